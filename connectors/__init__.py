@@ -1,0 +1,1 @@
+"""Outside data in, as plain typed records: GitHub and data files."""

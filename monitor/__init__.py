@@ -1,0 +1,1 @@
+"""The daemon: settings, store, series, analysis, exporters, pages and commands."""
