@@ -1,0 +1,69 @@
+"""Loads a folder of real GitHub histories as daily fault data.
+
+Each history is a folder with `meta.json` (`bug_labels`, `observation_end`) and `issues.csv`, and
+perhaps `commits.csv` and `releases.csv`.
+"""
+
+import csv
+import json
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from estimation.data import FaultData, Floats
+
+Record = dict[str, str]
+
+
+def load_histories(folder: Path) -> dict[str, FaultData]:
+    """Every history that has issues, by the name of its folder."""
+    issue_files = sorted(folder.glob("*/issues.csv"))
+    if not issue_files:
+        raise ValueError(f"{folder} holds no history: expected folders with an issues.csv in each")
+    return {path.parent.name: load_history(path.parent) for path in issue_files}
+
+
+def load_history(folder: Path) -> FaultData:
+    """Whole days, from that of the first bug report to the last one that was fully observed."""
+    meta = json.loads((folder / "meta.json").read_text(encoding="utf-8"))
+    bug_labels = set(meta["bug_labels"])
+    reported = [
+        _day(issue["created_at"])
+        for issue in _records(folder / "issues.csv")
+        if issue["is_pull_request"] != "true" and bug_labels.intersection(issue["labels"].split("|"))
+    ]
+    days = range(min(reported), _day(meta["observation_end"]))
+    return FaultData(
+        time=np.arange(1, len(days) + 1),
+        faults=_per_day(days, reported),
+        covariates=_activity(folder, days) if (folder / "commits.csv").exists() else None,
+    )
+
+
+def _activity(folder: Path, days: range) -> dict[str, Floats]:
+    commits = _records(folder / "commits.csv")
+    committed = [_day(commit["committed_at"]) for commit in commits]
+    author_days = {(day, commit["author"]) for day, commit in zip(committed, commits, strict=True)}
+    lines = [float(commit["additions"] or 0) + float(commit["deletions"] or 0) for commit in commits]
+    released = [_day(release["published_at"]) for release in _records(folder / "releases.csv")]
+    return {
+        "commits": _per_day(days, committed),
+        "authors": _per_day(days, [day for day, _ in author_days]),
+        "churn": _per_day(days, committed, lines),
+        "releases": _per_day(days, released),
+    }
+
+
+def _per_day(days: range, event_days: list[int], amounts: list[float] | None = None) -> Floats:
+    edges = np.arange(days.start, days.stop + 1) - 0.5
+    return np.histogram(event_days, edges, weights=amounts)[0].astype(float)
+
+
+def _records(path: Path) -> list[Record]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _day(timestamp: str) -> int:
+    return date.fromisoformat(timestamp[:10]).toordinal()

@@ -1,0 +1,146 @@
+"""Rolling-origin scores of relmon's forecast, beside those of two simpler methods."""
+
+from dataclasses import asdict, dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from estimation.data import FaultData
+from estimation.forecasting.forecaster import forecast
+from estimation.forecasting.rivals import baseline_mean, poisson_quantile
+
+LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """What one method said at one origin. The quantiles are those of `LEVELS`."""
+
+    mean: float
+    quantiles: tuple[int, ...]
+
+    def loss(self, actual: int) -> float:
+        """The quantile (pinball) loss, averaged over the levels."""
+        levels, misses = np.array(LEVELS), actual - np.array(self.quantiles, dtype=float)
+        return float(np.maximum(levels * misses, (levels - 1) * misses).mean())
+
+    def holds(self, actual: int) -> bool:
+        """Whether the 90% interval holds the count."""
+        return self.quantiles[0] <= actual <= self.quantiles[-1]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"mean": self.mean, "quantiles": dict(zip(map(str, LEVELS), self.quantiles, strict=True))}
+
+
+@dataclass(frozen=True)
+class Row:
+    """The forecasts made from the first `origin` intervals, which end at `time`, and what followed."""
+
+    origin: int
+    time: float
+    actual: int
+    reliability: float
+    relmon: Prediction
+    baseline: Prediction
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "origin": self.origin,
+            "time": self.time,
+            "actual": self.actual,
+            **self.relmon.to_dict(),
+            "reliability": self.reliability,
+            "baseline": self.baseline.to_dict(),
+        }
+
+
+@dataclass(frozen=True)
+class Score:
+    """One method over all origins. `relative_loss` is None where the baseline made no error at all."""
+
+    method: str
+    description: str
+    loss: float
+    relative_loss: float | None
+    coverage: float
+
+
+@dataclass(frozen=True)
+class Backtest:
+    horizon: int
+    step: int
+    min_train: int
+    rows: tuple[Row, ...]
+
+    @property
+    def summary(self) -> tuple[Score, ...]:
+        """The scores of `relmon`, the `baseline` and the papers' `recipe`, in that order."""
+        actuals = [row.actual for row in self.rows]
+        methods = {
+            "relmon": ("relmon's forecast", [row.relmon for row in self.rows]),
+            "baseline": ("mean of the last 91 intervals", [row.baseline for row in self.rows]),
+        }
+        losses = {
+            method: float(np.mean(list(map(Prediction.loss, said, actuals))))
+            for method, (_, said) in methods.items()
+        }
+        return tuple(
+            Score(
+                method,
+                description,
+                losses[method],
+                losses[method] / losses["baseline"] if losses["baseline"] else None,
+                coverage=float(np.mean(list(map(Prediction.holds, said, actuals)))),
+            )
+            for method, (description, said) in methods.items()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "horizon": self.horizon,
+            "step": self.step,
+            "min_train": self.min_train,
+            "summary": [asdict(score) for score in self.summary],
+            "rows": [row.to_dict() for row in self.rows],
+        }
+
+
+def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int = 182) -> Backtest:
+    """Forecast from `min_train`, `min_train + step`, ... intervals, while `horizon` more follow."""
+    for name, value in {"horizon": horizon, "step": step, "min_train": min_train}.items():
+        if not isinstance(value, Integral) or value < 1:
+            raise ValueError(f"{name} must be a whole number of intervals from 1 up, not {value}")
+    if len(data) < min_train + horizon:
+        raise ValueError(
+            f"a backtest needs at least {min_train + horizon} intervals ({min_train} to learn from and "
+            f"{horizon} to forecast), but the data have {len(data)}: shorten the training or the horizon"
+        )
+    # Tied failure times can leave no time before an origin, or none within its horizon.
+    origins = [
+        origin
+        for origin in range(min_train, len(data) - horizon + 1, step)
+        if 0 < data.time[origin - 1] < data.time[origin + horizon - 1]
+    ]
+    if not origins:
+        raise ValueError("no time passes before or after any origin: lengthen the training or the horizon")
+    rows = []
+    for origin in origins:
+        past = data.head(origin)
+        span = float(data.time[origin + horizon - 1]) - past.end
+        ahead = forecast(past, span)
+        rows.append(
+            Row(
+                origin,
+                past.end,
+                actual=int(data.counts[origin : origin + horizon].sum()),
+                reliability=ahead.reliability,
+                relmon=Prediction(ahead.mean, tuple(map(ahead.quantile, LEVELS))),
+                baseline=_poisson(baseline_mean(past, span)),
+            )
+        )
+    return Backtest(int(horizon), int(step), int(min_train), tuple(rows))
+
+
+def _poisson(mean: float) -> Prediction:
+    return Prediction(mean, tuple(poisson_quantile(mean, level) for level in LEVELS))
