@@ -1,0 +1,79 @@
+"""What relmon keeps of a repository. Every time is aware and in UTC."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Repository:
+    id: int
+    name: str
+    """GitHub's current `owner/name`."""
+    default_branch: str
+    created_at: datetime
+    has_issues: bool = True
+    html_url: str = ""
+    is_fork: bool = False
+    is_archived: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """An issue or a pull request: GitHub lists them together."""
+
+    number: int
+    created_at: datetime
+    closed_at: datetime | None = None
+    """None while it is open, also after it was reopened."""
+    labels: tuple[str, ...] = ()
+    type: str | None = None
+    state_reason: str | None = None
+    is_pull_request: bool = False
+    merged_at: datetime | None = None
+    updated_at: datetime | None = field(default=None, compare=False)
+    """For syncing only. A new comment moves it, and that is no change to the history."""
+
+
+@dataclass(frozen=True, slots=True)
+class Commit:
+    """A commit that the default branch holds."""
+
+    sha: str
+    committed_at: datetime
+    author: str
+    """An opaque key that tells authors apart."""
+    lines_changed: int | None = None
+    """Added plus deleted; None where unknown. A merge repeats the lines of the commits it brings in."""
+    is_merge: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """The latest attempt of a GitHub Actions run."""
+
+    id: int
+    workflow: str
+    """The workflow's name, or its file or id where it has none."""
+    event: str
+    branch: str | None
+    conclusion: str | None
+    """None until it has finished."""
+    attempt: int
+    created_at: datetime
+    started_at: datetime
+    """The start of the latest attempt."""
+    updated_at: datetime
+    """The end, once it has finished."""
+    workflow_id: int | None = None
+    """The same for all runs of a workflow, even where each run names itself."""
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    tag: str
+    name: str
+    published_at: datetime
+    prerelease: bool = False
+
+
+Record = Issue | Commit | Run | Release

@@ -1,0 +1,61 @@
+"""Records as table rows. A column has the name of its field, and the field's type says how it is kept."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+_Convert = Callable[[Any], Any]
+
+
+def seconds(moment: datetime | None) -> float | None:
+    return None if moment is None else moment.timestamp()
+
+
+def moment(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
+
+
+@lru_cache(maxsize=1024)
+def _tuple_from_json(text: str) -> tuple[Any, ...]:
+    return tuple(json.loads(text))
+
+
+_WRITE_AND_READ: dict[Any, tuple[_Convert, _Convert]] = {
+    datetime: (seconds, moment),
+    datetime | None: (seconds, moment),
+    bool: (int, bool),
+    tuple[str, ...]: (json.dumps, _tuple_from_json),
+    tuple[int, ...]: (json.dumps, _tuple_from_json),
+}
+
+
+class Rows(Generic[T]):
+    """Converts between one dataclass and its rows."""
+
+    def __init__(self, kind: type[T]) -> None:
+        described = fields(kind)  # type: ignore[arg-type]
+        self._kind = kind
+        self._names = [field.name for field in described]
+        self._converted = [
+            (index, *_WRITE_AND_READ[field.type])
+            for index, field in enumerate(described)
+            if field.type in _WRITE_AND_READ
+        ]
+        self.columns = ", ".join(self._names)
+        self.placeholders = ", ".join("?" * len(self._names))
+
+    def write(self, record: T) -> list[Any]:
+        values = [getattr(record, name) for name in self._names]
+        for index, write, _ in self._converted:
+            values[index] = write(values[index])
+        return values
+
+    def read(self, row: Iterable[Any]) -> T:
+        values = list(row)
+        for index, _, read in self._converted:
+            values[index] = read(values[index])
+        return self._kind(*values)

@@ -1,0 +1,65 @@
+"""The store's format. To change it, append a migration; never edit one that was released."""
+
+import sqlite3
+
+APPLICATION_ID = int.from_bytes(b"RELM")
+
+# Times are seconds since 1970 in UTC. Rows with `pending` = 1 belong to an unfinished pass.
+_FIRST_VERSION = """
+CREATE TABLE server (url TEXT NOT NULL);
+CREATE TABLE repositories (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, default_branch TEXT NOT NULL, created_at INTEGER NOT NULL,
+    has_issues INTEGER NOT NULL, html_url TEXT NOT NULL, is_fork INTEGER NOT NULL,
+    is_archived INTEGER NOT NULL, revision INTEGER NOT NULL DEFAULT 0
+);
+CREATE TABLE names (name TEXT PRIMARY KEY COLLATE NOCASE, repo_id INTEGER NOT NULL) WITHOUT ROWID;
+CREATE TABLE lookups (
+    target TEXT PRIMARY KEY, repo_ids TEXT NOT NULL, cursor TEXT, synced_at REAL, error TEXT,
+    waiting INTEGER NOT NULL
+);
+CREATE TABLE syncs (
+    repo_id INTEGER NOT NULL, source TEXT NOT NULL, cursor TEXT, pending INTEGER,
+    since REAL, synced_at REAL, gaps TEXT NOT NULL DEFAULT '[]', reconciled_at REAL, active_at INTEGER,
+    error TEXT, waiting INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (repo_id, source)
+);
+CREATE TABLE issues (
+    repo_id INTEGER NOT NULL, pending INTEGER NOT NULL, number INTEGER NOT NULL,
+    created_at INTEGER NOT NULL, closed_at INTEGER, labels TEXT NOT NULL, type TEXT, state_reason TEXT,
+    is_pull_request INTEGER NOT NULL, merged_at INTEGER, updated_at INTEGER,
+    PRIMARY KEY (repo_id, pending, number)
+) WITHOUT ROWID;
+CREATE TABLE commits (
+    repo_id INTEGER NOT NULL, pending INTEGER NOT NULL, sha TEXT NOT NULL, committed_at INTEGER NOT NULL,
+    author TEXT NOT NULL, lines_changed INTEGER, is_merge INTEGER NOT NULL,
+    PRIMARY KEY (repo_id, pending, sha)
+) WITHOUT ROWID;
+CREATE TABLE runs (
+    repo_id INTEGER NOT NULL, pending INTEGER NOT NULL, id INTEGER NOT NULL, workflow TEXT NOT NULL,
+    event TEXT NOT NULL, branch TEXT, conclusion TEXT, attempt INTEGER NOT NULL, created_at INTEGER NOT NULL,
+    started_at INTEGER NOT NULL, updated_at INTEGER NOT NULL, workflow_id INTEGER,
+    PRIMARY KEY (repo_id, pending, id)
+) WITHOUT ROWID;
+CREATE TABLE releases (
+    repo_id INTEGER NOT NULL, pending INTEGER NOT NULL, tag TEXT NOT NULL, name TEXT NOT NULL,
+    published_at INTEGER NOT NULL, prerelease INTEGER NOT NULL,
+    PRIMARY KEY (repo_id, pending, tag)
+) WITHOUT ROWID;
+CREATE TABLE results (key TEXT PRIMARY KEY, document TEXT NOT NULL);
+"""
+
+# A store's version is the number of these that it has had.
+MIGRATIONS = [_FIRST_VERSION]
+
+
+def version_of(connection: sqlite3.Connection) -> int:
+    return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Each step is one transaction, so an interrupted upgrade leaves a store of some valid version."""
+    for version in range(version_of(connection), len(MIGRATIONS)):
+        connection.executescript(
+            f"BEGIN IMMEDIATE; {MIGRATIONS[version]};"
+            f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version + 1}; COMMIT;"
+        )

@@ -1,0 +1,162 @@
+"""The collector's side of the store: batches, cursors, lookups and failures."""
+
+import json
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from sqlite3 import Connection
+from urllib.parse import urlsplit
+
+from connectors.batch import Batch, Coverage, Finish
+from connectors.records import Commit, Repository
+from monitor.store.database import Reader, Writer
+from monitor.store.errors import StoreError
+from monitor.store.rows import Rows, moment, seconds
+from monitor.store.state import Lookup, SyncState
+from monitor.store.tables import TABLES
+
+REPOSITORIES = Rows(Repository)
+_STATES = Rows(SyncState)
+_LOOKUPS = Rows(Lookup)
+_ONE = "repo_id = ? AND source = ?"
+
+
+class Syncs:
+    def __init__(self, database: Reader | Writer) -> None:
+        self._database = database
+
+    def bind_to(self, url: str) -> None:
+        """Repository ids mean something on one server only, so a store serves only one."""
+        with self._database.transaction() as db:
+            (bound,) = db.execute("SELECT url FROM server").fetchone() or (url,)
+            in_use = db.execute("SELECT 1 FROM repositories").fetchone()
+            if in_use and urlsplit(bound).hostname != urlsplit(url).hostname:
+                raise StoreError(
+                    f"{self._database.path} holds histories from {bound}, not {url}. "
+                    "Give each GitHub server a --state-dir of its own."
+                )
+            if bound != url:
+                # Another port or path may or may not be the same server: read everything again.
+                db.execute("UPDATE syncs SET cursor = NULL, pending = NULL")
+                db.execute("UPDATE lookups SET cursor = NULL")
+                for table in TABLES:
+                    db.execute(f"DELETE FROM {table} WHERE pending")
+            db.execute("DELETE FROM server")
+            db.execute("INSERT INTO server VALUES (?)", (url,))
+
+    def lookups(self) -> dict[str, Lookup]:
+        with self._database.transaction() as db:
+            found = db.execute(f"SELECT target, {_LOOKUPS.columns} FROM lookups")
+            return {target: _LOOKUPS.read(row) for target, *row in found}
+
+    def save_lookup(
+        self, target: str, lookup: Lookup, repositories: Iterable[Repository] = ()
+    ) -> dict[int, int]:
+        """Returns the revision of each of the repositories."""
+        with self._database.transaction() as db:
+            db.execute(
+                f"INSERT OR REPLACE INTO lookups (target, {_LOOKUPS.columns}) "
+                f"VALUES (?, {_LOOKUPS.placeholders})",
+                (target, *_LOOKUPS.write(lookup)),
+            )
+            if "/" in target and lookup.repo_ids:
+                db.execute("INSERT OR REPLACE INTO names VALUES (?, ?)", (target, lookup.repo_ids[0]))
+            return {repository.id: _save_repository(db, repository) for repository in repositories}
+
+    def revisions(self) -> dict[int, int]:
+        with self._database.transaction() as db:
+            return dict(db.execute("SELECT id, revision FROM repositories"))
+
+    def states(self) -> dict[tuple[int, str], SyncState]:
+        """By repository id and source."""
+        with self._database.transaction() as db:
+            found = db.execute(f"SELECT repo_id, source, {_STATES.columns} FROM syncs")
+            return {(repo_id, source): _STATES.read(row) for repo_id, source, *row in found}
+
+    def cursor(self, repo_id: int, source: str) -> str | None:
+        with self._database.transaction() as db:
+            row = db.execute(f"SELECT cursor FROM syncs WHERE {_ONE}", (repo_id, source)).fetchone()
+        return row[0] if row else None
+
+    def commits_without_lines(self, repo_id: int) -> tuple[Commit, ...]:
+        with self._database.transaction() as db:
+            return TABLES["commits"].read(db, repo_id, "lines_changed IS NULL")
+
+    def save_batch(
+        self, repo_id: int, source: str, batch: Batch, reconciled_at: datetime | None = None
+    ) -> tuple[SyncState, int]:
+        """Keeps records and cursor together, or neither. Returns the new state and revision."""
+        table, one = TABLES[source], (repo_id, source)
+        with self._database.transaction() as db:
+            db.execute("INSERT OR IGNORE INTO syncs (repo_id, source) VALUES (?, ?)", one)
+            if batch.starts_over:
+                table.drop_pending(db, repo_id)
+            table.add_pending(db, repo_id, batch.records)
+            db.execute(
+                "UPDATE syncs SET cursor = ?, pending = ?, reconciled_at = coalesce(?, reconciled_at), "
+                f"error = NULL, waiting = 0 WHERE {_ONE}",
+                (batch.cursor, table.count_pending(db, repo_id), seconds(reconciled_at), *one),
+            )
+            if batch.finish:
+                _finish(db, repo_id, source, batch.finish)
+            state = db.execute(f"SELECT {_STATES.columns} FROM syncs WHERE {_ONE}", one).fetchone()
+            return _STATES.read(state), revision_of(db, repo_id)
+
+    def save_failure(self, repo_id: int, source: str, error: str, waiting: bool) -> None:
+        one = (repo_id, source)
+        with self._database.transaction() as db:
+            db.execute("INSERT OR IGNORE INTO syncs (repo_id, source) VALUES (?, ?)", one)
+            db.execute(f"UPDATE syncs SET error = ?, waiting = ? WHERE {_ONE}", (error, waiting, *one))
+
+
+def revision_of(db: Connection, repo_id: int) -> int:
+    row = db.execute("SELECT revision FROM repositories WHERE id = ?", (repo_id,)).fetchone()
+    return row[0] if row else 0
+
+
+def coverage_of(db: Connection, repo_id: int) -> dict[str, Coverage]:
+    found = db.execute(
+        "SELECT source, since, synced_at, gaps FROM syncs WHERE repo_id = ? AND synced_at IS NOT NULL",
+        (repo_id,),
+    )
+    return {
+        source: Coverage(moment(since), datetime.fromtimestamp(until, UTC), _read_gaps(gaps))
+        for source, since, until, gaps in found
+    }
+
+
+def _read_gaps(text: str) -> tuple[tuple[datetime, datetime], ...]:
+    return tuple(
+        (datetime.fromtimestamp(start, UTC), datetime.fromtimestamp(end, UTC))
+        for start, end in json.loads(text)
+    )
+
+
+def _finish(db: Connection, repo_id: int, source: str, finish: Finish) -> None:
+    table, one = TABLES[source], (repo_id, source)
+    before, after = coverage_of(db, repo_id).get(source), finish.coverage
+    changed = before is None or (before.since, before.gaps) != (after.since, after.gaps)
+    if finish.complete_after or table.count_pending(db, repo_id):
+        changed |= table.publish(db, repo_id, finish.complete_after)
+        db.execute(f"UPDATE syncs SET active_at = ? WHERE {_ONE}", (table.newest(db, repo_id), *one))
+    gaps = json.dumps([[seconds(start), seconds(end)] for start, end in after.gaps])
+    db.execute(
+        f"UPDATE syncs SET pending = NULL, since = ?, synced_at = ?, gaps = ? WHERE {_ONE}",
+        (seconds(after.since), seconds(after.until), gaps, *one),
+    )
+    if changed:
+        db.execute("UPDATE repositories SET revision = revision + 1 WHERE id = ?", (repo_id,))
+
+
+def _save_repository(db: Connection, repository: Repository) -> int:
+    query = f"SELECT {REPOSITORIES.columns} FROM repositories WHERE id = ?"
+    stored = db.execute(query, (repository.id,)).fetchone()
+    revision = revision_of(db, repository.id)
+    if stored is None or REPOSITORIES.read(stored) != repository:
+        revision += 1
+        db.execute(
+            f"INSERT OR REPLACE INTO repositories (revision, {REPOSITORIES.columns}) "
+            f"VALUES (?, {REPOSITORIES.placeholders})",
+            (revision, *REPOSITORIES.write(repository)),
+        )
+    db.execute("INSERT OR REPLACE INTO names VALUES (?, ?)", (repository.name, repository.id))
+    return revision
