@@ -1,0 +1,66 @@
+"""How much more counts vary than Poisson counts would: their variance as a multiple of their mean."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.data import FaultData, Floats
+
+WEEK = 7
+MOST_BLOCKS = 60
+FEWEST_WEEKS = 6
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    factor: float
+    """Variance over mean, at least 1."""
+    freedom: float
+    """The degrees of freedom behind the factor: with few, it is a rough guess."""
+
+
+def dispersion(data: FaultData) -> Dispersion:
+    """Compares each block of time with its two neighbours, so that a trend is not taken for noise.
+
+    Given the faults of three blocks, Poisson counts put a binomial share of them in the middle one.
+    """
+    ends = _block_ends(data)
+    widths = np.diff(data.time[ends], prepend=0.0)
+    counts = np.diff(np.cumsum(data.counts, dtype=float)[ends], prepend=0.0)
+    faults = _sums_of_three(counts)
+    if not faults.any():
+        return Dispersion(1.0, 1.0)
+    share = np.clip(widths[1:-1] / _sums_of_three(widths), 1e-3, 1 - 1e-3)
+    squares = (counts[1:-1] - share * faults) ** 2 / (share * (1 - share))
+    # Busy blocks say more than nearly empty ones, but no few of them may decide alone.
+    weights = 1 / (faults + 10)
+    factor = (weights @ squares) / (weights @ faults)
+    informative = (weights @ faults) ** 2 / ((weights * faults) ** 2).sum()
+    # Overlapping triples are worth about half as many independent ones.
+    return Dispersion(max(float(factor), 1.0), max(float(informative) / 2, 1.0))
+
+
+def is_daily(data: FaultData) -> bool:
+    """Whether these are counts for intervals of width 1, of which the last may be unfinished."""
+    return not data.failure_at_end.any() and bool(np.allclose(data.widths[:-1], 1.0))
+
+
+def last_before(data: FaultData, times: Floats) -> np.ndarray:
+    """The intervals that end at or last before each time, without repeats, and always the final one."""
+    ends = np.searchsorted(data.time, times + 1e-9 * data.end, side="right") - 1
+    ends = np.union1d(ends[ends >= 0], [len(data) - 1])
+    return ends[data.time[ends] > 0]
+
+
+def _block_ends(data: FaultData) -> np.ndarray:
+    """Blocks of whole weeks where there are enough, which leaves the weekday pattern out."""
+    if is_daily(data) and len(data) >= FEWEST_WEEKS * WEEK:
+        step = WEEK * math.ceil(len(data) / (WEEK * MOST_BLOCKS))
+        return np.append(np.arange(step - 1, len(data) - 1, step), len(data) - 1)
+    blocks = MOST_BLOCKS if not data.failure_at_end.any() else min(MOST_BLOCKS, max(data.total // 4, 3))
+    return last_before(data, np.linspace(0, data.end, blocks + 1)[1:])
+
+
+def _sums_of_three(values: Floats) -> Floats:
+    return values[:-2] + values[1:-1] + values[2:]
