@@ -1,0 +1,170 @@
+"""The commits of the default branch.
+
+Dates cannot say what is new, since an old commit may be merged today. So a pass compares the
+branch's head with the one stored, and reads the whole branch where the new does not contain the old.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Literal
+from urllib.parse import quote
+
+from connectors.batch import BEGINNING, Batch, Coverage, Finish
+from connectors.github.commit_queries import HeadGone, history_page, read_rest_commit, with_lines
+from connectors.github.errors import Refused, Unavailable
+from connectors.github.passes import PAGE_SIZE, Context, Cursor
+from connectors.records import Commit
+
+
+class _Walk(Cursor):
+    head: str
+    seen_at: datetime
+    way: Literal["compare", "graphql", "rest"]
+    next: str | None = None
+
+
+class _Cursor(Cursor):
+    etag: str | None = None
+    head: str | None = None
+    walk: _Walk | None = None
+    counted_up_to: str | None = None
+    """Stored commits with a greater SHA than this may lack line counts. None: none do."""
+
+
+def sync(context: Context) -> Iterator[Batch]:
+    cursor = _Cursor.load(context.cursor)
+    if cursor.walk is None:
+        if context.reconcile:
+            cursor.etag, cursor.counted_up_to = None, ""
+        now = context.session.now()
+        head = _read_head(context, cursor)
+        if head is None:
+            yield _Cursor().batch(finish=Finish(Coverage(None, now), BEGINNING), starts_over=True)
+            return
+        if head == cursor.head:
+            yield from _count_missing_lines(context, cursor)
+            yield cursor.batch(finish=Finish(Coverage(None, now)))
+            return
+        way = "compare" if cursor.head else _whole_branch_way(context)
+        cursor.walk = _Walk(head=head, seen_at=now, way=way)
+    while cursor.walk:
+        try:
+            yield _walk_on(context, cursor, cursor.walk)
+        except HeadGone:
+            cursor.walk = cursor.etag = None
+            yield cursor.batch(starts_over=True)
+
+
+def _read_head(context: Context, cursor: _Cursor) -> str | None:
+    """None for an empty repository."""
+
+    def read(branch: str) -> str | None:
+        page = context.session.get(context.url(f"/git/ref/heads/{quote(branch)}"), dict, cursor.etag)
+        cursor.etag = page.etag
+        return cursor.head if page.data is None else page.data["object"]["sha"]
+
+    try:
+        return read(context.repository.default_branch)
+    except Refused as refusal:
+        if refusal.status == 409:
+            return None
+        if refusal.status != 404:
+            raise
+    # The branch may have been renamed since the repository was last looked up.
+    return read(context.session.get(context.url(""), dict).data["default_branch"])
+
+
+def _whole_branch_way(context: Context) -> Literal["graphql", "rest"]:
+    return "graphql" if context.session.signed_in else "rest"
+
+
+def _walk_on(context: Context, cursor: _Cursor, walk: _Walk) -> Batch:
+    if walk.way == "compare":
+        commits = _compare(context, cursor, walk)
+    elif walk.way == "graphql":
+        commits = _list_with_graphql(context, walk)
+    else:
+        commits = _list_with_rest(context, walk)
+    if commits is None:
+        walk.way, walk.next = _whole_branch_way(context) if walk.way == "compare" else "rest", None
+        return cursor.batch(starts_over=True)
+
+    if any(commit.lines_changed is None for commit in commits):
+        cursor.counted_up_to = ""
+    if walk.next:
+        return cursor.batch(commits)
+    cursor.head, cursor.walk = walk.head, None
+    complete_after = None if walk.way == "compare" else BEGINNING
+    return cursor.batch(commits, Finish(Coverage(None, walk.seen_at), complete_after))
+
+
+# Each of the three ways reads a page and moves the walk on, or gives None where it is no way to go.
+
+
+def _compare(context: Context, cursor: _Cursor, walk: _Walk) -> list[Commit] | None:
+    url = walk.next or context.url(f"/compare/{cursor.head}...{walk.head}", per_page=PAGE_SIZE)
+    try:
+        page = context.session.get(url, dict)
+    except Refused as refusal:
+        if refusal.status in (404, 422):
+            return None
+        raise
+    except Unavailable:
+        # A comparison can be too large for GitHub, however often it is asked.
+        if context.reconcile:
+            return None
+        raise
+    if page.data["status"] != "ahead":
+        return None
+    walk.next = page.next
+    commits = [read_rest_commit(context, item) for item in page.data["commits"]]
+    return _try_to_count(context, commits) or commits
+
+
+def _list_with_graphql(context: Context, walk: _Walk) -> list[Commit] | None:
+    if not context.session.signed_in:
+        return None
+    try:
+        commits, walk.next = history_page(context, walk.head, walk.next)
+    except (Refused, Unavailable, HeadGone):
+        if walk.next:
+            raise
+        return None
+    return commits
+
+
+def _list_with_rest(context: Context, walk: _Walk) -> list[Commit]:
+    try:
+        page = context.session.get(
+            walk.next or context.url("/commits", sha=walk.head, per_page=PAGE_SIZE), list
+        )
+    except Refused as refusal:
+        if walk.next and refusal.status in (404, 409, 422):
+            raise HeadGone from None
+        raise
+    walk.next = page.next
+    return [read_rest_commit(context, item) for item in page.data]
+
+
+def _count_missing_lines(context: Context, cursor: _Cursor) -> Iterator[Batch]:
+    """For commits that were read without a token, or while GraphQL was failing."""
+    if cursor.counted_up_to is None or not context.session.signed_in:
+        return
+    missing = [commit for commit in context.commits_without_lines() if commit.sha > cursor.counted_up_to]
+    missing.sort(key=lambda commit: commit.sha)
+    for start in range(0, len(missing), PAGE_SIZE):
+        counted = _try_to_count(context, missing[start : start + PAGE_SIZE])
+        if counted is None:
+            return
+        cursor.counted_up_to = counted[-1].sha
+        yield cursor.batch(counted)
+    cursor.counted_up_to = None
+
+
+def _try_to_count(context: Context, commits: list[Commit]) -> list[Commit] | None:
+    if not commits or not context.session.signed_in:
+        return None
+    try:
+        return with_lines(context, commits)
+    except (Refused, Unavailable):
+        return None

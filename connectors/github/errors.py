@@ -1,0 +1,42 @@
+"""How a request can fail. Messages are for users, and never hold a token."""
+
+from datetime import datetime
+
+
+class GitHubError(Exception):
+    pass
+
+
+class Stopped(Exception):
+    """The caller asked to stop."""
+
+
+class Unavailable(GitHubError):
+    """No usable reply came. It may pass by itself."""
+
+
+class TimedOut(Unavailable):
+    pass
+
+
+class Unreachable(Unavailable):
+    """No connection could be made, so every repository is affected alike."""
+
+
+class RateLimited(GitHubError):
+    def __init__(self, message: str, until: datetime) -> None:
+        super().__init__(message)
+        self.until = until
+
+
+class NotSignedIn(GitHubError):
+    """The credentials cannot be read, or GitHub does not take them."""
+
+
+class Refused(GitHubError):
+    """GitHub understood the request and said no."""
+
+    def __init__(self, status: int, reason: str) -> None:
+        super().__init__(f"GitHub answered {status} ({reason}).")
+        self.status = status
+        self.reason = reason

@@ -1,0 +1,114 @@
+"""Which repositories a name stands for: one for `owner/name`, and all that it owns for `owner`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from connectors.github.client import Page, Session
+from connectors.github.errors import Refused
+from connectors.github.passes import PAGE_SIZE, Cursor, read_text, read_time
+from connectors.records import Repository
+
+
+@dataclass(frozen=True)
+class Found:
+    repositories: Sequence[Repository]
+    """Those whose details were read just now."""
+    cursor: str
+    repo_ids: tuple[int, ...] | None = None
+    """The whole answer, which comes last."""
+
+
+class _Listed(Cursor):
+    etag: str | None
+    ids: list[int]
+    next: str | None
+
+
+class _Cursor(Cursor):
+    etag: str | None = None
+    is_user: bool = False
+    pages: list[_Listed] = []  # noqa: RUF012 (pydantic copies it)
+    pages_read: int = 0
+
+
+def look_up(session: Session, name: str, cursor: str | None, known_ids: tuple[int, ...]) -> Iterator[Found]:
+    way = _one if "/" in name else _all_of_owner
+    return way(session, name, _Cursor.load(cursor), known_ids)
+
+
+def _one(session: Session, name: str, cursor: _Cursor, known_ids: tuple[int, ...]) -> Iterator[Found]:
+    page = session.get(session.url(f"/repos/{name}"), dict, cursor.etag)
+    cursor.etag = page.etag
+    if page.data is None:
+        yield Found((), cursor.model_dump_json(), known_ids)
+    else:
+        repository = _read_repository(page.data)
+        yield Found([repository], cursor.model_dump_json(), (repository.id,))
+
+
+def _all_of_owner(
+    session: Session, owner: str, cursor: _Cursor, known_ids: tuple[int, ...]
+) -> Iterator[Found]:
+    while cursor.pages_read == 0 or cursor.pages[cursor.pages_read - 1].next:
+        yield Found(_read_next_page(session, owner, cursor), cursor.model_dump_json())
+
+    del cursor.pages[cursor.pages_read :]
+    listed = {repo_id for page in cursor.pages for repo_id in page.ids}
+    # Pages shift when a repository is deleted meanwhile, so being absent from them proves nothing.
+    checked = (_read_by_id(session, repo_id) for repo_id in known_ids if repo_id not in listed)
+    unlisted = [repository for repository in checked if repository] if len(cursor.pages) > 1 else []
+    listed |= {found.id for found in unlisted if found.name.lower().startswith(f"{owner.lower()}/")}
+    cursor.pages_read = 0
+    yield Found(unlisted, cursor.model_dump_json(), tuple(sorted(listed)))
+
+
+def _read_next_page(session: Session, owner: str, cursor: _Cursor) -> list[Repository]:
+    index = cursor.pages_read
+    before = cursor.pages[index] if index < len(cursor.pages) else None
+    # A full last page stays the same when a new repository starts another page.
+    etag = before.etag if before and (before.next or len(before.ids) < PAGE_SIZE) else None
+    link = cursor.pages[index - 1].next if index else None
+    page = session.get(link, list, etag) if link else _first_page(session, owner, cursor, etag)
+    cursor.pages_read += 1
+    if page.data is None:
+        return []
+    repositories = [_read_repository(item) for item in page.data]
+    ids = [repository.id for repository in repositories]
+    cursor.pages[index : index + 1] = [_Listed(etag=page.etag, ids=ids, next=page.next)]
+    return repositories
+
+
+def _first_page(session: Session, owner: str, cursor: _Cursor, etag: str | None) -> Page:
+    def read(kind: str) -> Page:
+        url = session.url(f"/{kind}/{owner}/repos", sort="created", direction="asc", per_page=PAGE_SIZE)
+        return session.get(url, list, etag)
+
+    try:
+        return read("users" if cursor.is_user else "orgs")
+    except Refused as refusal:
+        # An organisation also answers as a user, but without its private repositories.
+        if refusal.status != 404 or cursor.pages:
+            raise
+    cursor.is_user = True
+    return read("users")
+
+
+def _read_by_id(session: Session, repo_id: int) -> Repository | None:
+    try:
+        return _read_repository(session.get(session.url(f"/repositories/{repo_id}"), dict).data)
+    except Refused:
+        return None
+
+
+def _read_repository(item: dict[str, Any]) -> Repository:
+    return Repository(
+        id=item["id"],
+        name=item["full_name"],
+        default_branch=read_text(item.get("default_branch")) or "main",
+        created_at=read_time(item["created_at"]),
+        has_issues=item.get("has_issues", True),
+        html_url=read_text(item.get("html_url")),
+        is_fork=item.get("fork", False),
+        is_archived=item.get("archived", False),
+    )

@@ -1,0 +1,8 @@
+"""Keeps the store in step with GitHub."""
+
+from monitor.collection.collector import Collector, Usage
+from monitor.collection.ledger import read_watched
+from monitor.collection.watchlist import Watched
+from monitor.store import SourceHealth
+
+__all__ = ["Collector", "SourceHealth", "Usage", "Watched", "read_watched"]

@@ -1,0 +1,61 @@
+"""Failures in plain words, each logged once rather than at every attempt."""
+
+import logging
+import threading
+from datetime import datetime, timedelta
+
+from connectors.github import SOURCES
+from connectors.github.credentials import HOW_TO_SIGN_IN
+from connectors.github.errors import GitHubError, NotSignedIn, RateLimited, Refused, Unreachable
+from monitor.collection.watchlist import LOOKUP, Task
+from monitor.store import StoreError
+
+log = logging.getLogger(__name__)
+
+_AFFECT_EVERY_TASK = (RateLimited, NotSignedIn, Unreachable, StoreError)
+_REMIND_AFTER = timedelta(hours=1)
+
+
+def explain(task: Task, error: Exception, signed_in: bool) -> str:
+    if isinstance(error, Refused) and error.status in (403, 404):
+        return f"{error} {_remedy(task, error.status, signed_in)}"
+    if isinstance(error, GitHubError | StoreError):
+        return str(error)
+    return f"relmon could not make sense of GitHub's reply ({type(error).__name__}), and will try again."
+
+
+def _remedy(task: Task, status: int, signed_in: bool) -> str:
+    if task.source == LOOKUP:
+        if signed_in:
+            return f"Check the spelling of {task.name}, and that the token has access to it."
+        return f"Check the spelling of {task.name}. If it is private, it needs a token. {HOW_TO_SIGN_IN}"
+    gone = "The repository may have been deleted or made private. " if status == 404 else ""
+    if not signed_in:
+        return gone + HOW_TO_SIGN_IN
+    otherwise = "" if task.source == "issues" else f", or leave {task.source} out of the target's sources"
+    return f"{gone}Give the token read access to {SOURCES[task.source].permission}{otherwise}."
+
+
+class FailureLog:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._by_task: dict[Task, str] = {}
+        self._shared: dict[str, datetime] = {}
+
+    def failed(self, task: Task, subject: str, error: Exception, message: str, now: datetime) -> None:
+        with self._lock:
+            if isinstance(error, _AFFECT_EVERY_TASK):
+                self._shared = {text: at for text, at in self._shared.items() if now - at < _REMIND_AFTER}
+                if message not in self._shared:
+                    self._shared[message] = now
+                    log.warning("%s", message)
+            elif self._by_task.get(task) != message:
+                self._by_task[task] = message
+                log.warning("%s: %s", subject, message)
+                if not isinstance(error, GitHubError):
+                    log.debug("%s: the cause was", subject, exc_info=error)
+
+    def succeeded(self, task: Task, subject: str) -> None:
+        with self._lock:
+            if self._by_task.pop(task, None):
+                log.info("%s: syncing again", subject)
