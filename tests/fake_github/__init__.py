@@ -1,0 +1,28 @@
+"""A GitHub on loopback, with the awkward parts of the real one.
+
+with FakeGitHub() as github:
+    widget = github.add_repo("acme/widget")
+    widget.add_issue(["bug"], created_at=github.clock.ago(days=3))
+    ...  # point relmon at github.url, with the token TOKEN
+    github.fault = lambda request: error(502) if "/issues" in request.path else None
+    github.requests  # all that it was asked
+"""
+
+from tests.fake_github.access import APP_ID, INSTALLATION_ID, TOKEN
+from tests.fake_github.messages import CUT_OFF, DROP, Reply, Request, error
+from tests.fake_github.repo import Clock, Repo
+from tests.fake_github.server import FakeGitHub
+
+__all__ = [
+    "APP_ID",
+    "CUT_OFF",
+    "DROP",
+    "INSTALLATION_ID",
+    "TOKEN",
+    "Clock",
+    "FakeGitHub",
+    "Reply",
+    "Repo",
+    "Request",
+    "error",
+]

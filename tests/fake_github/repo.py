@@ -1,0 +1,179 @@
+"""The fake's repositories, and the things that people do to them."""
+
+import hashlib
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+
+class Clock:
+    """Whole seconds of real time, or of a time that stands still. Either can be put forward."""
+
+    def __init__(self, frozen_at=None):
+        self._frozen_at = frozen_at
+        self._ahead = timedelta()
+
+    def __call__(self):
+        return (self._frozen_at or datetime.now(UTC).replace(microsecond=0)) + self._ahead
+
+    def advance(self, **duration):
+        self._ahead += timedelta(**duration)
+
+    def ago(self, **duration):
+        return (self() - timedelta(**duration)).replace(microsecond=0)
+
+
+@dataclass(slots=True)
+class Issue:
+    number: int
+    labels: tuple
+    created_at: datetime
+    updated_at: datetime
+    closed_at: datetime | None = None
+    state_reason: str | None = None
+    type: str | None = None
+    is_pull_request: bool = False
+    merged_at: datetime | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Commit:
+    sha: str
+    at: datetime
+    author: str
+    lines: int
+    is_merge: bool
+    previous: "Commit | None" = field(repr=False)
+
+    def ancestry(self):
+        """This commit and all that it contains, last to reach the branch first."""
+        commits, commit = [], self
+        while commit:
+            commits.append(commit)
+            commit = commit.previous
+        return commits
+
+    def log(self):
+        return sorted(self.ancestry(), key=lambda commit: commit.at, reverse=True)
+
+
+@dataclass(slots=True)
+class Run:
+    id: int
+    conclusion: str | None
+    created_at: datetime
+    started_at: datetime
+    updated_at: datetime
+    name: str | None = "CI"
+    event: str = "push"
+    branch: str | None = "main"
+    attempt: int = 1
+
+
+@dataclass(slots=True)
+class Release:
+    tag: str
+    published_at: datetime | None
+    name: str | None = None
+    prerelease: bool = False
+    downloads: int = 0
+
+
+@dataclass
+class Repo:
+    id: int
+    name: str
+    clock: Clock
+    created_at: datetime
+    default_branch: str = "main"
+    has_issues: bool = True
+    fork: bool = False
+    archived: bool = False
+    retention: timedelta | None = None
+    """Runs whose last attempt is older than this are gone."""
+    forbidden: set = field(default_factory=set)
+    """What the token may not read: `issues`, `contents`, `actions`."""
+    former_names: list = field(default_factory=list)
+    issues: dict = field(default_factory=dict, repr=False)
+    """By number. Delete one to delete or transfer it."""
+    commits: dict = field(default_factory=dict, repr=False)
+    """By SHA, also those that no branch holds any more."""
+    branches: dict = field(default_factory=dict, repr=False)
+    runs: dict = field(default_factory=dict, repr=False)
+    releases: list = field(default_factory=list, repr=False)
+    _last_number: int = 0
+    _last_id: int = 0
+
+    def rename(self, name):
+        self.former_names.append(self.name.lower())
+        self.name = name
+
+    def add_issue(self, labels=("bug",), created_at=None, updated_at=None, **fields):
+        """It was last updated just now, so that a poll finds it even if it is dated earlier."""
+        self._last_number += 1
+        now = self.clock()
+        issue = Issue(self._last_number, tuple(labels), created_at or now, updated_at or now, **fields)
+        self.issues[issue.number] = issue
+        return issue
+
+    def add_old_issues(self, times, labels=("bug",), **fields):
+        """One for each time, untouched since."""
+        return [self.add_issue(labels, at, at, **fields) for at in times]
+
+    def add_pull_request(self, merged_at=None, **fields):
+        return self.add_issue((), is_pull_request=True, merged_at=merged_at, closed_at=merged_at, **fields)
+
+    def edit_issue(self, number, **fields):
+        issue = self.issues[number]
+        for name, value in {**fields, "updated_at": self.clock()}.items():
+            setattr(issue, name, value)
+
+    @property
+    def head(self):
+        return self.branches.get(self.default_branch)
+
+    def add_commit(self, at=None, author="ada", lines=12, is_merge=False):
+        self._last_id += 1
+        sha = hashlib.sha1(f"{self.id} {self._last_id}".encode()).hexdigest()
+        commit = Commit(sha, at or self.clock(), author, lines, is_merge, self.head)
+        self.commits[sha] = self.branches[self.default_branch] = commit
+        return commit
+
+    def rewind(self, count):
+        """A force push that drops the last commits. The first one stays."""
+        self.branches[self.default_branch] = self.head.ancestry()[: count + 1][-1]
+
+    def switch_default_branch(self, name, keep_old=True):
+        head = self.head if keep_old else self.branches.pop(self.default_branch)
+        self.branches.setdefault(name, head)
+        self.default_branch = name
+
+    def collect_garbage(self):
+        self.commits = {commit.sha: commit for head in self.branches.values() for commit in head.ancestry()}
+
+    def add_run(self, conclusion="success", created_at=None, minutes=0, **fields):
+        """With no conclusion it is in progress."""
+        self._last_id += 1
+        start = created_at or self.clock()
+        run = Run(
+            10**10 + self._last_id, conclusion, start, start, start + timedelta(minutes=minutes), **fields
+        )
+        self.runs[run.id] = run
+        return run
+
+    def finish_run(self, run, conclusion):
+        run.conclusion, run.updated_at = conclusion, self.clock()
+
+    def rerun(self, run, conclusion):
+        run.attempt, run.started_at = run.attempt + 1, self.clock()
+        self.finish_run(run, conclusion)
+
+    def retained_runs(self):
+        """Newest first."""
+        edge = self.retention and self.clock() - self.retention
+        retained = [run for run in list(self.runs.values()) if not edge or run.started_at >= edge]
+        return sorted(retained, key=lambda run: (run.created_at, run.id), reverse=True)
+
+    def add_release(self, tag, published_at=None, draft=False, **fields):
+        release = Release(tag, None if draft else published_at or self.clock(), **fields)
+        self.releases.append(release)
+        return release
