@@ -1,0 +1,1 @@
+"""From a target's history to what relmon says about it."""

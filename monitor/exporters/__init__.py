@@ -1,0 +1,1 @@
+"""A snapshot as Prometheus metrics: scraped, pushed or backfilled."""

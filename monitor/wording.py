@@ -1,0 +1,37 @@
+"""Numbers and times as a sentence needs them."""
+
+from datetime import timedelta
+
+from monitor.assessment.results import Facts, Residual
+
+
+def chance(probability: float) -> str:
+    """Never 0% or 100%: no forecast is that sure."""
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def amount(value: float) -> str:
+    if value >= 10 or value == round(value):
+        return f"{value:,.0f}"
+    return f"{value:.2g}"
+
+
+def counted(value: float, noun: str) -> str:
+    return f"{amount(value)} {noun}{'' if amount(value) == '1' else 's'}"
+
+
+def when(time: float, facts: Facts) -> str:
+    """The date on which a series time falls, or the time itself where the data have no dates."""
+    if facts.start is None:
+        return f"time {time:g}"
+    return (facts.start + timedelta(days=int(time))).isoformat()
+
+
+def residual_range(residual: Residual) -> str:
+    if residual.lower is None:
+        return "unknown"
+    if residual.upper is None:
+        return f"{amount(residual.lower)} or more"
+    return f"{amount(residual.lower)} to {amount(residual.upper)}"
