@@ -1,0 +1,33 @@
+from contextlib import closing
+
+import pytest
+
+from connectors.github import client
+from tests.fake_github import Clock, FakeGitHub
+from tests.monitor.collection.rig import START, Rig
+
+
+@pytest.fixture(autouse=True)
+def no_token_and_no_waits(monkeypatch):
+    monkeypatch.delenv("GITHUB_TOKEN", raising=False)
+    monkeypatch.delenv("GH_TOKEN", raising=False)
+    monkeypatch.setattr(client, "RETRY_WAITS", (0, 0))
+
+
+@pytest.fixture
+def github():
+    with FakeGitHub(Clock(START)) as github:
+        yield github
+
+
+@pytest.fixture
+def rig(github, tmp_path):
+    with closing(Rig(github, tmp_path)) as rig:
+        yield rig
+
+
+@pytest.fixture
+def repo(github, rig):
+    """An empty repository that the rig watches."""
+    rig.start("acme/widget")
+    return github.add_repo("acme/widget")

@@ -1,0 +1,148 @@
+"""Issues and pull requests stay exact through every kind of change."""
+
+import pytest
+
+from tests.fake_github import Reply, error
+from tests.monitor.collection.rig import fill, nth, spread, to
+
+
+@pytest.mark.parametrize("count", [36, 100, 101, 236])
+def test_pull_requests_are_counted_exactly_and_never_as_issues(rig, repo, count):
+    for at in spread(rig.clock, count):
+        repo.add_pull_request(merged_at=at, created_at=at, updated_at=at)
+        repo.add_old_issues([at])
+    repo.add_pull_request()
+    rig.sync()
+    history = rig.history(repo)
+    assert (len(history.merged_at), len(history.issues)) == (count, count)
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"labels": ()},
+        {"labels": ("bug", "duplicate")},
+        {"type": "Bug"},
+        {"state_reason": "duplicate"},
+        {"closed_at": None, "state_reason": "reopened"},
+    ],
+)
+def test_an_edit_shows_at_the_next_poll_for_one_request(rig, repo, change):
+    fill(repo, issues=150).issues[3].closed_at = rig.clock.ago(days=1)
+    rig.sync()
+    revision = rig.store.revision(repo.id)
+    repo.edit_issue(3, **change)
+    assert len(to("/issues", rig.poll(minutes=15))) == 1
+    rig.assert_exact(repo)
+    assert rig.store.revision(repo.id) == rig.collector.watched()[0].revision == revision + 1
+
+
+def test_comments_and_open_pull_requests_leave_the_revision_alone(rig, repo):
+    fill(repo, issues=150)
+    rig.sync()
+    before = rig.history(repo)
+    repo.edit_issue(3)
+    repo.add_pull_request()
+    rig.poll(minutes=15)
+    after = rig.history(repo)
+    assert (after.revision, after.issues) == (before.revision, before.issues)
+    assert after.coverage["issues"].until == rig.clock()
+
+
+def test_a_recent_issue_that_is_deleted_or_transferred_goes_at_once_and_an_old_one_in_a_week(rig, repo):
+    fill(repo, issues=250)
+    rig.sync()
+    del repo.issues[240], repo.issues[5]
+    rig.poll(minutes=15)
+    assert {issue.number for issue in rig.history(repo).issues} == {*repo.issues, 5}
+    rig.poll(days=7)
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("cursors", [True, False])
+def test_edits_and_deletions_during_a_walk_lose_nothing(rig, repo, github, cursors):
+    github.issue_cursors = cursors
+    fill(repo, issues=450)
+    third = nth(3, "/issues")
+
+    def meddle(request):
+        if third(request):
+            for number in (2, 3, 300):
+                repo.edit_issue(number, labels=("question",))
+            del repo.issues[400]
+            repo.add_issue()
+
+    github.fault = meddle
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("cursors", [True, False])
+def test_hundreds_of_updates_in_the_second_of_the_last_sync(rig, repo, github, cursors):
+    github.issue_cursors = cursors
+    for _ in range(250):
+        repo.add_issue(created_at=rig.clock.ago(days=9))
+    rig.sync()
+    repo.edit_issue(1, labels=())
+    rig.sync(seconds=5)
+    rig.assert_exact(repo)
+    assert [request.status for request in to("/issues", rig.sync(seconds=5))] == [304]
+
+
+def test_catching_up_reads_only_what_changed(rig, repo):
+    fill(repo, issues=900)
+    rig.sync()
+    for number in range(1, 151):
+        repo.edit_issue(number, labels=("triaged",))
+    assert len(to("/issues", rig.poll(minutes=15))) == 3
+    rig.assert_exact(repo)
+
+
+def test_a_saved_link_that_has_expired_is_replaced(rig, repo, github):
+    fill(repo, issues=450)
+    rig.interrupt_at(nth(3, "/issues"))
+    first = nth(1, "/issues")
+    github.fault = lambda request: error(422, "Bad cursor") if first(request) else None
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+def test_one_wrongly_empty_reply_is_repaired_by_the_next_poll(rig, repo, github):
+    fill(repo, issues=250)
+    rig.sync()
+    first = nth(1, "/issues")
+    github.fault = lambda request: Reply(200, []) if first(request) else None
+    rig.poll(minutes=15)
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+
+
+def test_turning_the_tracker_off_and_on(rig, repo, github):
+    fill(repo, issues=150)
+    for _ in range(120):
+        repo.add_pull_request()
+    rig.sync()
+    for repo.has_issues in (False, True):
+        rig.poll(minutes=15)
+        rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("has_issues", [False, True])
+def test_gone_is_no_failure_only_where_the_tracker_is_off(rig, repo, github, has_issues):
+    repo.has_issues = has_issues
+    github.fault = lambda request: error(410, "Gone") if request.path.endswith("/issues") else None
+    rig.sync()
+    assert rig.health(repo).ok is not has_issues
+
+
+def test_odd_text_is_kept_and_private_text_is_not(rig, repo):
+    labels = ("'); DROP TABLE issues; --", "🐛 bug")
+    repo.add_issue((*labels, "half \ud83d"))
+    repo.add_commit()
+    rig.sync()
+    assert set(rig.history(repo).issues[0].labels) == {*labels, "half ?"}
+    rig.close()
+    content = b"".join(file.read_bytes() for file in rig.state_dir.iterdir())
+    for secret in (b"Confidential", b"people.example", rig.token_file.read_bytes().strip()):
+        assert secret not in content

@@ -1,0 +1,120 @@
+"""Each CI run is stored once, with its latest outcome, and what could not be seen is flagged."""
+
+from datetime import timedelta
+
+import pytest
+
+from tests.monitor.collection.rig import START, fill, nth, spread, to
+
+
+def add_runs(repo, count, days):
+    return [repo.add_run(created_at=at) for at in spread(repo.clock, count, days)]
+
+
+@pytest.mark.parametrize("slow_runs", [1, 30])
+def test_a_long_run_is_finished_behind_newer_ones(rig, repo, slow_runs):
+    slow = [repo.add_run(None) for _ in range(slow_runs)]
+    for _ in range(2):
+        rig.clock.advance(hours=2)
+        add_runs(repo, 120, days=0.02)
+        rig.poll()
+    for run in slow:
+        repo.finish_run(run, "failure")
+    assert len(to("/runs", rig.poll(minutes=15))) <= 3
+    rig.assert_exact(repo)
+
+
+def test_stuck_runs_cost_no_quota(rig, repo):
+    repo.add_run(None, rig.clock.ago(days=2))
+    add_runs(repo, 150, days=1)
+    for _ in range(20):
+        repo.add_run(None)
+    rig.sync()
+    assert [request.status for request in rig.sync() if "/runs" in request.path] == [304, 304]
+
+
+def test_a_rerun_replaces_the_outcome_at_once_if_recent_and_within_hours_if_not(rig, repo):
+    runs = add_runs(repo, 250, days=25)
+    rig.sync()
+    repo.rerun(runs[-5], "failure")
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+    repo.rerun(runs[0], "failure")
+    rig.poll(hours=3)
+    rig.assert_exact(repo)
+
+
+def test_runs_beyond_both_of_githubs_caps(rig, repo):
+    add_runs(repo, 43_500, days=85)
+    for second in range(1500):
+        repo.add_run(created_at=rig.clock.ago(days=40, seconds=second // 3))
+    listed = repo.retained_runs()
+    repo.retained_runs = lambda: listed
+    assert len(to("/runs", rig.sync())) < 460
+    assert len(rig.history(repo).runs) == 45_000
+    assert rig.history(repo).coverage["runs"].gaps == ()
+
+
+def test_more_runs_in_one_second_than_github_lists_are_flagged(rig, repo):
+    crowded = rig.clock.ago(days=3)
+    for _ in range(1100):
+        repo.add_run(created_at=crowded)
+    older = repo.add_run(created_at=rig.clock.ago(days=4))
+    rig.sync()
+    history = rig.history(repo)
+    assert history.coverage["runs"].gaps == ((crowded, crowded + timedelta(seconds=1)),)
+    assert history.runs[0].id == older.id
+
+
+def test_runs_that_appear_behind_known_ones(rig, repo):
+    add_runs(repo, 150, days=1)
+    rig.sync()
+    repo.add_run(created_at=rig.clock.ago(days=3))
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+
+
+def test_a_deletion_during_the_walk_skips_no_other_run(rig, repo, github):
+    runs = add_runs(repo, 450, days=60)
+    third = nth(3, "/runs")
+    github.fault = lambda request: repo.runs.pop(runs[300].id) and None if third(request) else None
+    rig.sync()
+    assert {run.id for run in rig.history(repo).runs} >= set(repo.runs)
+    rig.poll(days=7)
+    rig.assert_exact(repo)
+
+
+def test_runs_past_retention_are_kept(rig, repo):
+    runs = add_runs(repo, 150, days=20)
+    repo.retention = timedelta(days=25)
+    rig.sync()
+    repo.rerun(runs[0], "failure")
+    for _ in range(3):
+        repo.add_run()
+        rig.poll(days=8)
+    rig.assert_exact(repo)
+    coverage = rig.history(repo).coverage["runs"]
+    assert (coverage.since, coverage.gaps) == (runs[0].created_at, ())
+
+
+def test_downtime_longer_than_retention_leaves_a_gap(rig, repo):
+    repo.retention = timedelta(days=90)
+    fill(repo, runs=20)
+    rig.sync()
+    rig.clock.advance(days=200)
+    add_runs(repo, 40, days=199)
+    rig.restart().poll()
+    assert rig.history(repo).coverage["runs"].gaps == ((START, repo.retained_runs()[-1].created_at),)
+
+
+def test_without_runs_observation_begins_at_the_first_sync(rig, repo):
+    rig.sync()
+    rig.poll(days=3)
+    assert rig.history(repo).coverage["runs"].since == START
+
+
+def test_a_run_with_no_name_branch_or_conclusion(rig, repo):
+    repo.add_run(None, name=None, branch=None)
+    rig.sync()
+    (run,) = rig.history(repo).runs
+    assert (run.workflow, run.branch, run.conclusion) == (str(run.workflow_id), None, None)
