@@ -1,0 +1,75 @@
+"""The ways to climb from a starting point: the two-stage default, and the pure methods."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from estimation.data import Floats
+from estimation.fitting.ecm import full_ecm_step, profiled_ecm_step
+from estimation.fitting.em import em_step
+from estimation.fitting.likelihood import Likelihood
+from estimation.fitting.newton import Ascent, Quadratic, newton
+
+Step = Callable[[Likelihood, Floats, float], tuple[Floats, float]]
+
+_PURE: dict[str, Step] = {"em": em_step, "ecm": profiled_ecm_step, "ecm-full": full_ecm_step}
+METHODS = ("auto", *_PURE)
+
+OPENING_STEPS = 2
+RESCUES, RESCUE_STEPS = 2, 3
+MOST_ROUNDS = 300
+NEGLIGIBLE_ROUND = 1e-9
+# A pure method has arrived if Newton's method could add no more than this.
+CLOSE_ENOUGH = 1e-3
+
+
+def climb(likelihood: Likelihood, point: Floats, method: str, *, rival: float, warm: bool) -> Ascent:
+    if method == "auto":
+        return _two_stage(likelihood, point, rival, 0 if warm else OPENING_STEPS)
+    return _iterate(_PURE[method], likelihood, point, rival)
+
+
+def _two_stage(likelihood: Likelihood, point: Floats, rival: float, em_steps: int) -> Ascent:
+    """EM steps, then Newton's method, and EM again wherever that stalls."""
+    path: list[float] = []
+    for _ in range(1 + RESCUES):
+        if em_steps and len(point):
+            value = likelihood.value(point)
+            for _ in range(em_steps):
+                path.append(value)
+                point, value = em_step(likelihood, point, value)
+        ascent = newton(likelihood, point, rival=rival)
+        ascent.path = path + ascent.path
+        if not ascent.stalled or not math.isfinite(ascent.value):
+            break
+        point, path, em_steps = ascent.point, ascent.path[:-1], RESCUE_STEPS
+    return ascent
+
+
+def _iterate(step: Step, likelihood: Likelihood, point: Floats, rival: float) -> Ascent:
+    """Rounds of three steps. The third starts from where the first two point, if that is higher (SQUAREM)."""
+    path = [likelihood.value(point)]
+    for _ in range(MOST_ROUNDS if len(point) and math.isfinite(path[0]) else 0):
+        before = path[-1]
+        first, first_value = step(likelihood, point, before)
+        second, second_value = step(likelihood, first, first_value)
+        point, value = step(likelihood, *_extrapolate(likelihood, (point, first, second), second_value))
+        path += [first_value, second_value, value]
+        if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < rival - value < 0.02:
+            break
+    view = Quadratic(likelihood, point)
+    view = Quadratic(likelihood, point, view.stencil())
+    return Ascent(point, path, view, stalled=not view.usable or view.step(1.0)[1] > CLOSE_ENOUGH)
+
+
+def _extrapolate(
+    likelihood: Likelihood, points: tuple[Floats, Floats, Floats], value: float
+) -> tuple[Floats, float]:
+    start, first, second = points
+    pace, bend = first - start, second - 2 * first + start
+    lengths = np.sqrt((pace @ pace) / (bend @ bend)) * 0.5 ** np.arange(12.0)[:, None]
+    trials = np.clip(start + 2 * lengths * pace + lengths**2 * bend, -likelihood.reach, likelihood.reach)
+    values = likelihood.values(trials)
+    best = int(values.argmax())
+    return (trials[best], float(values[best])) if values[best] > value else (second, value)

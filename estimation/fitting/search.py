@@ -1,0 +1,142 @@
+"""The search for a model's highest likelihood: inside the family, and at its limits."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.data import Floats
+from estimation.fitting.covariates import Design
+from estimation.fitting.likelihood import Likelihood, ProportionalLikelihood
+from estimation.fitting.methods import climb
+from estimation.fitting.newton import Ascent
+from estimation.fitting.sample import Sample
+from estimation.fitting.starts import Start
+from estimation.models.names import load
+
+# A point inside the family must beat a limit by this much. It takes more if it is on its way out itself.
+MARGIN, MARGIN_AT_EDGE = 1e-5, 1e-3
+# A warm climb that gains more than this began far from the top, perhaps on another hill.
+MOST_WARM_GAIN = 2.0
+# With covariates and no more intervals than this, local optima are common and climbs are cheap.
+FEW_INTERVALS, EXTRA_CLIMBS = 200, 2
+
+
+@dataclass(frozen=True)
+class Optimum:
+    model: str
+    """The family, or the limit of it that won."""
+    likelihood: Likelihood
+    ascent: Ascent
+    iterations: int
+    """The steps of all climbs within the family and of those to the limit that won."""
+    warm: bool = False
+
+    @property
+    def value(self) -> float:
+        return self.ascent.value
+
+
+class Search:
+    """Fits models to one set of data and covariates. Each is fitted once, so families share their limits."""
+
+    def __init__(self, sample: Sample, design: Design, method: str, starts: dict[str, Start]) -> None:
+        self.sample, self.design, self.method = sample, design, method
+        self._matrix = design.matrix if design.columns else None
+        self._starts = {start.model: start for start in starts.values()} | starts
+        self._found: dict[str, Optimum] = {}
+
+    def optimum(self, name: str) -> Optimum:
+        if name not in self._found:
+            self._found[name] = self._search(name)
+        return self._found[name]
+
+    def likelihood(self, name: str) -> Likelihood:
+        if self._matrix is None:
+            return Likelihood(load(name), self.sample)
+        return ProportionalLikelihood(load(name), self.sample, self._matrix)
+
+    def _search(self, name: str) -> Optimum:
+        likelihood, start = self.likelihood(name), self._starts.get(name)
+        ascents = []
+        point = start.point(likelihood, self.design) if start and start.model == name else None
+        if start and point is not None:
+            ascent = climb(likelihood, point, self.method, rival=-math.inf, warm=start.trusted)
+            settled = ascent.view.peaked and not ascent.stalled
+            if start.trusted and settled and ascent.value - ascent.path[0] < MOST_WARM_GAIN:
+                return Optimum(name, likelihood, ascent, len(ascent.path) - 1, warm=True)
+            if math.isfinite(ascent.value):
+                ascents.append(ascent)
+        limits = {limit: self.optimum(limit) for limit in likelihood.model.limits}
+        rival = _best_limit(list(limits.values()))
+        floor = rival.value if rival else -math.inf
+        # A pure method keeps to the start that it was given.
+        if self.method == "auto" or not ascents:
+            ascents += self._cold_climbs(likelihood, limits, floor)
+        iterations = sum(len(ascent.path) - 1 for ascent in ascents)
+        best = max(ascents, key=lambda ascent: ascent.value + MARGIN * ascent.view.peaked, default=None)
+        if best and (not rival or best.value > floor + (MARGIN if best.view.peaked else MARGIN_AT_EDGE)):
+            return Optimum(name, likelihood, best, iterations)
+        assert rival
+        return Optimum(rival.model, rival.likelihood, rival.ascent, iterations + rival.iterations)
+
+    def _cold_climbs(self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float) -> list[Ascent]:
+        model = likelihood.model
+        grid = self._grid(likelihood, limits)
+        points = np.vstack([grid, *self._near_limits(likelihood, limits)])
+        values = likelihood.values(points)
+        climbs = model.climbs
+        if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS and likelihood.shape_size:
+            climbs += EXTRA_CLIMBS
+        best = int(values.argmax())
+        if climbs == 1 and values[best] > floor:
+            chosen = [best]
+        elif likelihood.shape_size == 1 and climbs == 1 and len(points) > len(grid):
+            # One parameter has been tried all along its range, and nothing beats the limit.
+            chosen = []
+        else:
+            chosen = _far_apart(grid, values[: len(grid)], climbs)
+            if best >= len(grid) and values[best] > floor:
+                chosen.append(best)
+        return [climb(likelihood, points[row], self.method, rival=floor, warm=False) for row in chosen]
+
+    def _grid(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> Floats:
+        """The model's trial points; with covariates, at the coefficients of the best limit or of no trend."""
+        shapes = likelihood.model.starts
+        if self._matrix is None:
+            return shapes
+        guesses = [np.zeros(self._matrix.shape[1])]
+        if likelihood.shape_size:
+            source = _best_limit(list(limits.values())) or self.optimum("hpp")
+            guesses.append(source.ascent.point[source.likelihood.shape_size :])
+        return np.vstack([np.hstack([shapes, np.tile(guess, (len(shapes), 1))]) for guess in guesses])
+
+    def _near_limits(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> list[Floats]:
+        """A point just inside that beats its limit shows that the limit is not the top."""
+        model, span, found = likelihood.model, self.sample.span, []
+        for name, limit in limits.items():
+            point = limit.ascent.point
+            near = model.near(name, limit.likelihood.parameters(point), span) if limit.model == name else None
+            if near is not None:
+                points = np.empty((len(near[0]), len(likelihood.reach)))
+                points.T[: likelihood.shape_size] = model.encode(near, span)
+                points[:, likelihood.shape_size :] = point[limit.likelihood.shape_size :]
+                found.append(np.minimum(np.maximum(points, -likelihood.reach), likelihood.reach))
+        return found
+
+
+def _best_limit(limits: list[Optimum]) -> Optimum | None:
+    """Of limits that tie, the simplest."""
+    return max(limits, key=lambda limit: limit.value - MARGIN * limit.likelihood.shape_size, default=None)
+
+
+def _far_apart(points: Floats, values: Floats, count: int) -> list[int]:
+    """The best rows, passing over the neighbours of those already taken."""
+    values = values.copy()
+    chosen = [int(values.argmax())]
+    while len(chosen) < count:
+        values[np.abs(points - points[chosen[-1]]).max(axis=1) < 1.6] = -np.inf
+        if values.max() == -np.inf:
+            break
+        chosen.append(int(values.argmax()))
+    return chosen

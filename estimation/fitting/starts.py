@@ -1,0 +1,93 @@
+"""Where a search begins, and whether an earlier fit can be trusted to be on the right hill."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.data import FaultData, Floats
+from estimation.fitting.covariates import Design
+from estimation.fitting.likelihood import Likelihood
+from estimation.fitting.result import Fit
+from estimation.models.names import load, unknown
+
+MOST_WARM_STARTS = 10
+# The share by which the data's length or number of faults may differ from those of a trusted start.
+MOST_CHANGE = 0.1
+
+
+@dataclass(frozen=True)
+class Start:
+    model: str
+    """Whose parameters these are: the family's, or those of one of its limits."""
+    shape: tuple[float, ...]
+    coefficients: Mapping[str, float]
+    trusted: bool = False
+    warm_starts: int = 0
+
+    def point(self, likelihood: Likelihood, design: Design) -> Floats | None:
+        """None if the parameters lie outside the model's range."""
+        shape = likelihood.model.encode(np.array(self.shape), likelihood.sample.span)
+        effects = [
+            self.coefficients.get(name, 0.0) * column.spread for name, column in design.columns.items()
+        ]
+        point = np.array([*shape, *effects])
+        if math.isnan(point @ point):
+            return None
+        return np.minimum(np.maximum(point, -likelihood.reach), likelihood.reach)
+
+
+def read_start(start: object, name: str, data: FaultData, design: Design) -> Start | None:
+    if start is None or isinstance(start, Start):
+        return start
+    if isinstance(start, Fit):
+        return _from_fit(start, name, data, design)
+    if not isinstance(start, Mapping):
+        raise ValueError(f"start must be a Fit or a dict of parameters, not {type(start).__name__}")
+    if "status" in start and "model" in start:
+        return _from_fit(Fit.from_dict(start), name, data, design)
+    return _from_parameters(start, name, design)
+
+
+def family(name: str) -> list[str]:
+    """The model, its limits, and theirs."""
+    return [name, *(member for limit in load(name).limits for member in family(limit))]
+
+
+def _from_fit(earlier: Fit, name: str, data: FaultData, design: Design) -> Start | None:
+    curve = earlier._curve
+    if curve is None or curve.model not in family(name):
+        return None
+    same_kind = earlier.cumulative == design.cumulative
+    trusted = (
+        (earlier.model, earlier.method, earlier.covariates) == (name, "auto", tuple(design.columns))
+        and same_kind
+        and earlier.warm_starts < MOST_WARM_STARTS
+        and abs(data.end / curve.end - 1) <= MOST_CHANGE
+        and abs(data.total / curve.found - 1) <= MOST_CHANGE
+    )
+    return Start(
+        curve.model, curve.shape, earlier.coefficients if same_kind else {}, trusted, earlier.warm_starts
+    )
+
+
+def _from_parameters(given: Mapping[str, object], name: str, design: Design) -> Start | None:
+    """The factor in front is not needed, since it follows from the rest."""
+    members = {member: load(member) for member in family(name)}
+    known = [key for model in members.values() for key in (model.level, *model.parameters)]
+    known = list(dict.fromkeys([*known, *design.columns, *design.notes]))
+    values = {}
+    for key, value in given.items():
+        if key not in known:
+            raise unknown(f"{name} parameter", key, known)
+        try:
+            values[key] = math.nan if value is None else float(value)  # type: ignore[arg-type]
+        except (TypeError, ValueError):
+            raise ValueError(f"the start's {key} must be a number, not {value!r}") from None
+    for member, model in members.items():
+        own = {model.level, *model.parameters}
+        if set(model.parameters) <= set(values) <= own | {*design.columns, *design.notes}:
+            coefficients = {key: value for key, value in values.items() if key not in own}
+            return Start(member, tuple(values[key] for key in model.parameters), coefficients)
+    return None

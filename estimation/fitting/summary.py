@@ -1,0 +1,130 @@
+"""From the optimum that a search found to the `Fit` that users see."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from estimation.data import FaultData, Floats
+from estimation.fitting.boundary import boundary
+from estimation.fitting.covariates import Design
+from estimation.fitting.curve import Curve, Effects
+from estimation.fitting.frozen import Frozen
+from estimation.fitting.newton import FLAT, Quadratic
+from estimation.fitting.result import Fit
+from estimation.fitting.search import Optimum
+from estimation.models.names import load
+
+# A likelihood that still rises this steeply at the edge of the search has no upper bound.
+UNBOUNDED = 0.05
+VAST = 100
+
+
+def failure(name: str, data: FaultData, design: Design, method: str, reason: str, **more: Any) -> Fit:
+    common = _common(name, data, design, method)
+    return Fit(**common, status="failed", reason=reason, notes=tuple(design.notes.values()), **more)
+
+
+def summarise(
+    name: str, optimum: Optimum, data: FaultData, design: Design, method: str, warm_starts: int
+) -> Fit:
+    ascent = optimum.ascent
+    effort: dict[str, Any] = {"iterations": optimum.iterations, "path": tuple(ascent.path)}
+    if reason := _why_failed(optimum, data, method):
+        return failure(name, data, design, method, reason, **effort)
+    model, notes = optimum.likelihood.model, list(design.notes.values())
+    limits = [optimum.model] if optimum.model != name else []
+    has_total, loose = not model.endless, []
+    if not ascent.view.peaked:
+        edge = boundary(optimum.likelihood, ascent, list(design.columns))
+        limits.append(edge.name)
+        has_total, loose = edge.has_total, edge.loose
+    curve = _curve(optimum, data, design)
+    # The level in the user's terms: with every covariate at 0, and for the law after its cut at time 0.
+    log_level = curve.log_level - (curve.effects.held if curve.effects else 0.0)
+    level, residual = _finite(np.exp(log_level)), None
+    if not model.endless:
+        after = model.log_above(model.log_tail(np.array([0.0, data.end]), curve.shape))
+        level, residual = _finite(np.exp(log_level + after[0])), _finite(np.exp(curve.log_level + after[1]))
+        if not has_total:
+            level = residual = None
+        elif residual is None or residual > VAST * data.total:
+            notes.append(f"The total is over {VAST} times the faults found, so the data say little about it.")
+    coefficients = curve.effects.coefficients.tolist() if curve.effects else []
+    misses = curve.mean_value(data.time, "hold") - data.counts.cumsum()
+    return Fit(
+        **_common(name, data, design, method),
+        **effort,
+        status="limit" if limits else "converged",
+        limit=", ".join(limits) or None,
+        notes=tuple(notes),
+        loglik=ascent.value,
+        mse=_finite(misses @ misses / len(misses)),
+        omega=level if has_total else None,
+        residual=residual,
+        parameters=Frozen({model.level: level, **dict(zip(model.parameters, curve.shape, strict=True))}),
+        coefficients=Frozen(zip(design.columns, coefficients, strict=True)),
+        standard_errors=_standard_errors(ascent.view, design, loose),
+        warm_starts=warm_starts,
+        _curve=curve,
+    )
+
+
+def parameter_count(name: str, design: Design) -> int:
+    """The family's, even at a limit: choosing the limit took those parameters too."""
+    return 1 + len(load(name).parameters) + len(design.columns)
+
+
+def _common(name: str, data: FaultData, design: Design, method: str) -> dict[str, Any]:
+    return {
+        "model": name,
+        "covariates": tuple(design.columns),
+        "cumulative": design.cumulative,
+        "parameter_count": parameter_count(name, design),
+        "intervals": len(data),
+        "method": method,
+    }
+
+
+def _why_failed(optimum: Optimum, data: FaultData, method: str) -> str | None:
+    ascent = optimum.ascent
+    if not ascent.value > -1e100:
+        if data.time[0] == 0 and data.failure_at_end[data.time == 0].any():
+            return "A failure at time 0 has no finite likelihood in this model."
+        return "No parameters were found that give these data a finite likelihood."
+    if ascent.view.pressure > UNBOUNDED:
+        return "The likelihood grows without bound, because the faults lie too close together."
+    if ascent.stalled and method != "auto":
+        return f"The {method} method stopped short of a maximum after {optimum.iterations} steps. Try auto."
+    return None
+
+
+def _curve(optimum: Optimum, data: FaultData, design: Design) -> Curve:
+    likelihood, point = optimum.likelihood, optimum.ascent.point
+    total = likelihood.sample.total
+    shape = tuple(map(float, likelihood.parameters(point)))
+    if not design.columns:
+        model = likelihood.model
+        log_mass = model.log_between(*model.log_tail(np.array([0.0, data.end]), shape))
+        return Curve(optimum.model, shape, math.log(total) - float(log_mass), data.end, int(total))
+    columns = design.columns.values()
+    effects = Effects(design, point[len(shape) :] / [column.spread for column in columns], data.time)
+    held = effects.held - effects.coefficients @ [column.centre for column in columns]
+    log_level = float(math.log(total) - likelihood.parts(point[None])[1][0] + held)
+    return Curve(optimum.model, shape, log_level, data.end, int(total), effects, has_covariates=True)
+
+
+def _standard_errors(view: Quadratic, design: Design, loose: list[str]) -> Frozen:
+    """From the observed information. Flat directions of the baseline count as fixed at their limit."""
+    if not design.columns:
+        return Frozen()
+    firm = view.bends > FLAT
+    variances: Floats = (view.axes[-len(design.columns) :, firm] ** 2 / view.bends[firm]).sum(axis=1)
+    return Frozen(
+        (name, math.sqrt(variance) / column.spread if variance and name not in loose else None)
+        for (name, column), variance in zip(design.columns.items(), variances, strict=True)
+    )
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,33 @@
+"""Two ways to make a model of a law on the real line: of ln t (the l form), or of t, cut at 0 (the t form)."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from estimation.data import Floats
+from estimation.models.base import Model, Span, Values
+
+
+class RealLineModel(Model):
+    def __init__(self, *, logarithmic: bool) -> None:
+        self.logarithmic = logarithmic
+
+    @abstractmethod
+    def law_tail(self, x: Floats, p: Values) -> Floats: ...
+
+    @abstractmethod
+    def law_density(self, x: Floats, p: Values) -> Floats: ...
+
+    def axis(self, t: Floats) -> Floats:
+        return np.log(t) if self.logarithmic else t
+
+    def centre(self, span: Span) -> tuple[float, float]:
+        """The faults' mean and standard deviation on the law's axis."""
+        return (span.log_mean, span.log_spread) if self.logarithmic else (span.mean, span.spread)
+
+    def log_tail(self, t: Floats, p: Values) -> Floats:
+        return self.law_tail(self.axis(t), p)
+
+    def log_density(self, t: Floats, p: Values) -> Floats:
+        x = self.axis(t)
+        return self.law_density(x, p) - x if self.logarithmic else self.law_density(x, p)
