@@ -1,11 +1,21 @@
 """The error that commands show as one message, with no traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class UserError(Exception):
     """Bad usage or input. The message names the cause and, where there is one, the remedy."""
+
+
+@contextmanager
+def as_user_error() -> Iterator[None]:
+    """For calls into `estimation`, which refuses bad names and sizes with a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise UserError(str(error)) from None
 
 
 def suggestion(given: str, known: Iterable[str]) -> str:

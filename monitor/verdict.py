@@ -26,8 +26,7 @@ class Verdict:
 
 
 def verdict(target: TargetState) -> Verdict:
-    main_source = target.sources.get("issues") or target.sources.get("file")
-    error = main_source.error if main_source else None
+    error = target.error
     if target.stale:
         return Verdict(
             "warning", "stale", f"The data are too old to say anything about today. {error or ''}".strip()
@@ -71,10 +70,10 @@ def headline_outlook(estimates: Estimates) -> Outlook:
 
 
 def alarm_sentence(alarm: Alarm, facts: Facts) -> str:
-    release = f", just after release {alarm.after_release}" if alarm.after_release else ""
+    release = f" Release {alarm.after_release} came just before the alarm." if alarm.after_release else ""
     return (
         f"Reliability has dropped: faults have been arriving at {alarm.rate_ratio:.1f} times the usual rate "
-        f"since {when(alarm.since, facts)}{release}."
+        f"since {when(alarm.since, facts)}.{release}"
     )
 
 

@@ -174,7 +174,7 @@ class BranchHealth(Result):
     runs: int
     success_ratio: float
     rerun_ratio: float
-    median_seconds: float
+    median_seconds: float | None
 
 
 class CiHealth(Result):

@@ -1,1 +1,19 @@
-"""The `relmon` command."""
+"""The `relmon` command. Commands import what they need as they run, so that `--help` is instant."""
+
+import os
+import sys
+
+from monitor.errors import UserError
+
+
+def main() -> None:
+    # The arrays are small: threads inside NumPy would only compete with the fitting processes.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    from monitor.cli.app import app
+
+    try:
+        app(prog_name="relmon")
+    except UserError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

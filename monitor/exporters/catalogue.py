@@ -34,7 +34,7 @@ def _by_horizon(name: str, help: str, read: Callable[[Outlook], float]) -> Metri
     return Metric(name, help, lambda e: {o.horizon: read(o) for o in e.outlooks}, ("horizon",))
 
 
-def _by_branch(name: str, help: str, read: Callable[[BranchHealth], float]) -> Metric[CiHealth]:
+def _by_branch(name: str, help: str, read: Callable[[BranchHealth], float | None]) -> Metric[CiHealth]:
     return Metric(name, help, lambda ci: {kind: read(h) for kind, h in ci.branches.items()}, ("branch",))
 
 

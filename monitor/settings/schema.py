@@ -2,11 +2,12 @@
 
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Discriminator,
     Field,
@@ -17,13 +18,27 @@ from pydantic import (
 )
 
 from connectors.fault_rule import FaultRule
-from monitor.settings.values import Address, Duration, Listen, Names, OwnerName, RepoName, TimeZone, Url
+from connectors.files.options import ReadOptions
+from monitor.settings.values import (
+    Address,
+    Duration,
+    Listen,
+    Names,
+    OwnerName,
+    RepoName,
+    TimeZone,
+    Url,
+    format_duration,
+    in_days,
+)
 
 LONGEST_HORIZON = timedelta(days=365)
 
+Options = TypeVar("Options", bound="Section")
+
 
 def _beside_settings_file(path: Path, info: ValidationInfo) -> Path:
-    return (info.context or {}).get("folder", Path()) / path.expanduser()
+    return ((info.context or {}).get("folder", Path()) / path.expanduser()).absolute()
 
 
 def _check_horizon(horizon: timedelta) -> timedelta:
@@ -45,6 +60,19 @@ class Section(BaseModel):
         allow_inf_nan=False,
         hide_input_in_errors=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_default(cls, given: Any) -> Any:
+        """A section whose keys are all commented out is empty in YAML, and no mistake."""
+        if not isinstance(given, dict):
+            return given
+        with_default = {name for name, field in cls.model_fields.items() if field.default is not None}
+        return {key: value for key, value in given.items() if value is not None or key not in with_default}
+
+    def changed(self, section: str, **values: Any) -> Self:
+        """A copy with those keys of one section replaced by values that are known to be valid."""
+        return self.model_copy(update={section: getattr(self, section).model_copy(update=values)})
 
 
 class GitHubApp(Section):
@@ -201,6 +229,10 @@ class FileTarget(TargetOptions):
     """A data file, read again when it changes."""
     name: str = Field("", max_length=200)
     """With `file`: its `repo` label. Unset: the file's name without its ending."""
+    time_unit: Duration | None = None
+    """With a `file` that has no dates: how long one unit of its time is, such as `1h`. Unset: a day."""
+    read: ReadOptions = ReadOptions()
+    """With `file`: how to read it, where the file itself does not tell."""
 
     @property
     def label(self) -> str:
@@ -221,7 +253,23 @@ Target = Annotated[
         custom_error_type="target_kind",
         custom_error_message="a target is OWNER/NAME, or has one of the keys repo, org and file",
     ),
+    BeforeValidator(
+        lambda value: {"repo": value} if isinstance(value, str) else value,
+        json_schema_input_type=str | RepoTarget | OrgTarget | FileTarget,
+    ),
 ]
+
+
+def _inherit(own: Options, defaults: Section) -> Options:
+    """Sections are merged key by key. A window is one choice, so it is taken whole."""
+    inherited = {}
+    for key in defaults.model_fields_set:
+        default = getattr(defaults, key)
+        if key not in own.model_fields_set:
+            inherited[key] = default
+        elif isinstance(default, Section) and key != "window":
+            inherited[key] = _inherit(getattr(own, key), default)
+    return own.model_copy(update=inherited)
 
 
 class Settings(Section):
@@ -247,3 +295,23 @@ class Settings(Section):
     """Keys that hold for every target that does not set them itself."""
     targets: tuple[Target, ...] = ()
     """What to watch: repositories, organisations and data files."""
+
+    @field_validator("targets")
+    @classmethod
+    def _apply_defaults(cls, targets: tuple[Target, ...], info: ValidationInfo) -> tuple[Target, ...]:
+        return tuple(_inherit(target, info.data.get("defaults", TargetOptions())) for target in targets)
+
+    @field_validator("targets")
+    @classmethod
+    def _distinct_file_names(cls, targets: tuple[Target, ...]) -> tuple[Target, ...]:
+        taken = {target.repo.casefold() for target in targets if isinstance(target, RepoTarget)}
+        for label in (target.label for target in targets if isinstance(target, FileTarget)):
+            if label.casefold() in taken:
+                raise ValueError(f"two targets are named {label!r}: give each file a name of its own")
+            taken.add(label.casefold())
+        return targets
+
+    @property
+    def horizon_days(self) -> dict[str, float]:
+        """By the label that metrics give them, shortest first."""
+        return {format_duration(horizon): in_days(horizon) for horizon in sorted(self.horizons)}

@@ -35,6 +35,10 @@ def format_duration(duration: timedelta) -> str:
     return next(f"{seconds // _SECONDS[unit]}{unit}" for unit in "dhms" if seconds % _SECONDS[unit] == 0)
 
 
+def in_days(duration: timedelta) -> float:
+    return duration / timedelta(days=1)
+
+
 class Address(NamedTuple):
     host: str
     port: int

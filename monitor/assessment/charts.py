@@ -1,0 +1,89 @@
+"""The data behind the pages' plots."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from estimation.data import FaultData, Floats
+from estimation.fitting import Fit
+from estimation.forecasting import Forecaster
+from monitor.assessment.results import Charts, Curve, Fan
+from monitor.series.series import Series
+
+_OBSERVED_POINTS = 100
+_FITTED_POINTS = 50
+_MOST_BINS = 104
+_BINS_OF_EXACT_TIMES = 30
+_MOST_RELEASES = 40
+_FAN_SHARES = np.array([1, 2, 3, 5, 7, 10, 14, 21, 28]) / 28
+
+
+def charts(
+    series: Series, window: FaultData, fits: Sequence[Fit], forecaster: Forecaster, ahead: float
+) -> Charts:
+    """`fits` are ranked. The best of each family is drawn."""
+    start = series.data.end - window.end
+    best = {bool(one.covariates): one for one in reversed(fits)}
+    edges, counts, are_weeks = _bins(series)
+    shown = [release for release in series.releases if release.time >= min(start, edges[0])]
+    if len(shown) > _MOST_RELEASES:
+        shown = [release for release in shown if release.starts_line][-_MOST_RELEASES:]
+    return Charts(
+        observed=_observed(window, start),
+        fitted=tuple(_fitted(one, start, window.end + ahead) for _, one in sorted(best.items())),
+        fan=_fan(forecaster, ahead),
+        bin_edges=_rounded(edges),
+        bin_counts=tuple(counts),
+        bins_are_weeks=are_weeks,
+        releases=tuple(shown),
+    )
+
+
+def _observed(window: FaultData, start: float) -> Curve:
+    """Points spread over the window, and every one of the latest, which the forecast continues."""
+    size = len(window)
+    spread = np.linspace(0, size, _OBSERVED_POINTS).astype(int)
+    kept = np.union1d(spread, np.arange(max(size - _OBSERVED_POINTS, 0), size))
+    times, totals = np.append(0, window.time), np.append(0, window.counts.cumsum())
+    return Curve(name="observed", time=_rounded(start + times[kept]), value=_rounded(totals[kept]))
+
+
+def _fitted(one: Fit, start: float, length: float) -> Curve:
+    times = np.linspace(0, length, _FITTED_POINTS)
+    values = one.mean_value(times)
+    finite = np.isfinite(values)
+    name = f"{one.model} with {', '.join(one.covariates)}" if one.covariates else one.model
+    return Curve(name=name, time=_rounded(start + times[finite]), value=_rounded(values[finite]))
+
+
+def _fan(forecaster: Forecaster, longest: float) -> Fan:
+    ahead = longest * _FAN_SHARES
+    forecasts = [forecaster.over(float(length)) for length in ahead]
+    q05, q25, q75, q95 = (
+        (0, *(one.quantile(level) for one in forecasts)) for level in (0.05, 0.25, 0.75, 0.95)
+    )
+    return Fan(
+        ahead=(0, *_rounded(ahead)),
+        mean=(0, *(one.mean for one in forecasts)),
+        q05=q05,
+        q25=q25,
+        q75=q75,
+        q95=q95,
+        reliability=(1, *(one.reliability for one in forecasts)),
+    )
+
+
+def _bins(series: Series) -> tuple[Floats, list[int], bool]:
+    data = series.data
+    ends, totals = np.append(0, data.time), np.append(0, data.counts.cumsum())
+    if data.failure_at_end.any():
+        edges = np.linspace(0, data.end, _BINS_OF_EXACT_TIMES + 1)
+        return edges, np.histogram(data.time, edges, weights=data.counts)[0].tolist(), False
+    are_weeks = series.facts.unit == "day" and len(data) >= 28 and bool(np.all(data.widths[:-1] == 1))
+    step = 7 if are_weeks else -(-len(data) // _MOST_BINS)
+    kept = np.arange(len(data), -1, -step)[_MOST_BINS::-1]
+    return ends[kept], np.diff(totals[kept]).tolist(), are_weeks
+
+
+def _rounded(values: Floats) -> tuple[float, ...]:
+    return tuple(float(f"{value:.8g}") for value in values.tolist())

@@ -1,0 +1,63 @@
+"""Fits the growth models of both families, and reports each with the papers' own figures."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from estimation.data import FaultData
+from estimation.fitting import Fit, fit_all, select_covariates
+from monitor.assessment.results import Effect, Model
+
+StoredFits = Sequence[dict[str, Any]]
+
+_MOST_PI_MODELS = 5
+
+
+def refit(window: FaultData, stored: StoredFits) -> list[Fit]:
+    """The plain fits and then those with covariates, each best first, warm-started from the stored ones."""
+    earlier = []
+    for one in stored:
+        # A stored fit only saves time, so one that this version cannot use is passed over.
+        with suppress(ValueError):
+            earlier.append(Fit.from_dict(one))
+    plain = fit_all(window, start=[one for one in earlier if not one.covariates] or None)
+    return plain + select_covariates(window, start=plain + [one for one in earlier if one.covariates])
+
+
+def ranked(fits: Sequence[Fit]) -> list[Fit]:
+    """Those worth showing, lowest AIC first."""
+    usable = [one for one in fits if one.status != "failed"]
+    with_covariates = [one for one in usable if one.covariates][:_MOST_PI_MODELS]
+    return sorted(
+        [one for one in usable if not one.covariates] + with_covariates, key=lambda one: one.aic or 0
+    )
+
+
+def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Model:
+    reliabilities = {label: one.reliability(length) for label, length in horizons.items()}
+    return Model(
+        family="pi" if one.covariates else "nhpp",
+        model=one.model,
+        covariates=one.covariates,
+        cumulative=one.cumulative,
+        status=one.status,
+        limit=one.limit,
+        aic=one.aic,
+        total=one.omega,
+        residual=one.residual,
+        reliability={label: value for label, value in reliabilities.items() if math.isfinite(value)},
+        effects=tuple(_effect(one, name, window) for name in one.coefficients),
+    )
+
+
+def _effect(one: Fit, name: str, window: FaultData) -> Effect:
+    values = window.covariates[name]
+    return Effect(
+        covariate=name,
+        coefficient=one.coefficients[name],
+        standard_error=one.standard_errors.get(name),
+        typical_change=float(np.nanstd(np.nancumsum(values) if one.cumulative else values)),
+    )

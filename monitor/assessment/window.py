@@ -1,0 +1,61 @@
+"""Which stretch of a series the growth models are fitted to."""
+
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from estimation.window import auto_window
+from monitor.assessment.results import ReleaseMark
+from monitor.series.series import Series
+from monitor.settings.schema import Window, WindowRule
+from monitor.settings.values import in_days
+from monitor.wording import counted, when
+
+_WHOLE = "the whole history"
+
+
+def choose_window(series: Series, rule: Window) -> tuple[int, str]:
+    """The window's first interval, and the window in words."""
+    if isinstance(rule, WindowRule):
+        return _by_rule(series, rule)
+    # Without dates there are no release lines: the data are one test campaign.
+    if rule == "all" or series.facts.start is None:
+        return 0, _WHOLE
+    lines = {
+        _interval_at(series, release.time): release for release in series.releases if release.starts_line
+    }
+    first = auto_window(series.data, lines)
+    return first, _since_release(series, lines[first]) if first in lines else _since(series, first)
+
+
+def _by_rule(series: Series, rule: WindowRule) -> tuple[int, str]:
+    if rule.release is not None:
+        matching = [release for release in series.releases if fnmatchcase(release.name, rule.release)]
+        if not matching:
+            return 0, f"{_WHOLE}, as no release matches {rule.release!r}"
+        return _interval_at(series, matching[-1].time), _since_release(series, matching[-1])
+    if rule.last:
+        end = np.ceil(series.data.end) if series.ends_today else series.data.end
+        first = _interval_at(series, end - in_days(rule.last))
+    elif rule.since and series.facts.start:
+        first = _interval_at(series, (rule.since - series.facts.start).days)
+    else:
+        return 0, f"{_WHOLE}, as the data have no dates"
+    return first, _since(series, first)
+
+
+def _interval_at(series: Series, time: float) -> int:
+    """The interval in which that time falls, or the last one that has a width."""
+    ends = series.data.time
+    return int(min(np.searchsorted(ends, time, side="right"), np.searchsorted(ends, ends[-1])))
+
+
+def _since(series: Series, first: int) -> str:
+    if first == 0:
+        return _WHOLE
+    start = float(series.data.time[first - 1])
+    return f"the {counted(series.data.end - start, series.facts.unit)} since {when(start, series.facts)}"
+
+
+def _since_release(series: Series, release: ReleaseMark) -> str:
+    return f"the time since release {release.name} ({when(release.time, series.facts)})"

@@ -1,0 +1,177 @@
+"""`fit`, `forecast`, `backtest`, `report` and `gate`, which work on a data file or on one target."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Exit, Option
+
+from monitor.cli.options import (
+    AsJson,
+    Config,
+    File,
+    FileOrTarget,
+    Horizons,
+    MaxResidual,
+    MinReliability,
+    Reading,
+    StateDir,
+    Window,
+    with_reading_flags,
+)
+
+
+@with_reading_flags
+def fit(
+    reading: Reading,
+    file: File,
+    models: Annotated[
+        str, Option(metavar="basic|all|A,B", help="The 11 basic models, all 29, or these.")
+    ] = "basic",
+    covariates: Annotated[
+        str,
+        Option(
+            metavar="none|auto|all|A,B",
+            help="auto: a stepwise search. all: every subset, per interval and cumulative.",
+        ),
+    ] = "auto",
+    cumulative: Annotated[
+        bool, Option("--cumulative", help="Use the running totals of the named covariates.")
+    ] = False,
+    future: Annotated[
+        Literal["known", "hold", "linear", "exponential"],
+        Option(help="What PMSE assumes of future covariates."),
+    ] = "known",
+    method: Annotated[
+        Literal["auto", "em", "ecm", "ecm-full"], Option(help="The fitting algorithm.")
+    ] = "auto",
+    as_json: AsJson = False,
+) -> None:
+    """Fit reliability growth models to a file, and rank them."""
+    from monitor.cli.fit_table import compare_models, print_comparison
+    from monitor.cli.inquiry import read_file
+    from monitor.cli.output import print_json
+
+    series = read_file(file, reading)
+    comparison = compare_models(series.data, models, covariates, cumulative, method, future)
+    if as_json:
+        print_json({"data": series.facts.note, **comparison.to_dict()})
+    else:
+        print_comparison(comparison)
+
+
+@with_reading_flags
+def forecast(
+    reading: Reading,
+    source: FileOrTarget,
+    horizons: Horizons = None,
+    min_reliability: MinReliability = None,
+    max_residual: MaxResidual = None,
+    window: Window = None,
+    as_json: AsJson = False,
+    config: Config = None,
+    state_dir: StateDir = None,
+) -> None:
+    """Show coming faults, reliability, faults left and release advice."""
+    from monitor.cli.forecast_text import print_forecast
+    from monitor.cli.inquiry import Inquiry
+    from monitor.cli.output import print_json
+    from monitor.documents import target_document
+
+    target = Inquiry(
+        source, reading, config, state_dir, horizons, window, min_reliability, max_residual
+    ).answer()
+    if as_json:
+        print_json(target_document(target))
+    else:
+        print_forecast(target)
+
+
+@with_reading_flags
+def backtest(
+    reading: Reading,
+    file: File,
+    horizon: Annotated[int, Option(min=1, help="Intervals to forecast.")] = 28,
+    step: Annotated[int, Option(min=1, help="Intervals from one forecast to the next.")] = 28,
+    min_train: Annotated[int, Option(min=1, help="Intervals before the first forecast.")] = 182,
+    as_json: AsJson = False,
+) -> None:
+    """Score past forecasts against what then happened."""
+    from estimation.forecasting import backtest as run_backtest
+    from monitor.cli.backtest_table import print_backtest
+    from monitor.cli.inquiry import read_file
+    from monitor.cli.output import print_json
+    from monitor.errors import as_user_error
+
+    series = read_file(file, reading)
+    with as_user_error():
+        result = run_backtest(series.data, horizon, step, min_train)
+    if as_json:
+        print_json({"data": series.facts.note, **result.to_dict()})
+    else:
+        print_backtest(result, series.facts)
+
+
+@with_reading_flags
+def report(
+    reading: Reading,
+    source: FileOrTarget,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
+    horizons: Horizons = None,
+    min_reliability: MinReliability = None,
+    max_residual: MaxResidual = None,
+    window: Window = None,
+    config: Config = None,
+    state_dir: StateDir = None,
+) -> None:
+    """Write one self-contained page with plots."""
+    from monitor.cli.inquiry import Inquiry
+    from monitor.cli.output import note, refuse_to_overwrite, write
+    from monitor.web import report_html
+
+    refuse_to_overwrite(output, inputs=(Path(source), config))
+    target = Inquiry(
+        source, reading, config, state_dir, horizons, window, min_reliability, max_residual
+    ).answer()
+    write(report_html(target).encode(), output)
+    note(f"Wrote {output}")
+
+
+@with_reading_flags
+def gate(
+    reading: Reading,
+    source: FileOrTarget,
+    min_reliability: MinReliability = None,
+    horizon: Annotated[
+        str | None, Option(metavar="TIME", help="The horizon of --min-reliability.  [default: 7d]")
+    ] = None,
+    max_residual: MaxResidual = None,
+    window: Window = None,
+    summary: Annotated[
+        Path | None,
+        Option(metavar="FILE", envvar="GITHUB_STEP_SUMMARY", help="Append a Markdown summary to this."),
+    ] = None,
+    as_json: AsJson = False,
+    config: Config = None,
+    state_dir: StateDir = None,
+) -> None:
+    """Decide a release: exit 0 met, 1 not met, 3 cannot tell.
+
+    Goals that no flag gives come from the target's settings.
+    """
+    from monitor.cli.gate_decision import decide, markdown, print_decision
+    from monitor.cli.inquiry import Inquiry
+    from monitor.cli.output import print_json, write
+    from monitor.documents import target_document
+
+    horizons = [horizon] if horizon else None
+    target = Inquiry(
+        source, reading, config, state_dir, horizons, window, min_reliability, max_residual
+    ).answer()
+    decision = decide(target)
+    if as_json:
+        print_json({"outcome": decision.outcome, "reasons": decision.reasons, **target_document(target)})
+    else:
+        print_decision(decision, target)
+    if summary:
+        write(markdown(decision, target).encode(), summary, append=True)
+    raise Exit(decision.exit_code)

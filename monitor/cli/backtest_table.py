@@ -1,0 +1,42 @@
+"""A backtest's scores and latest forecasts, as tables."""
+
+from estimation.forecasting import Backtest
+from monitor.assessment.results import Facts
+from monitor.cli.output import print_table, say
+from monitor.wording import amount, counted, when
+
+_ROWS_SHOWN = 12
+
+
+def print_backtest(result: Backtest, facts: Facts) -> None:
+    say(
+        f"{counted(len(result.rows), 'forecast')} of the next {counted(result.horizon, 'interval')}, each from its own past."
+    )
+    say()
+    print_table(
+        ("method", "relative loss", "90% range held"),
+        (
+            (
+                score.description,
+                "-" if score.relative_loss is None else f"{score.relative_loss:.2f}",
+                f"{score.coverage:.0%}",
+            )
+            for score in result.summary
+        ),
+    )
+    say()
+    say("Lower loss is better, and the baseline's is 1. An honest 90% range holds about 90% of the time.")
+    say()
+    print_table(
+        ("latest forecasts, from", "expected", "90% range", "actual", ""),
+        (
+            (
+                when(row.time, facts),
+                amount(row.relmon.mean),
+                f"{row.relmon.quantiles[0]} to {row.relmon.quantiles[-1]}",
+                str(row.actual),
+                "" if row.relmon.holds(row.actual) else "missed",
+            )
+            for row in result.rows[-_ROWS_SHOWN:]
+        ),
+    )

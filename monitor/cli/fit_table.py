@@ -1,0 +1,114 @@
+"""Fits the models that `relmon fit` was asked for, and lays the ranking out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from estimation.comparison import POINTS, prediction_errors
+
+from estimation.data import FaultData
+from estimation.fitting import Fit, fit_all, select_covariates
+from monitor.cli.output import note, print_table, say
+from monitor.errors import UserError, as_user_error
+
+# Each PMSE is three more fits, and a search of every subset gives thousands of rows.
+_ROWS_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Comparison:
+    fits: list[Fit]
+    errors: list[dict[float, float | None]]
+    """The prediction errors of the leading fits."""
+
+    def to_dict(self) -> dict[str, Any]:
+        errors = [{str(point): error for point, error in one.items()} for one in self.errors]
+        padded = errors + [None] * (len(self.fits) - len(errors))
+        return {"fits": [one.to_dict() | {"pmse": pmse} for one, pmse in zip(self.fits, padded, strict=True)]}
+
+
+def compare_models(
+    data: FaultData, models: str, covariates: str, cumulative: bool, method: str, future: str
+) -> Comparison:
+    is_search = covariates in ("auto", "all")
+    if cumulative and (is_search or covariates == "none"):
+        raise UserError("--cumulative goes with named covariates, as in --covariates effort --cumulative.")
+    with as_user_error():
+        named = (
+            () if is_search or covariates == "none" else tuple(name.strip() for name in covariates.split(","))
+        )
+        fits = fit_all(data, models, covariates=named, cumulative=cumulative, method=method)
+        if is_search and data.covariates:
+            search = "stepwise" if covariates == "auto" else "all"
+            with_covariates = select_covariates(data, models, search=search, start=fits, method=method)
+            if not with_covariates:
+                note(
+                    "No covariate can be used: each is constant or mostly missing, or the data are exact times."
+                )
+            fits = sorted(fits + with_covariates, key=lambda one: (one.aic is None, one.aic or 0))
+        return Comparison(fits, prediction_errors(data, fits[:_ROWS_SHOWN], future))
+
+
+def print_comparison(comparison: Comparison) -> None:
+    shown = comparison.fits[:_ROWS_SHOWN]
+    headers = (
+        "model",
+        "status",
+        "loglik",
+        "AIC",
+        "BIC",
+        "total",
+        "left",
+        "MSE",
+        *(f"PMSE\n{p:.0%}" for p in POINTS),
+    )
+    print_table(headers, map(_row, shown, comparison.errors), text_columns=(0, 1))
+    say()
+    if hidden := len(comparison.fits) - len(shown):
+        say(f"{hidden} more fits rank lower; --json has them all.")
+    if shown[0].status != "failed":
+        _print_best(shown[0])
+    if any(one.status == "limit" for one in shown):
+        say(
+            "A limit has no best fit inside its family: the named simpler curve stands in, and may have no total."
+        )
+    for remark in dict.fromkeys(remark for one in shown for remark in one.notes):
+        say(f"Note: {remark}")
+    for reason in dict.fromkeys(one.reason for one in shown if one.status == "failed"):
+        say(f"Failed: {reason}")
+
+
+def _name(one: Fit) -> str:
+    covariates = (
+        f" + {'cumulative ' if one.cumulative else ''}{', '.join(one.covariates)}" if one.covariates else ""
+    )
+    return one.model + covariates
+
+
+def _row(one: Fit, errors: dict[float, float | None]) -> tuple[str, ...]:
+    status = f"limit: {one.limit}" if one.status == "limit" else one.status
+    scores = ("-" if value is None else f"{value:.2f}" for value in (one.loglik, one.aic, one.bic))
+    sizes = (_size(value) for value in (one.omega, one.residual, one.mse, *errors.values()))
+    return _name(one), status, *scores, *sizes
+
+
+def _size(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return (
+        f"{value:.1f}"
+        if value < 1000
+        else f"{value:.0f}"
+        if value < 1e5
+        else f"{value:.0e}".replace("+0", "")
+    )
+
+
+def _print_best(best: Fit) -> None:
+    parameters = ", ".join(f"{name} = {value:.6g}" for name, value in best.parameters.items())
+    say(f"Best by AIC: {_name(best)} ({parameters})", "bold")
+    for name, coefficient in best.coefficients.items():
+        error = best.standard_errors.get(name)
+        say(
+            f"  {name}: β = {coefficient:.4g} for each unit, standard error {'unknown' if error is None else f'{error:.2g}'}"
+        )
+    say("These are each model's own figures. `relmon forecast` says how far to trust them.")

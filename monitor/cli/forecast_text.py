@@ -1,0 +1,49 @@
+"""An assessment as text for a release manager."""
+
+from monitor.assessment.results import Estimates, Facts
+from monitor.cli.output import print_table, say
+from monitor.snapshot import TargetState
+from monitor.verdict import residual_sentence, verdict
+from monitor.wording import amount, chance, counted, data_reach
+
+OUTLOOK_HEADERS = ("in the next", "new faults", "90% range", "chance of none")
+
+
+def print_forecast(target: TargetState) -> None:
+    say(f"{target.name}: {verdict(target).sentence}", "bold")
+    if target.assessment:
+        facts = target.assessment.facts
+        say(f"{counted(facts.faults_observed, 'fault')} on record, {data_reach(facts)}.")
+        if target.estimates:
+            _print_estimates(target.estimates, facts)
+
+
+def outlook_rows(estimates: Estimates, facts: Facts) -> list[tuple[str, ...]]:
+    return [
+        (
+            counted(o.length, facts.unit),
+            amount(o.mean),
+            f"{amount(o.lower)} to {amount(o.upper)}",
+            chance(o.reliability),
+        )
+        for o in estimates.outlooks
+    ]
+
+
+def _print_estimates(estimates: Estimates, facts: Facts) -> None:
+    say()
+    print_table(OUTLOOK_HEADERS, outlook_rows(estimates, facts))
+    say()
+    say(f"Window: {estimates.window.description}, with {counted(estimates.window.faults, 'fault')}.")
+    say(f"Faults left: {residual_sentence(estimates)}")
+    weights = ", ".join(
+        f"{member} {share:.0%}" for member, share in estimates.weights.items() if share >= 0.005
+    )
+    say(f"The forecast rests on: {weights}.")
+    say()
+    for check in estimates.goals:
+        say(f"Goal: {check.explanation}")
+    for sentence in estimates.advice.sentences if estimates.advice else ():
+        say(f"Advice: {sentence}")
+    if not estimates.advice:
+        say("For release advice, give a goal with --min-reliability or --max-residual.")

@@ -1,0 +1,112 @@
+"""Flags that several commands share."""
+
+import ast
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from connectors.files.options import ReadOptions
+
+Config = Annotated[Path | None, Option(metavar="FILE", help="The settings file.")]
+StateDir = Annotated[
+    Path | None, Option(metavar="FOLDER", help="The folder of the store.  [default: ./state]")
+]
+Listen = Annotated[str | None, Option(metavar="HOST:PORT", help="Where to serve.  [default: 127.0.0.1:9821]")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+BugLabels = Annotated[
+    list[str] | None,
+    Option(
+        "--bug-label",
+        metavar="LABEL",
+        help="A label that marks a fault, in place of the usual ones. Repeatable.",
+    ),
+]
+File = Annotated[Path, Argument(metavar="FILE", help="Failure data, as CSV, TSV, xlsx or JSON.")]
+Target = Annotated[
+    str, Argument(metavar="TARGET", help="A target that `relmon run` has synced, such as acme/widget.")
+]
+FileOrTarget = Annotated[
+    str, Argument(metavar="FILE|TARGET", help="A data file, or a target that `relmon run` has synced.")
+]
+Window = Annotated[
+    str | None,
+    Option(
+        metavar="RULE",
+        help="The stretch to fit: auto, all, a first date, a length such as 365d, or a tag pattern such as 'v*.0'.",
+    ),
+]
+Horizons = Annotated[
+    list[str] | None,
+    Option(
+        "--horizon",
+        metavar="TIME",
+        help="How far ahead: 7d, or a number of the data's own time units. Repeatable; a goal uses the first.",
+    ),
+]
+MinReliability = Annotated[
+    float | None,
+    Option(metavar="CHANCE", help="The least chance of no new fault within the horizon, such as 0.9."),
+]
+MaxResidual = Annotated[
+    float | None, Option(metavar="FAULTS", help="The most faults that may be left to find.")
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the data, and which issues in it are faults."""
+
+    read: ReadOptions = ReadOptions()
+    bug_labels: BugLabels = None
+    bug_types: Annotated[
+        list[str] | None,
+        Option(
+            "--bug-type",
+            metavar="TYPE",
+            help="An issue type that marks a fault, in place of Bug. Repeatable.",
+        ),
+    ] = None
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="The zone in which days begin.  [default: UTC]")
+    ] = None
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives the command a flag for each field of `Reading` and `ReadOptions`, passed to it as `reading`."""
+    helps = _field_descriptions(ReadOptions)
+    of_file = {
+        field.name: Annotated[field.type, Option(help=helps[field.name])] for field in fields(ReadOptions)
+    }
+    of_issues = {field.name: field.type for field in fields(Reading) if field.name != "read"}
+
+    @functools.wraps(command)
+    def with_flags(**values: Any) -> None:
+        read = ReadOptions(**{name: values.pop(name) for name in of_file})
+        reading = Reading(read, **{name: values.pop(name) for name in of_issues})
+        command(reading=reading, **values)
+
+    own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in (of_issues | of_file).items()
+    ]
+    with_flags.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {one.name: one.annotation for one in own + added}
+    return with_flags
+
+
+@functools.cache
+def _field_descriptions(dataclass_type: type) -> dict[str, str]:
+    """The text under each field, which also describes it in the settings."""
+    (definition,) = ast.parse(inspect.getsource(dataclass_type)).body
+    return {
+        ast.unparse(field.target): ast.literal_eval(text.value)
+        for field, text in pairwise(ast.iter_child_nodes(definition))
+        if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr)
+    }

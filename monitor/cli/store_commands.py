@@ -1,0 +1,80 @@
+"""`status`, `series` and `backfill`, which read what the daemon has stored."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from monitor.cli.options import AsJson, Config, StateDir, Target
+from monitor.errors import UserError
+
+
+def status(config: Config = None, state_dir: StateDir = None, as_json: AsJson = False) -> None:
+    """Show every target's state, from the store."""
+    from monitor.cli.output import print_json
+    from monitor.cli.status_table import print_status
+    from monitor.documents import fleet_document
+    from monitor.stored import StoredTargets
+
+    snapshot = StoredTargets(config, state_dir).snapshot()
+    if as_json:
+        print_json(fleet_document(snapshot))
+    else:
+        print_status(snapshot)
+
+
+def series(
+    target: Target,
+    runs: Annotated[bool, Option("--runs", help="Print the CI runs themselves, one a row.")] = False,
+    config: Config = None,
+    state_dir: StateDir = None,
+) -> None:
+    """Print a target's daily faults and covariates as CSV."""
+    from monitor.cli.csv_output import print_runs, print_series
+    from monitor.stored import StoredTargets
+
+    stored = StoredTargets(config, state_dir)
+    subject = stored.find(target)
+    if runs:
+        print_runs(stored.history(subject))
+    else:
+        print_series(subject.whole_series())
+
+
+def backfill(
+    target: Target,
+    days: Annotated[int, Option(min=1, help="How many days back.")] = 90,
+    label: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Add a label, such as job=relmon. Repeatable.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
+    ] = None,
+    config: Config = None,
+    state_dir: StateDir = None,
+) -> None:
+    """Write past days' gauges as OpenMetrics, for promtool.
+
+    Each day is assessed from its own past alone. Load the result with
+    `promtool tsdb create-blocks-from openmetrics FILE DATA_FOLDER`.
+    """
+    from monitor.cli.output import write
+    from monitor.cli.progress import counting
+    from monitor.exporters.backfill import ends_of_days, open_metrics, past_assessments
+    from monitor.stored import StoredTargets
+
+    labels = dict(_label(text) for text in label or ())
+    stored = StoredTargets(config, state_dir)
+    subject = stored.find(target)
+    first, last, series_at = stored.past(subject)
+    moments = counting(ends_of_days(first, last, days, subject.options), "Assessing past days")
+    assessments = past_assessments(series_at, moments, subject.options, stored.settings.horizon_days)
+    write(open_metrics(assessments, labels | {"repo": subject.name}), output)
+
+
+def _label(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not (value and re.fullmatch(r"[a-zA-Z][a-zA-Z0-9_]*", name)) or name == "repo":
+        raise UserError(f"--label {text!r}: give NAME=VALUE, such as job=relmon. The name cannot be repo.")
+    return name, value

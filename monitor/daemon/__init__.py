@@ -1,0 +1,1 @@
+"""The long-running process: it polls feeds, refits what changed, and publishes snapshots."""

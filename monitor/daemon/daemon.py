@@ -1,0 +1,179 @@
+"""Joins the parts: feeds are polled, changed targets are refitted, and snapshots are published."""
+
+import threading
+import time
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from wsgiref.types import WSGIApplication
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from monitor.collection import Collector
+from monitor.collection.jobs import Progress
+from monitor.daemon.executors import check_fitting
+from monitor.daemon.refits import Refits
+from monitor.daemon.worker import Worker
+from monitor.exporters.endpoints import Published, with_endpoints
+from monitor.exporters.pushgateway import Pusher
+from monitor.feeds.demo import DemoFeed
+from monitor.feeds.files import FileFeed
+from monitor.feeds.github import GitHubFeed
+from monitor.feeds.subject import Feed, Subject
+from monitor.memory import Memory
+from monitor.settings import Settings
+from monitor.snapshot import Snapshot
+from monitor.store import Store
+from monitor.web import pages
+
+# Feeds decide what is due. They are asked this often at least, so that work resumes once quota is back.
+_TICK_SECONDS = 30
+_STOP_SECONDS = 3
+
+
+class Daemon:
+    def __init__(
+        self, settings: Settings, store: Store, progress: Progress | None = None, demo: bool = False
+    ) -> None:
+        check_fitting(settings.fitting)
+        self.settings = settings
+        self.stopping = threading.Event()
+        self._settings_ok = True
+        self._is_ready = False
+        self._data_changed = threading.Event()
+        # Each rests in proportion to its cost, so that a large fleet leaves the CPU to the fits.
+        self._refitter = Worker("refit", self._refit, self.stopping, lambda cpu: 0.01)
+        self._publisher = Worker("publishing", self._publish, self.stopping, lambda cpu: 0.1 + 15 * cpu)
+        self._pushing = Worker("push", self._push, self.stopping, lambda cpu: 1.0)
+        self._workers = (self._refitter, self._publisher, self._pushing)
+        self._collector = Collector(settings, store, self._on_data, progress)
+        self._feeds: Sequence[Feed] = (
+            [DemoFeed(self._on_data)]
+            if demo
+            else [GitHubFeed(self._collector, settings, store), FileFeed(settings, self._on_data)]
+        )
+        self._memory = Memory(store)
+        self._memory.save_settings(settings)
+        self._refits = Refits(self._memory, settings, self._refitter.wake)
+        self._pusher = Pusher()
+        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
+        self._follow_at = 0.0
+        self._refits.follow(self._subjects(), settings)
+        self._publish()
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self._published.snapshot
+
+    def application(self) -> WSGIApplication:
+        return with_endpoints(
+            pages(lambda: self.snapshot), lambda: self._published, self._is_healthy, lambda: self._is_ready
+        )
+
+    def start(self) -> None:
+        for worker in self._workers:
+            worker.thread.start()
+        self._scheduler.start()
+        self._schedule()
+
+    def run_once(self) -> Snapshot:
+        """One cycle, to its end."""
+        for feed in self._feeds:
+            feed.poll(self.stopping, everything=True)
+        self._refits.follow(self._subjects(), self.settings)
+        self._refits.advance(self.stopping.is_set)
+        while self._refits.pending and not self.stopping.wait(0.01):
+            self._refits.advance(self.stopping.is_set)
+        self._publish()
+        if not self.stopping.is_set():
+            self._push()
+        return self._take_snapshot()
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Raises a `UserError`, with the old settings still in force, where the new ones cannot be used."""
+        check_fitting(settings.fitting)
+        for feed in self._feeds:
+            feed.reconfigure(settings)
+        self.settings, self._settings_ok = settings, True
+        self._schedule()
+        self._memory.save_settings(settings)
+
+    def note_refused_settings(self) -> None:
+        self._settings_ok = False
+        self._publisher.wake()
+
+    def close(self) -> None:
+        self.stopping.set()
+        if self._scheduler.running:
+            self._scheduler.shutdown()
+        deadline = time.monotonic() + _STOP_SECONDS
+        for worker in self._workers:
+            worker.wake()
+        for worker in (worker for worker in self._workers if worker.thread.is_alive()):
+            worker.thread.join(max(deadline - time.monotonic(), 0))
+        self._refits.close()
+
+    def _schedule(self) -> None:
+        every = {"seconds": min(self.settings.interval.total_seconds(), _TICK_SECONDS)}
+        jobs = [(feed.poll, [self.stopping]) for feed in self._feeds] + [(self._on_data, [])]
+        for number, (job, arguments) in enumerate(jobs):
+            self._scheduler.add_job(
+                job,
+                "interval",
+                arguments,
+                id=str(number),
+                replace_existing=True,
+                next_run_time=datetime.now(UTC),
+                **every,
+            )
+
+    def _subjects(self) -> list[Subject]:
+        """A file that bears a repository's name gives way: Prometheus refuses a series that is there twice."""
+        by_name: dict[str, Subject] = {}
+        for subject in (subject for feed in self._feeds for subject in feed.subjects()):
+            by_name.setdefault(subject.name.casefold(), subject)
+        return list(by_name.values())
+
+    def _on_data(self) -> None:
+        self._data_changed.set()
+        self._refitter.wake()
+
+    def _refit(self) -> None:
+        if self._data_changed.is_set() and time.monotonic() >= self._follow_at:
+            self._data_changed.clear()
+            began = time.thread_time()
+            self._refits.follow(self._subjects(), self.settings)
+            self._follow_at = time.monotonic() + min(30 * (time.thread_time() - began), 2)
+        self._refits.advance(self.stopping.is_set)
+        self._publisher.wake()
+        if self._data_changed.is_set():
+            self._refitter.wake()
+
+    def _take_snapshot(self) -> Snapshot:
+        usage, interval = self._collector.usage(), self.settings.interval
+        return Snapshot(
+            taken_at=datetime.now(UTC),
+            targets=tuple(one.state(self._refits.assessment(one), interval) for one in self._subjects()),
+            interval_seconds=interval.total_seconds(),
+            quotas=usage.quota,
+            requests=usage.requests,
+            fits_pending=self._refits.pending,
+            settings_ok=self._settings_ok,
+            push_ok=self._pusher.ok,
+        )
+
+    def _publish(self) -> None:
+        self._published = Published.of(self._take_snapshot())
+        self._is_ready = self._is_ready or self.snapshot.is_complete
+        targets = self.snapshot.targets
+        # Until there is something to say, what an earlier run pushed is the better picture.
+        if not targets or any(target.assessment or target.error for target in targets):
+            self._pushing.wake()
+
+    def _push(self) -> None:
+        was_ok = self._pusher.ok
+        self._pusher.push(self.settings.pushgateway, self._published.metrics)
+        if self._pusher.ok != was_ok:
+            self._publisher.wake()
+
+    def _is_healthy(self) -> bool:
+        return self._scheduler.running and all(worker.thread.is_alive() for worker in self._workers)

@@ -1,0 +1,64 @@
+"""Where fits run: in local processes, or on a Dask cluster."""
+
+import importlib.util
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import Executor, ProcessPoolExecutor
+
+from monitor.errors import UserError
+from monitor.settings.schema import Fitting
+
+_CONNECT_SECONDS = 5
+
+
+def check_fitting(fitting: Fitting) -> None:
+    if fitting.dask_scheduler and not importlib.util.find_spec("distributed"):
+        raise UserError(
+            "fitting.dask_scheduler needs the dask extra: in relmon's folder, `pip install '.[dask]'`."
+        )
+
+
+def open_executor(fitting: Fitting) -> Executor:
+    """Its `shutdown` abandons running fits: they are cheap to do again."""
+    return (
+        _DaskCluster(fitting.dask_scheduler) if fitting.dask_scheduler else _LocalProcesses(fitting.workers)
+    )
+
+
+class _LocalProcesses(ProcessPoolExecutor):
+    def __init__(self, workers: int) -> None:
+        # Forking a process that has threads can copy a lock that is held.
+        super().__init__(workers, multiprocessing.get_context("spawn"), _start_worker)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        # The daemon has no other children, and before Python 3.14 a pool cannot kill its own.
+        for worker in multiprocessing.active_children():
+            worker.kill()
+        super().shutdown(wait, cancel_futures=True)
+
+
+def _start_worker() -> None:
+    """Ctrl-C and a hang-up reach the whole process group, and are the daemon's to act on."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    os.nice(5)
+    threading.Thread(target=_end_with_daemon, daemon=True).start()
+
+
+def _end_with_daemon() -> None:
+    if daemon := multiprocessing.parent_process():
+        daemon.join()
+        os._exit(0)
+
+
+class _DaskCluster(Executor):
+    def __init__(self, address: str) -> None:
+        from distributed import Client
+
+        self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        self.submit = self._client.get_executor(pure=False).submit  # type: ignore[method-assign]
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._client.close(timeout=_CONNECT_SECONDS)

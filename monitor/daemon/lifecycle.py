@@ -1,0 +1,74 @@
+"""The daemon as a process: starting, signals, reloading and stopping."""
+
+import logging
+import signal
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from queue import SimpleQueue
+
+from monitor.collection.jobs import Progress
+from monitor.daemon.daemon import Daemon
+from monitor.daemon.logs import set_up_logs
+from monitor.daemon.server import listen_on, serve
+from monitor.errors import UserError
+from monitor.settings import Settings
+from monitor.settings.values import Address
+from monitor.snapshot import Snapshot
+from monitor.store import Store
+
+log = logging.getLogger(__name__)
+
+_NEED_A_RESTART = ("state_dir", "listen")
+
+
+def run_until_stopped(
+    load: Callable[[], Settings], progress: Progress | None = None, demo: bool = False
+) -> None:
+    """SIGTERM and SIGINT stop it. SIGHUP loads the settings again."""
+    signals: SimpleQueue[int] = SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda received, _: signals.put(received))
+    settings = load()
+    with _opened(settings, progress, demo, listens=True) as (daemon, listener):
+        daemon.start()
+        if listener:
+            serve(daemon.application(), listener)
+            url = f"http://{Address(settings.listen.host, listener.getsockname()[1])}"
+            log.info("Pages are at %s/ and gauges at %s/metrics", url, url)
+        while signals.get() == signal.SIGHUP:
+            _reload(daemon, load)
+        log.info("Stopping")
+
+
+def run_once(settings: Settings, progress: Progress | None = None, demo: bool = False) -> Snapshot:
+    with _opened(settings, progress, demo, listens=False) as (daemon, _):
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: daemon.stopping.set())
+        return daemon.run_once()
+
+
+@contextmanager
+def _opened(
+    settings: Settings, progress: Progress | None, demo: bool, listens: bool
+) -> Iterator[tuple[Daemon, socket.socket | None]]:
+    set_up_logs(settings.log)
+    with ExitStack() as stack:
+        store = stack.enter_context(Store.open(settings.state_dir))
+        listener = listen_on(settings.listen) if listens else None
+        yield stack.enter_context(closing(Daemon(settings, store, progress, demo))), listener
+
+
+def _reload(daemon: Daemon, load: Callable[[], Settings]) -> None:
+    try:
+        settings = load()
+        for key in _NEED_A_RESTART:
+            if getattr(settings, key) != getattr(daemon.settings, key):
+                raise UserError(f"{key} cannot change while relmon runs. Restart it to use the new value.")
+        daemon.reconfigure(settings)
+    except UserError as error:
+        log.error("The settings were not reloaded, and the old ones stay in force. %s", error)
+        daemon.note_refused_settings()
+    else:
+        set_up_logs(settings.log)
+        log.info("The settings were reloaded")

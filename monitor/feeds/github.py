@@ -1,0 +1,55 @@
+"""Repositories, from what the collector has put in the store."""
+
+from collections.abc import Hashable, Iterable
+from functools import partial
+
+from monitor.collection import Collector, Watched
+from monitor.feeds.subject import Subject, local_day
+from monitor.series.from_history import series_from_history
+from monitor.series.series import Series
+from monitor.settings import Settings
+from monitor.snapshot import SourceState
+from monitor.store import Store
+
+
+class GitHubFeed:
+    def __init__(self, collector: Collector, settings: Settings, store: Store) -> None:
+        self.poll, self.reconfigure = collector.poll, collector.reconfigure
+        self._collector, self._api_url, self._store = collector, settings.github.url, store
+
+    def subjects(self) -> list[Subject]:
+        return repository_subjects(self._collector.watched(), self._store, self._api_url)
+
+
+def repository_subjects(watched: Iterable[Watched], store: Store, api_url: str) -> list[Subject]:
+    website = api_url.removesuffix("/api/v3").replace("//api.", "//", 1)
+    return [
+        Subject(
+            key=f"github:{one.repo_id or one.name}",
+            name=one.name,
+            kind="github",
+            options=one.options,
+            sources={
+                source: SourceState(ok=health.ok, last_success=health.last_success, error=health.error)
+                for source, health in one.sources.items()
+            },
+            version=_version(one),
+            load=partial(_load, one, store),
+            url=f"{website}/{one.name}" if one.repo_id else None,
+        )
+        for one in watched
+    ]
+
+
+def _version(watched: Watched) -> Hashable | None:
+    if watched.repo_id is None or not watched.sources["issues"].whole:
+        return None
+    days = (
+        health.last_success and local_day(health.last_success, watched.options)
+        for health in watched.sources.values()
+    )
+    return watched.revision, *days
+
+
+def _load(watched: Watched, store: Store) -> Series:
+    return series_from_history(store.history(watched.repo_id or 0), watched.options)

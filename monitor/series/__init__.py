@@ -1,0 +1,1 @@
+"""From raw records and data files to the fault counts and covariates that are fitted."""

@@ -1,0 +1,65 @@
+"""The health of a repository's CI, with the default branch kept apart from the others."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from itertools import takewhile
+from statistics import median
+from typing import Literal
+
+from connectors.records import Run
+from monitor.assessment.results import BranchHealth, CiHealth
+from monitor.store import History
+
+FAILURES = ("failure", "timed_out", "startup_failure")
+
+_RECENT = timedelta(days=28)
+_MOST_WORKFLOWS = 20
+# GitHub gives no end time, only the last update, and may touch a run again long after it ended.
+_LONGEST_RUN = timedelta(days=3)
+
+
+def seconds_of(run: Run) -> float | None:
+    duration = run.updated_at - run.started_at
+    return duration.total_seconds() if run.conclusion and timedelta() <= duration <= _LONGEST_RUN else None
+
+
+def branch_kind(run: Run, default_branch: str) -> Literal["default", "other"]:
+    """A pull request from a fork's `main` bears the default branch's name, yet is not on it."""
+    return "default" if run.branch == default_branch and not run.event.startswith("pull_request") else "other"
+
+
+def ci_health(history: History, now: datetime) -> CiHealth | None:
+    decided: dict[Literal["default", "other"], list[Run]] = {"default": [], "other": []}
+    for run in history.runs:
+        if run.conclusion == "success" or run.conclusion in FAILURES:
+            decided[branch_kind(run, history.repository.default_branch)].append(run)
+    since = now - _RECENT
+    recent = {kind: [run for run in runs if run.created_at >= since] for kind, runs in decided.items()}
+    branches = {kind: _branch_health(runs) for kind, runs in recent.items() if runs}
+    return (
+        CiHealth(branches=branches, failure_streaks=_streaks(decided["default"], since)) if branches else None
+    )
+
+
+def _branch_health(runs: Sequence[Run]) -> BranchHealth:
+    passed = [run for run in runs if run.conclusion == "success"]
+    durations = [seconds for run in runs if (seconds := seconds_of(run)) is not None]
+    return BranchHealth(
+        runs=len(runs),
+        success_ratio=len(passed) / len(runs),
+        rerun_ratio=sum(run.attempt > 1 for run in passed) / len(runs),
+        median_seconds=median(durations) if durations else None,
+    )
+
+
+def _streaks(runs: Sequence[Run], since: datetime) -> dict[str, int]:
+    """The longest streaks first, and only so many: each becomes a time series."""
+    newest_first: dict[int | str, list[Run]] = {}
+    for run in sorted(runs, key=lambda run: (run.created_at, run.id), reverse=True):
+        newest_first.setdefault(run.workflow_id or run.workflow, []).append(run)
+    streaks: dict[str, int] = {}
+    for latest, *earlier in newest_first.values():
+        if latest.created_at >= since:
+            failures = list(takewhile(lambda run: run.conclusion in FAILURES, (latest, *earlier)))
+            streaks[latest.workflow] = max(len(failures), streaks.get(latest.workflow, 0))
+    return dict(sorted(streaks.items(), key=lambda item: (-item[1], item[0]))[:_MOST_WORKFLOWS])

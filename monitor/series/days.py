@@ -1,0 +1,61 @@
+"""The calendar days of a series, in the target's time zone."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from connectors.batch import Coverage
+from estimation.data import Floats
+
+_SHORTEST_TODAY = 1 / 1440
+# Sources are synced one after another, so one may lag a little without having missed the day.
+_LAG = timedelta(hours=6)
+
+
+def midnight(day: date, timezone: str) -> datetime:
+    return datetime.combine(day, time(), ZoneInfo(timezone))
+
+
+class Days:
+    """From the day of `first` to the unfinished day of `now`. A day counts as 1 even where clocks change."""
+
+    def __init__(self, first: datetime, now: datetime, timezone: str) -> None:
+        self.start, today = (
+            moment.astimezone(ZoneInfo(timezone)).date() for moment in (min(first, now), now)
+        )
+        self._now = now
+        self._size = (today - self.start).days + 1
+        days = (self.start + timedelta(days=offset) for offset in range(self._size + 1))
+        self._edges = np.array([midnight(day, timezone).timestamp() for day in days])
+
+    def ends(self) -> Floats:
+        ends = np.arange(1.0, self._size + 1)
+        ends[-1] = max(self.time_of(self._now), self._size - 1 + _SHORTEST_TODAY)
+        return ends
+
+    def time_of(self, moment: datetime) -> float:
+        return float(np.interp(moment.timestamp(), self._edges, np.arange(self._size + 1)))
+
+    def index(self, moments: Iterable[datetime]) -> NDArray[np.intp]:
+        seconds = np.array([moment.timestamp() for moment in moments])
+        return np.searchsorted(self._edges, seconds, side="right") - 1
+
+    def total(self, moments: Iterable[datetime], amounts: Sequence[float] | None = None) -> Floats:
+        """For each day, the number of moments or the sum of their amounts. Other days' are left out."""
+        index = self.index(moments)
+        inside = (index >= 0) & (index < self._size)
+        weights = None if amounts is None else np.array(amounts, dtype=float)[inside]
+        return np.bincount(index[inside], weights, self._size).astype(float)
+
+    def observed(self, coverage: Coverage) -> NDArray[np.bool_]:
+        """Which days the source is known for in full."""
+        starts, ends = self._edges[:-1], np.minimum(self._edges[1:], self._now.timestamp())
+        known = ends <= (coverage.until + _LAG).timestamp()
+        if coverage.since:
+            known &= starts >= coverage.since.timestamp()
+        for gap_start, gap_end in coverage.gaps:
+            known &= (ends <= gap_start.timestamp()) | (starts >= gap_end.timestamp())
+        return known

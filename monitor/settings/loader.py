@@ -1,0 +1,137 @@
+"""The one way in which settings are loaded: at the start, by `check-config`, and on a reload."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from monitor.errors import UserError, suggestion
+from monitor.settings.keys import all_keys
+from monitor.settings.schema import GitHub, Log, RepoTarget, Section, Settings
+from monitor.settings.yaml_file import read_yaml
+
+_MOST_PROBLEMS = 10
+_TOKEN_ADVICE = " Tokens do not go in this file: set GITHUB_TOKEN, or github.token_file."
+_EXPECTED = {
+    "tuple_type": "give a list, such as [a, b]",
+    "model_type": "give keys with values here",
+    "dataclass_type": "give keys with values here",
+    "string_type": "give one piece of text, in quotes if it has a colon",
+    "path_type": "give a path",
+    "missing": "this key is required",
+    "too_short": "give at least one",
+}
+
+
+@dataclass(frozen=True)
+class Flags:
+    """What the command line says. It beats the file."""
+
+    config: Path | None = None
+    repos: Sequence[str] = ()
+    github_url: str | None = None
+    state_dir: Path | None = None
+    listen: str | None = None
+    interval: str | None = None
+    log_format: str | None = None
+    bug_labels: Sequence[str] = ()
+
+
+def load_settings(flags: Flags) -> Settings:
+    return _with_flags(_from_file(flags.config) if flags.config else Settings(), flags)
+
+
+def _from_file(path: Path) -> Settings:
+    file = read_yaml(path)
+    try:
+        return Settings.model_validate(file.values, context={"folder": path.parent})
+    except ValidationError as error:
+        problems = sorted((file.line_of(keys), _dotted(keys), text) for keys, text in _problems(error))
+    lines = [f"{path}, line {line}: {key}: {text}" for line, key, text in problems]
+    if len(lines) > _MOST_PROBLEMS:
+        lines[_MOST_PROBLEMS:] = [f"There are {len(lines) - _MOST_PROBLEMS} more problems."]
+    raise UserError("\n".join(lines))
+
+
+def checked_flag(section: type[Section], key: str, value: object, flag: str | None = None) -> Any:
+    """A flag's value, held to the same rules as that key in the file."""
+    try:
+        return getattr(section.model_validate({key: value}), key)
+    except ValidationError as error:
+        raise UserError(f"{flag or '--' + key.replace('_', '-')}: {next(_problems(error))[1]}") from None
+
+
+def _with_flags(settings: Settings, flags: Flags) -> Settings:
+    changes: dict[str, Any] = {}
+    for key in ("state_dir", "listen", "interval"):
+        if (value := getattr(flags, key)) is not None:
+            changes[key] = checked_flag(Settings, key, value)
+    if flags.github_url is not None:
+        settings = settings.changed(
+            "github", url=checked_flag(GitHub, "url", flags.github_url, "--github-url")
+        )
+    if flags.log_format is not None:
+        settings = settings.changed(
+            "log", format=checked_flag(Log, "format", flags.log_format, "--log-format")
+        )
+    if flags.repos:
+        in_file = {one.repo.lower(): one for one in reversed(settings.targets) if isinstance(one, RepoTarget)}
+        names = [checked_flag(RepoTarget, "repo", name) for name in flags.repos]
+        changes["targets"] = tuple(
+            in_file.get(name.lower()) or RepoTarget(repo=name, **dict(settings.defaults)) for name in names
+        )
+    if flags.bug_labels:
+        changes["targets"] = tuple(
+            target.changed("bugs", labels=tuple(flags.bug_labels))
+            for target in changes.get("targets", settings.targets)
+        )
+    return settings.model_copy(update=changes)
+
+
+def _problems(error: ValidationError) -> Iterator[tuple[list[str | int], str]]:
+    details = error.errors()
+    for detail in details:
+        location = detail["loc"]
+        if detail["type"] == "too_short" and any(d["loc"][:-1] == location for d in details):
+            continue
+        # Parts such as `<repo>` name the kind of a value, and are no keys.
+        keys = [key for key in location if not (str(key).startswith("<") and str(key).endswith(">"))]
+        text = _describe(detail, keys)
+        yield keys, text if text.endswith((".", "?")) else f"{text}."
+
+
+def _describe(detail: ErrorDetails, keys: list[str | int]) -> str:
+    kind, given = detail["type"], detail["input"]
+    if kind in ("extra_forbidden", "unexpected_keyword_argument"):
+        return f"unknown key.{_advice_on_key(keys)}"
+    if kind == "target_kind" and isinstance(given, dict):
+        hints = (suggestion(str(key), ("repo", "org", "file")) for key in given)
+        return f"{detail['msg']}.{next(filter(None, hints), '')}"
+    if kind == "literal_error":
+        choices = detail["ctx"]["expected"]
+        return f"give {choices}.{suggestion(str(given), choices.split(chr(39))[1::2])}"
+    if kind.startswith("date_"):
+        return "give a date as year-month-day, such as 2026-03-01"
+    return _EXPECTED.get(kind) or detail["msg"].removeprefix("Value error, ").replace(
+        "Input should", "it should"
+    )
+
+
+def _advice_on_key(keys: list[str | int]) -> str:
+    *parents, name = (str(key) for key in keys if not isinstance(key, int))
+    if name.lower() in ("token", "github_token", "password"):
+        return _TOKEN_ADVICE
+    known = [key.path for key in all_keys()]
+    beside = [path[-1] for path in known if list(path[:-1]) == parents]
+    if name in beside:
+        return " It belongs to another kind of target."
+    elsewhere = next((".".join(path) for path in known if path[-1] == name), None)
+    hint = suggestion(name, beside) or (f" Did you mean {elsewhere}?" if elsewhere else "")
+    return hint or f" The keys here are {', '.join(beside)}."
+
+
+def _dotted(keys: Sequence[str | int]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
