@@ -1,5 +1,9 @@
-"""Software reliability statistics. Pure: no I/O, no clock, no GitHub."""
+"""Software reliability statistics. Pure: no I/O, no clock. The names here are the public Python API."""
 
+from estimation.alarm import drop_signal
 from estimation.data import FaultData
+from estimation.fitting import fit, fit_all
+from estimation.forecasting import forecast
+from estimation.residuals import residual
 
-__all__ = ["FaultData"]
+__all__ = ["FaultData", "drop_signal", "fit", "fit_all", "forecast", "residual"]

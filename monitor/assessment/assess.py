@@ -30,7 +30,7 @@ _ALARM_REASON = "Faults are arriving faster than before, which the growth curves
 def assess(
     series: Series, options: TargetOptions, horizons: Mapping[str, float], stored: StoredFits = ()
 ) -> tuple[Assessment, StoredFits]:
-    """Also gives the fits to store for the next warm start. No faults is no evidence, and gets no estimates."""
+    """Also gives the fits for the next warm start. No faults is no evidence, and gets no estimates."""
     if series.data.total == 0:
         return Assessment(facts=series.facts, estimates=None), ()
     began = time.thread_time()

@@ -71,7 +71,7 @@ def forecast(
     config: Config = None,
     state_dir: StateDir = None,
 ) -> None:
-    """Show coming faults, reliability, faults left and release advice."""
+    """Show coming faults, faults left and release advice."""
     from monitor.cli.forecast_text import print_forecast
     from monitor.cli.inquiry import Inquiry
     from monitor.cli.output import print_json

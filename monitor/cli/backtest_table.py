@@ -9,9 +9,8 @@ _ROWS_SHOWN = 12
 
 
 def print_backtest(result: Backtest, facts: Facts) -> None:
-    say(
-        f"{counted(len(result.rows), 'forecast')} of the next {counted(result.horizon, 'interval')}, each from its own past."
-    )
+    ahead = counted(result.horizon, "interval")
+    say(f"{counted(len(result.rows), 'forecast')} of the next {ahead}, each from its own past alone.")
     say()
     print_table(
         ("method", "relative loss", "90% range held"),

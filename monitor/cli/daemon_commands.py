@@ -81,7 +81,7 @@ def _run_daemon(flags: "Flags", once: bool, demo: bool) -> None:
         settings = load_settings(flags)
         if not (settings.targets or demo):
             raise UserError(
-                "There is nothing to watch. Give --repo OWNER/NAME, or --config with a file that has targets. "
+                "There is nothing to watch. Give --repo OWNER/NAME, or a --config file that has targets. "
                 "`relmon demo` shows relmon on simulated projects."
             )
         return settings

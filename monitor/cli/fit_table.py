@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.comparison import POINTS, prediction_errors
-
 from estimation.data import FaultData
 from estimation.fitting import Fit, fit_all, select_covariates
 from monitor.cli.output import note, print_table, say
@@ -41,9 +40,7 @@ def compare_models(
             search = "stepwise" if covariates == "auto" else "all"
             with_covariates = select_covariates(data, models, search=search, start=fits, method=method)
             if not with_covariates:
-                note(
-                    "No covariate can be used: each is constant or mostly missing, or the data are exact times."
-                )
+                note("No covariate can be used: each is constant or missing, or the data are exact times.")
             fits = sorted(fits + with_covariates, key=lambda one: (one.aic is None, one.aic or 0))
         return Comparison(fits, prediction_errors(data, fits[:_ROWS_SHOWN], future))
 
@@ -68,9 +65,7 @@ def print_comparison(comparison: Comparison) -> None:
     if shown[0].status != "failed":
         _print_best(shown[0])
     if any(one.status == "limit" for one in shown):
-        say(
-            "A limit has no best fit inside its family: the named simpler curve stands in, and may have no total."
-        )
+        say("A limit has no best fit in its family: the named curve stands in, and may have no total.")
     for remark in dict.fromkeys(remark for one in shown for remark in one.notes):
         say(f"Note: {remark}")
     for reason in dict.fromkeys(one.reason for one in shown if one.status == "failed"):
@@ -108,7 +103,6 @@ def _print_best(best: Fit) -> None:
     say(f"Best by AIC: {_name(best)} ({parameters})", "bold")
     for name, coefficient in best.coefficients.items():
         error = best.standard_errors.get(name)
-        say(
-            f"  {name}: β = {coefficient:.4g} for each unit, standard error {'unknown' if error is None else f'{error:.2g}'}"
-        )
+        shown = "unknown" if error is None else f"{error:.2g}"
+        say(f"  {name}: β = {coefficient:.4g} for each unit, standard error {shown}")
     say("These are each model's own figures. `relmon forecast` says how far to trust them.")

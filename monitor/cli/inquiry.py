@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from connectors.files.options import ReadOptions
 from monitor.assessment.assess import assess
 from monitor.assessment.growth import StoredFits
 from monitor.cli.options import Reading
@@ -119,7 +120,7 @@ def _with_reading(options: Options, reading: Reading) -> Options:
     changes: dict[str, Any] = {}
     if reading.timezone:
         changes["timezone"] = checked_flag(TargetOptions, "timezone", reading.timezone)
-    if isinstance(options, FileTarget) and reading.read != Reading().read:
+    if isinstance(options, FileTarget) and reading.read != ReadOptions():
         changes["read"] = reading.read
     return options.model_copy(update=changes)
 

@@ -4,7 +4,7 @@ import ast
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import Field, dataclass, fields
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
@@ -38,7 +38,7 @@ Window = Annotated[
     str | None,
     Option(
         metavar="RULE",
-        help="The stretch to fit: auto, all, a first date, a length such as 365d, or a tag pattern such as 'v*.0'.",
+        help="The stretch to fit: auto, all, a first date, a length (365d) or a tag pattern ('v*.0').",
     ),
 ]
 Horizons = Annotated[
@@ -46,7 +46,7 @@ Horizons = Annotated[
     Option(
         "--horizon",
         metavar="TIME",
-        help="How far ahead: 7d, or a number of the data's own time units. Repeatable; a goal uses the first.",
+        help="How far ahead: 7d, or a number of the data's time units. Repeatable; a goal uses the first.",
     ),
 ]
 MinReliability = Annotated[
@@ -62,7 +62,7 @@ MaxResidual = Annotated[
 class Reading:
     """How to read the data, and which issues in it are faults."""
 
-    read: ReadOptions = ReadOptions()
+    read: ReadOptions
     bug_labels: BugLabels = None
     bug_types: Annotated[
         list[str] | None,
@@ -81,7 +81,8 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Gives the command a flag for each field of `Reading` and `ReadOptions`, passed to it as `reading`."""
     helps = _field_descriptions(ReadOptions)
     of_file = {
-        field.name: Annotated[field.type, Option(help=helps[field.name])] for field in fields(ReadOptions)
+        field.name: Annotated[field.type, Option(help=helps[field.name], metavar=_metavar(field))]
+        for field in fields(ReadOptions)
     }
     of_issues = {field.name: field.type for field in fields(Reading) if field.name != "read"}
 
@@ -99,6 +100,11 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     with_flags.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {one.name: one.annotation for one in own + added}
     return with_flags
+
+
+def _metavar(field: Field[Any]) -> str | None:
+    """The last word of its name. A choice lists its values in place of one."""
+    return field.name.rpartition("_")[2].upper() if field.type == str | None else None
 
 
 @functools.cache

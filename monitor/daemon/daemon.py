@@ -127,7 +127,7 @@ class Daemon:
             )
 
     def _subjects(self) -> list[Subject]:
-        """A file that bears a repository's name gives way: Prometheus refuses a series that is there twice."""
+        """A file that bears a repository's name gives way, or its series would be there twice."""
         by_name: dict[str, Subject] = {}
         for subject in (subject for feed in self._feeds for subject in feed.subjects()):
             by_name.setdefault(subject.name.casefold(), subject)

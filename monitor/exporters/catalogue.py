@@ -65,7 +65,7 @@ FACTS: tuple[Metric[Facts], ...] = (
     Metric("relmon_faults_open", "Faults whose issue is still open.", lambda f: f.faults_open),
     Metric(
         "relmon_repair_time_seconds",
-        "Median time from the opening of a fault's issue to its closing, for those closed in the last 90 days.",
+        "Median time from a fault's issue being opened to its closing, for those closed in the last 90 days.",
         lambda f: f.repair_seconds,
     ),
 )
@@ -88,7 +88,7 @@ CI: tuple[Metric[CiHealth], ...] = (
     ),
     Metric(
         "relmon_ci_failure_streak",
-        "Failures in a row of a workflow on the default branch. Cancelled and skipped runs do not end a streak.",
+        "A workflow's failures in a row on the default branch. Cancelled and skipped runs do not end them.",
         lambda ci: ci.failure_streaks,
         ("workflow",),
     ),
@@ -163,7 +163,7 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
     ),
     Metric(
         "relmon_goal_met",
-        "1 where the reliability or residual goal is met, 0 where it is not. Absent where relmon cannot tell.",
+        "1 where the reliability or residual goal is met, 0 where not. Absent where relmon cannot tell.",
         lambda e: {c.goal: c.outcome == "met" for c in e.goals if c.outcome != "cannot_tell"},
         ("goal",),
     ),

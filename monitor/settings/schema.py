@@ -135,7 +135,7 @@ class Fitting(Section):
 
 class Bugs(Section):
     labels: Names | None = None
-    """Labels that mark a fault, in any letter case. Unset: the usual spellings of bug, defect and regression."""
+    """Labels that mark a fault, in any letter case. Unset: the usual ones for bug, defect and regression."""
     types: Names = ("Bug",)
     """Issue types that mark a fault."""
     exclude_labels: Names | None = None
@@ -189,7 +189,7 @@ class TargetOptions(Section):
     bugs: Bugs = Bugs()
     """Which issues are faults."""
     window: Window = "auto"
-    """The stretch that growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
+    """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
     goals: Goals = Goals()
     """What good enough means here. Goals drive alerts, release advice and `relmon gate`."""
     alarm: Alarm = Alarm()

@@ -13,7 +13,7 @@ LARGEST_BYTES = 2**20
 
 
 class _TextLoader(yaml.SafeLoader):
-    """Leaves values as text for the schema to convert: YAML reads the label `no` as false, and 1.10 as 1.1."""
+    """Leaves values as text for the schema: YAML reads the label `no` as false, and 1.10 as 1.1."""
 
 
 _TextLoader.yaml_implicit_resolvers = {
