@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimation.bins import WEEK, binned, is_daily
 from estimation.data import FaultData, Floats
 
-WEEK = 7
 MOST_BLOCKS = 60
-FEWEST_WEEKS = 6
+FEWEST_WEEKS = 12
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,8 @@ def dispersion(data: FaultData) -> Dispersion:
 
     Given the faults of three blocks, Poisson counts put a binomial share of them in the middle one.
     """
-    ends = _block_ends(data)
-    widths = np.diff(data.time[ends], prepend=0.0)
-    counts = np.diff(np.cumsum(data.counts, dtype=float)[ends], prepend=0.0)
+    ends, counts = binned(data, _block_ends(data), split_empty=bool(data.failure_at_end.any()))
+    widths = np.diff(ends, prepend=0.0)
     faults = _sums_of_three(counts)
     if not faults.any():
         return Dispersion(1.0, 1.0)
@@ -41,25 +40,13 @@ def dispersion(data: FaultData) -> Dispersion:
     return Dispersion(max(float(factor), 1.0), max(float(informative) / 2, 1.0))
 
 
-def is_daily(data: FaultData) -> bool:
-    """Whether these are counts for intervals of width 1, of which the last may be unfinished."""
-    return not data.failure_at_end.any() and bool(np.allclose(data.widths[:-1], 1.0))
-
-
-def last_before(data: FaultData, times: Floats) -> np.ndarray:
-    """The intervals that end at or last before each time, without repeats, and always the final one."""
-    ends = np.searchsorted(data.time, times + 1e-9 * data.end, side="right") - 1
-    ends = np.union1d(ends[ends >= 0], [len(data) - 1])
-    return ends[data.time[ends] > 0]
-
-
-def _block_ends(data: FaultData) -> np.ndarray:
+def _block_ends(data: FaultData) -> Floats:
     """Blocks of whole weeks where there are enough, which leaves the weekday pattern out."""
     if is_daily(data) and len(data) >= FEWEST_WEEKS * WEEK:
         step = WEEK * math.ceil(len(data) / (WEEK * MOST_BLOCKS))
-        return np.append(np.arange(step - 1, len(data) - 1, step), len(data) - 1)
-    blocks = MOST_BLOCKS if not data.failure_at_end.any() else min(MOST_BLOCKS, max(data.total // 4, 3))
-    return last_before(data, np.linspace(0, data.end, blocks + 1)[1:])
+        return np.append(data.time[step - 1 :: step], data.end)
+    blocks = min(MOST_BLOCKS, max(data.total // 4, 3)) if data.failure_at_end.any() else MOST_BLOCKS
+    return np.linspace(0, data.end, blocks + 1)[1:]
 
 
 def _sums_of_three(values: Floats) -> Floats:

@@ -12,9 +12,9 @@ from estimation.dispersion import Dispersion, dispersion
 TrendState = Literal["improving", "steady", "worsening", "too_few_faults"]
 
 FEWEST_FAULTS = 10
-# The chances that a steady stream seems to improve (or, as often, to worsen) in each of the two looks.
-ERROR_OF_WHOLE = 0.02
-ERROR_OF_LATER_HALF = 0.005
+# Where each look begins, as a share of the data's length, and the chance that a steady stream seems
+# to improve in it (or, as often, to worsen).
+LOOKS = ((2 / 3, 0.0075), (1 / 2, 0.0075), (0.0, 0.015))
 
 
 @dataclass(frozen=True)
@@ -25,20 +25,19 @@ class Trend:
 
 
 def trend(data: FaultData) -> Trend:
-    """A clear trend in the later half decides, and failing that, one in the whole.
+    """A clear trend in the last third decides; failing that, one in the later half, or in the whole.
 
     Reports that rose and then fell have no trend as a whole, yet they are improving now.
     """
     noise = dispersion(data)
-    whole = _laplace(data, noise)
-    if whole is None:
-        return Trend("too_few_faults", None)
-    later = _laplace(data.since(int(np.searchsorted(data.time, data.end / 2, side="right"))), noise)
-    for score, error in ((later, ERROR_OF_LATER_HALF), (whole, ERROR_OF_WHOLE)):
+    score = None
+    for start, error in LOOKS:
+        first = int(np.searchsorted(data.time, start * data.end * (1 + 1e-12), side="right")) if start else 0
+        score = _laplace(data.since(first), noise)
         # Student's t, because the dispersion is itself an estimate.
         if score is not None and abs(score) > stdtrit(noise.freedom + 4, 1 - error):
             return Trend("improving" if score < 0 else "worsening", score)
-    return Trend("steady", whole)
+    return Trend("too_few_faults" if score is None else "steady", score)
 
 
 def _laplace(data: FaultData, noise: Dispersion) -> float | None:

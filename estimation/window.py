@@ -13,7 +13,7 @@ MOST_DAYS = 1096
 
 _FIRST_OF_A_LINE = re.compile(
     r"""
-    (?: .*[@/] | (?:[a-z][a-z0-9]*[-_.\ ])* )   # a package or a word: pkg@, cli/, release-
+    (?: .*[@/] | (?:(?!v\d)[a-z][a-z0-9]*[-_\ ]|[a-z]+\.)* )   # a package or words: pkg@, cli/, release-
     (?: [a-z]+\.? )?                            # v, v., go
     \d{1,4} [._] \d+ (?: [._]0 ){0,2}
     (?: [-._]? (?:final|release|ga|stable|lts) )?

@@ -31,8 +31,6 @@ class Family:
     shapes: tuple[float, float]
     """The range of the shape, over whose logarithm the prior is flat."""
     prior: float = 1.0
-    endless: bool = False
-    """Whether faults keep coming for ever, in which case `odds` is just a second shape."""
 
 
 def _of_log_time(law: Law, time: Floats, odds: Floats, steepness: Floats) -> Floats:
@@ -70,9 +68,10 @@ FAMILIES = (
     Family("llogis", partial(_of_log_time, _LOGISTIC), (0.5, 10)),
     Family("lxvmax", partial(_of_log_time, _GUMBEL_MAX), (0.3, 6), prior=0.5),
     Family("lxvmin", partial(_of_log_time, _GUMBEL_MIN), (0.4, 8)),
-    Family("tnorm", partial(_cut_at_zero, _NORMAL), (1e-5, 20), prior=0.5),
+    Family("tnorm", partial(_cut_at_zero, _NORMAL), (1e-5, 20)),
     Family("tlogis", partial(_cut_at_zero, _LOGISTIC), (1e-4, 20)),
     Family("txvmax", partial(_cut_at_zero, _GUMBEL_MAX), (1e-8, 20), prior=0.5),
     Family("txvmin", partial(_cut_at_zero, _GUMBEL_MIN), (1e-3, 20), prior=0.5),
-    Family("levelling off", _levelling_off, (0.05, 20), prior=0.1, endless=True),
 )
+# The rival to them all. It has no finite total, so its `odds` is just a second shape.
+LEVELLING_OFF = Family("levelling off", _levelling_off, (0.05, 20))

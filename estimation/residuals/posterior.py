@@ -10,15 +10,20 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from estimation.bins import WEEK, binned, is_daily
 from estimation.data import FaultData, Floats
-from estimation.dispersion import dispersion, last_before
-from estimation.residuals.curves import FAMILIES, Family
+from estimation.dispersion import dispersion
+from estimation.residuals.curves import FAMILIES, LEVELLING_OFF, Family
 
 GRID = 22
 MOST_ZOOMS = 5
 LOG_ODDS = (-16.0, 5.0)
 NEGLIGIBLE_LOG_WEIGHT = 9.0
 CURVES_KEPT = 600
+CURVE_PARAMETERS = 3
+# The beta prior on the share found. It leans to a high one, since an estimate is given only after
+# reports have clearly slowed.
+PRIOR_FOUND, PRIOR_LEFT = 2.0, 0.7
 
 
 @dataclass(frozen=True)
@@ -39,28 +44,39 @@ class Posterior:
     """An evenly weighted sample of curves. Times are in the data's unit, counted from its end."""
 
     def __init__(self, data: FaultData) -> None:
-        self._end, self._found = data.end, data.total
-        self.times, self.counts = _pooled(data)
-        self.dispersion = dispersion(data).factor
-        self._grids = _resample([_integrate(f, self.times, self.counts / self.dispersion) for f in FAMILIES])
+        ends, counts = _bins(data)
+        times = ends / ends[-1]
+        self._end, self._span, self._found = data.end, ends[-1], data.total
+        noise = dispersion(data)
+        grids = [_integrate(family, times, counts / noise.factor) for family in FAMILIES]
+        scatter, freedom = _scatter(grids, times, counts)
+        self.bins = len(counts)
+        self.misfit = scatter / noise.factor
+        """The counts' variance around the best curve, as a multiple of what their noise explains."""
+        pooled = (scatter * freedom + noise.factor * noise.freedom) / (freedom + noise.freedom)
+        self._dispersion = max(noise.factor, pooled)
+        if pooled > noise.factor:
+            # Waves that no curve follows are noise too, and widen the interval.
+            grids = [_integrate(family, times, counts / pooled) for family in FAMILIES]
+        rival = _integrate(LEVELLING_OFF, times, counts / self._dispersion)
+        self.chance_of_no_end = float(special.expit(_log_evidence([rival]) - _log_evidence(grids)))
+        """That the faults are levelling off at a steady rate. The sample supposes that they are not."""
+        self._grids = _resample(grids)
 
     def cumulative(self, times: Floats) -> Floats:
         """The faults that each curve (a row) expects by each time."""
-        return self._found * np.concatenate([grid.curves(1 + times / self._end) for grid in self._grids])
+        shares = (self._end + times) / self._span
+        return self._found * np.concatenate([grid.curves(shares) for grid in self._grids])
 
     def expected_left(self, after: float = 0.0) -> Floats:
-        totals = [np.full_like(g.odds, np.inf) if g.family.endless else 1 + g.odds for g in self._grids]
-        return np.maximum(
-            self._found * np.concatenate(totals) - self.cumulative(np.array([after]))[:, 0], 0.0
-        )
+        totals = self._found * (1 + np.concatenate([grid.odds for grid in self._grids]))
+        return np.maximum(totals - self.cumulative(np.array([after]))[:, 0], 1e-12)
 
     def chance_of_at_most(self, faults: float, expected: Floats) -> float:
         """Averaged over the curves, each of which expects that many negative binomial faults."""
-        finite = np.maximum(expected[np.isfinite(expected)], 1e-12)
         # The second term is the doubt about the curve's height.
-        spread = self.dispersion * (1 + finite / self._found) + 1e-6
-        chances = special.betainc(finite / (spread - 1), math.floor(faults) + 1, 1 / spread)
-        return float(chances.sum() / len(expected))
+        spread = self._dispersion * (1 + expected / self._found) + 1e-6
+        return float(special.betainc(expected / (spread - 1), math.floor(faults) + 1, 1 / spread).mean())
 
     def quantile_left(self, level: float, most: float) -> float:
         """A quantile of the faults left; infinite where it lies above `most`."""
@@ -77,12 +93,27 @@ class Posterior:
         return float(enough)
 
 
-def _pooled(data: FaultData) -> tuple[Floats, Floats]:
+def _bins(data: FaultData) -> tuple[Floats, Floats]:
     """Ends and counts of about 24 bins: even in time, and finer where the faults are."""
     found = np.cumsum(data.counts, dtype=float)
-    busy = data.time[np.searchsorted(found, np.linspace(0, found[-1], 10)[1:-1])]
-    ends = last_before(data, np.concatenate([np.linspace(0, data.end, 17)[1:], busy]))
-    return data.time[ends] / data.end, np.diff(found[ends], prepend=0.0)
+    *busy, last_fault = data.time[np.searchsorted(found, np.linspace(0, found[-1], 10)[1:])]
+    # The grid has no curve that ends in the first days of a long silence. Leaving some out errs on the safe side.
+    span = min(data.end, 2 * last_fault) or data.end
+    ends = np.append(busy, np.linspace(0, span, 17)[1:])
+    if is_daily(data) and span >= 8 * WEEK:
+        weeks_back = np.maximum(np.round((span - ends) / WEEK), 1)
+        ends = np.append(math.floor(span) - WEEK * weeks_back, span)
+    return binned(data, np.maximum(ends, 0), split_empty=True)
+
+
+def _scatter(grids: list[_Grid], times: Floats, counts: Floats) -> tuple[float, float]:
+    """Pearson's estimate of the dispersion around the best curve, and its degrees of freedom."""
+    best = max(grids, key=lambda grid: grid.log_weight.max())
+    curve = best.pick(np.argmax(best.log_weight, keepdims=True)).curves(times)[0]
+    expected = counts.sum() * np.maximum(np.diff(curve, prepend=0.0), 0)
+    # The half keeps one stray fault in a nearly empty bin from deciding.
+    freedom = max(float((expected / (expected + 0.5)).sum()) - CURVE_PARAMETERS, 1.0)
+    return float(((counts - expected) ** 2 / (expected + 0.5)).sum()) / freedom, freedom
 
 
 def _integrate(family: Family, times: Floats, counts: Floats) -> _Grid:
@@ -107,8 +138,13 @@ def _integrate(family: Family, times: Floats, counts: Floats) -> _Grid:
 
 
 def _log_prior(family: Family, odds: Floats) -> Floats:
-    """Jeffreys' prior on the share found, as a density of the log odds."""
-    return np.log(family.prior / math.log(family.shapes[1] / family.shapes[0]) * np.sqrt(odds) / (1 + odds))
+    """A density of the log odds and the log shape."""
+    of_shape = family.prior / math.log(family.shapes[1] / family.shapes[0])
+    return math.log(of_shape) + PRIOR_LEFT * np.log(odds) - (PRIOR_FOUND + PRIOR_LEFT) * np.log1p(odds)
+
+
+def _log_evidence(grids: list[_Grid]) -> float:
+    return float(special.logsumexp([grid.log_weight for grid in grids]))
 
 
 def _resample(grids: list[_Grid]) -> list[_Grid]:
