@@ -1,6 +1,5 @@
 """Data sets that are not ours to ship. They lie beside the checkout; tests skip without them."""
 
-import os
 from pathlib import Path
 
 import pytest
@@ -10,6 +9,6 @@ CLASSIC = SHARED / "data" / "classic"
 HISTORIES = SHARED / "data" / "histories"
 
 needs_shared = pytest.mark.skipif(
-    not SHARED.is_dir() and not os.environ.get("RELMON_TESTS_MUST_RUN"),
+    not SHARED.is_dir(),
     reason="the reference data sets are not beside this checkout",
 )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -37,6 +37,7 @@ def ranked(fits: Sequence[Fit]) -> list[Fit]:
 
 
 def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Model:
+    """For a fit that did not fail."""
     reliabilities = {label: one.reliability(length) for label, length in horizons.items()}
     return Model(
         family="pi" if one.covariates else "nhpp",
@@ -45,7 +46,7 @@ def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Mode
         cumulative=one.cumulative,
         status=one.status,
         limit=one.limit,
-        aic=one.aic,
+        aic=cast(float, one.aic),
         total=one.omega,
         residual=one.residual,
         reliability={label: value for label, value in reliabilities.items() if math.isfinite(value)},

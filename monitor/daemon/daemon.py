@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import partial
 from wsgiref.types import WSGIApplication
 
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -114,12 +115,12 @@ class Daemon:
 
     def _schedule(self) -> None:
         every = {"seconds": min(self.settings.interval.total_seconds(), _TICK_SECONDS)}
-        jobs = [(feed.poll, [self.stopping]) for feed in self._feeds] + [(self._on_data, [])]
-        for number, (job, arguments) in enumerate(jobs):
+        polls = [partial(feed.poll, self.stopping) for feed in self._feeds]
+        # Data grow stale, and failed fits fall due, even while no feed has news.
+        for number, job in enumerate([*polls, self._on_data]):
             self._scheduler.add_job(
                 job,
                 "interval",
-                arguments,
                 id=str(number),
                 replace_existing=True,
                 next_run_time=datetime.now(UTC),

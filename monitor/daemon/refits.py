@@ -99,7 +99,7 @@ class Refits:
     def _start(self, slot: _Slot) -> None:
         subject, remembered = slot.subject, slot.remembered
         slot.handled_version, slot.retry_at = subject.version, math.inf
-        facts = remembered and remembered.assessment.facts
+        facts = remembered.assessment.facts if remembered else None
         try:
             series = subject.load()
             facts, digest = series.facts, series.digest()

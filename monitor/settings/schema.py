@@ -91,7 +91,7 @@ class GitHub(Section):
     """A file that holds the token, read again when it changes. It beats `GITHUB_TOKEN` and `GH_TOKEN`."""
     app: GitHubApp | None = None
     """Sign in as a GitHub App in place of a token."""
-    quota_reserve: float = Field(0.1, ge=0, le=0.9)
+    quota_reserve: float = Field(default=0.1, ge=0, le=0.9)
     """The share of the hourly quota that is left for the token's other users."""
     timeout: Duration = timedelta(seconds=30)
     """How long to wait for one reply."""
@@ -115,7 +115,7 @@ class GitHub(Section):
 class Pushgateway(Section):
     url: Url
     """Where the Pushgateway listens."""
-    job: str = Field("relmon", min_length=1)
+    job: str = Field(default="relmon", min_length=1)
     """The `job` label of what is pushed. Give each relmon that shares a gateway its own."""
 
 
@@ -127,7 +127,7 @@ class Log(Section):
 
 
 class Fitting(Section):
-    workers: int = Field(2, ge=1, le=256)
+    workers: int = Field(default=2, ge=1, le=256)
     """How many fits run at once: local processes, or tasks on the Dask cluster."""
     dask_scheduler: str | None = None
     """Fit on this Dask cluster, such as `tcp://dask:8786`. Needs the `dask` extra."""
@@ -168,11 +168,11 @@ Window = Annotated[
 
 
 class Goals(Section):
-    min_reliability: float | None = Field(None, gt=0, lt=1)
+    min_reliability: float | None = Field(default=None, gt=0, lt=1)
     """The least chance of no new fault within `horizon` that you accept, such as 0.9."""
     horizon: Horizon = timedelta(days=7)
     """The horizon that `min_reliability` is about."""
-    max_residual: float | None = Field(None, ge=0)
+    max_residual: float | None = Field(default=None, ge=0)
     """The most faults not yet found that you accept."""
 
 
@@ -227,7 +227,7 @@ class OrgTarget(TargetOptions):
 class FileTarget(TargetOptions):
     file: LocalPath
     """A data file, read again when it changes."""
-    name: str = Field("", max_length=200)
+    name: str = Field(default="", max_length=200)
     """With `file`: its `repo` label. Unset: the file's name without its ending."""
     time_unit: Duration | None = None
     """With a `file` that has no dates: how long one unit of its time is, such as `1h`. Unset: a day."""
@@ -283,7 +283,9 @@ class Settings(Section):
     """Where metrics and pages are served."""
     interval: Duration = timedelta(minutes=15)
     """How often an active repository is polled."""
-    horizons: tuple[Horizon, ...] = Field(tuple(timedelta(days=days) for days in (1, 7, 28)), min_length=1)
+    horizons: tuple[Horizon, ...] = Field(
+        default=tuple(timedelta(days=days) for days in (1, 7, 28)), min_length=1
+    )
     """How far ahead the gauges look."""
     pushgateway: Pushgateway | None = None
     """Also push the metrics to a Pushgateway."""

@@ -96,7 +96,8 @@ def _refuse_repeated_keys(node: yaml.Node | None, visited: set[int]) -> None:
     visited.add(id(node))
     children = node.value
     if isinstance(node, yaml.MappingNode):
-        children, first_lines = [value for _, value in node.value], {}
+        children = [value for _, value in node.value]
+        first_lines: dict[str, int] = {}
         for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
             if key.value in first_lines:
                 problem = f"{key.value!r} is already set on line {first_lines[key.value]}"

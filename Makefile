@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test lint generate clean
+
+# The demo; or `make run REPO=owner/name`; or `make run CONFIG=relmon.yaml`. ARGS adds flags.
+run: .venv/installed
+	@exec $(BIN)/relmon $(if $(REPO)$(CONFIG),run,demo) $(foreach one,$(REPO),--repo '$(one)') \
+		$(if $(CONFIG),--config '$(CONFIG)') $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rewrites the references, the settings' JSON Schema, the dashboards and the alert rules.
+generate: .venv/installed-dev
+	$(BIN)/python -m scripts.references
+	$(BIN)/python -m deploy.generate
+
+clean:
+	rm -rf .venv build *.egg-info
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("relmon needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing relmon into .venv, which takes a minute the first time"
+	@$(INSTALL) -e .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing relmon and its test tools into .venv"
+	@$(INSTALL) -e '.[dev]'
+	@touch $@ .venv/installed

@@ -1,0 +1,57 @@
+# yaml-language-server: $schema=schema.json
+# Every section, with its usual values. docs/settings.md is the reference.
+# Relative paths start at this file's folder. Check your copy with `relmon check-config FILE`.
+
+github:
+  url: https://api.github.com      # Enterprise Server: https://HOST/api/v3
+  # In place of GITHUB_TOKEN, one of these two:
+  # token_file: /run/secrets/github_token
+  # app: {id: 1234, installation_id: 5678, private_key_file: app.pem}
+  quota_reserve: 0.1               # left for the token's other users
+  timeout: 30s
+  discovery_interval: 1h           # how often organisations are listed again
+  reconcile_interval: 7d           # how often histories are checked for silent changes
+
+state_dir: ./state
+listen: 127.0.0.1:9821             # 0.0.0.0:9821 opens it to the network, with no login
+interval: 15m
+horizons: [1d, 7d, 28d]
+
+# pushgateway: {url: "http://localhost:9091", job: relmon}
+
+log:
+  format: text                     # or json
+  level: info
+
+fitting:
+  workers: 2
+  # dask_scheduler: tcp://dask:8786
+
+# Any key of a target. A target's own keys beat these.
+defaults:
+  timezone: UTC
+  window: auto                     # the current release line
+  alarm: {sensitivity: normal}     # low, normal or high
+
+targets:
+  - acme/widget
+
+  - repo: acme/engine
+    bugs:
+      labels: [crash, "type: bug"]
+      types: [Bug]
+      exclude_labels: [duplicate]
+    window: {since: 2026-03-01}    # or all, {last: 365d}, {release: "v*.0"}
+    goals:
+      min_reliability: 0.9         # the chance of no new fault ...
+      horizon: 7d                  # ... within this time
+      max_residual: 10
+
+  - org: acme                      # forks and archived repositories are left out
+    include: ["api-*", "web-*"]
+    exclude: ["*-sandbox"]
+    sources: [issues, releases]    # skipping commits and runs saves quota
+
+  - name: firmware                 # a CSV, TSV, xlsx or JSON file: see docs/data-files.md
+    file: faults.csv
+    read: {date_order: dmy}
