@@ -23,6 +23,8 @@ class ReadOptions:
     """The column with the time of each failure since the start."""
     gap_column: str | None = None
     """The column with the time between failures."""
+    created_column: str | None = None
+    """The column with each issue's creation date, in a list of issues."""
     type_column: str | None = None
     """The column with each issue's type, in a list of issues."""
     time_is: Literal["end", "width"] | None = None

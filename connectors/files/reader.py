@@ -1,14 +1,21 @@
 """From a path to a table of faults."""
 
-import csv
-from datetime import date
+import os
+from dataclasses import replace
+from datetime import tzinfo
 from pathlib import Path
-
-import numpy as np
+from zoneinfo import ZoneInfo
 
 from connectors.fault_rule import FaultRule
-from connectors.files.errors import ReadError
+from connectors.files import limits
+from connectors.files.decoding import decode
+from connectors.files.delimited import delimited_sheets
+from connectors.files.errors import ReadError, listed, quoted
+from connectors.files.header import Header, best_header, check_named_columns
+from connectors.files.json_records import is_json, json_sheet
+from connectors.files.layout import is_sufficient, read_layout
 from connectors.files.options import ReadOptions
+from connectors.files.sheet import Sheet
 from connectors.files.table import FaultTable
 
 _NO_OPTIONS = ReadOptions()
@@ -18,19 +25,100 @@ _USUAL_RULE = FaultRule()
 def read_faults(
     path: Path, options: ReadOptions = _NO_OPTIONS, rule: FaultRule = _USUAL_RULE, timezone: str = "UTC"
 ) -> FaultTable:
+    """Reads CSV, TSV, xlsx or JSON, told by the content. Raises `ReadError` for all that it cannot read.
+
+    `rule` picks the bugs in a list of issues, and `timezone` gives times with an offset their day.
+    """
+    zone, place = _zone(timezone), str(path)
     try:
-        header, *rows = csv.reader(path.read_text(encoding="utf-8-sig").splitlines())
-        cells = dict(zip(header, zip(*rows, strict=True), strict=True))
-        days = [date.fromisoformat(cell) for cell in cells.pop("date", ())]
-        columns = {name: np.array([float(cell or "nan") for cell in cells[name]]) for name in cells}
-        zeros = np.zeros(len(rows))
-        if "failure_time" in columns:
-            time, faults, at_end = columns.pop("failure_time"), zeros, zeros + 1
-        else:
-            time = np.array([(day - days[0]).days + 1.0 for day in days]) if days else columns.pop("time")
-            faults, at_end = columns.pop("faults"), columns.pop("failure_at_end", zeros)
-    except (OSError, ValueError, KeyError) as error:
-        raise ReadError(f"{path}: {error}") from None
-    description = f"{len(rows)} rows, {faults.sum() + at_end.sum():g} faults"
-    start = days[0] if days else None
-    return FaultTable(time, faults.astype(np.int64), at_end.astype(np.int64), columns, start, description)
+        header = _choose_header(_sheets(_load(path), options), options)
+        if header.sheet.name:
+            place += f", sheet {quoted(header.sheet.name)}"
+        check_named_columns(header, options)
+        table = read_layout(header, options, rule, zone)
+    except ReadError as error:
+        raise ReadError(f"{place}: {error}") from None
+    return replace(table, description=table.description + _source_note(header, table))
+
+
+def _zone(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ReadError(f"--timezone {quoted(name)} is not a time zone such as Europe/Berlin") from None
+
+
+def _load(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            limits.check_bytes(os.fstat(file.fileno()).st_size, "the file is")
+            # A pipe has no size to ask for.
+            data = file.read(limits.MAX_BYTES + 1)
+    except OSError as error:
+        raise ReadError(f"cannot read the file: {error.strerror}") from None
+    limits.check_bytes(len(data), "the file is")
+    return data
+
+
+def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
+    if data.startswith(b"PK\x03\x04"):
+        from connectors.files.workbook import workbook_sheets  # openpyxl is slow to import
+
+        return workbook_sheets(data, options.sheet)
+    text, guessed_encoding = decode(data, options.encoding)
+    if options.sheet:
+        raise ReadError("--sheet is for xlsx workbooks, and this file is text")
+    if text[:200].lstrip().casefold().startswith(("<!doctype", "<html", "<?xml", "<table", "<rss")):
+        raise ReadError("the file is HTML or XML: export the data as CSV or xlsx")
+    return [json_sheet(text)] if is_json(text) else delimited_sheets(text, guessed_encoding)
+
+
+def _choose_header(sheets: list[Sheet], options: ReadOptions) -> Header:
+    headers, errors = [], []
+    for sheet in sheets:
+        try:
+            headers.append(best_header(sheet, options))
+        except ReadError as error:
+            errors.append(error)
+    found = [header for header in headers if header]
+    if errors and (not found or sheets[0].kind == "workbook"):
+        raise errors[0]
+    if not found:
+        raise ReadError("the file is empty")
+    if sheets[0].kind == "workbook":
+        return _only_sheet(found)
+    # Spaces also part the words of names and titles, so they separate cells only where nothing else does.
+    usable = [header for header in found if header.sheet.separator != " " and is_sufficient(header)]
+    spaced = [header for header in found if header.sheet.separator == " " and _is_aligned(header)]
+    others = [header for header in found if header.sheet.separator != " "]
+    return max(usable or spaced + others or found, key=lambda header: header.likelihood)
+
+
+def _is_aligned(header: Header) -> bool:
+    below = next((cells for number, cells in header.sheet.rows() if number > header.row), [])
+    return is_sufficient(header) and len(below) - len(header.names) in (0, 1)
+
+
+def _only_sheet(headers: list[Header]) -> Header:
+    usable = [header for header in headers if is_sufficient(header) and _has_data(header)]
+    if len(usable) > 1:
+        sheets = listed(header.sheet.name for header in usable)
+        raise ReadError(f"several sheets hold failure data ({sheets}): choose one with --sheet")
+    return max(usable or headers, key=lambda header: header.likelihood)
+
+
+def _has_data(header: Header) -> bool:
+    """Tells a table from a cover sheet whose title happens to be `Defects`."""
+    if len(header.columns) > 1:
+        return True
+    index = next(iter(header.columns.values()))[0]
+    below = next((cells for number, cells in header.sheet.rows() if number > header.row), [])
+    return index < len(below) and below[index][:1].isdigit()
+
+
+def _source_note(header: Header, table: FaultTable) -> str:
+    if header.sheet.name:
+        return f"; sheet {quoted(header.sheet.name)}"
+    if header.sheet.guessed_encoding and not all(map(str.isascii, table.covariates)):
+        return "; names read as Windows-1252 (--encoding sets another)"
+    return ""

@@ -1,10 +1,12 @@
 """What a data file is read into."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
+
+from connectors.files.errors import counted, listed
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
@@ -25,3 +27,15 @@ class FaultTable:
     """The day with which time 0 begins, if the file has dates."""
     description: str
     """How the file was read, in one line."""
+
+
+def describe(table: FaultTable, layout: str, rows: int, notes: list[str]) -> FaultTable:
+    """The table with its description: layout, rows, faults, period, covariates, then the notes."""
+    end = float(table.time[-1])
+    period = (
+        f"{table.start} to {table.start + timedelta(end - 1)}" if table.start else f"time 0 to {end:.10g}"
+    )
+    faults = counted(int(table.faults.sum() + table.failure_at_end.sum()), "fault")
+    covariates = f"covariates: {listed(table.covariates)}" if table.covariates else "no covariates"
+    summary = f"{layout}: {counted(rows, 'row')}, {faults}, {period}"
+    return replace(table, description="; ".join([summary, covariates, *notes]))

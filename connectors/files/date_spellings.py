@@ -1,0 +1,118 @@
+"""The ways in which one cell can spell a date."""
+
+import calendar
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+
+from connectors.files.names import plain
+from connectors.files.options import DateOrder
+
+Readings = dict[DateOrder, date]
+"""The day that a text means under each order of day, month and year that makes it one."""
+
+ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+_YEARS = range(1900, 2300)
+_SERIAL_ZERO = date(1899, 12, 30)
+_SERIALS = range(20_000, 80_000)
+
+# English, German, French, Spanish, Portuguese, Italian and Dutch. Any unique beginning names the month.
+_MONTHS = (
+    "january januar janvier enero janeiro gennaio januari",
+    "february februar fevrier febrero fevereiro febbraio februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
+)
+_FILLER = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|st|nd|rd|th|of|de|at|[年月日]"
+)
+_ISO_WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)")
+_QUARTER = re.compile(r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])")
+
+
+@lru_cache(maxsize=16384)
+def day_readings(text: str) -> Readings:
+    """For a date without a time of day. A week, a month or a quarter reads as its first day."""
+    text = plain(text).strip(" ,'")
+    if week := _ISO_WEEK.fullmatch(text):
+        return _always(_monday(int(week[1]), int(week[2])))
+    if quarter := _QUARTER.fullmatch(text):
+        return _always(_day(quarter["year"], str(3 * int(quarter["quarter"]) - 2), "1"))
+    if re.fullmatch(r"[0-9]{8}", text):
+        return _always(_day(text[:4], text[4:6], text[6:]))
+    if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text):
+        return _always(_SERIAL_ZERO + timedelta(int(text[:5])) if int(text[:5]) in _SERIALS else None)
+    parts = [part for part in re.findall(r"[0-9]+|[^\W_0-9]+", text) if not _FILLER.fullmatch(part)]
+    numbers = [part for part in parts if part.isascii() and part.isdigit()]
+    words = [part for part in parts if part not in numbers]
+    if len(words) == 1 and (month := _month(words[0])):
+        return _with_month_name(month, numbers)
+    return {} if words else _all_numbers(numbers, is_decimal=bool(re.fullmatch(r"\d{4}[.,]\d+", text)))
+
+
+def is_month_end(day: date) -> bool:
+    return day.day == calendar.monthrange(day.year, day.month)[1]
+
+
+def _with_month_name(month: str, numbers: list[str]) -> Readings:
+    match numbers:
+        case [year] if len(year) == 4:
+            return _always(_day(year, month, "1"))
+        case [year, day] if len(year) == 4:
+            return _always(_day(year, month, day))
+        case [day, year]:
+            return _always(_day(year, month, day))
+    return {}
+
+
+def _all_numbers(numbers: list[str], is_decimal: bool) -> Readings:
+    match numbers:
+        case [year, month] if len(year) == 4 and not is_decimal:
+            return _always(_day(year, month, "1"))
+        case [month, year] if len(year) == 4:
+            return _always(_day(year, month, "1"))
+        case [year, month, day] if len(year) == 4:
+            return _always(_day(year, month, day))
+        case [first, second, third]:
+            days = (_day(third, second, first), _day(third, first, second), _day(first, second, third))
+            return {order: day for order, day in zip(ORDERS, days, strict=True) if day}
+    return {}
+
+
+def _always(day: date | None) -> Readings:
+    return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def _month(word: str) -> str | None:
+    found = [
+        str(number)
+        for number, spellings in enumerate(_MONTHS, start=1)
+        if any(spelling.startswith(word) for spelling in spellings.split())
+    ]
+    return found[0] if len(found) == 1 and len(word) >= 3 else None
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    try:
+        found = date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+    return found if found.year in _YEARS else None
+
+
+def _monday(year: int, week: int) -> date | None:
+    try:
+        return date.fromisocalendar(year, week, 1) if year in _YEARS else None
+    except ValueError:
+        return None

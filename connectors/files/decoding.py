@@ -1,0 +1,51 @@
+"""From bytes to text."""
+
+import codecs
+
+from connectors.files.errors import ReadError, quoted
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook: save it as plain .xlsx or as CSV",
+    b"\x1f\x8b": "compressed with gzip: unpack it first",
+    b"%PDF": "a PDF document: export the data as CSV or xlsx",
+}
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess."""
+    for signature, what in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise ReadError(f"the file is {what}")
+    known = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))
+    try:
+        text, guessed = data.decode(known or "utf-8"), False
+    except LookupError:
+        raise ReadError(f"--encoding {quoted(str(known))} is not a known text encoding") from None
+    except ValueError:
+        if known:
+            raise ReadError(
+                f"the file is not valid {known} text: it is damaged, or needs another --encoding"
+            ) from None
+        # Digits and separators are the same in every code page, so a wrong guess can only garble names.
+        text, guessed = data.decode("cp1252", errors="replace"), True
+    # Files that were joined keep a mark at each seam, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text[:1024]:
+        raise ReadError("the file is not text: relmon reads CSV, TSV, xlsx and JSON")
+    return text, guessed
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:1024]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) <= len(start) / 4:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"

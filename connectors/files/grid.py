@@ -1,0 +1,141 @@
+"""The data rows below a header, by column."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from connectors.files import limits, names
+from connectors.files.errors import ReadError, counted, quoted
+from connectors.files.header import Header
+from connectors.files.names import Role
+from connectors.files.sheet import Row
+
+_TOTAL = re.compile(
+    r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|average|avg|mean|overall|all"
+    r"|итого|всего|合計|合计|总计)( (?!.*\d{4}-\d).*|:.*)?|.* total"
+)
+_REMARK = re.compile(r"```.*|# .*|//.*|\(\d+ rows?( affected)?\)")
+_SENTENCE = re.compile(r"[^\W\d]{2,}:? +[^\W\d]{2,}.*|[^\W\d]+: .*|\*.*", re.DOTALL)
+_RULE = re.compile(r"[-=:+| ]{3,}")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: list[str]
+    rows: list[int]
+    row_word: str = "row"
+
+    def place(self, position: int) -> str:
+        return f"{self.row_word} {self.rows[position]}"
+
+    def error(self, position: int, problem: str) -> ReadError:
+        cell = self.cells[position]
+        shown = quoted(cell) if cell else "the empty cell"
+        return ReadError(f"{self.place(position)}, column {quoted(self.name)}: {shown} {problem}")
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Header
+    columns: dict[int, Column]
+    notes: list[str]
+    """What the user should know about how the file was read. Each step of reading may add to it."""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())).rows)
+
+    def column(self, role: Role) -> Column:
+        return self.columns[self.header.index(role)]
+
+    def columns_for(self, role: Role) -> list[Column]:
+        return [self.columns[index] for index in self.header.columns.get(role, ())]
+
+    def select(self, positions: Iterable[int]) -> "Grid":
+        """Those rows, in that order."""
+        order = list(positions)
+        columns = {
+            index: replace(old, cells=[old.cells[at] for at in order], rows=[old.rows[at] for at in order])
+            for index, old in self.columns.items()
+        }
+        return replace(self, columns=columns)
+
+
+def read_grid(header: Header, kept: Sequence[int], anchor: int) -> Grid:
+    """The kept columns. `anchor` is one that holds a date or a number in every row of data."""
+    width = len(header.names)
+    numbers: list[int] = []
+    records: list[list[str]] = []
+    skipped: list[int] = []
+    shift = _row_name_cells(header)
+    for number, cells in header.sheet.rows():
+        if number <= header.row:
+            continue
+        cells = cells[shift:] + [""] * (width + shift - len(cells))
+        if header.sheet.kind != "json" and _is_not_data(cells, header, anchor, is_first=not records):
+            skipped.append(number)
+            continue
+        if header.sheet.kind == "text" and any(map(str.strip, cells[width:])):
+            raise ReadError(
+                f"row {number} has {len(cells)} cells, but the header in row {header.row} has {width}: "
+                f"put quotes around any cell that holds a {header.sheet.separator!r}"
+            )
+        numbers.append(number)
+        records.append([cells[index].strip() for index in kept])
+        limits.check_amount(len(records) * len(kept), limits.MAX_CELLS, "cells")
+    if not records:
+        raise ReadError(f"there are no rows of data below the header in row {header.row}")
+    row_word = "row"
+    if header.sheet.kind == "json":
+        row_word, numbers = "item", [number - 1 for number in numbers]
+    columns = {
+        index: Column(header.names[index] or f"column {index + 1}", list(cells), numbers, row_word)
+        for index, cells in zip(kept, zip(*records, strict=True), strict=True)
+    }
+    return Grid(header, columns, [skipped_note(skipped)] if skipped else [])
+
+
+def skipped_note(rows: list[int]) -> str:
+    which = f"row {rows[0]}" if len(rows) == 1 else f"{counted(len(rows), 'row')} from row {rows[0]} on"
+    return f"skipped {which} (totals or remarks)"
+
+
+def _row_name_cells(header: Header) -> int:
+    """1 where each row begins with a number that has no name in the header, as R writes tables."""
+    if header.sheet.kind != "text" or len(header.names) == 1:
+        return 0
+    below: Iterable[Row] = (row for row in header.sheet.rows() if row[0] > header.row)
+    count = 0
+    for count, (_, cells) in enumerate(below, start=1):
+        if len(cells) != len(header.names) + 1 or cells[0] != str(count) or not cells[-1].strip():
+            return 0
+    # A first column that is itself 1, 2, 3 would look the same beside an unquoted decimal comma.
+    return int(count > 0 and header.sheet.separator != ",")
+
+
+def _is_not_data(cells: list[str], header: Header, anchor: int, is_first: bool) -> bool:
+    """Totals, units, remarks, and the header again where files were joined."""
+    key = cells[anchor].strip()
+    if key[:1].isdigit():
+        # The anchor may be summed too, with the label to its left. An issue's date never is.
+        label = cells[0].strip()
+        return anchor > 0 and len(label) < 20 and _is_total(label) and not re.search(r"\d[-/:]|\.\d+\.", key)
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if not filled or key == header.names[anchor] != "":
+        return True
+    if _is_total(key) or (not key and any(map(_is_total, filled[:1] + filled[-1:]))):
+        return True
+    if _REMARK.fullmatch(filled[0]) or all(map(_RULE.fullmatch, filled)):
+        return True
+    if len(filled) == 1 and _SENTENCE.fullmatch(filled[0]) and not _may_be_a_date(key):
+        return True
+    is_units = is_first and not any(char.isdigit() for cell in filled for char in cell)
+    return is_units and (len(header.names) > 1 or key.startswith(("(", "[")) or key.isalpha())
+
+
+def _is_total(cell: str) -> bool:
+    return _TOTAL.fullmatch(names.plain(cell[:80])) is not None
+
+
+def _may_be_a_date(cell: str) -> bool:
+    return re.match(r"\w+ +\w+\.? +\d{1,2}\b[^-/.]", cell) is not None

@@ -1,0 +1,78 @@
+"""Tells from the header what a row stands for, and hands the table to the reader for that."""
+
+from datetime import tzinfo
+
+from connectors.fault_rule import FaultRule
+from connectors.files import names
+from connectors.files.errors import ReadError, listed, quoted
+from connectors.files.header import FAULT_ROLES, Header
+from connectors.files.issue_list import ISSUE_ROLES, read_issue_list
+from connectors.files.names import Role
+from connectors.files.options import ReadOptions
+from connectors.files.series import holds_dates, read_series, series_grid
+from connectors.files.table import FaultTable
+
+
+def is_sufficient(header: Header) -> bool:
+    """Whether the names alone promise failure data."""
+    return header.has(*FAULT_ROLES) or (header.has(Role.TIME) and _rows_are_events(header))
+
+
+def read_layout(header: Header, options: ReadOptions, rule: FaultRule, zone: tzinfo) -> FaultTable:
+    if not is_sufficient(header):
+        raise _unknown_layout(header)
+    if (role := _role_that_dates_issues(header)) is not None:
+        return read_issue_list(header, header.index(role), options, rule, zone)
+    grid = series_grid(header)
+    if not header.has(Role.COUNT, Role.CUMULATIVE, Role.GAP):
+        role = Role.FAILURE_TIME if header.has(Role.FAILURE_TIME) else Role.TIME
+        if holds_dates(grid.column(role)):
+            return read_issue_list(header, header.index(role), options, rule, zone)
+        if role is Role.TIME and not header.has(Role.AT_END, Role.FAILURE_NUMBER) and not options.time_is:
+            raise _unknown_layout(header)
+    return read_series(grid, options, zone)
+
+
+def _rows_are_events(header: Header) -> bool:
+    is_alone = sum(map(bool, header.names)) == 1
+    return is_alone or header.has(Role.AT_END, Role.FAILURE_NUMBER, *ISSUE_ROLES)
+
+
+def _role_that_dates_issues(header: Header) -> Role | None:
+    """None where the rows are not issues."""
+    if Role.CREATED in header.named:
+        return Role.CREATED
+    if header.named & FAULT_ROLES or header.has(Role.FAILURE_TIME, Role.GAP):
+        return None
+    lists_issues = header.has(Role.KEY, Role.SUMMARY)
+    counts = [
+        header.names[at] for role in (Role.COUNT, Role.CUMULATIVE) for at in header.columns.get(role, ())
+    ]
+    if header.has(Role.CREATED) and (lists_issues or not counts):
+        if header.has(Role.TIME) and not header.has(*ISSUE_ROLES):
+            # In `Week, Created, Resolved`, Created is a count.
+            raise _unknown_layout(header)
+        return Role.TIME if Role.TIME in header.named else Role.CREATED
+    is_bug_number = header.has(Role.SUMMARY, Role.SEVERITY) and all(map(names.says_one_fault, counts))
+    if is_bug_number and any(names.says_date(header.names[at]) for at in header.columns.get(Role.TIME, ())):
+        return Role.TIME
+    return None
+
+
+def _unknown_layout(header: Header) -> ReadError:
+    present = list(filter(None, header.names))
+    if all(name[0].isdigit() for name in present):
+        return ReadError(
+            f"row {header.row} holds data, but no header is above it: add one such as {quoted('date,faults')}, "
+            "or give the columns' numbers, as in --time-column 1 --count-column 2"
+        )
+    if header.has(Role.KEY, Role.SUMMARY) and not header.has(Role.TIME):
+        return ReadError(
+            f"the issues have no creation date among {listed(present)}: export it too (Created in Jira, "
+            "Opened in Bugzilla, createdAt with gh), or name it with --created-column"
+        )
+    return ReadError(
+        f"row {header.row}: cannot tell the faults from the columns {listed(present)}. Name them with "
+        "--time-column and --count-column (or --cumulative-column), with --failure-time-column or "
+        "--gap-column, or with --created-column for a list of issues"
+    )

@@ -1,0 +1,152 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from connectors.files.grid import Column, Grid
+from connectors.files.options import DecimalMark
+from connectors.files.table import Counts, Floats
+
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?", "."})
+_LARGEST = 1e15
+_LARGEST_COUNT = 10**9
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS: dict[DecimalMark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_TO_PYTHON = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
+
+
+@lru_cache(maxsize=4096)
+def _short_readings(cell: str) -> dict[DecimalMark, float]:
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
+    scale = 100 if text.endswith("%") else 1
+    text = text.removesuffix("%").strip()
+    values = {
+        mark: float(text.translate(_TO_PYTHON[mark])) / scale
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+    return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}
+
+
+def readings(cell: str) -> dict[DecimalMark, float]:
+    """The cell's value under each decimal mark that makes it a number."""
+    return _short_readings(cell) if len(cell) < 50 else {}
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether most of what the column holds is numbers."""
+    present = [cell for cell in column.cells if not is_missing(cell)]
+    return sum(bool(readings(cell)) for cell in present) * 2 > len(present)
+
+
+def never_falls(values: Floats) -> bool:
+    return bool((np.diff(values) >= 0).all())
+
+
+def is_sorted(values: Floats) -> bool:
+    return never_falls(values) or never_falls(values[::-1])
+
+
+def is_whole(values: Floats) -> bool:
+    return bool((values == np.floor(values)).all())
+
+
+class Numbers:
+    """Reads the columns of one file, which shares a decimal mark."""
+
+    def __init__(self, grid: Grid, decimal: DecimalMark | None) -> None:
+        self._grid = grid
+        # A workbook's and JSON's numbers arrive with a point, whatever the user's spreadsheet shows.
+        self._is_text = grid.header.sheet.kind == "text"
+        self._decimal = decimal
+
+    def with_gaps(self, column: Column, fits: Callable[[Floats], bool] | None = None) -> Floats:
+        """NaN where a value is missing. `fits` tells sensible values, where 1,234 could be either."""
+        distinct = {cell: readings(cell) for cell in dict.fromkeys(column.cells) if not is_missing(cell)}
+        for cell, values in distinct.items():
+            if not values:
+                raise column.error(column.cells.index(cell), "is not a number, or is too large")
+
+        def under(mark: DecimalMark) -> Floats:
+            known = {cell: values.get(mark, np.nan) for cell, values in distinct.items()}
+            if not self._is_text:
+                known |= {cell: values["point"] for cell, values in distinct.items() if _is_plain(cell)}
+            for cell, value in known.items():
+                if np.isnan(value):
+                    problem = (
+                        f"is not a number with a decimal {mark}: use one mark, and name it with --decimal"
+                    )
+                    raise column.error(column.cells.index(cell), problem)
+            return np.array([known.get(cell, np.nan) for cell in column.cells])
+
+        if mark := self._decimal or _first_shown_mark(distinct):
+            return under(mark)
+        unclear = next(
+            (cell for cell, values in distinct.items() if values["point"] != values["comma"]), None
+        )
+        if unclear is None:
+            return under("point")
+        if mark := self._mark_of_file or self._usual_mark(unclear):
+            return under(mark)
+        sensible = [values for values in map(under, _PATTERNS) if fits and fits(values)]
+        if len(sensible) == 1:
+            return sensible[0]
+        point, comma = distinct[unclear].values()
+        problem = f"is {point:g} with --decimal point and {comma:g} with --decimal comma: say which"
+        raise column.error(column.cells.index(unclear), problem)
+
+    def times(self, column: Column) -> Floats:
+        return self._from_zero_up(column, is_sorted, "a time")
+
+    def counts(self, column: Column) -> Counts:
+        values = self._from_zero_up(column, is_whole, "a count (write 0 for no faults)")
+        require(column, values == np.floor(values), "is not a whole number, as a count of faults must be")
+        require(column, values <= _LARGEST_COUNT, f"is above the limit of {_LARGEST_COUNT:,} faults")
+        return values.astype(np.int64)
+
+    def _from_zero_up(self, column: Column, fits: Callable[[Floats], bool], what: str) -> Floats:
+        values = self.with_gaps(column, fits)
+        require(column, ~np.isnan(values), f"is not {what}")
+        require(column, values >= 0, "is negative")
+        return values
+
+    @cached_property
+    def _mark_of_file(self) -> DecimalMark | None:
+        shown = {
+            _first_shown_mark(column.cells) for column in self._grid.columns.values() if is_numeric(column)
+        }
+        shown.discard(None)
+        return shown.pop() if len(shown) == 1 and self._is_text else None
+
+    def _usual_mark(self, unclear: str) -> DecimalMark | None:
+        """1.234 is a plain number, except in the files that decimal-comma spreadsheets save."""
+        header = self._grid.header
+        may_be_european = header.sheet.separator in ("\t", ";") and len(header.names) > 1
+        return "point" if "." in unclear and not may_be_european else None
+
+
+def require(column: Column, holds: np.ndarray, problem: str) -> None:
+    if not holds.all():
+        raise column.error(int(np.argmin(holds)), problem)
+
+
+def _first_shown_mark(cells: Iterable[str]) -> DecimalMark | None:
+    return next((mark for values in map(readings, cells) if len(values) == 1 for mark in values), None)
+
+
+def _is_plain(cell: str) -> bool:
+    return re.fullmatch(r"-?\d+\.\d+(e[+-]\d+)?", cell) is not None

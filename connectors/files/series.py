@@ -1,0 +1,239 @@
+"""Tables of counts for each interval, and of failure times."""
+
+import re
+from dataclasses import replace
+from datetime import timedelta, tzinfo
+
+import numpy as np
+
+from connectors.files import dates, limits, names, time_axis
+from connectors.files.covariates import read_covariates
+from connectors.files.errors import ReadError, counted, quoted
+from connectors.files.fault_columns import fault_counts, failures_at_end, without_tail
+from connectors.files.grid import Column, Grid, read_grid
+from connectors.files.header import Header
+from connectors.files.names import Role
+from connectors.files.numbers import Numbers, is_numeric, is_sorted, never_falls, readings, require
+from connectors.files.options import ReadOptions
+from connectors.files.table import Counts, FaultTable, Floats, describe
+from connectors.files.time_axis import Axis
+
+_TIME_ROLES = (Role.FAILURE_TIME, Role.GAP, Role.TIME)
+_SERIES_ROLES = (*_TIME_ROLES, Role.COUNT, Role.CUMULATIVE, Role.AT_END, Role.FAILURE_NUMBER)
+
+
+def series_grid(header: Header) -> Grid:
+    width = max(index for index, name in enumerate(header.names) if name or index == 0) + 1
+    width = max(width, *(max(found) + 1 for found in header.columns.values()))
+    limits.check_amount(width, limits.MAX_SERIES_COLUMNS, "columns")
+    anchor = next(header.index(role) for role in _SERIES_ROLES if header.has(role))
+    return without_tail(read_grid(header, range(width), anchor), anchor)
+
+
+def read_series(grid: Grid, options: ReadOptions, zone: tzinfo) -> FaultTable:
+    rows = len(grid)
+    numbers = Numbers(grid, options.decimal)
+    grid = _with_settled_roles(grid, numbers)
+    header = grid.header
+    role = next((role for role in _TIME_ROLES if header.has(role)), None)
+    has_counts = header.has(Role.COUNT, Role.CUMULATIVE)
+    if role is None:
+        axis = time_axis.axis_of_ends(np.arange(1.0, rows + 1), "counts, one unit of time for each row")
+    elif holds_dates(grid.column(role)):
+        grid, axis = _by_date(grid, role, options, zone)
+    else:
+        grid, axis = _by_number(grid, role, options, numbers)
+    faults = fault_counts(grid, numbers)
+    at_end = failures_at_end(grid, numbers, default=0 if has_counts else 1)
+    if role is not None:
+        _check_widths(grid.column(role), axis, faults)
+    # Of several columns for time or faults only the first choice is used; the others may be covariates.
+    used = [header.columns[role][0] for role in _SERIES_ROLES if header.has(role)]
+    covariates = read_covariates(grid, used, faults + at_end, numbers)
+    if absent := len(axis.ends) - len(grid):
+        grid.notes.append(f"no faults in {counted(absent, 'interval')} without a row")
+    axis = _until_end(axis, options)
+
+    def spread(values: np.ndarray, elsewhere: float) -> np.ndarray:
+        full = np.full(len(axis.ends), elsewhere, dtype=values.dtype)
+        full[axis.slots] = values
+        return full
+
+    covariates = {name: spread(values, np.nan) for name, values in covariates.items()}
+    table = FaultTable(axis.ends, spread(faults, 0), spread(at_end, 0), covariates, axis.start, "")
+    meaning = axis.meaning if has_counts else axis.meaning.replace("counts", "failures")
+    return describe(table, _family(header) + meaning, rows, grid.notes)
+
+
+def holds_dates(column: Column) -> bool:
+    """Numbers are dates only under a name that says so: 46027 is a spreadsheet's 5 January 2026."""
+    if not is_numeric(column):
+        return names.says_date(column.name) or any(map(dates.is_date, _with_full_years(column).cells[:20]))
+    if names.says_date(column.name):
+        return any(map(dates.is_date, column.cells))
+    return names.says_calendar(column.name) and all(map(dates.is_date, column.cells))
+
+
+def _with_full_years(column: Column) -> Column:
+    """Spreadsheets show January 2026 as Jan-26, which under any other name could be the 26th."""
+    if not re.match("month|monat", names.squeezed(column.name)):
+        return column
+    return replace(
+        column, cells=[re.sub(r"^([^\W\d]+)[- ']+([0-6]\d)$", r"\1 20\2", c) for c in column.cells]
+    )
+
+
+def _with_settled_roles(grid: Grid, numbers: Numbers) -> Grid:
+    """Corrects what the names suggest by what the columns hold."""
+    header = grid.header
+    columns = dict(header.columns)
+    if header.has(Role.FAILURE_TIME, Role.GAP):
+        # Beside failure times, a count of 1 in each row, or of 1, 2, 3, only numbers the failures.
+        for role in {Role.COUNT, Role.CUMULATIVE} & (columns.keys() - header.named):
+            counts = numbers.counts(grid.column(role))
+            if (counts == 1).all() or (np.sort(counts) == np.arange(1, len(grid) + 1)).all():
+                del columns[role]
+        if header.has(Role.TIME) and columns.keys() & {Role.COUNT, Role.CUMULATIVE}:
+            columns = {role: found for role, found in columns.items() if role not in _TIME_ROLES[:2]}
+    elif not header.has(Role.TIME) and (found := _unnamed_time_column(grid, numbers)) is not None:
+        columns[Role.TIME] = [found]
+    return replace(grid, header=replace(header, columns=columns))
+
+
+def _unnamed_time_column(grid: Grid, numbers: Numbers) -> int | None:
+    """A column of dates under a name that is not known. Rows are never taken as even where one may be time."""
+    known = {index for role in _SERIES_ROLES for index in grid.header.columns.get(role, ())}
+    others = {index: column for index, column in grid.columns.items() if index not in known}
+    dated = [index for index, column in others.items() if holds_dates(column)]
+    if len(dated) == 1:
+        return dated[0]
+    for index, column in others.items():
+        steps = np.diff(numbers.with_gaps(column)) if is_numeric(column) else np.zeros(1)
+        runs_one_way = len(steps) > 1 and ((steps > 0).all() or (steps < 0).all())
+        if index in dated or (runs_one_way and (steps != 1).any() and not names.says_cumulative(column.name)):
+            raise ReadError(
+                f"no column is named date or time: if {quoted(column.name)} is it, pass --time-column"
+            )
+    return None
+
+
+def _by_date(grid: Grid, role: Role, options: ReadOptions, zone: tzinfo) -> tuple[Grid, Axis]:
+    column = _with_full_years(grid.column(role))
+    days = dates.read_days(column, options.date_order, zone, grid.notes, labels_periods=True)
+    ordinals = np.array([day.toordinal() for day in days], dtype=float)
+    order = np.argsort(ordinals, kind="stable")
+    gaps = np.diff(ordinals[order])
+    if not is_sorted(ordinals) and gaps.max() > max(180, gaps.sum() / 2):
+        widest = int(np.argmax(gaps))
+        stray = order[widest] if widest < len(gaps) / 2 else order[widest + 1]
+        raise column.error(
+            int(stray), "is out of order and far from the other dates: correct it, or sort the rows"
+        )
+    grid = grid.select(order)
+    return grid, time_axis.dated_axis(grid.column(role), sorted(days), names.says_period_end(column.name))
+
+
+def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: Numbers) -> tuple[Grid, Axis]:
+    grid = _in_order_of_failure_number(grid, numbers)
+    column = time_axis.without_prefix(grid.column(role))
+    values = numbers.times(column)
+    if role is Role.TIME:
+        kind = options.time_is or time_axis.ends_or_widths(column, values, _family(grid.header) == "pysrat ")
+    else:
+        kind = "width" if role is Role.GAP else "end"
+    if _is_newest_first(grid, values, kind == "width"):
+        grid, values = grid.select(reversed(range(len(grid)))), values[::-1]
+        grid.notes.append("newest first")
+    if kind == "width":
+        meaning = "times between failures" if role is Role.GAP else "counts by interval width"
+        return grid, time_axis.axis_of_ends(np.cumsum(values), meaning)
+    if role is Role.FAILURE_TIME:
+        time_axis.check_rising(grid.column(role), values, "for times between failures, pass --gap-column")
+        _check_gaps_agree(grid, values, numbers)
+        return grid, time_axis.axis_of_ends(values, "failure times")
+    time_axis.check_rising(grid.column(role), values, "for widths, pass --time-is width")
+    has_counts = grid.header.has(Role.COUNT, Role.CUMULATIVE)
+    if has_counts and len(grid) > 1 and values[0] == 0:
+        first = grid.select([0])
+        if not (fault_counts(first, numbers).any() or failures_at_end(first, numbers, default=0).any()):
+            # A row for the origin, as charts want one.
+            grid, values = grid.select(range(1, len(grid))), values[1:]
+    is_numbered = has_counts and names.says_calendar(column.name) and options.time_is is None
+    numbered = time_axis.numbered_axis(values, column.name) if is_numbered else None
+    return grid, numbered or time_axis.axis_of_ends(values, "counts by end time")
+
+
+def _in_order_of_failure_number(grid: Grid, numbers: Numbers) -> Grid:
+    header = grid.header
+    if not header.has(Role.FAILURE_NUMBER) or header.has(Role.COUNT, Role.CUMULATIVE):
+        return grid
+    serials = numbers.counts(grid.column(Role.FAILURE_NUMBER))
+    grid = grid.select(np.argsort(serials, kind="stable"))
+    if not header.named:
+        problem = (
+            "does not follow the failure number before it: restore the missing rows, or name the column to "
+            "read with --failure-time-column, --gap-column or --cumulative-column"
+        )
+        require(grid.column(Role.FAILURE_NUMBER), np.r_[True, np.diff(np.sort(serials)) == 1], problem)
+    return grid
+
+
+def _is_newest_first(grid: Grid, values: Floats, are_widths: bool) -> bool:
+    if not are_widths:
+        return values[0] > values[-1] and never_falls(values[::-1])
+    # Widths have no order of their own: it shows in row numbers, or in the quiet time after the last failure.
+    countdown = [str(number) for number in range(len(grid), 0, -1)]
+    quiet_first = ["0"] + ["1"] * (len(grid) - 1)
+    measured = {index for role in _SERIES_ROLES for index in grid.header.columns.get(role, ())}
+    if any(column.cells == countdown for index, column in grid.columns.items() if index not in measured):
+        return len(grid) > 3
+    has_no_counts = all(set(column.cells) == {"0"} for column in grid.columns_for(Role.COUNT))
+    ends_quietly = any(column.cells == quiet_first for column in grid.columns_for(Role.AT_END))
+    return len(grid) > 5 and has_no_counts and ends_quietly
+
+
+def _check_gaps_agree(grid: Grid, times: Floats, numbers: Numbers) -> None:
+    if not grid.header.has(Role.GAP) or grid.header.named & {Role.FAILURE_TIME}:
+        return
+    column = grid.column(Role.GAP)
+    gaps = numbers.with_gaps(column)
+    rounding = 0.02 * times[-1] / len(times) + (times == np.floor(times)).all()
+    problem = (
+        "is not the step in the failure times: say which is right, with --failure-time-column or --gap-column"
+    )
+    require(column, ~(abs(np.diff(times, prepend=0) - gaps) > rounding), problem)
+
+
+def _check_widths(column: Column, axis: Axis, faults: Counts) -> None:
+    widths = np.diff(axis.ends, prepend=0)[axis.slots]
+    problem = (
+        "leaves no time for this row's faults: each end time must be above 0 and above the one before it "
+        "(for widths, pass --time-is width)"
+    )
+    require(column, (widths > 0) | (faults == 0), problem)
+
+
+def _until_end(axis: Axis, options: ReadOptions) -> Axis:
+    last = end = float(axis.ends[-1])
+    if options.end is not None and axis.start is not None:
+        last_row = axis.start + timedelta(axis.ends[-2] if len(axis.ends) > 1 else 0)
+        end = (dates.last_day_observed(options, last_row) - axis.start).days + 1.0
+        if end < last:
+            return replace(axis, ends=np.r_[axis.ends[:-1], end])
+    elif options.end is not None:
+        given = readings(options.end.strip())
+        end = given.get(options.decimal or "point", given.get("comma", np.nan))
+        if not end >= last * (1 - 1e-12):
+            raise ReadError(
+                f"--end {quoted(options.end)} must be a time from {last:g} on, where the file ends"
+            )
+    if end <= 0:
+        raise ReadError("every time is 0, so nothing was observed: give the end of observation with --end")
+    return time_axis.extended(axis, end)
+
+
+def _family(header: Header) -> str:
+    present = set(map(names.squeezed, header.names))
+    if present & {"fc", "cfc", "ft", "if"}:
+        return "SFRAT "
+    return "pysrat " if present & {"fault", "indicator"} else ""
