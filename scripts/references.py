@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from monitor.exporters import catalogue
-from monitor.settings import Settings, TargetOptions
-from monitor.settings.keys import Key, all_keys
+from monitor.settings import TargetOptions
+from monitor.settings.keys import Key, all_keys, json_schema
 
 ROOT = Path(__file__).resolve().parents[1]
 MARK = "<!-- `make generate` writes everything below this line. -->\n"
@@ -22,9 +22,8 @@ _METRIC_GROUPS: dict[str, Iterable[catalogue.Metric[Any]]] = {
 
 
 def generated() -> dict[Path, str]:
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Settings.model_json_schema()}
     return {
-        ROOT / "config/schema.json": json.dumps(schema, indent=1, ensure_ascii=False) + "\n",
+        ROOT / "config/schema.json": json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n",
         **_below_mark(ROOT / "docs/settings.md", _settings_tables()),
         **_below_mark(ROOT / "docs/metrics.md", _metrics_tables()),
     }

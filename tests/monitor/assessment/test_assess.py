@@ -1,0 +1,98 @@
+import json
+
+import numpy as np
+import pytest
+
+from estimation import forecast
+from monitor.assessment.assess import assess
+from monitor.assessment.window import choose_window
+from monitor.settings import TargetOptions
+from tests.monitor.histories import daily_series, decaying_counts, steady_counts
+
+HORIZONS = {"1d": 1.0, "7d": 7.0}
+
+
+def estimates_of(series, stored=(), **options):
+    return assess(series, TargetOptions(**options), HORIZONS, stored)[0].estimates
+
+
+def test_no_faults_is_no_evidence():
+    assert estimates_of(daily_series([0] * 100)) is None
+
+
+def test_the_gauges_forecast_is_the_one_that_the_backtest_scores():
+    series = daily_series(steady_counts())
+    week, expected = estimates_of(series, window={"last": "30d"}).outlooks[1], forecast(series.data, 7)
+    assert (week.mean, week.upper, week.reliability) == (
+        expected.mean,
+        expected.quantile(0.95),
+        expected.reliability,
+    )
+
+
+def test_a_driving_covariate_gives_the_best_model():
+    commits = np.random.default_rng(2).poisson(3, 200)
+    counts = np.random.default_rng(3).poisson(np.exp(0.3 * commits - 1))
+    estimates = estimates_of(daily_series(counts, covariates={"commits": commits, "flat": np.ones(200)}))
+    assert estimates.models[0].family == "pi"
+    assert estimates.best("nhpp").aic > estimates.best("pi").aic + 10
+    (effect,) = estimates.best("pi").effects
+    assert (effect.covariate, effect.coefficient) == ("commits", pytest.approx(0.3, abs=0.08))
+
+
+def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
+    counts = decaying_counts()
+    _, stored = assess(daily_series(counts[:-1]), TargetOptions(), HORIZONS)
+    cold = estimates_of(daily_series(counts))
+    warm = estimates_of(daily_series(counts), [*json.loads(json.dumps(stored)), {"model": "of the future"}])
+    assert warm.iterations < cold.iterations
+    assert warm.models[0].aic == pytest.approx(cold.models[0].aic, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [np.arange(60) // 4, [0] * 30 + [1] + [0] * 30, [0] * 30 + [40], [3]],
+    ids=["accelerating", "one fault", "all on one day", "one day old"],
+)
+def test_data_with_no_end_in_sight_get_no_trusted_residual(counts):
+    estimates = estimates_of(daily_series(counts), goals={"min_reliability": 0.9, "max_residual": 5})
+    assert not estimates.residual.trusted
+    assert estimates.goals[1].outcome == "cannot_tell"
+    assert all(model.status != "failed" for model in estimates.models)
+
+
+def test_an_alarm_names_its_start_its_size_and_the_release_before_it():
+    counts = np.append(steady_counts(), [6] * 6)
+    alarm = estimates_of(daily_series(counts, {"v1.0": 20, "v1.1": 199.4, "v1.2": 205.5})).alarm
+    assert alarm.since == pytest.approx(200, abs=3)
+    assert 3 < alarm.rate_ratio < 8
+    assert alarm.after_release == "v1.1"
+
+
+def test_a_residual_goal_is_met_only_by_the_whole_interval():
+    series = daily_series(decaying_counts())
+    left = estimates_of(series).residual
+    assert left.trusted
+    goals = (left.estimate - 1, left.upper - 1, left.upper)
+    outcomes = [estimates_of(series, goals={"max_residual": goal}).goals[0].outcome for goal in goals]
+    assert outcomes == ["not_met", "cannot_tell", "met"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "first", "words"),
+    [
+        ("all", 0, "the whole history"),
+        ("auto", 300, "since release v2.0 (2026-12-26)"),
+        ({"last": "30d"}, 570, "the 30 days since"),
+        ({"since": "2026-03-11"}, 10, "since 2026-03-11"),
+        ({"since": "2020-01-01"}, 0, "the whole history"),
+        ({"since": "2040-01-01"}, 599, "the 1 day since"),
+        ({"release": "v*.1"}, 400, "since release v2.1"),
+        ({"release": "nightly*"}, 0, "no release matches 'nightly*'"),
+    ],
+)
+def test_window_rules(rule, first, words):
+    series = daily_series([1] * 600, {"v1.0": 10.5, "v2.0": 300.5, "v2.1": 400.5, "v3.0": 595.5})
+    chosen, description = choose_window(series, TargetOptions(window=rule).window)
+    assert chosen == first
+    assert words in description

@@ -1,0 +1,68 @@
+"""Small histories and series, written out for a test."""
+
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+
+from connectors.batch import Coverage
+from connectors.records import Issue, Repository, Run
+from estimation import FaultData
+from monitor.assessment.results import Facts, ReleaseMark
+from monitor.series.series import Series
+from monitor.store import History
+
+START = datetime(2026, 3, 1, tzinfo=UTC)
+
+
+def at(days):
+    return START + timedelta(days=days)
+
+
+def bug(day, labels=("bug",), **fields):
+    return Issue(round(day * 1000), at(day), labels=labels, **fields)
+
+
+def run(day, conclusion, branch="main", event="push", attempt=1, minutes=10, workflow="CI"):
+    start = at(day)
+    return Run(
+        round(day * 1000),
+        workflow,
+        event,
+        branch,
+        conclusion,
+        attempt,
+        start,
+        start,
+        start + timedelta(minutes=minutes),
+    )
+
+
+def history(until, coverage=None, **records):
+    whole = dict.fromkeys(("issues", "commits", "runs", "releases"), Coverage(None, at(until)))
+    empty = dict.fromkeys(("issues", "merged_at", "commits", "runs", "releases"), ())
+    return History(
+        Repository(1, "acme/widget", "main", START),
+        coverage=whole | (coverage or {}),
+        revision=1,
+        **empty | records,
+    )
+
+
+def daily_series(counts, releases=None, covariates=None):
+    data = FaultData(np.arange(1, len(counts) + 1), counts, covariates=covariates)
+    facts = Facts(as_of=datetime.now(UTC), start=date(2026, 3, 1), unit="day", faults_observed=data.total)
+    marks = tuple(
+        ReleaseMark(name=tag, time=time, starts_line=tag.endswith(".0"))
+        for tag, time in (releases or {}).items()
+    )
+    return Series(data, facts, marks)
+
+
+def decaying_counts(days=150, total=300, seed=1):
+    """Simulated: a project that has found nearly all of its faults."""
+    found = total * -np.expm1(-np.arange(days + 1) * 4 / days)
+    return np.random.default_rng(seed).poisson(np.diff(found))
+
+
+def steady_counts(days=200, rate=1.0, seed=1):
+    return np.random.default_rng(seed).poisson(rate, days)

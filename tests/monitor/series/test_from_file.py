@@ -1,0 +1,25 @@
+import os
+from datetime import UTC, datetime
+
+import pytest
+
+from monitor.series.from_file import series_from_file
+from monitor.settings import FileTarget
+
+
+@pytest.mark.parametrize(
+    ("saved", "end"), [(datetime(2026, 3, 3, 6, tzinfo=UTC), 2.25), (datetime(2026, 3, 4, tzinfo=UTC), 3)]
+)
+def test_a_file_saved_during_its_last_day_knows_only_part_of_it(tmp_path, saved, end):
+    file = tmp_path / "faults.csv"
+    file.write_text("date,faults\n2026-03-01,2\n2026-03-02,1\n2026-03-03,0\n")
+    os.utime(file, (saved.timestamp(), saved.timestamp()))
+    series = series_from_file(FileTarget(file=file))
+    assert (series.data.end, series.facts.as_of) == (end, saved)
+
+
+def test_a_time_unit_turns_a_files_own_time_into_days(tmp_path):
+    file = tmp_path / "faults.csv"
+    file.write_text("time,faults\n1,2\n2,1\n3,4\n")
+    series = series_from_file(FileTarget(file=file, time_unit="1w"))
+    assert (series.data.time.tolist(), series.facts.unit) == ([7, 14, 21], "day")
