@@ -14,7 +14,9 @@ TrendState = Literal["improving", "steady", "worsening", "too_few_faults"]
 FEWEST_FAULTS = 10
 # Where each look begins, as a share of the data's length, and the chance that a steady stream seems
 # to improve in it (or, as often, to worsen).
-LOOKS = ((2 / 3, 0.0075), (1 / 2, 0.0075), (0.0, 0.015))
+LOOKS = ((2 / 3, 0.005), (1 / 2, 0.0075), (1 / 4, 0.0075), (0.0, 0.0125))
+# A longer trend is over once the last third leans the other way by this many standard deviations.
+CONTRARY_SCORE = 1.3
 
 
 @dataclass(frozen=True)
@@ -25,19 +27,28 @@ class Trend:
 
 
 def trend(data: FaultData) -> Trend:
-    """A clear trend in the last third decides; failing that, one in the later half, or in the whole.
+    """A clear trend in the last third decides; failing that, one in a longer look, up to the whole.
 
     Reports that rose and then fell have no trend as a whole, yet they are improving now.
     """
     noise = dispersion(data)
-    score = None
-    for start, error in LOOKS:
-        first = int(np.searchsorted(data.time, start * data.end * (1 + 1e-12), side="right")) if start else 0
-        score = _laplace(data.since(first), noise)
+    scores = [_laplace(_from_share(data, start), noise) for start, _ in LOOKS]
+    latest = scores[0] or 0.0
+    for score, (_, error) in zip(scores, LOOKS, strict=True):
         # Student's t, because the dispersion is itself an estimate.
         if score is not None and abs(score) > stdtrit(noise.freedom + 4, 1 - error):
+            if latest * np.sign(score) < -CONTRARY_SCORE:
+                return Trend("steady", latest)
             return Trend("improving" if score < 0 else "worsening", score)
-    return Trend("too_few_faults" if score is None else "steady", score)
+    return Trend("too_few_faults" if scores[-1] is None else "steady", scores[-1])
+
+
+def _from_share(data: FaultData, start: float) -> FaultData:
+    return (
+        data.since(int(np.searchsorted(data.time, start * data.end * (1 + 1e-12), side="right")))
+        if start
+        else data
+    )
 
 
 def _laplace(data: FaultData, noise: Dispersion) -> float | None:

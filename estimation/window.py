@@ -2,14 +2,23 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from estimation.data import FaultData
 
-FEWEST_FAULTS = 50
-FEWEST_DAYS = 91
-MOST_DAYS = 1096
+STEP_DAYS = 28
+
+
+@dataclass(frozen=True)
+class Limits:
+    fewest_faults: int = 50
+    fewest_days: float = 91
+    most_days: float = 1096
+
+
+_LIMITS = Limits()
 
 _FIRST_OF_A_LINE = re.compile(
     r"""
@@ -32,9 +41,19 @@ def starts_release_line(tag: str) -> bool:
     return len(tag) <= 255 and bool(_FIRST_OF_A_LINE.fullmatch(tag)) and not _PRERELEASE.search(tag)
 
 
-def auto_window(data: FaultData, line_starts: Iterable[int]) -> int:
-    """The first interval of the window, given the intervals in which x.y.0 releases came out."""
-    days_left = data.end - (data.time - data.widths)
+def auto_window(data: FaultData, line_starts: Iterable[int], limits: Limits = _LIMITS) -> int:
+    """The first interval of the window, given the intervals in which x.y.0 releases came out.
+
+    It is the latest of them that leaves enough faults and days. Where that lies too far back, or
+    there is none, the window is the longest allowed. Time is in days.
+    """
+    starts = data.time - data.widths
     faults_left = np.cumsum(data.counts[::-1])[::-1]
-    enough = (days_left >= FEWEST_DAYS) & (faults_left >= FEWEST_FAULTS)
-    return max((int(start) for start in line_starts if 0 <= start < len(data) and enough[start]), default=0)
+    enough = (data.end - starts >= limits.fewest_days) & (faults_left >= limits.fewest_faults)
+    usable = [int(start) for start in line_starts if 0 <= start < len(data) and enough[start]]
+    # A quiet repository reaches further back, so as not to lose the faults that its estimates rest on.
+    with_faults_to_spare = starts[faults_left >= 2 * limits.fewest_faults].max(initial=0.0)
+    earliest = min(max(data.end - limits.most_days, 0.0), with_faults_to_spare)
+    # The start moves in steps, so that the estimates do not drift from day to day.
+    first = int(np.searchsorted(starts, earliest // STEP_DAYS * STEP_DAYS, side="right")) - 1
+    return max([first, *usable])

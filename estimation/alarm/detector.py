@@ -15,13 +15,19 @@ from estimation.data import FaultData
 Sensitivity = Literal["low", "normal", "high"]
 
 # The log-likelihood ratio that raises the alarm at one fault a day.
-THRESHOLDS = {"low": 6.5, "normal": 4.5, "high": 3.3}
+THRESHOLDS = {"low": 6.5, "normal": 4.9, "high": 3.5}
 RAISING_RATIO = 3.0
-CLEARING_RATIO = 2.0
-CLEARING_EVIDENCE = 2.0
+CLEARING_RATIO = 2.5
+CLEARING_EVIDENCE = 2.5
 WARM_UP_DAYS, WARM_UP_INTERVALS = 14, 4
 SHORTEST_ALARM_DAYS = 5
+NEW_USUAL_AFTER_DAYS = 42
+# A project with a fault a month would take a season to gather the evidence that clears an alarm.
+CLEARING_SILENCE_DAYS = 21
 SMALLEST_BURST = 5
+# How much further out than the threshold one interval must be, as a log of its chance.
+BURST_MARGIN = 3.8
+WEEKS_AND_MONTHS = (7, 14, 28, 29, 30, 31)
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ def _intervals(data: FaultData) -> Iterator[_Interval]:
     shortest_of_late = np.minimum.reduce([earlier[:-3], earlier[1:-2], earlier[2:-1]])
     counted = np.cumsum(data.failure_at_end) == 0
     full = np.where(counted & (widths < shortest_of_late * (1 - 1e-9)), shortest_of_late, widths)
-    days = np.where(counted & (full >= 7) & (full <= 31), full, 1.0)
+    days = np.where(counted & np.isin(full, WEEKS_AND_MONTHS), full, 1.0)
     weekdays = [index % 7 if daily else None for index, daily in enumerate(counted & np.isclose(full, 1))]
     columns = (data.faults, data.failure_at_end, widths, full, days)
     return map(_Interval, *(column.tolist() for column in columns), weekdays)
@@ -90,7 +96,7 @@ class _Detector:
         self._threshold = threshold
         self._alarmed = False
         self._evidence = 0.0
-        self._days_alarmed = 0.0
+        self._days_alarmed = self._days_silent = 0.0
 
     def observe(self, index: int, interval: _Interval, usual: Usual, weekday_factor: float) -> None:
         if not self._alarmed and self._evidence == 0:
@@ -110,24 +116,25 @@ class _Detector:
         cautious_rate = rate * weekday_factor * (1 + error / 2)
         # An unfinished interval is judged as if nothing more will come, so its verdict can only rise.
         mean = cautious_rate * interval.full_width
-        busyness = rate * interval.full_width / interval.days if not interval.at_end else 1.0
-        threshold = self._threshold + min(max(0.8 * math.log(busyness or 1.0), -1.5), 1.5)
+        threshold = self._threshold + _allowance(interval, rate)
         step = _log_ratio(interval, mean, dispersion, RAISING_RATIO)
         burst = _is_burst(interval.faults, mean, dispersion + mean * error**2, self._threshold)
         if burst and self._evidence < threshold / 2:
             self._begin_rise(index, self._before)
         self._tally(interval, weekday_factor)
         if burst or self._evidence + step >= threshold:
-            self.drops.append(Drop(self._onset, index, None, self._faults / self._expected))
-            self._alarmed, self._evidence, self._days_alarmed = True, 0.0, 0.0
+            self.drops.append(Drop(self._onset, index, None, self._ratio()))
+            self._alarmed = True
+            self._evidence = self._days_alarmed = self._days_silent = 0.0
             return
         if interval.width < interval.full_width:
             step = _log_ratio(interval, cautious_rate * interval.width, dispersion, RAISING_RATIO)
         self._evidence = max(self._evidence + step, 0.0)
 
     def _watch_for_calm(self, index: int, interval: _Interval, usual: Usual, weekday_factor: float) -> None:
-        """Compares with the rate as it moves on, so that a lasting shift ends as the new usual."""
-        mean = usual.rate * weekday_factor * interval.width
+        """Compares with the rate before the rise, and later with the moving one: a lasting shift is usual."""
+        rate = usual.rate if self._days_alarmed >= NEW_USUAL_AFTER_DAYS else self._before.rate
+        mean = rate * weekday_factor * interval.width
         self._evidence = max(
             self._evidence - _log_ratio(interval, mean, usual.dispersion, CLEARING_RATIO), 0.0
         )
@@ -135,15 +142,30 @@ class _Detector:
         if interval.width < interval.full_width:
             return
         self._days_alarmed += interval.days
+        self._days_silent = 0.0 if interval.faults or interval.at_end else self._days_silent + interval.days
+        enough = CLEARING_EVIDENCE + _allowance(interval, rate) / 2
+        calm = self._evidence >= enough or self._days_silent >= CLEARING_SILENCE_DAYS
         if self._evidence == 0:
-            self.drops[-1] = replace(self.drops[-1], ratio=self._faults / self._expected)
-        elif self._evidence >= CLEARING_EVIDENCE and self._days_alarmed >= SHORTEST_ALARM_DAYS:
+            self.drops[-1] = replace(self.drops[-1], ratio=self._ratio())
+        if calm and self._days_alarmed >= SHORTEST_ALARM_DAYS:
             self.drops[-1] = replace(self.drops[-1], cleared=index)
             self._alarmed, self._evidence = False, 0.0
+
+    def _ratio(self) -> float:
+        # Tied failure times can make a rise that took no time at all.
+        return self._faults / (self._expected or 1.0)
 
     def _tally(self, interval: _Interval, weekday_factor: float) -> None:
         self._faults += interval.faults + interval.at_end
         self._expected += self._before.rate * weekday_factor * interval.full_width
+
+
+def _allowance(interval: _Interval, rate: float) -> float:
+    """A busy project has more chances of a false alarm in a year, and evidence to spare."""
+    if interval.at_end:
+        return 1.0
+    faults_a_day = rate * interval.full_width / interval.days
+    return min(max(0.55 * math.log(faults_a_day or 1.0), -1.0), 1.0)
 
 
 def _log_ratio(interval: _Interval, mean: float, dispersion: float, ratio: float) -> float:
@@ -163,4 +185,6 @@ def _is_burst(faults: int, mean: float, dispersion: float, threshold: float) -> 
     """One interval so far out that it needs no others. To the CUSUM it may be just one large cluster."""
     if faults < max(SMALLEST_BURST, RAISING_RATIO * mean):
         return False
-    return bool(betainc(faults, mean / (dispersion - 1), 1 - 1 / dispersion) < math.exp(-threshold - 5.5))
+    return bool(
+        betainc(faults, mean / (dispersion - 1), 1 - 1 / dispersion) < math.exp(-threshold - BURST_MARGIN)
+    )
