@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation.data import FaultData
 from estimation.forecasting.forecaster import forecast
-from estimation.forecasting.rivals import baseline_mean, poisson_quantile
+from estimation.forecasting.rivals import BASELINE_INTERVALS, Recipe, baseline_mean, poisson_quantile
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -43,6 +43,7 @@ class Row:
     reliability: float
     relmon: Prediction
     baseline: Prediction
+    recipe: Prediction
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -52,6 +53,7 @@ class Row:
             **self.relmon.to_dict(),
             "reliability": self.reliability,
             "baseline": self.baseline.to_dict(),
+            "recipe": self.recipe.to_dict(),
         }
 
 
@@ -79,7 +81,11 @@ class Backtest:
         actuals = [row.actual for row in self.rows]
         methods = {
             "relmon": ("relmon's forecast", [row.relmon for row in self.rows]),
-            "baseline": ("mean of the last 91 intervals", [row.baseline for row in self.rows]),
+            "baseline": (
+                f"mean of the last {BASELINE_INTERVALS} intervals",
+                [row.baseline for row in self.rows],
+            ),
+            "recipe": ("growth model with the lowest AIC", [row.recipe for row in self.rows]),
         }
         losses = {
             method: float(np.mean(list(map(Prediction.loss, said, actuals))))
@@ -124,7 +130,7 @@ def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int 
     ]
     if not origins:
         raise ValueError("no time passes before or after any origin: lengthen the training or the horizon")
-    rows = []
+    rows, recipe = [], Recipe()
     for origin in origins:
         past = data.head(origin)
         span = float(data.time[origin + horizon - 1]) - past.end
@@ -137,6 +143,7 @@ def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int 
                 reliability=ahead.reliability,
                 relmon=Prediction(ahead.mean, tuple(map(ahead.quantile, LEVELS))),
                 baseline=_poisson(baseline_mean(past, span)),
+                recipe=_poisson(recipe.mean(past, span)),
             )
         )
     return Backtest(int(horizon), int(step), int(min_train), tuple(rows))

@@ -1,38 +1,58 @@
 """The predictive distribution of a count: a mixture of negative binomials."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, ndtr
 
 from estimation.data import Floats
+
+# Slices of probability, thinner in the tails.
+_SLICE_EDGES = np.concatenate([[0], ndtr(np.linspace(-4, 4, 65)), [1]])
+_SLICES = np.diff(_SLICE_EDGES)
 
 
 @dataclass(frozen=True, eq=False)
 class CountMixture:
-    """Negative binomials, each with a mean and a variance of `mean * (1 + excess)`."""
+    """One negative binomial for each slice of probability. Each has a variance of `mean * dispersion`."""
 
-    shares: Floats
     means: Floats
-    excess: Floats
+    dispersion: float
+
+    @classmethod
+    def condense(cls, means: Floats, shares: Floats, dispersion: float) -> "CountMixture":
+        """Averages many possible means within each slice. If none of them falls, no quantile does."""
+        order = np.argsort(means)
+        reached = np.append(0, np.cumsum(shares[order]))
+        summed = np.append(0, np.cumsum((shares * means)[order]))
+        sliced = np.diff(np.interp(_SLICE_EDGES * reached[-1], reached, summed)) / _SLICES
+        return cls(np.maximum(sliced, 1e-300), max(dispersion, 1 + 1e-4))
+
+    @property
+    def mean(self) -> float:
+        return float(_SLICES @ self.means)
 
     def cdf(self, count: int) -> float:
-        return float(self.shares @ betainc(self.means / self.excess, count + 1.0, 1 / (1 + self.excess)))
+        chances = betainc(self.means / (self.dispersion - 1), count + 1.0, 1 / self.dispersion)
+        return min(float(_SLICES @ chances), 1.0)
 
     def quantile(self, level: float) -> int:
-        """The least count whose cdf reaches the level."""
-        mean = self.shares @ self.means
-        variance = self.shares @ (self.means * (1 + self.excess) + (self.means - mean) ** 2)
-        # Cantelli's inequality bounds the quantile of any distribution.
-        below, reached = -1, int(mean + np.sqrt(variance * level / (1 - level))) + 1
-        while reached - below > 1:
-            middle = (below + reached) // 2
-            if self.cdf(middle) >= level:
-                reached = middle
-            else:
-                below = middle
-        return reached
+        variance = self.mean * self.dispersion + _SLICES @ (self.means - self.mean) ** 2
+        return count_quantile(self.cdf, self.mean, variance, level)
+
+
+def count_quantile(cdf: Callable[[int], float], mean: float, variance: float, level: float) -> int:
+    """The least count whose cdf reaches the level."""
+    # Cantelli's inequality bounds the quantile of any distribution.
+    below, reached = -1, int(mean + np.sqrt(variance * level / (1 - level))) + 1
+    while reached - below > 1:
+        middle = (below + reached) // 2
+        if cdf(middle) >= level:
+            reached = middle
+        else:
+            below = middle
+    return reached
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +65,7 @@ class Forecast:
 
     @property
     def mean(self) -> float:
-        return float(self._counts.shares @ self._counts.means)
+        return self._counts.mean
 
     @property
     def reliability(self) -> float:

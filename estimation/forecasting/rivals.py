@@ -1,13 +1,18 @@
-"""The simpler methods that a backtest compares relmon with."""
+"""The simpler methods that a backtest compares relmon with. Both take counts to be Poisson."""
 
 import math
 
-import numpy as np
 from scipy.special import pdtr
 
 from estimation.data import FaultData
+from estimation.fitting import Fit, fit_all
+from estimation.forecasting.distribution import count_quantile
+from estimation.models.names import model_names
 
 BASELINE_INTERVALS = 91
+RECIPE_MODELS = (*model_names("basic"), "hpp")
+# A curve that explodes has lost either way, and the scores stay finite.
+LARGEST_MEAN = 1e18
 
 
 def baseline_mean(past: FaultData, horizon: float) -> float:
@@ -17,12 +22,18 @@ def baseline_mean(past: FaultData, horizon: float) -> float:
     return float((past.counts[first:].sum() + 0.5) / elapsed * horizon)
 
 
+class Recipe:
+    """The papers' way: the model with the lowest AIC on the whole history. Each fit starts from the last."""
+
+    def __init__(self) -> None:
+        self._fits: list[Fit] = []
+
+    def mean(self, past: FaultData, horizon: float) -> float:
+        self._fits = fit_all(past, RECIPE_MODELS, start=self._fits)
+        means = (one.expected(horizon) for one in self._fits if one.status != "failed")
+        best = next((mean for mean in means if not math.isnan(mean)), past.total / past.end * horizon)
+        return min(max(best, 0.0), LARGEST_MEAN)
+
+
 def poisson_quantile(mean: float, level: float) -> int:
-    below, reached = -1, int(mean + math.sqrt(mean * level / (1 - level))) + 1
-    while reached - below > 1:
-        middle = (below + reached) // 2
-        if pdtr(np.float64(middle), mean) >= level:
-            reached = middle
-        else:
-            below = middle
-    return reached
+    return count_quantile(lambda count: pdtr(float(count), mean), mean, mean, level)

@@ -1,0 +1,125 @@
+"""Members that track a changing rate: a bank of Kalman filters for counts.
+
+The log of the rate is a level plus a burst. The level wanders and follows a slope; bursts and slopes
+fade. Each filter assumes other amounts of the three, and of clustering.
+"""
+
+from itertools import product
+
+import numpy as np
+from scipy.special import wrightomega
+
+from estimation.data import Floats
+from estimation.forecasting.members import AHEAD, BETWEEN, MOST_GROWTH, STEPS, Members, log_chance
+from estimation.forecasting.timeline import Timeline
+
+# Each table gives its options' prior weights. Sizes are standard deviations of the log of the rate.
+# How far the level wanders in 28 days.
+WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 4, 0.2: 4, 0.4: 1, 0.8: 0.1}
+# The size of bursts, and the days in which they fade by a factor of e.
+BURSTS = {(0.0, 7): 1, (0.15, 7): 2, (0.3, 7): 2, (0.6, 7): 1, (0.2, 21): 1, (0.45, 21): 1}
+# The size of slopes, as the change in 28 days, and the days in which they fade.
+SLOPES = {(0.0, 364): 4, (0.03, 728): 4, (0.15, 182): 1}
+DISPERSIONS = {1.0: 2, 1.3: 4, 2.0: 2, 5.0: 0.1}
+
+FIRST_DAYS = 14
+LARGEST_VARIANCE = 4.0
+
+_TABLES = (WANDERINGS, BURSTS, SLOPES, DISPERSIONS)
+_PRIORS = np.prod(list(product(*(table.values() for table in _TABLES))), axis=1)
+_WANDERING, _BURST, _BURST_DAYS, _SLOPE, _SLOPE_DAYS, _DISPERSION = np.array(
+    [(wandering, *burst, *slope, dispersion) for wandering, burst, slope, dispersion in product(*_TABLES)]
+).T.copy()
+_LEVEL_NOISE, _BURST_VARIANCE, _SLOPE_VARIANCE = _WANDERING**2 / 28, _BURST**2, (_SLOPE / 28) ** 2
+_GROUPS = np.select([_SLOPE > 0, _WANDERING > 0], ["trend", "recent_rate"], "steady_rate")
+LEVEL, BURST, SLOPE = range(3)
+
+
+def adaptive_rates(timeline: Timeline) -> Members:
+    filters = _Filters(_first_rate(timeline))
+    gaps = np.diff(timeline.middles, append=timeline.now)
+    cells = zip(timeline.counts, timeline.exposures, np.diff(timeline.edges), gaps, strict=True)
+    said = []
+    for count, exposure, width, gap in cells:
+        said.append(filters.observe(count, exposure, width))
+        filters.wait(gap)
+    means, variances = np.swapaxes(said, 0, 1)
+    scores = log_chance(timeline.counts, means, np.expm1(variances), _DISPERSION)
+    return Members(_GROUPS, _PRIORS / _PRIORS.sum(), _DISPERSION, scores, filters.means(), filters.spreads())
+
+
+def _first_rate(timeline: Timeline) -> float:
+    """A rough start. One report in the first minutes must not be read as hundreds a day."""
+    early = timeline.edges[:-1] < FIRST_DAYS
+    return float((timeline.counts[early].sum() + 0.5) / max(timeline.exposures[early].sum(), FIRST_DAYS / 2))
+
+
+class _Filters:
+    """The normal belief of every filter about its level, burst and slope."""
+
+    def __init__(self, rate: float) -> None:
+        self.state = np.zeros((3, len(_PRIORS)))
+        self.state[LEVEL] = np.log(rate) - (1 + _BURST_VARIANCE) / 2
+        self.covariance = np.zeros((3, 3, len(_PRIORS)))
+        self.covariance[range(3), range(3)] = np.ones(len(_PRIORS)), _BURST_VARIANCE, _SLOPE_VARIANCE
+
+    def observe(self, count: float, exposure: float, width: float) -> tuple[Floats, Floats]:
+        """Learns from a cell. Returns the count expected beforehand, and the variance of its logarithm."""
+        # Bursts average out within a wide cell.
+        fades = max(width, 1.0) / _BURST_DAYS
+        lasting = 2 * (fades + np.expm1(-fades)) / fades**2
+        loading = np.sqrt(lasting)
+        shared = self.covariance[LEVEL] + loading * self.covariance[BURST]
+        variance = shared[LEVEL] + loading * shared[BURST]
+        centre = self.state[LEVEL] + loading * self.state[BURST] + _BURST_VARIANCE * (1 - lasting) / 2
+        centre += np.log(exposure / _DISPERSION)
+        capped = np.minimum(variance, LARGEST_VARIANCE)
+        expected = np.exp(centre + capped / 2)
+        # The new belief is the normal one under which the expected count balances the evidence.
+        clusters, shape = count / _DISPERSION, 1 / variance + 0.5
+        narrowed = 1 / (1 / variance + expected * (shape + clusters) / (shape + expected))
+        start = np.log(variance) + centre + np.minimum(narrowed, LARGEST_VARIANCE) / 2
+        pull = np.maximum(wrightomega(start + variance * clusters), 1e-300)
+        self.state += shared * ((np.log(pull) - start) / variance)
+        self.covariance -= shared * (shared * (1 / (1 + 1 / (pull + 1e-12)) * (1 - 1e-9) / variance))[:, None]
+        return expected * _DISPERSION, capped
+
+    def wait(self, days: float) -> None:
+        kept = np.ones_like(self.state)
+        kept[BURST], kept[SLOPE] = np.exp(-days / _BURST_DAYS), np.exp(-days / _SLOPE_DAYS)
+        reach = _SLOPE_DAYS * (1 - kept[SLOPE])
+        self.state[LEVEL] += reach * self.state[SLOPE] - _LEVEL_NOISE * days / 2
+        self.state *= kept
+        self.covariance[LEVEL] += reach * self.covariance[SLOPE]
+        self.covariance[:, LEVEL] += reach * self.covariance[:, SLOPE]
+        self.covariance *= kept * kept[:, None]
+        self.covariance[LEVEL, LEVEL] += _LEVEL_NOISE * days
+        self.covariance[BURST, BURST] += _BURST_VARIANCE * (1 - kept[BURST] ** 2)
+        self.covariance[SLOPE, SLOPE] += _SLOPE_VARIANCE * (1 - kept[SLOPE] ** 2)
+
+    def means(self) -> Floats:
+        burst_left = np.exp(-BETWEEN / _BURST_DAYS)
+        trend = self.state[SLOPE] * _SLOPE_DAYS * -np.expm1(-BETWEEN / _SLOPE_DAYS)
+        centre = self.state[LEVEL] + burst_left * self.state[BURST] + np.minimum(trend, np.log(MOST_GROWTH))
+        variance = (
+            self.covariance[LEVEL, LEVEL]
+            + 2 * burst_left * self.covariance[LEVEL, BURST]
+            + burst_left**2 * self.covariance[BURST, BURST]
+            + (1 - burst_left**2) * _BURST_VARIANCE
+        )
+        return np.cumsum(STEPS * np.exp(centre + np.minimum(variance, LARGEST_VARIANCE) / 2), axis=0)
+
+    def spreads(self) -> Floats:
+        """Of the log rate's average until each horizon: doubt about the present, plus changes to come."""
+        effects = _effects(AHEAD[1:, None])
+        present = np.einsum("ihm,ijm,jhm->hm", effects, self.covariance, effects)
+        noise = np.array([_LEVEL_NOISE, 2 * _BURST_VARIANCE / _BURST_DAYS, 2 * _SLOPE_VARIANCE / _SLOPE_DAYS])
+        coming = np.cumsum(STEPS * np.einsum("im,ihm->hm", noise, _effects(BETWEEN) ** 2), axis=0)
+        return np.sqrt(np.clip((present + coming) / AHEAD[1:, None] ** 2, 0, LARGEST_VARIANCE))
+
+
+def _effects(days: Floats) -> Floats:
+    """What one unit of level, burst or slope adds to the log rate, summed over that many days."""
+    burst = _BURST_DAYS * -np.expm1(-days / _BURST_DAYS)
+    slope = _SLOPE_DAYS * (days + _SLOPE_DAYS * np.expm1(-days / _SLOPE_DAYS))
+    return np.array([np.broadcast_to(days, burst.shape), burst, slope])
