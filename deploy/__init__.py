@@ -1,0 +1,1 @@
+"""Deployment files, and the generator of their dashboards and alert rules. Not installed."""

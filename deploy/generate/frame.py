@@ -1,0 +1,69 @@
+"""What the two dashboards share: variables, links, and the words for a target's state."""
+
+from grafana_foundation_sdk.builders import dashboard
+from grafana_foundation_sdk.models import dashboard as model
+
+from deploy.generate.panels import DATA_SOURCE, Words, colors
+from deploy.generate.queries import Scope, states
+from deploy.generate.thresholds import CI_FAILURE_STREAK, STALE_AFTER
+
+FLEET_UID = "relmon-fleet"
+REPOSITORY_UID = "relmon-repository"
+
+NO_ESTIMATE = "No estimate"
+NOT_SCRAPED = "No gauges from relmon"
+STATE_HELP = (
+    "The most urgent thing that holds. Stale: the data are too old for estimates. "
+    "No faults: no issue counts as a fault, which usually means that bugs.labels needs setting."
+)
+STREAK_COLORS = colors("text", (1, "orange"), (CI_FAILURE_STREAK, "red"))
+AGE_COLORS = colors("text", (STALE_AFTER, "orange"))
+
+
+def new_dashboard(
+    uid: str, title: str, description: str, repo: dashboard.QueryVariable
+) -> dashboard.Dashboard:
+    horizon = (
+        label_variable("horizon", "Horizon", "relmon_reliability_ratio")
+        .description("How far ahead forecasts look.")
+        .current(model.VariableOption(True, "7d", "7d"))
+    )
+    return (
+        dashboard.Dashboard(title)
+        .uid(uid)
+        .description(description)
+        .tags(["relmon"])
+        .time("now-30d", "now")
+        .refresh("5m")
+        .tooltip(model.DashboardCursorSync.CROSSHAIR)
+        .with_variable(dashboard.DatasourceVariable("datasource").label("Data source").type("prometheus"))
+        .with_variable(repo)
+        .with_variable(horizon)
+    )
+
+
+def repo_variable() -> dashboard.QueryVariable:
+    return label_variable("repo", "Repository", "relmon_target_info")
+
+
+def label_variable(label: str, title: str, metric: str) -> dashboard.QueryVariable:
+    return (
+        dashboard.QueryVariable(label)
+        .label(title)
+        .datasource(DATA_SOURCE)
+        .query(f"label_values({metric}, {label})")
+        .refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED)
+        .sort(model.VariableSort.NATURAL_ASC)
+    )
+
+
+def dashboard_url(uid: str) -> str:
+    return f"/d/{uid}?${{datasource:queryparam}}&${{horizon:queryparam}}&${{__url_time_range}}"
+
+
+def link(title: str, url: str) -> dashboard.DashboardLink:
+    return dashboard.DashboardLink(title).type(model.DashboardLinkType.LINK).url(url)
+
+
+def state_words(scope: Scope) -> Words:
+    return {rank: (state.label, state.color) for rank, state in states(scope).items()}

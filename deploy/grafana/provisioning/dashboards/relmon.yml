@@ -1,0 +1,8 @@
+apiVersion: 1
+
+providers:
+  - name: relmon
+    folder: relmon
+    type: file
+    options:
+      path: /etc/grafana/dashboards

@@ -1,0 +1,67 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: relmon
+spec:
+  # A store has one daemon, so the old pod ends before the new one starts.
+  replicas: 1
+  strategy: {type: Recreate}
+  # The pod is ready once every target has figures, and a first sync can take hours.
+  progressDeadlineSeconds: 21600
+  selector:
+    matchLabels: {app.kubernetes.io/name: relmon}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/name: relmon}
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 20
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: relmon
+          image: relmon
+          env:
+            - name: GITHUB_TOKEN
+              valueFrom:
+                secretKeyRef: {name: relmon-github, key: token}
+          ports:
+            - {name: http, containerPort: 9821}
+          # The store is checked before the port opens, which takes a while for a large one.
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 5
+            timeoutSeconds: 5
+            failureThreshold: 120
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 30
+            timeoutSeconds: 10
+            failureThreshold: 4
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 10
+            timeoutSeconds: 10
+          resources:
+            requests: {cpu: 200m, memory: 512Mi}
+            limits: {memory: 2Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: settings, mountPath: /etc/relmon, readOnly: true}
+            - {name: state, mountPath: /var/lib/relmon}
+            - {name: tmp, mountPath: /tmp}
+      volumes:
+        - name: settings
+          configMap: {name: relmon}
+        - name: state
+          persistentVolumeClaim: {claimName: relmon}
+        - name: tmp
+          emptyDir: {}
