@@ -15,6 +15,7 @@ _FITTED_POINTS = 50
 _MOST_BINS = 104
 _BINS_OF_EXACT_TIMES = 30
 _MOST_RELEASES = 40
+_FAULTS_DUE = 8
 _FAN_SHARES = np.array([1, 2, 3, 5, 7, 10, 14, 21, 28]) / 28
 
 
@@ -32,6 +33,7 @@ def charts(
         observed=_observed(window, start),
         fitted=tuple(_fitted(one, start, window.end + ahead) for _, one in sorted(best.items())),
         fan=_fan(forecaster, ahead),
+        reliability=_reliability(forecaster, ahead),
         bin_edges=_rounded(edges),
         bin_counts=tuple(counts),
         bins_are_weeks=are_weeks,
@@ -69,8 +71,14 @@ def _fan(forecaster: Forecaster, longest: float) -> Fan:
         q25=q25,
         q75=q75,
         q95=q95,
-        reliability=(1, *(one.reliability for one in forecasts)),
     )
+
+
+def _reliability(forecaster: Forecaster, longest: float) -> Curve:
+    """A busy project's chance is gone within hours, so the curve stops where a few faults are due."""
+    ahead = min(longest, _FAULTS_DUE / forecaster.rate if forecaster.rate else longest) * _FAN_SHARES
+    chances = [forecaster.over(float(length)).reliability for length in ahead]
+    return Curve(name="reliability", time=(0, *_rounded(ahead)), value=(1, *chances))
 
 
 def _bins(series: Series) -> tuple[Floats, list[int], bool]:

@@ -112,7 +112,7 @@ class Curve(Result):
 
 
 class Fan(Result):
-    """New faults between now and each time `ahead`: mean, quantiles, and the chance of none."""
+    """New faults between now and each time `ahead`: their mean and quantiles."""
 
     ahead: tuple[float, ...]
     mean: tuple[float, ...]
@@ -120,7 +120,6 @@ class Fan(Result):
     q25: tuple[float, ...]
     q75: tuple[float, ...]
     q95: tuple[float, ...]
-    reliability: tuple[float, ...]
 
 
 class Charts(Result):
@@ -131,6 +130,8 @@ class Charts(Result):
     fitted: tuple[Curve, ...]
     """The best models' cumulative faults, from the window's start to the end of the fan."""
     fan: Fan
+    reliability: Curve
+    """The chance of no new fault against time ahead: as far as the fan, or until little chance is left."""
     bin_edges: tuple[float, ...]
     """Recent weeks for daily data, ending now; otherwise the data's intervals or equal bins."""
     bin_counts: tuple[int, ...]
