@@ -1,11 +1,59 @@
 """The HTML pages."""
 
-from html import escape
-
-from monitor.snapshot import TargetState
-from monitor.verdict import verdict
+from monitor.assessment.results import Estimates, Facts
+from monitor.snapshot import Snapshot, TargetState
+from monitor.verdict import URGENCY, residual_sentence, verdict
+from monitor.web.fleet import Listing
+from monitor.web.links import Links
+from monitor.web.plots import figures, strips
+from monitor.web.templating import render
 
 
 def report_html(target: TargetState) -> str:
-    name, sentence = escape(target.name), escape(verdict(target).sentence)
-    return f'<!doctype html><meta charset="utf-8"><title>{name}</title><h1>{name}</h1><p>{sentence}</p>'
+    """A target's page as one file, which needs no server."""
+    return repository_html(target, links=None)
+
+
+def repository_html(target: TargetState, links: Links | None) -> str:
+    facts = target.assessment.facts if target.assessment else None
+    estimates = target.estimates
+    return render(
+        "repository.html",
+        links=links,
+        target=target,
+        verdict=verdict(target),
+        facts=facts,
+        estimates=estimates,
+        **(_figures(target, estimates, facts) if estimates and facts else {}),
+    )
+
+
+def fleet_html(snapshot: Snapshot, listing: Listing, links: Links) -> str:
+    return render(
+        "fleet.html",
+        links=links,
+        snapshot=snapshot,
+        listing=listing,
+        levels=URGENCY,
+        sparkline=strips.sparkline,
+    )
+
+
+def not_found_html(name: str | None, suggestions: list[str], links: Links) -> str:
+    return render("not_found.html", links=links, name=name, suggestions=suggestions)
+
+
+def _figures(target: TargetState, estimates: Estimates, facts: Facts) -> dict[str, object]:
+    now = "end of data" if target.kind == "file" else "now"
+    with_covariates = estimates.best("pi")
+    return {
+        "history": figures.history(estimates, facts, now),
+        "close_up": figures.close_up(estimates, facts, now),
+        "fitted": [model for model, _ in figures.fitted_curves(estimates)],
+        "arrivals": figures.arrivals(estimates, facts),
+        "reliability": figures.reliability(estimates, facts, target.options.goals),
+        "residual_sentence": residual_sentence(estimates),
+        "share_found": strips.share_found(estimates),
+        "support": strips.support(estimates.models),
+        "effects": strips.effect_rows(with_covariates.effects if with_covariates else ()),
+    }

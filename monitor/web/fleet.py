@@ -1,0 +1,70 @@
+"""Which targets the fleet table lists, and in what order."""
+
+from collections import Counter
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from monitor.snapshot import Snapshot, TargetState
+from monitor.verdict import URGENCY, Level, Verdict, verdict
+
+PAGE_ROWS = 100
+
+_MOST_SUGGESTIONS = 5
+_LONGEST_COMPARED = 100
+
+
+@dataclass(frozen=True)
+class Row:
+    target: TargetState
+    verdict: Verdict
+
+    @property
+    def failing_sources(self) -> list[str]:
+        return [name for name, source in self.target.sources.items() if source.ok is False]
+
+    @property
+    def failure_streak(self) -> int:
+        ci = self.target.current.facts.ci if self.target.current else None
+        return max(ci.failure_streaks.values(), default=0) if ci else 0
+
+    @property
+    def rank(self) -> tuple[int, bool, int, str]:
+        urgency = URGENCY.index(self.verdict.level)
+        return urgency, not self.failing_sources, -self.failure_streak, self.target.name.casefold()
+
+
+@dataclass(frozen=True)
+class Listing:
+    search: str
+    level: Level | None
+    counts: Counter[Level]
+    """Of the targets that the search finds, at any level."""
+    matches: int
+    page: int
+    pages: int
+    rows: list[Row]
+
+
+def listing(snapshot: Snapshot, search: str, level: str, page: str) -> Listing:
+    """An unknown level means any, and a page that does not exist means the nearest that does."""
+    words = search.casefold().split()
+    found = [
+        Row(target, verdict(target))
+        for target in snapshot.targets
+        if all(word in target.name.casefold() for word in words)
+    ]
+    chosen = next((known for known in URGENCY if known == level), None)
+    rows = sorted((row for row in found if chosen in (None, row.verdict.level)), key=lambda row: row.rank)
+    pages = max(-(-len(rows) // PAGE_ROWS), 1)
+    number = max(1, min(int(page[:9]), pages)) if page.isdecimal() else 1
+    shown = rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
+    return Listing(
+        search, chosen, Counter(row.verdict.level for row in found), len(rows), number, pages, shown
+    )
+
+
+def similar_names(snapshot: Snapshot, asked: str) -> list[str]:
+    names = {target.name.casefold(): target.name for target in snapshot.targets}
+    asked = asked.casefold()[:_LONGEST_COMPARED]
+    close = [name for name in names if asked in name] or get_close_matches(asked, names, cutoff=0.7)
+    return [names[name] for name in close[:_MOST_SUGGESTIONS]]

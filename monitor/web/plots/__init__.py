@@ -1,0 +1,1 @@
+"""The plots' geometry. `templates/plot.html` turns it into SVG."""

@@ -1,0 +1,153 @@
+"""The plots of a repository's page."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from monitor.assessment.results import Curve, Estimates, Facts, Model
+from monitor.settings.schema import Goals
+from monitor.settings.values import in_days
+from monitor.web.phrases import shortened, span
+from monitor.web.plots.axes import ahead_axis, chance_axis, count_axis, time_axis
+from monitor.web.plots.canvas import Plot, Point
+from monitor.wording import amount, chance, counted, percent, when
+
+# The close-up shows this much of the past for each length of the forecast.
+_PAST_PER_AHEAD = 1.25
+_FITTED_HEADROOM = 1.25
+_BAR_GAP = 0.1
+_LONGEST_HEADING = 14
+_SMOOTH_POINTS = 80
+
+
+def history(estimates: Estimates, facts: Facts, now: str) -> Plot:
+    """The window's cumulative faults, the best fitted curves and the forecast."""
+    charts, window = estimates.charts, estimates.window
+    top = window.faults + max(charts.fan.q95[-1], charts.fan.mean[-1])
+    fitted_top = max((value for curve in charts.fitted for value in curve.value), default=0)
+    plot = Plot(
+        time_axis(window.start, estimates.end + charts.fan.ahead[-1], facts),
+        count_axis(0, max(top, min(fitted_top, _FITTED_HEADROOM * top))),
+        f"The total grew to {counted(window.faults, 'fault')} over {window.description}.",
+    )
+    _draw_future(plot, estimates, facts, now)
+    _mark_releases(plot, estimates, facts)
+    for model, curve in fitted_curves(estimates):
+        plot.line(f"fit-{model.family}", _points(curve), curve.name)
+    _draw_observed(plot, estimates, _points(charts.observed))
+    return plot
+
+
+def close_up(estimates: Estimates, facts: Facts, now: str) -> Plot | None:
+    """The end of `history`, magnified. None where the forecast is already large enough there."""
+    fan, observed = estimates.charts.fan, estimates.charts.observed
+    ahead = fan.ahead[-1]
+    if estimates.window.length <= 2 * _PAST_PER_AHEAD * ahead:
+        return None
+    start = estimates.end - _PAST_PER_AHEAD * ahead
+    first = float(np.interp(start, observed.time, observed.value))
+    plot = Plot(
+        time_axis(start, estimates.end + ahead, facts),
+        count_axis(first, estimates.window.faults + max(fan.q95[-1], fan.mean[-1])),
+        _forecast_in_words(estimates, facts),
+    )
+    _draw_future(plot, estimates, facts, now)
+    _mark_releases(plot, estimates, facts)
+    _draw_observed(plot, estimates, [(start, first), *(p for p in _points(observed) if p[0] > start)])
+    return plot
+
+
+def fitted_curves(estimates: Estimates) -> list[tuple[Model, Curve]]:
+    best = [model for model in (estimates.best("nhpp"), estimates.best("pi")) if model]
+    return [pair for pair in zip(best, estimates.charts.fitted, strict=True) if pair[1].time]
+
+
+def arrivals(estimates: Estimates, facts: Facts) -> Plot:
+    """Faults in each week or interval, with the alarms."""
+    edges, counts = estimates.charts.bin_edges, estimates.charts.bin_counts
+    plot = Plot(
+        time_axis(edges[0], edges[-1], facts),
+        count_axis(0, max(counts)),
+        f"{counted(len(counts), 'bar')}, from {min(counts):,} to {counted(max(counts), 'fault')} each. "
+        f"The latest has {counts[-1]:,}.",
+    )
+    spells = [(alarm.since, edges[-1] if alarm.until is None else alarm.until) for alarm in estimates.alarms]
+    for since, until in spells:
+        if until > edges[0]:
+            plot.box("alarm-spell", since, until, hint=f"Alarm: a rise that began {when(since, facts)}")
+    _mark_releases(plot, estimates, facts)
+    least_width = (edges[-1] - edges[0]) / 500
+    for (left, right), faults in zip(pairwise(edges), counts, strict=True):
+        if faults:
+            middle, half = (left + right) / 2, max((right - left) * (0.5 - _BAR_GAP), least_width)
+            in_alarm = any(since <= middle <= until for since, until in spells)
+            hint = f"{counted(faults, 'fault')} in the {span(right - left, facts)} from {when(left, facts)}"
+            plot.box("bar alarmed" if in_alarm else "bar", middle - half, middle + half, faults, hint)
+    return plot
+
+
+def reliability(estimates: Estimates, facts: Facts, goals: Goals) -> Plot:
+    """The chance of no new fault against the horizon."""
+    curve = estimates.charts.reliability
+    longest = curve.time[-1]
+    plot = Plot(
+        ahead_axis(longest, facts),
+        chance_axis(),
+        f"The chance of no new fault falls to {chance(curve.value[-1])} over {span(longest, facts)}.",
+    )
+    # The chance falls about exponentially, so its logarithm is what runs straight between points.
+    times = np.linspace(0, longest, _SMOOTH_POINTS)
+    chances = np.exp(np.interp(times, curve.time, np.log(np.maximum(curve.value, 1e-300))))
+    points = list(zip(times.tolist(), chances.tolist(), strict=True))
+    plot.area("fan-outer", points, [(0, 0), (longest, 0)])
+    plot.line("chance", points)
+    for outlook in estimates.outlooks:
+        if outlook.length <= longest * (1 + 1e-6):
+            hint = f"{chance(outlook.reliability)} over {span(outlook.length, facts)}"
+            plot.dot("outlook", outlook.length, outlook.reliability, hint)
+    horizon = in_days(goals.horizon)
+    if goals.min_reliability is not None and plot.x.holds(horizon):
+        hint = f"Goal: {percent(goals.min_reliability)} over {span(horizon, facts)}"
+        plot.dot("goal", horizon, goals.min_reliability, hint)
+    return plot
+
+
+def _points(curve: Curve) -> list[Point]:
+    return list(zip(curve.time, curve.value, strict=True))
+
+
+def _draw_future(plot: Plot, estimates: Estimates, facts: Facts, now: str) -> None:
+    fan, end = estimates.charts.fan, estimates.end
+
+    def totals(new_faults: Sequence[float]) -> list[Point]:
+        return [(end + t, estimates.window.faults + n) for t, n in zip(fan.ahead, new_faults, strict=True)]
+
+    hint = _forecast_in_words(estimates, facts)
+    plot.box("future", end, plot.x.high)
+    plot.mark("now", end, now)
+    plot.area("fan-outer", totals(fan.q95), totals(fan.q05), hint)
+    plot.area("fan-inner", totals(fan.q75), totals(fan.q25), hint)
+    plot.line("fan-mean", totals(fan.mean), hint)
+
+
+def _draw_observed(plot: Plot, estimates: Estimates, points: Sequence[Point]) -> None:
+    faults = estimates.window.faults
+    plot.line("observed", points)
+    plot.dot("latest", estimates.end, faults, f"{counted(faults, 'fault')} so far")
+
+
+def _mark_releases(plot: Plot, estimates: Estimates, facts: Facts) -> None:
+    """Names go first to those that start a release line, and among them to the latest."""
+    releases = [release for release in estimates.charts.releases if plot.x.holds(release.time)]
+    for release in sorted(releases, key=lambda one: (one.starts_line, one.time), reverse=True):
+        hint = f"Release {release.name}, {when(release.time, facts)}"
+        plot.mark("release", release.time, shortened(release.name, _LONGEST_HEADING), hint)
+
+
+def _forecast_in_words(estimates: Estimates, facts: Facts) -> str:
+    fan = estimates.charts.fan
+    return (
+        f"Forecast: about {amount(fan.mean[-1])} more in {span(fan.ahead[-1], facts)} "
+        f"({amount(fan.q05[-1])} to {amount(fan.q95[-1])})."
+    )

@@ -1,0 +1,77 @@
+"""Small plots that sit in a line or a table's cell. Positions are in per cent of the width."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from monitor.assessment.results import Effect, Estimates, Model
+
+_SPARK_BARS = 26
+_NORMAL_90 = 1.645
+# An effect of more than a thousandfold says only that the fit has run away.
+_LARGEST_LOG_EFFECT = math.log(1000)
+
+
+@dataclass(frozen=True)
+class Strip:
+    at: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class EffectRow:
+    """Factors on the fault rate for one typical rise, with the 90% interval where there is one."""
+
+    effect: Effect
+    factor: float
+    interval: tuple[float, float] | None
+    strip: Strip
+
+
+def sparkline(counts: Sequence[int]) -> str:
+    """The latest counts as upright strokes on a square of 100, ending at its right edge."""
+    recent, step = counts[-_SPARK_BARS:], 100 / _SPARK_BARS
+    top = max(*recent, 1)
+    return "".join(
+        f"M{100 - (age + 0.5) * step:.1f},100v-{max(100 * count / top, 4):.0f}"
+        for age, count in enumerate(reversed(recent))
+    )
+
+
+def share_found(estimates: Estimates) -> Strip | None:
+    """The faults found, as a share of the total and of its interval. Only for a trusted estimate."""
+    left, found = estimates.residual, estimates.window.faults
+    if not left.trusted or left.estimate is None or left.lower is None or left.upper is None:
+        return None
+    return Strip(*(100 * found / (found + more) for more in (left.estimate, left.upper, left.lower)))
+
+
+def support(models: Sequence[Model]) -> list[float]:
+    """Each model's likelihood relative to the best one's, after AIC's penalty."""
+    return [math.exp((models[0].aic - model.aic) / 2) for model in models]
+
+
+def effect_rows(effects: Sequence[Effect]) -> list[EffectRow]:
+    """The strips share one logarithmic scale, with no effect in the middle."""
+    logs = [_log_effect(effect) for effect in effects]
+    reach = 1.1 * max((abs(value) for three in logs for value in three), default=0) or 1
+    return [
+        EffectRow(
+            effect,
+            math.exp(at),
+            None if effect.standard_error is None else (math.exp(lower), math.exp(upper)),
+            Strip(*(50 + 50 * value / reach for value in (at, lower, upper))),
+        )
+        for effect, (at, lower, upper) in zip(effects, logs, strict=True)
+    ]
+
+
+def _log_effect(effect: Effect) -> list[float]:
+    margin = _NORMAL_90 * (effect.standard_error or 0)
+    return [
+        max(
+            -_LARGEST_LOG_EFFECT, min((effect.coefficient + off) * effect.typical_change, _LARGEST_LOG_EFFECT)
+        )
+        for off in (0, -margin, margin)
+    ]

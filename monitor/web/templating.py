@@ -1,0 +1,56 @@
+"""The templates, and the policy that lets a page use its own style sheet and nothing else."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from monitor import verdict, wording
+from monitor.web import phrases
+
+_STATIC = files("monitor.web") / "static"
+_STYLE = "".join((_STATIC / name).read_text("utf-8") for name in ("page.css", "fleet.css", "plots.css"))
+_STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+_ICON = base64.b64encode((_STATIC / "icon.svg").read_bytes()).decode()
+
+POLICY = (
+    f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; img-src data:; "
+    "base-uri 'none'; form-action 'self'"
+)
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("monitor.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.globals.update(
+    style=Markup(_STYLE),
+    policy=POLICY,
+    icon=f"data:image/svg+xml;base64,{_ICON}",
+    headline_outlook=verdict.headline_outlook,
+)
+_TEMPLATES.filters.update(
+    amount=wording.amount,
+    chance=wording.chance,
+    counted=wording.counted,
+    data_reach=wording.data_reach,
+    residual_range=wording.residual_range,
+    when=wording.when,
+    change=phrases.change,
+    covariate_title=phrases.covariate_title,
+    duration=phrases.duration,
+    faults_left=phrases.faults_left,
+    model_title=phrases.model_title,
+    moment=phrases.moment,
+    share=phrases.share,
+    span=phrases.span,
+)
+
+
+def render(template: str, **values: object) -> str:
+    return _TEMPLATES.get_template(template).render(values)
