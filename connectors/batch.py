@@ -33,6 +33,8 @@ class Finish:
 
     Issues count by their last update, the others by their creation. None: nothing is gone.
     """
+    complete_within: tuple[tuple[datetime, datetime], ...] = ()
+    """The same for each of these stretches, which include their start and not their end."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,8 +9,6 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode, urljoin
 
-from requests.utils import parse_header_links
-
 from connectors.github.credentials import HOW_TO_SIGN_IN, Credentials
 from connectors.github.errors import (
     GitHubError,
@@ -28,7 +26,7 @@ _LONGEST_PAUSE_SAT_OUT = 5
 _MOST_EXCHANGES = 8
 # After this many requests in a row have failed for good, GitHub is down and quick retries only add load.
 _OUTAGE_FAILURES = 8
-_LIMIT_WORDS = re.compile(r"rate.?limit|abuse", re.IGNORECASE)
+_LIMIT_WORDS = re.compile(r"(?i:rate limit|abuse detection)|'RATE_LIMIT")
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,13 @@ class Page:
     next: str | None
     date: datetime
     """By GitHub's clock."""
+
+
+@dataclass(frozen=True, repr=False)
+class _Refusal:
+    token: str | None
+    """None where there was none to send."""
+    message: str
 
 
 class Client:
@@ -61,7 +66,7 @@ class Client:
         self._lock = threading.Lock()
         self._requests: Counter[tuple[str, str]] = Counter()
         self._token: str | None = None
-        self._refusal: tuple[str | None, NotSignedIn] | None = None
+        self._refusal: _Refusal | None = None
 
     def requests(self) -> Counter[tuple[str, str]]:
         """By resource and outcome: `ok`, `not_modified`, `rate_limited` or `error`."""
@@ -73,15 +78,16 @@ class Client:
             self._requests[resource, outcome] += 1
 
     def token(self, rejected: str | None = None) -> str | None:
-        if self._refusal and self._refusal[0] is None:
-            raise NotSignedIn(*self._refusal[1].args)
+        refusal = self._refusal
+        if refusal and refusal.token is None:
+            raise NotSignedIn(refusal.message)
         try:
             token = self.credentials.token(self.transport, rejected) if self.credentials else None
         except NotSignedIn as error:
-            self._refusal = None, error
+            self._refusal = _Refusal(None, str(error))
             raise
-        if self._refusal and self._refusal[0] == token:
-            raise NotSignedIn(*self._refusal[1].args)
+        if refusal and refusal.token == token:
+            raise NotSignedIn(refusal.message)
         if token != self._token:
             self._token = token
             self.limits.forget_quotas()
@@ -94,7 +100,7 @@ class Client:
             if self.credentials
             else f"This server answers nobody without a token (401). {HOW_TO_SIGN_IN}"
         )
-        self._refusal = token, error
+        self._refusal = _Refusal(token, str(error))
         return error
 
     def try_signing_in_again(self) -> None:
@@ -124,11 +130,10 @@ class Session:
     def get(self, url: str, shape: type, etag: str | None = None) -> Page:
         """`shape` is `list` or `dict`: what a good reply holds."""
         response = self._request("core", url, shape, etag=etag)
-        links = parse_header_links(response.headers.get("link", ""))
         return Page(
             data=response.data if response.status == 200 else None,
             etag=response.headers.get("etag", etag),
-            next=next((urljoin(url, link["url"]) for link in links if link.get("rel") == "next"), None),
+            next=self._client.transport.next_page(url, response),
             date=response.date or self.now(),
         )
 
@@ -169,8 +174,8 @@ class Session:
                 retry_after = response.number("retry-after")
                 if retry_after is None and response.number("x-ratelimit-remaining") == 0:
                     raise limits.used_up(resource)
-                limits.pause(retry_after)
-                trouble = limits.paused()
+                limits.pause(resource, retry_after)
+                trouble = limits.paused(resource)
             elif response.status == 401:
                 rejections += 1
                 if rejections > 1:
@@ -181,8 +186,7 @@ class Session:
             elif response.status >= 500 or response.status == 408:
                 raise Unavailable(f"GitHub had a server error ({response.status}).")
             elif response.status not in (200, 304):
-                reason = response.message.replace(token, "***") if token else response.message
-                raise Refused(response.status, " ".join(reason.split())[:200] or "no reason given")
+                raise Refused(response.status, _reason(response, token))
             else:
                 return response
         raise trouble
@@ -191,9 +195,9 @@ class Session:
         self, resource: str, url: str, token: str | None, etag: str | None, body: object
     ) -> Response:
         client = self._client
-        pause = client.limits.pause_left()
+        pause = client.limits.pause_left(resource)
         if pause > _LONGEST_PAUSE_SAT_OUT:
-            raise client.limits.paused()
+            raise client.limits.paused(resource)
         if self._stop.wait(pause):
             raise Stopped
         headers = {"Authorization": f"Bearer {token}"} if token else {}
@@ -213,10 +217,17 @@ class Session:
         return response
 
 
+def _reason(response: Response, token: str | None) -> str:
+    if response.data is None:
+        return "not a reply of its API: check github.url, which ends in /api/v3 for Enterprise Server"
+    reason = response.message.replace(token, "***") if token else response.message
+    return " ".join(reason.encode(errors="replace").decode().split())[:200] or "no reason given"
+
+
 def _is_rate_limit(response: Response) -> bool:
     if response.status == 200:
         errors = response.data.get("errors") if isinstance(response.data, dict) else None
-        return bool(errors and _LIMIT_WORDS.search(str(errors)) and not response.data.get("data"))
+        return bool(errors and _LIMIT_WORDS.search(str(errors)))
     return response.status == 429 or (
         response.status == 403
         and (

@@ -29,9 +29,10 @@ class HeadGone(Exception):
 
 
 def read_rest_commit(context: Context, item: dict[str, Any]) -> Commit:
+    dated_by = item["commit"].get("committer") or item["commit"]["author"]
     return Commit(
         sha=item["sha"],
-        committed_at=read_time(item["commit"]["committer"]["date"]),
+        committed_at=read_time(dated_by["date"]),
         author=_author_key(context, item["commit"].get("author")),
         is_merge=len(item["parents"]) > 1,
     )

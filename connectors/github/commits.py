@@ -5,7 +5,7 @@ branch's head with the one stored, and reads the whole branch where the new does
 """
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal
 from urllib.parse import quote
 
@@ -15,12 +15,17 @@ from connectors.github.errors import Refused, Unavailable
 from connectors.github.passes import PAGE_SIZE, Context, Cursor
 from connectors.records import Commit
 
+_LONGEST_COMPARING = timedelta(hours=6)
+_FIRST_WAIT_TO_COUNT = timedelta(minutes=1)
+_MOST_DOUBLINGS = 6
+
 
 class _Walk(Cursor):
     head: str
     seen_at: datetime
     way: Literal["compare", "graphql", "rest"]
     next: str | None = None
+    compared: int = 0
 
 
 class _Cursor(Cursor):
@@ -29,20 +34,28 @@ class _Cursor(Cursor):
     walk: _Walk | None = None
     counted_up_to: str | None = None
     """Stored commits with a greater SHA than this may lack line counts. None: none do."""
+    failed_counts: int = 0
+    count_size: int = PAGE_SIZE
+    count_at: datetime = BEGINNING
+    empty_etag: str | None = None
+    """Of the repository's details when it had no commits."""
 
 
 def sync(context: Context) -> Iterator[Batch]:
     cursor = _Cursor.load(context.cursor)
-    if cursor.walk is None:
+    is_resumed = cursor.walk is not None
+    if not is_resumed:
         if context.reconcile:
-            cursor.etag, cursor.counted_up_to = None, ""
+            cursor.etag, cursor.empty_etag, cursor.counted_up_to = None, None, ""
         now = context.session.now()
-        head = _read_head(context, cursor)
+        if cursor.head:
+            yield from _count_missing_lines(context, cursor, now)
+        head = _read_head(context, cursor) if cursor.head else _read_first_head(context, cursor)
         if head is None:
-            yield _Cursor().batch(finish=Finish(Coverage(None, now), BEGINNING), starts_over=True)
+            empty = _Cursor(empty_etag=cursor.empty_etag)
+            yield empty.batch(finish=Finish(Coverage(None, now), BEGINNING), starts_over=True)
             return
         if head == cursor.head:
-            yield from _count_missing_lines(context, cursor)
             yield cursor.batch(finish=Finish(Coverage(None, now)))
             return
         way = "compare" if cursor.head else _whole_branch_way(context)
@@ -53,6 +66,20 @@ def sync(context: Context) -> Iterator[Batch]:
         except HeadGone:
             cursor.walk = cursor.etag = None
             yield cursor.batch(starts_over=True)
+            if not is_resumed:
+                raise Unavailable("The default branch was rewritten while it was being read.") from None
+
+
+def _read_first_head(context: Context, cursor: _Cursor) -> str | None:
+    """To be told that a repository is empty costs quota. Its details are free until a push changes them."""
+    if not context.session.signed_in:
+        return _read_head(context, cursor)
+    if cursor.empty_etag is None and (head := _read_head(context, cursor)):
+        return head
+    details = context.session.get(context.url(""), dict, cursor.empty_etag)
+    head = None if details.data is None else _read_head(context, cursor)
+    cursor.empty_etag = None if head else details.etag
+    return head
 
 
 def _read_head(context: Context, cursor: _Cursor) -> str | None:
@@ -111,12 +138,13 @@ def _compare(context: Context, cursor: _Cursor, walk: _Walk) -> list[Commit] | N
         raise
     except Unavailable:
         # A comparison can be too large for GitHub, however often it is asked.
-        if context.reconcile:
+        if context.coverage and context.session.now() - context.coverage.until > _LONGEST_COMPARING:
             return None
         raise
-    if page.data["status"] != "ahead":
+    walk.next, walk.compared = page.next, walk.compared + len(page.data["commits"])
+    is_cut_short = not walk.next and walk.compared < page.data["total_commits"]
+    if page.data["status"] != "ahead" or is_cut_short:
         return None
-    walk.next = page.next
     commits = [read_rest_commit(context, item) for item in page.data["commits"]]
     return _try_to_count(context, commits) or commits
 
@@ -126,7 +154,9 @@ def _list_with_graphql(context: Context, walk: _Walk) -> list[Commit] | None:
         return None
     try:
         commits, walk.next = history_page(context, walk.head, walk.next)
-    except (Refused, Unavailable, HeadGone):
+    except Refused:
+        return None
+    except (Unavailable, HeadGone):
         if walk.next:
             raise
         return None
@@ -139,24 +169,34 @@ def _list_with_rest(context: Context, walk: _Walk) -> list[Commit]:
             walk.next or context.url("/commits", sha=walk.head, per_page=PAGE_SIZE), list
         )
     except Refused as refusal:
-        if walk.next and refusal.status in (404, 409, 422):
+        if refusal.status in (404, 409, 422):
             raise HeadGone from None
         raise
     walk.next = page.next
     return [read_rest_commit(context, item) for item in page.data]
 
 
-def _count_missing_lines(context: Context, cursor: _Cursor) -> Iterator[Batch]:
-    """For commits that were read without a token, or while GraphQL was failing."""
-    if cursor.counted_up_to is None or not context.session.signed_in:
+def _count_missing_lines(context: Context, cursor: _Cursor, now: datetime) -> Iterator[Batch]:
+    """For commits that were read without a token, or while GraphQL was failing.
+
+    After a failure it asks later and for fewer, which in the end singles out a commit too large to count.
+    """
+    if cursor.counted_up_to is None or not context.session.signed_in or now < cursor.count_at:
         return
     missing = [commit for commit in context.commits_without_lines() if commit.sha > cursor.counted_up_to]
     missing.sort(key=lambda commit: commit.sha)
-    for start in range(0, len(missing), PAGE_SIZE):
-        counted = _try_to_count(context, missing[start : start + PAGE_SIZE])
+    while missing:
+        asked, missing = missing[: cursor.count_size], missing[cursor.count_size :]
+        counted = _try_to_count(context, asked)
         if counted is None:
+            if len(asked) == 1:
+                cursor.counted_up_to = asked[0].sha
+            cursor.count_at = now + _FIRST_WAIT_TO_COUNT * 2**cursor.failed_counts
+            cursor.failed_counts = min(cursor.failed_counts + 1, _MOST_DOUBLINGS)
+            cursor.count_size = max(len(asked) // 2, 1)
             return
-        cursor.counted_up_to = counted[-1].sha
+        cursor.counted_up_to, cursor.failed_counts = counted[-1].sha, 0
+        cursor.count_size = min(2 * cursor.count_size, PAGE_SIZE)
         yield cursor.batch(counted)
     cursor.counted_up_to = None
 

@@ -7,7 +7,7 @@ from typing import Self
 
 from pydantic import BaseModel
 
-from connectors.batch import Batch, Finish
+from connectors.batch import Batch, Coverage, Finish
 from connectors.github.client import Session
 from connectors.records import Commit, Record, Repository
 
@@ -20,9 +20,15 @@ class Context:
     repository: Repository
     cursor: str | None
     """From the last batch that was stored."""
+    coverage: Coverage | None
+    """From the last pass that finished."""
     reconcile: bool
     """Check everything, not only what has changed. It has no effect on a pass that has begun."""
     commits_without_lines: Callable[[], Sequence[Commit]]
+    spare_session: Session
+    """For requests that can wait. It leaves quota to those that cannot."""
+    spare_checks: int
+    """How many old pages to check for changes that leave no trace."""
 
     def url(self, path: str, **query: object) -> str:
         # By id: a name can pass to another repository between two requests.
@@ -37,7 +43,7 @@ class Cursor(BaseModel):
     def batch(
         self, records: Sequence[Record] = (), finish: Finish | None = None, starts_over: bool = False
     ) -> Batch:
-        return Batch(records, self.model_dump_json(), finish, starts_over)
+        return Batch(records, self.model_dump_json(exclude_defaults=True), finish, starts_over)
 
 
 def read_time(text: str) -> datetime:

@@ -2,9 +2,10 @@
 
 import math
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -26,6 +27,12 @@ class Quota(NamedTuple):
     reset: datetime
 
 
+@dataclass
+class _Pause:
+    until: datetime = BEGINNING
+    next_length: timedelta = _FIRST_PAUSE
+
+
 def utc_now() -> datetime:
     return datetime.now(UTC)
 
@@ -42,8 +49,7 @@ class Limits:
         self._quotas: dict[str, Quota] = {}
         self._server_resets: dict[str, int] = {}
         self._in_flight: Counter[str] = Counter()
-        self._paused_until = BEGINNING
-        self._next_pause = _FIRST_PAUSE
+        self._pauses: defaultdict[str, _Pause] = defaultdict(_Pause)
 
     def quotas(self) -> dict[str, Quota]:
         """As last reported. A server with its limits turned off reports none."""
@@ -54,9 +60,9 @@ class Limits:
         with self._lock:
             self._quotas.clear()
 
-    def pause_left(self) -> float:
+    def pause_left(self, resource: str) -> float:
         """Seconds for which a secondary limit still forbids every request."""
-        return max(0, (self._paused_until - self._clock()).total_seconds())
+        return max(0, (self._pauses[resource].until - self._clock()).total_seconds())
 
     @contextmanager
     def spending(self, resource: str, headroom: int) -> Iterator[None]:
@@ -92,26 +98,26 @@ class Limits:
                 quota = Quota(min(remaining, known.remaining), limit, min(quota.reset, known.reset))
             self._quotas[resource], self._server_resets[resource] = quota, reset
 
-    def pause(self, seconds: int | None) -> None:
+    def pause(self, resource: str, seconds: int | None) -> None:
         """For as long as GitHub said, or else for a minute and then ever longer."""
         with self._lock:
-            now = self._clock()
+            pause, now = self._pauses[resource], self._clock()
             if seconds is not None:
                 asked = timedelta(seconds=min(max(seconds, 0), _LONGEST_PAUSE.total_seconds()))
-                self._paused_until = max(self._paused_until, now + asked)
-            elif self._paused_until <= now:
-                if now - self._paused_until > self._next_pause:
-                    self._next_pause = _FIRST_PAUSE
-                self._paused_until = now + self._next_pause
-                self._next_pause = min(2 * self._next_pause, _LONGEST_PAUSE)
+                pause.until = max(pause.until, now + asked)
+            elif pause.until <= now:
+                if now - pause.until > pause.next_length:
+                    pause.next_length = _FIRST_PAUSE
+                pause.until = now + pause.next_length
+                pause.next_length = min(2 * pause.next_length, _LONGEST_PAUSE)
 
     def used_up(self, resource: str) -> RateLimited:
         quota = self._quotas.get(resource)
         return RateLimited(self._quota_message(), quota.reset if quota else self._clock() + _FIRST_PAUSE)
 
-    def paused(self) -> RateLimited:
+    def paused(self, resource: str) -> RateLimited:
         message = "Waiting: GitHub's rate limit asked relmon to slow down. Syncing resumes by itself."
-        return RateLimited(message, self._paused_until)
+        return RateLimited(message, self._pauses[resource].until)
 
     def _quota_message(self) -> str:
         if self._is_anonymous:

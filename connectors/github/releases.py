@@ -17,6 +17,7 @@ class _Cursor(Cursor):
     """Of the first page's releases. Its ETag also changes with every download of an asset."""
     started_at: datetime = BEGINNING
     next: str | None = None
+    reached: datetime | None = None
 
 
 def sync(context: Context) -> Iterator[Batch]:
@@ -30,12 +31,13 @@ def sync(context: Context) -> Iterator[Batch]:
         digest = known.digest if page.data is None else hashlib.sha256(repr(releases).encode()).hexdigest()
         cursor = _Cursor(etag=page.etag, digest=digest, started_at=now)
         if digest == known.digest:
-            yield cursor.batch(finish=Finish(Coverage(None, now)))
+            yield cursor.batch(finish=Finish(Coverage(context.coverage and context.coverage.since, now)))
             return
         cursor.next = page.next
 
-    complete_after: datetime | None = BEGINNING
+    finish = Finish(Coverage(None, cursor.started_at), complete_after=BEGINNING)
     while cursor.next:
+        cursor.reached = releases[-1].published_at if releases else cursor.reached
         yield cursor.batch(releases)
         try:
             page = context.session.get(cursor.next, list)
@@ -43,10 +45,11 @@ def sync(context: Context) -> Iterator[Batch]:
             if refusal.status != 422:
                 raise
             # GitHub lists no further. Older releases that are already stored stay.
-            releases, cursor.next, complete_after = [], None, None
+            since = context.coverage.since if context.coverage else cursor.reached
+            releases, cursor.next, finish = [], None, Finish(Coverage(since, cursor.started_at))
         else:
             releases, cursor.next = _read_releases(page), page.next
-    yield cursor.batch(releases, Finish(Coverage(None, cursor.started_at), complete_after))
+    yield cursor.batch(releases, finish)
 
 
 def _read_releases(page: Page) -> list[Release]:

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
+from connectors.batch import BEGINNING
 from connectors.github.client import Page, Session
 from connectors.github.errors import Refused
 from connectors.github.passes import PAGE_SIZE, Cursor, read_text, read_time
 from connectors.records import Repository
+
+# A former name redirects, which costs quota. It is still asked now and then: another may have taken it.
+_TRUST_FORMER_NAME = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class _Listed(Cursor):
 
 class _Cursor(Cursor):
     etag: str | None = None
+    by_id_until: datetime = BEGINNING
+    is_former_name: bool = False
     is_user: bool = False
     pages: list[_Listed] = []  # noqa: RUF012 (pydantic copies it)
     pages_read: int = 0
@@ -38,12 +45,17 @@ def look_up(session: Session, name: str, cursor: str | None, known_ids: tuple[in
 
 
 def _one(session: Session, name: str, cursor: _Cursor, known_ids: tuple[int, ...]) -> Iterator[Found]:
-    page = session.get(session.url(f"/repos/{name}"), dict, cursor.etag)
+    if cursor.is_former_name and session.now() < cursor.by_id_until:
+        page = session.get(session.url(f"/repositories/{known_ids[0]}"), dict, cursor.etag)
+    else:
+        page = session.get(session.url(f"/repos/{name}"), dict, cursor.etag)
+        cursor.by_id_until = session.now() + _TRUST_FORMER_NAME
     cursor.etag = page.etag
     if page.data is None:
         yield Found((), cursor.model_dump_json(), known_ids)
     else:
         repository = _read_repository(page.data)
+        cursor.is_former_name = repository.name.lower() != name.lower()
         yield Found([repository], cursor.model_dump_json(), (repository.id,))
 
 

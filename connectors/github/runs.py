@@ -53,6 +53,7 @@ class _Walk(Cursor):
     is_at_end: bool = False
     window_end: datetime | None = None
     window_size: int | None = None
+    window_read: int = 0
     link: str | None = None
     recent_pages: int = 0
 
@@ -61,7 +62,6 @@ class _Cursor(Cursor):
     etag: str | None = None
     first_page_reaches: datetime = BEGINNING
     known_until: datetime | None = None
-    coverage: Coverage | None = None
     unfinished: dict[int, _Unfinished] = {}  # noqa: RUF012 (pydantic copies it)
     revisited_at: datetime | None = None
     revisit_at: datetime | None = None
@@ -89,7 +89,7 @@ def sync(context: Context) -> Iterator[Batch]:
     if not walk.is_at_end:
         for run_id in _unfinished_behind(cursor, walk.reached or cursor.first_page_reaches):
             runs += _ask_for_one(context, cursor, run_id)
-    finish = _finish(cursor, walk)
+    finish = _finish(context, cursor, walk)
     yield cursor.batch(runs, finish)
 
 
@@ -117,7 +117,7 @@ def _read_newest(context: Context, cursor: _Cursor, walk: _Walk) -> list[Run]:
 
 def _goal(context: Context, cursor: _Cursor, now: datetime) -> tuple[datetime, bool]:
     """How far back to read, and whether to do so even if the newest page is unchanged."""
-    if context.reconcile or cursor.coverage is None:
+    if context.reconcile or context.coverage is None:
         return BEGINNING, True
     goal = cursor.known_until or BEGINNING
     if cursor.revisit_at and cursor.revisited_at and cursor.revisit_at <= now:
@@ -130,7 +130,7 @@ def _goal(context: Context, cursor: _Cursor, now: datetime) -> tuple[datetime, b
 def _walk_on(context: Context, cursor: _Cursor, walk: _Walk) -> list[Run]:
     """A filtered list stops at 1,000 runs, so the walk opens a new window wherever one ends."""
     if walk.link is None:
-        walk.window_end, walk.window_size = walk.reached, None
+        walk.window_end, walk.window_size, walk.window_read = walk.reached, None, 0
     assert walk.window_end is not None
     url = walk.link or _list_url(context, created=f"<={write_time(walk.window_end)}")
     page = context.session.get(url, dict)
@@ -141,9 +141,11 @@ def _walk_on(context: Context, cursor: _Cursor, walk: _Walk) -> list[Run]:
         return []
 
     runs = _take(cursor, walk, page)
-    walk.link, walk.window_size = page.next, size
-    walk.is_at_end = not page.next and (size < _FILTER_CAP or not runs)
-    if not page.next and not walk.is_at_end and walk.reached == walk.window_end:
+    walk.window_size, walk.window_read = size, walk.window_read + len(runs)
+    is_capped = walk.window_read >= _FILTER_CAP
+    walk.link = None if is_capped else page.next
+    walk.is_at_end = not is_capped and not page.next
+    if is_capped and walk.reached == walk.window_end:
         cursor.cut_short.append(walk.window_end)
         walk.reached = walk.window_end - _SECOND
     walk.has_more = not walk.is_at_end and not _has_arrived(walk)
@@ -189,7 +191,7 @@ def _ask_for_one(context: Context, cursor: _Cursor, run_id: int) -> list[Run]:
     return [run]
 
 
-def _finish(cursor: _Cursor, walk: _Walk) -> Finish:
+def _finish(context: Context, cursor: _Cursor, walk: _Walk) -> Finish:
     now = walk.started_at
     if walk.is_at_end or (walk.reached and walk.reached < now - _RERUN_WINDOW):
         # Where the newest page covers the whole window, its ETag shows every re-run.
@@ -198,17 +200,16 @@ def _finish(cursor: _Cursor, walk: _Walk) -> Finish:
         cursor.revisit_at = now + walk.recent_pages * _REVISIT_PER_PAGE if needs_revisits else None
     elif walk.reached and cursor.revisit_at is None:
         cursor.revisit_at = now + _REVISIT_PER_PAGE
-    cursor.coverage = _coverage(cursor, walk)
+    coverage = _coverage(context.coverage or Coverage(now, now), cursor, walk)
     cursor.walk, cursor.cut_short = None, []
     if walk.reached is None or walk.retained_from is None:
-        return Finish(cursor.coverage)
-    return Finish(cursor.coverage, complete_after=max(walk.reached, walk.retained_from))
+        return Finish(coverage)
+    return Finish(coverage, complete_after=max(walk.reached, walk.retained_from))
 
 
-def _coverage(cursor: _Cursor, walk: _Walk) -> Coverage:
+def _coverage(before: Coverage, cursor: _Cursor, walk: _Walk) -> Coverage:
     now = walk.started_at
     oldest_listed = walk.reached or now
-    before = cursor.coverage or Coverage(now, now)
     gaps = {*before.gaps, *((second, second + _SECOND) for second in cursor.cut_short)}
     lost_until = min(oldest_listed, now - _SHORTEST_RETENTION)
     if walk.is_at_end and before.until < lost_until:

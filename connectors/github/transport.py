@@ -7,10 +7,11 @@ from datetime import datetime
 from email.utils import parsedate_to_datetime
 from queue import Empty, SimpleQueue
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import requests
 from github.Requester import HTTPRequestsConnectionClass, Requester, RequestsResponse
+from requests.utils import parse_header_links
 from urllib3.exceptions import NewConnectionError, ReadTimeoutError
 
 from connectors.github.errors import GitHubError, TimedOut, Unavailable, Unreachable
@@ -94,6 +95,14 @@ class Transport:
             return Response(status, reply_headers, json.loads(text))
         except ValueError:
             return Response(status, reply_headers, None)
+
+    def next_page(self, url: str, response: Response) -> str | None:
+        """Behind a proxy or an alias, links name the server by another address. Their query still holds."""
+        links = parse_header_links(response.headers.get("link", ""))
+        link = next((urljoin(url, link["url"]) for link in links if link.get("rel") == "next"), None)
+        if link is None or _origin(link) == self._origin:
+            return link
+        return urlsplit(url)._replace(query=urlsplit(link).query).geturl()
 
     def _borrow(self) -> tuple[Requester, _Connection]:
         try:

@@ -27,6 +27,10 @@ class Job(Protocol):
     def rank(self) -> int:
         """Lower is more urgent."""
 
+    @property
+    def goes_alone(self) -> bool:
+        """Less urgent jobs wait while it works, even with workers idle."""
+
     def run_slice(self) -> bool:
         """Whether there is more to do."""
 
@@ -78,7 +82,7 @@ class Dispatcher:
 
     def _urgent_rank(self) -> int | None:
         waiting = [rank for rank in self._queues if self._can_start(rank)]
-        return min(waiting + [job.rank for job in self._working()], default=None)
+        return min(waiting + [job.rank for job in self._working() if job.goes_alone], default=None)
 
     def _can_start(self, rank: int) -> bool:
         threads = sum(job.rank == rank for job in self._running)
@@ -91,11 +95,10 @@ class Dispatcher:
         queue.append(job)
 
     def _start_slices(self) -> None:
-        urgent = self._urgent_rank()
-        for rank in self._queues:
+        for rank in sorted(self._queues):
             while self._can_start(rank) and len(self._running) < _MOST_THREADS:
                 is_overdue = time.monotonic() - self._last_turn[rank] > _PATIENCE_SECONDS
-                if not is_overdue and (rank != urgent or len(self._working()) >= _WORKERS):
+                if not is_overdue and (rank != self._urgent_rank() or len(self._working()) >= _WORKERS):
                     break
                 job = self._queues[rank].popleft()
                 self._running[job] = self._last_turn[rank] = time.monotonic()

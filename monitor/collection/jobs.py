@@ -10,7 +10,7 @@ from functools import partial
 from connectors.github import SOURCES, repositories
 from connectors.github.client import Client, Session
 from connectors.github.errors import RateLimited, Stopped
-from connectors.github.passes import Context
+from connectors.github.passes import PAGE_SIZE, Context
 from monitor.collection.failures import FailureLog, explain
 from monitor.collection.ledger import Ledger
 from monitor.collection.schedule import Schedule
@@ -47,8 +47,14 @@ class SyncJob:
         self._due_at = workplace.client.clock()
         self._keeps_headroom = keeps_headroom
         self._is_routine = False
+        self._is_long = False
         self._session = Session(workplace.client, stop, self._headroom)
         self._pages = self._look_up() if task.source == LOOKUP else self._sync()
+
+    @property
+    def goes_alone(self) -> bool:
+        """A long sync lets less urgent work run beside it, unless they would compete for quota."""
+        return not (self._is_long and self._place.schedule.has_ample_quota())
 
     def run_slice(self) -> bool:
         place, deadline = self._place, time.monotonic() + _SLICE_SECONDS
@@ -58,6 +64,7 @@ class SyncJob:
             for count, _ in enumerate(self._pages, start=1):
                 place.schedule.served(self.task)
                 if count == _SLICE_PAGES or time.monotonic() > deadline:
+                    self._is_long = True
                     return True
         except Stopped:
             return False
@@ -73,7 +80,9 @@ class SyncJob:
         return False
 
     def _headroom(self) -> int:
-        is_what_it_is_kept_for = self._is_routine and self.task.source == "issues"
+        is_what_it_is_kept_for = (
+            self.task.source == "issues" and self._place.ledger.state(self.task).synced_at
+        )
         return self._place.schedule.headroom() if self._keeps_headroom and not is_what_it_is_kept_for else 0
 
     def _look_up(self) -> Iterator[None]:
@@ -101,17 +110,21 @@ class SyncJob:
         reconcile = records is None and place.schedule.needs_reconciling(self.task)
         self._is_routine = records is None and not reconcile
         context = Context(
-            self._session,
-            repository,
-            syncs.cursor(repo_id, source),
-            reconcile,
-            partial(syncs.commits_without_lines, repo_id),
+            session=self._session,
+            repository=repository,
+            cursor=syncs.cursor(repo_id, source),
+            coverage=syncs.coverage(repo_id, source),
+            reconcile=reconcile,
+            commits_without_lines=partial(syncs.commits_without_lines, repo_id),
+            spare_session=Session(place.client, self._stop, place.schedule.headroom),
+            spare_checks=place.schedule.spare_checks(self.task),
         )
         for batch in SOURCES[source].sync(context):
             place.ledger.save_batch(self.task, batch, self._due_at if reconcile else None)
             pending = place.ledger.state(self.task).pending
-            if place.progress and (pending or records):
-                place.progress(repository.name, source, pending or (records or 0) + len(batch.records))
+            so_far = pending or (records or 0) + len(batch.records)
+            if place.progress and so_far > PAGE_SIZE:
+                place.progress(repository.name, source, so_far)
             records = pending
             yield
 

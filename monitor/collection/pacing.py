@@ -15,6 +15,8 @@ _USUAL_LIMIT = 5000
 # The rest is for first syncs, reconciliation and discovery.
 _POLLING_SHARE = 0.8
 _MOST_REQUESTS_A_SECOND = 10
+CHECKS_A_TURN = 2
+_LEAST_CHECKING_SHARE = 0.05
 _DEFAULT_INTERVAL = timedelta(minutes=15)
 _ISSUES_MATTER_MORE = 16
 _QUIET_MATTERS_LESS = 4
@@ -62,6 +64,12 @@ def periods(demands: Mapping[Task, Demand], interval: timedelta, allowed: float)
 def _weight(task: Task, demand: Demand) -> float:
     quietness = min(math.sqrt(1 + max(demand.quiet_for.days, 0)), _QUIET_MATTERS_LESS)
     return (_ISSUES_MATTER_MORE if task.source == "issues" else 1) / quietness
+
+
+def checking_period(repositories: int, interval: timedelta, allowed: float, load: float) -> timedelta:
+    """How often each repository may check old pages: with what polling leaves, or else with a little more."""
+    spare = max(allowed - load, allowed * _LEAST_CHECKING_SHARE)
+    return interval * max(repositories * CHECKS_A_TURN / spare, 1)
 
 
 def turn_has_come(task: Task, period: timedelta, last: datetime, now: datetime) -> bool:

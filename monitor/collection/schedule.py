@@ -9,11 +9,13 @@ from connectors.github.errors import RateLimited, Refused
 from connectors.github.quota import Quota
 from monitor.collection import pacing
 from monitor.collection.ledger import Ledger
-from monitor.collection.watchlist import Task
+from monitor.collection.watchlist import LOOKUP, Task
 
 # Polls come on ticks this far apart at most. What is due within half a tick goes now.
 _TICK = timedelta(seconds=30)
 _FIRST_RETRY = timedelta(seconds=30)
+# A refusal costs quota, unlike an idle poll, so short intervals back off this far.
+_REFUSED_RETRY = timedelta(minutes=1)
 _COST_SMOOTHING = 0.3
 
 
@@ -36,12 +38,17 @@ class Schedule:
         self._slack = min(self._interval, _TICK) / 2
         self._turns: dict[Task, _Turn] = {}
         self._issue_polls_an_hour = 0.0
+        self._checking_period = self._interval
 
     def due(self, everything: bool) -> list[Task]:
         """Those that have gone longest without a request come first."""
         now, tasks = self._client.clock(), self._ledger.watchlist().tasks()
         self._set_periods(tasks, now)
-        due = [task for task in tasks if everything or self._is_due(task, now)]
+        due = [
+            task
+            for task in tasks
+            if (everything or self._is_due(task, now)) and not self._awaits_issues(task)
+        ]
         return sorted(due, key=lambda task: self._turns[task].served_at)
 
     def needs_reconciling(self, task: Task) -> bool:
@@ -49,10 +56,18 @@ class Schedule:
         interval = self._github.reconcile_interval
         if last is None or now - last >= 2 * interval:
             return True
-        # New records wait for it to end, so it is best begun with quota to spare.
-        quota = self._quota(now)
-        has_spare_quota = quota is None or quota.remaining > quota.limit / 2
-        return has_spare_quota and pacing.turn_has_come(task, interval, last, now)
+        return self._has_half_the_quota() and pacing.turn_has_come(task, interval, last, now)
+
+    def spare_checks(self, task: Task) -> int:
+        last, period = self._ledger.state(task).synced_at, self._checking_period
+        if last is None or not self.has_ample_quota():
+            return 0
+        is_due = period == self._interval or pacing.turn_has_come(task, period, last, self._client.clock())
+        return pacing.CHECKS_A_TURN if is_due else 0
+
+    def has_ample_quota(self) -> bool:
+        is_unlimited = "core" not in self._client.limits.quotas()
+        return is_unlimited or (self._client.signed_in and self._has_half_the_quota())
 
     def headroom(self) -> int:
         now = self._client.clock()
@@ -73,15 +88,27 @@ class Schedule:
             # Trying costs no request, and notices a new token.
             turn.retry_at = min(error.until, now + self._interval - self._slack)
             return
-        back_off = turn.period if isinstance(error, Refused) else _FIRST_RETRY * 2 ** min(turn.failures, 12)
-        turn.retry_at = now + min(back_off, turn.period) - self._slack
+        doubling = 2 ** min(turn.failures, 12)
+        if isinstance(error, Refused):
+            back_off = max(turn.period, min(self._slack * doubling, _REFUSED_RETRY))
+        else:
+            back_off = min(turn.period, _FIRST_RETRY * doubling)
+        turn.retry_at = now + back_off - self._slack
         turn.failures += 1
+
+    def _awaits_issues(self, task: Task) -> bool:
+        """Gauges need only the issues, so a new repository's other sources wait for those, unless they fail."""
+        if task.source in (LOOKUP, "issues"):
+            return False
+        return self._ledger.state(Task("issues", task.repo_id)).health.ok is None
 
     def _is_due(self, task: Task, now: datetime) -> bool:
         turn, state = self._turns[task], self._ledger.state(task)
         if turn.retry_at:
             # The second case is a clock that was set back.
-            return turn.retry_at <= now or turn.retry_at > now + max(turn.period, self._interval)
+            return turn.retry_at <= now or turn.retry_at > now + max(
+                turn.period, self._interval, _REFUSED_RETRY
+            )
         if state.synced_at is None or state.pending is not None or state.error:
             return True
         if turn.period > self._interval and not task.is_discovery:
@@ -101,17 +128,24 @@ class Schedule:
         allowed = pacing.requests_per_interval(
             self._interval, last_quota, client.limits.reserve, client.signed_in
         )
+        load = 0.0
         for task, period in pacing.periods(demands, self._interval, allowed).items():
             self._turns[task].period = period
+            load += demands[task].cost * (self._interval / period)
 
         issues = [task for task in tasks if task.source == "issues" and self._ledger.state(task).synced_at]
         self._issue_polls_an_hour = len(issues) * (timedelta(hours=1) / self._interval)
+        self._checking_period = pacing.checking_period(len(issues), self._interval, allowed, load)
         if last_quota and not client.signed_in:
             # Someone trying relmon out should see it react at once, for as long as the quota lasts.
             remaining = last_quota.remaining if last_quota.reset > now else last_quota.limit
             if remaining - len(issues) > last_quota.limit / 3:
                 for task in issues:
                     self._turns[task].period = self._interval
+
+    def _has_half_the_quota(self) -> bool:
+        quota = self._quota(self._client.clock())
+        return quota is None or quota.remaining > quota.limit / 2
 
     def _quota(self, now: datetime) -> Quota | None:
         quota = self._client.limits.quotas().get("core")

@@ -1,19 +1,18 @@
-"""The SQLite file: its lock, its checks, its transactions, and its errors in plain words."""
+"""The SQLite file: its checks, its transactions, and its errors in plain words."""
 
-import fcntl
-import os
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
-from monitor.store import schema
+from monitor.store import locks, schema
 from monitor.store.errors import NoStoreError, StoreError, StoreInUseError
 
 FILE_NAME = "relmon.db"
-_LOCK_NAME = "relmon.lock"
 _BUSY_SECONDS = 10
+_READERS_WAIT_AT_START = 30
+_READERS_WAIT_AT_END = 1
 _LOG_BYTES_KEPT = 16 * 2**20
 
 
@@ -22,7 +21,8 @@ class Reader:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
-        with _explained(self.path):
+        version = 0
+        with _explained(self.path), suppress(FileNotFoundError), locks.reading(folder):
             version = _checked_version(self.path)
         if version == 0:
             raise NoStoreError(
@@ -33,7 +33,11 @@ class Reader:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        with _explained(self.path), closing(_connect_read_only(self.path)) as connection:
+        with (
+            _explained(self.path),
+            locks.reading(self.path.parent),
+            closing(_connect_read_only(self.path)) as connection,
+        ):
             connection.execute("BEGIN")
             yield connection
 
@@ -49,18 +53,20 @@ class Writer:
         self._turn = threading.Lock()
         with _explained(self.path), ExitStack() as held:
             folder.mkdir(parents=True, exist_ok=True)
-            held.enter_context(_daemon_lock(folder))
+            held.enter_context(locks.only_daemon(folder))
             if _checked_version(self.path):
                 _check_pages(self.path)
-            self._connection = sqlite3.connect(
-                self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
-            )
-            held.callback(self._connection.close)
-            self._connection.execute("PRAGMA journal_mode = WAL")
-            # A power cut may lose the last batches, but loses their cursors with them.
-            self._connection.execute("PRAGMA synchronous = NORMAL")
-            self._connection.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
-            schema.migrate(self._connection)
+            with locks.between_reads(folder, _READERS_WAIT_AT_START) as is_alone:
+                if not is_alone:
+                    raise StoreInUseError(
+                        f"Another relmon command has been reading {self.path} for a long time. "
+                        "End it, or let it finish, and start again."
+                    )
+                self._connection = sqlite3.connect(
+                    self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+                )
+                held.callback(self._connection.close)
+                _prepare(self._connection)
             self._held = held.pop_all()
 
     @contextmanager
@@ -70,33 +76,31 @@ class Writer:
             yield self._connection
 
     def close(self) -> None:
-        with self._turn:
+        with self._turn, ExitStack() as apart:
+            # Closing removes the log, which a reader may just have decided to use.
+            with suppress(OSError):
+                apart.enter_context(locks.between_reads(self.path.parent, _READERS_WAIT_AT_END))
             self._held.close()
 
 
-@contextmanager
-def _daemon_lock(folder: Path) -> Iterator[None]:
-    """The kernel frees this lock however the process ends, so it is never stale."""
-    with (folder / _LOCK_NAME).open("a+b", buffering=0) as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.seek(0)
-            holder = file.read(20).decode(errors="replace") or "unknown"
-            raise StoreInUseError(
-                f"Another relmon (process {holder}) is already running on {folder}. "
-                "Stop it, or give this one a --state-dir of its own."
-            ) from None
-        file.truncate(0)
-        file.write(str(os.getpid()).encode())
-        yield
+def _prepare(connection: sqlite3.Connection) -> None:
+    connection.execute("PRAGMA journal_mode = WAL")
+    # A power cut may lose the last batches, but loses their cursors with them.
+    connection.execute("PRAGMA synchronous = NORMAL")
+    connection.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
+    # Sorting then needs no writable folder besides the store's.
+    connection.execute("PRAGMA temp_store = MEMORY")
+    schema.migrate(connection)
 
 
 def _connect_read_only(path: Path) -> sqlite3.Connection:
     # Without a log there is no daemon, and plain read-only mode would create the log's files.
+    # SQLite does not lock an immutable file, so the caller must keep a daemon from starting.
     mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
     uri = f"{path.resolve().as_uri()}?{mode}"
-    return sqlite3.connect(uri, uri=True, timeout=_BUSY_SECONDS, isolation_level=None)
+    connection = sqlite3.connect(uri, uri=True, timeout=_BUSY_SECONDS, isolation_level=None)
+    connection.execute("PRAGMA temp_store = MEMORY")
+    return connection
 
 
 def _checked_version(path: Path) -> int:

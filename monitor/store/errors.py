@@ -12,4 +12,4 @@ class NoStoreError(StoreError):
 
 
 class StoreInUseError(StoreError):
-    """Another daemon has the store."""
+    """Another process has the store."""

@@ -77,6 +77,10 @@ class Syncs:
             row = db.execute(f"SELECT cursor FROM syncs WHERE {_ONE}", (repo_id, source)).fetchone()
         return row[0] if row else None
 
+    def coverage(self, repo_id: int, source: str) -> Coverage | None:
+        with self._database.transaction() as db:
+            return coverage_of(db, repo_id).get(source)
+
     def commits_without_lines(self, repo_id: int) -> tuple[Commit, ...]:
         with self._database.transaction() as db:
             return TABLES["commits"].read(db, repo_id, "lines_changed IS NULL")
@@ -135,8 +139,8 @@ def _finish(db: Connection, repo_id: int, source: str, finish: Finish) -> None:
     table, one = TABLES[source], (repo_id, source)
     before, after = coverage_of(db, repo_id).get(source), finish.coverage
     changed = before is None or (before.since, before.gaps) != (after.since, after.gaps)
-    if finish.complete_after or table.count_pending(db, repo_id):
-        changed |= table.publish(db, repo_id, finish.complete_after)
+    if finish.complete_after or finish.complete_within or table.count_pending(db, repo_id):
+        changed |= table.publish(db, repo_id, finish)
         db.execute(f"UPDATE syncs SET active_at = ? WHERE {_ONE}", (table.newest(db, repo_id), *one))
     gaps = json.dumps([[seconds(start), seconds(end)] for start, end in after.gaps])
     db.execute(

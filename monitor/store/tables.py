@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
 from sqlite3 import Connection
 from typing import Any
 
+from connectors.batch import Finish
 from connectors.records import Commit, Issue, Record, Release, Run
 from monitor.store.rows import Rows, seconds
 
@@ -51,12 +51,15 @@ class Table:
     def drop_pending(self, db: Connection, repo_id: int) -> None:
         db.execute(f"DELETE FROM {self.name} WHERE {_PENDING}", {"repo": repo_id})
 
-    def publish(self, db: Connection, repo_id: int, complete_after: datetime | None) -> bool:
+    def publish(self, db: Connection, repo_id: int, finish: Finish) -> bool:
         """Puts the pending rows in place of those they supersede. Says whether the history changed."""
-        values = {"repo": repo_id, "after": seconds(complete_after)}
+        values = {"repo": repo_id, "after": seconds(finish.complete_after)}
         superseded = f"{self.key} IN (SELECT {self.key} FROM {self.name} WHERE {_PENDING})"
-        if complete_after is not None:
+        if finish.complete_after is not None:
             superseded += f" OR {self.latest} > :after"
+        for index, (start, end) in enumerate(finish.complete_within):
+            values |= {f"start{index}": seconds(start), f"end{index}": seconds(end)}
+            superseded += f" OR {self.latest} >= :start{index} AND {self.latest} < :end{index}"
         old = f"{PUBLISHED} AND ({superseded})"
         before, after = self._shown_of(old), self._shown_of(_PENDING)
         (changed,) = db.execute(

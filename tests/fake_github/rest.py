@@ -148,6 +148,7 @@ def _show_repo(repo):
         "html_url": f"https://github.example/{repo.name}",
         "default_branch": repo.default_branch,
         "created_at": stamp(repo.created_at),
+        "pushed_at": stamp(repo.head and repo.head.at),
         "has_issues": repo.has_issues,
         "fork": repo.fork,
         "archived": repo.archived,

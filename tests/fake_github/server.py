@@ -36,7 +36,8 @@ class FakeGitHub(ThreadingHTTPServer):
         """Sees each request first. It may wait or change data, and return a Reply, DROP or CUT_OFF."""
         self.is_closed = False
         self._ids = itertools.count(1001)
-        self._lock = threading.Lock()
+        self.lock = threading.Lock()
+        """Hold it to change data while requests are being answered."""
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
@@ -73,7 +74,7 @@ class FakeGitHub(ThreadingHTTPServer):
         fault = self.fault(request)
         if fault == DROP:
             return None
-        with self._lock:
+        with self.lock:
             reply = fault if isinstance(fault, Reply) else self._reply(request)
             body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()
             request.status, headers = reply.status, {"date": format_datetime(self.clock(), usegmt=True)}

@@ -105,8 +105,17 @@ def nth(count, path=""):
     return is_it
 
 
+def once(is_the_moment, fault):
+    return lambda request: fault if is_the_moment(request) else None
+
+
 def to(path, requests):
     return [request for request in requests if request.path.endswith(path)]
+
+
+def charged(requests):
+    """Those that cost a token quota."""
+    return [request for request in requests if request.status != 304]
 
 
 def stored(history):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.fake_github import error
+from tests.fake_github import Reply, error
 from tests.monitor.collection.rig import fill, nth, to
 
 
@@ -59,6 +59,20 @@ def test_a_force_push_during_the_first_walk(rig, repo, anonymous):
     assert len(rig.history(repo).commits) == 220
 
 
+def test_a_head_that_vanishes_before_its_first_page_is_given_up(rig, repo, github):
+    fill(repo, commits=20)
+
+    def force_push(request):
+        if request.path == "/graphql" and len(repo.commits) == 20:
+            repo.rewind(3)
+            repo.collect_garbage()
+
+    github.fault = force_push
+    rig.poll()
+    rig.poll(seconds=30)
+    rig.assert_exact(repo)
+
+
 @pytest.mark.parametrize("keep_old", [True, False])
 def test_a_changed_default_branch(rig, repo, keep_old):
     fill(repo, commits=20)
@@ -83,6 +97,7 @@ def test_a_renamed_branch_is_followed_before_the_next_discovery(rig, repo):
 def test_an_empty_repository_is_whole_and_its_first_commit_shows(rig, repo):
     rig.sync()
     rig.assert_exact(repo)
+    assert {request.status for request in rig.poll(minutes=15)} == {304}
     repo.add_commit()
     rig.poll(minutes=15)
     rig.assert_exact(repo)
@@ -117,7 +132,7 @@ def test_without_graphql_only_the_line_counts_wait(rig, repo, github, status):
     assert len(rig.history(repo).commits) == 121
     assert rig.health(repo, "commits").ok
     github.fault = lambda request: None
-    rig.sync()
+    rig.poll(minutes=15)
     rig.assert_exact(repo)
 
 
@@ -129,10 +144,33 @@ def test_a_commit_too_large_to_count_costs_only_its_own_count(rig, repo):
     assert not to("/graphql", rig.sync())
 
 
-def test_a_comparison_that_always_fails_is_given_up_at_reconciliation(rig, repo, github):
+def test_a_comparison_that_always_fails_is_given_up_for_a_walk(rig, repo, github):
     repo.add_commit()
     rig.sync()
     repo.add_commit()
     github.fault = lambda request: error(500) if "/compare/" in request.path else None
-    rig.poll(days=7)
+    rig.poll(hours=1)
+    assert rig.health(repo, "commits").ok is False
+    rig.poll(hours=6)
     rig.assert_exact(repo)
+
+
+def test_a_comparison_that_is_cut_short_is_not_taken_for_whole(rig, repo, github):
+    repo.add_commit()
+    rig.sync()
+    repo.add_commit()
+    short = Reply(200, {"status": "ahead", "total_commits": 1, "commits": []})
+    github.fault = lambda request: short if "/compare/" in request.path else None
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+def test_a_commit_that_times_graphql_out_holds_up_no_other_count(rig, repo, github):
+    huge = fill(repo, commits=8).add_commit()
+    github.fault = lambda request: error(502) if huge.sha in str(request.body) else None
+    rig.start(repo.name, anonymous=True).sync()
+    rig.start(repo.name)
+    for _ in range(14):
+        requests = rig.sync(hours=2)
+    assert [commit.sha for commit in rig.history(repo).commits if commit.lines_changed is None] == [huge.sha]
+    assert not to("/graphql", requests)

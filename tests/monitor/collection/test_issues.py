@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fake_github import Reply, error
-from tests.monitor.collection.rig import fill, nth, spread, to
+from tests.monitor.collection.rig import charged, fill, nth, once, spread, to
 
 
 @pytest.mark.parametrize("count", [36, 100, 101, 236])
@@ -28,12 +28,12 @@ def test_pull_requests_are_counted_exactly_and_never_as_issues(rig, repo, count)
         {"closed_at": None, "state_reason": "reopened"},
     ],
 )
-def test_an_edit_shows_at_the_next_poll_for_one_request(rig, repo, change):
+def test_an_edit_shows_at_the_next_poll(rig, repo, change):
     fill(repo, issues=150).issues[3].closed_at = rig.clock.ago(days=1)
     rig.sync()
     revision = rig.store.revision(repo.id)
     repo.edit_issue(3, **change)
-    assert len(to("/issues", rig.poll(minutes=15))) == 1
+    assert len(charged(rig.poll(minutes=15))) <= 2
     rig.assert_exact(repo)
     assert rig.store.revision(repo.id) == rig.collector.watched()[0].revision == revision + 1
 
@@ -50,13 +50,70 @@ def test_comments_and_open_pull_requests_leave_the_revision_alone(rig, repo):
     assert after.coverage["issues"].until == rig.clock()
 
 
-def test_a_recent_issue_that_is_deleted_or_transferred_goes_at_once_and_an_old_one_in_a_week(rig, repo):
-    fill(repo, issues=250)
+def test_a_removed_label_lowers_the_bug_count(rig, repo):
+    fill(repo, issues=3)
     rig.sync()
-    del repo.issues[240], repo.issues[5]
+    repo.edit_issue(2, labels=())
     rig.poll(minutes=15)
-    assert {issue.number for issue in rig.history(repo).issues} == {*repo.issues, 5}
-    rig.poll(days=7)
+    assert [issue.labels for issue in rig.history(repo).issues] == [("bug",), (), ("bug",)]
+
+
+@pytest.mark.parametrize("count", [40, 250])
+def test_a_recent_issue_that_is_deleted_or_transferred_goes_at_the_next_poll(rig, repo, count):
+    fill(repo, issues=count)
+    rig.sync()
+    del repo.issues[count - 10]
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("in_one_second", [False, True])
+def test_changes_that_update_no_issue_are_found_in_one_round_of_checks(rig, repo, in_one_second):
+    repo.add_old_issues([rig.clock.ago(days=9)] * 550 if in_one_second else spread(rig.clock, 550))
+    rig.sync()
+    del repo.issues[1], repo.issues[100], repo.issues[401]
+    repo.issues[250].labels = ("renamed",)
+    for _ in range(3):
+        rig.poll(minutes=15)
+    rig.assert_exact(repo)
+    assert not charged([request for _ in range(3) for request in rig.poll(minutes=15)])
+
+
+def test_issues_that_came_after_the_walk_are_checked_too(rig, repo):
+    fill(repo, issues=199)
+    rig.sync()
+    for _ in range(4):
+        for _ in range(60):
+            rig.clock.advance(minutes=2)
+            repo.add_issue()
+        rig.poll()
+    del repo.issues[205], repo.issues[320]
+    for _ in range(3):
+        rig.poll(minutes=15)
+    rig.assert_exact(repo)
+
+
+def test_an_issue_that_is_edited_during_a_check_is_not_taken_for_deleted(rig, repo, github):
+    fill(repo, issues=150)
+    rig.sync()
+    second = nth(2, "/issues")
+    github.fault = lambda request: repo.edit_issue(7, labels=()) if second(request) else None
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+
+
+def test_without_a_token_reconciliation_finds_a_deletion_and_holds_up_no_new_bug(rig, repo, github):
+    fill(repo, issues=900)
+    rig.start(repo.name, anonymous=True).sync()
+    del repo.issues[700]
+    assert len(to("/issues", rig.poll(hours=2))) == 1
+    github.access.anonymous_quota = 12
+    new = repo.add_issue()
+    rig.poll(days=14)
+    assert {new.number, 700} <= {issue.number for issue in rig.history(repo).issues}
+    assert rig.health(repo).ok
+    for _ in range(4):
+        rig.poll(hours=1)
     rig.assert_exact(repo)
 
 
@@ -87,7 +144,8 @@ def test_hundreds_of_updates_in_the_second_of_the_last_sync(rig, repo, github, c
     repo.edit_issue(1, labels=())
     rig.sync(seconds=5)
     rig.assert_exact(repo)
-    assert [request.status for request in to("/issues", rig.sync(seconds=5))] == [304]
+    rig.sync(seconds=5)
+    assert not charged(rig.sync(seconds=5))
 
 
 def test_catching_up_reads_only_what_changed(rig, repo):
@@ -95,25 +153,22 @@ def test_catching_up_reads_only_what_changed(rig, repo):
     rig.sync()
     for number in range(1, 151):
         repo.edit_issue(number, labels=("triaged",))
-    assert len(to("/issues", rig.poll(minutes=15))) == 3
+    assert len(to("/issues", rig.poll(minutes=15))) <= 6
     rig.assert_exact(repo)
 
 
 def test_a_saved_link_that_has_expired_is_replaced(rig, repo, github):
-    fill(repo, issues=450)
+    repo.add_old_issues([rig.clock.ago(days=9)] * 450)
     rig.interrupt_at(nth(3, "/issues"))
-    first = nth(1, "/issues")
-    github.fault = lambda request: error(422, "Bad cursor") if first(request) else None
+    github.fault = once(nth(1, "/issues"), error(422, "Bad cursor"))
     rig.sync()
     rig.assert_exact(repo)
 
 
-def test_one_wrongly_empty_reply_is_repaired_by_the_next_poll(rig, repo, github):
+def test_one_wrongly_empty_reply_drops_no_history(rig, repo, github):
     fill(repo, issues=250)
     rig.sync()
-    first = nth(1, "/issues")
-    github.fault = lambda request: Reply(200, []) if first(request) else None
-    rig.poll(minutes=15)
+    github.fault = once(nth(1, "/issues"), Reply(200, []))
     rig.poll(minutes=15)
     rig.assert_exact(repo)
 

@@ -25,6 +25,14 @@ def test_downloads_do_not_cause_a_walk(rig, repo):
     rig.assert_exact(repo)
 
 
+def test_releases_that_github_never_listed_are_not_covered(rig, repo, github):
+    fill(repo, releases=130)
+    github.fault = lambda request: error(422, "Only the first results") if "page" in request.query else None
+    rig.sync()
+    rig.sync()
+    assert rig.history(repo).coverage["releases"].since == repo.releases[30].published_at
+
+
 def test_releases_beyond_what_github_lists_stay(rig, repo, github):
     fill(repo, releases=130)
     rig.sync()

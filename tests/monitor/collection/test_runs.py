@@ -30,6 +30,7 @@ def test_stuck_runs_cost_no_quota(rig, repo):
     for _ in range(20):
         repo.add_run(None)
     rig.sync()
+    rig.sync()
     assert [request.status for request in rig.sync() if "/runs" in request.path] == [304, 304]
 
 
