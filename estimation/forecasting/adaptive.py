@@ -15,12 +15,12 @@ from estimation.forecasting.timeline import Timeline
 
 # Each table gives its options' prior weights. Sizes are standard deviations of the log of the rate.
 # How far the level wanders in 28 days.
-WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 4, 0.2: 4, 0.4: 1, 0.8: 0.1}
+WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 3, 0.2: 4, 0.4: 1, 0.8: 0.1}
 # The size of bursts, and the days in which they fade by a factor of e.
-BURSTS = {(0.0, 7): 1, (0.15, 7): 2, (0.3, 7): 2, (0.6, 7): 1, (0.2, 21): 1, (0.45, 21): 1}
+BURSTS = {(0.0, 7): 1, (0.2, 7): 2, (0.5, 3): 3, (0.75, 7): 2, (0.3, 14): 2}
 # The size of slopes, as the change in 28 days, and the days in which they fade.
-SLOPES = {(0.0, 364): 4, (0.03, 728): 4, (0.15, 182): 1}
-DISPERSIONS = {1.0: 2, 1.3: 4, 2.0: 2, 5.0: 0.1}
+SLOPES = {(0.0, 364): 6, (0.025, 1456): 4, (0.15, 182): 0.5}
+DISPERSIONS = {1.0: 2, 1.4: 3, 2.2: 2, 5.0: 0.1}
 
 FIRST_DAYS = 14
 LARGEST_VARIANCE = 4.0

@@ -11,63 +11,74 @@ from estimation.data import Floats
 from estimation.forecasting.members import BETWEEN, MOST_GROWTH, STEPS, Members, log_chance
 from estimation.forecasting.timeline import Timeline
 
-DISPERSIONS = np.array([1.0, 1.4, 2.0, 4.0])
-PRIOR = 0.1
+DISPERSIONS = np.array([1.0, 1.6, 2.6])
+PRIOR = 0.2
 
-_SHAPE, _SCALE = (
-    grid.ravel() for grid in np.meshgrid([0.5, 0.7, 1.0, 1.25, 1.6, 2.0, 2.6, 3.5], np.geomspace(0.03, 4, 24))
-)
+# A scale is a share of the time observed.
+SHAPES = (0.5, 0.75, 1.0, 1.35, 1.8, 2.4, 3.2)
+SCALES = np.geomspace(0.05, 4, 22)
+_SHAPE, _SCALE = (grid.ravel() for grid in np.meshgrid(SHAPES, SCALES))
+# No curve falls further below its peak than this, in logs.
+_DEEPEST = -30
 
 
-def growth_curves(timeline: Timeline, first: int = 0) -> Members:
-    counts, start = timeline.counts[first:], timeline.edges[first]
-    span = timeline.now - start
-    log_shares = _log_rates((timeline.middles[first:, None] - start) / span)
-    log_shares = np.maximum(log_shares - log_shares.max(axis=0), -60) + np.log(
-        timeline.exposures[first:, None]
-    )
-    shares = np.exp(log_shares)
-    found, covered = np.cumsum(counts)[:, None], np.cumsum(shares, axis=0)
-    likelihoods = np.cumsum(counts[:, None] * log_shares, axis=0) - found * np.log(covered)
-    next_cell = np.minimum(
-        shares[1:] / covered[:-1],
-        MOST_GROWTH
-        * (timeline.exposures[first + 1 :] / np.cumsum(timeline.exposures[first:])[:-1])[:, None]
-        * 4,
-    )
-    last = _log_rates((timeline.middles[-1:, None] - start) / span)
-    growth = np.exp(np.minimum(_log_rates(1 + BETWEEN / span) - last, np.log(MOST_GROWTH)))
-    ahead = np.cumsum(STEPS * growth, axis=0) * shares[-1] / timeline.exposures[-1] / covered[-1]
-    scores, means, spreads = [], [], []
-    for dispersion in DISPERSIONS:
-        beliefs = softmax(likelihoods / dispersion, axis=1)
-        evidence = found[:, 0] + dispersion / 2
-        mean, doubt = _moments(beliefs[:-1], next_cell, evidence[:-1], dispersion)
-        scores.append(np.append(0, log_chance(counts[1:], mean[:, None], doubt[:, None], dispersion)))
-        mean, doubt = _moments(beliefs[-1], ahead, evidence[-1], dispersion)
-        means.append(mean)
-        spreads.append(np.sqrt(np.log1p(doubt)))
-    size = len(DISPERSIONS)
+def growth_curves(timeline: Timeline) -> Members:
+    fits = _Fits(timeline)
+    scores, means, doubts = zip(*map(fits.forecasts, DISPERSIONS), strict=True)
     return Members(
-        np.full(size, "growth_curve"),
-        np.full(size, PRIOR / size),
-        DISPERSIONS,
-        *map(np.transpose, (scores, means, spreads)),
+        groups=np.full(len(DISPERSIONS), "growth_curve"),
+        priors=np.full(len(DISPERSIONS), PRIOR / len(DISPERSIONS)),
+        dispersions=DISPERSIONS,
+        scores=np.column_stack(scores),
+        means=np.column_stack(means),
+        spreads=np.sqrt(np.log1p(np.column_stack(doubts))),
     )
 
 
-def _moments(beliefs: Floats, ratios: Floats, evidence: Floats, dispersion: float) -> tuple[Floats, Floats]:
-    mean = np.maximum((beliefs * ratios).sum(axis=1), 1e-100)
-    square = np.maximum((beliefs * ratios**2).sum(axis=1) / mean**2, 1)
-    return evidence * mean, square * (1 + dispersion / evidence) - 1
+class _Fits:
+    """Every curve of the grid after every cell. A curve's height is fitted by the count so far."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self._counts, exposures = timeline.counts, timeline.exposures[:, None]
+        log_rates = _log_rates(timeline.middles[:, None] / timeline.now)
+        peaks = log_rates.max(axis=0)
+        log_rates = np.maximum(log_rates - peaks, _DEEPEST)
+        rates = np.exp(log_rates)
+        # One report in the first minutes must not be read as hundreds a day.
+        covered = np.cumsum(rates * exposures, axis=0) + rates * np.maximum(1 - timeline.edges[1:, None], 0)
+        self._found = np.cumsum(self._counts)
+        self._likelihoods = np.cumsum(self._counts[:, None] * log_rates, axis=0)
+        self._likelihoods -= self._found[:, None] * np.log(covered)
+        self._next_cell = np.minimum(rates[1:], MOST_GROWTH * rates[:-1]) * exposures[1:] / covered[:-1]
+        coming = np.exp(np.clip(_log_rates(1 + BETWEEN / timeline.now) - peaks, 2 * _DEEPEST, -_DEEPEST))
+        self._ahead = np.cumsum(STEPS * np.minimum(coming, MOST_GROWTH * rates[-1]), axis=0) / covered[-1]
+
+    def forecasts(self, dispersion: float) -> tuple[Floats, Floats, Floats]:
+        """The score of each cell, then the mean and its squared relative error for each horizon."""
+        beliefs = softmax(self._likelihoods / dispersion, axis=1)
+        clusters = self._found / dispersion + 0.5
+        means, doubts = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
+        scores = log_chance(self._counts[1:], dispersion * means[:, None], doubts[:, None], dispersion)
+        means, doubts = _moments(beliefs[-1], self._ahead, clusters[-1])
+        return np.append(0, scores), dispersion * means, doubts
+
+
+def _moments(beliefs: Floats, for_each_found: Floats, found: Floats) -> tuple[Floats, Floats]:
+    """The mean and its squared relative error, from doubt about both the curve and its height."""
+    weighted = beliefs * for_each_found
+    mean = np.maximum(weighted.sum(axis=1), 1e-100)
+    square = np.maximum(np.vecdot(weighted, for_each_found) / mean**2, 1)
+    return found * mean, square * (1 + 1 / found) - 1
 
 
 def _log_rates(times: Floats) -> Floats:
+    """Up to a constant, for the `gamma`, `lxvmin`, `llogis` and `tlogis` models. Shape 1 gives `exp`."""
     scaled = times / _SCALE
-    log = np.log(scaled)
-    rise, power = (_SHAPE - 1) * log, np.exp(_SHAPE * log)
+    log_scaled = np.log(scaled)
+    rise, power = (_SHAPE - 1) * log_scaled, np.exp(_SHAPE * log_scaled)
+    from_peak = _SHAPE * np.abs(scaled - 1)
     gamma = rise - _SHAPE * scaled
     weibull = rise - power
     log_logistic = rise - 2 * np.log1p(power)
-    logistic = -2 * np.logaddexp(_SHAPE * (scaled - 1), -_SHAPE * (scaled - 1))
+    logistic = -2 * (from_peak + np.log1p(np.exp(-2 * from_peak)))
     return np.hstack([gamma, weibull, log_logistic, logistic])

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.data import FaultData, Floats
-from estimation.forecasting.weekdays import WEEK, Weekdays
+from estimation.forecasting.rhythm import WEEK, Rhythm
 
 KEPT_DAYS = 260 * WEEK
 FINE_DAYS = 13 * WEEK
 LONGEST_CALENDAR_INTERVAL = 31
 NEIGHBOURS = 182
+LONGEST_HORIZON_DAYS = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +26,18 @@ class Timeline:
     counts: Floats
     exposures: Floats
     """Each cell's length in average days: a quiet Sunday is less than one."""
-    weekdays: Weekdays
+    rhythm: Rhythm
 
     @classmethod
     def of(cls, data: FaultData) -> "Timeline":
         day = _day(data)
         edges, counts = _finest_cells(data, day)
         counts = _without_floods(np.diff(edges), counts)
-        daily = not data.failure_at_end.any() and len(edges) > 2 and np.allclose(np.diff(edges)[:-1], 1)
-        daily = daily and np.allclose(data.widths[:-1], 1)
-        weekdays = Weekdays.learn(counts[:-1]) if daily else Weekdays.flat()
+        daily = day == 1 and not data.failure_at_end.any() and np.allclose(data.widths[:-1], 1)
+        rhythm = Rhythm.learn(counts[: int(edges[-1])]) if daily and data.widths[-1] < 1.01 else Rhythm.flat()
         kept = _coarser(edges)
         edges = edges[kept]
-        return cls(day, edges, np.add.reduceat(counts, kept[:-1]), np.diff(weekdays.elapsed(edges)), weekdays)
+        return cls(day, edges, np.add.reduceat(counts, kept[:-1]), np.diff(rhythm.elapsed(edges)), rhythm)
 
     @property
     def now(self) -> float:
@@ -46,6 +46,13 @@ class Timeline:
     @property
     def middles(self) -> Floats:
         return (self.edges[:-1] + self.edges[1:]) / 2
+
+    def days_within(self, horizon: float) -> float:
+        """The average days' worth of reporting from now until the horizon, which is in the data's unit."""
+        days = horizon / self.day
+        if days > LONGEST_HORIZON_DAYS:
+            raise ValueError(f"horizon must be at most {LONGEST_HORIZON_DAYS * self.day:g}, not {horizon:g}")
+        return float(np.diff(self.rhythm.elapsed(self.now + np.array([0, days])))[0])
 
 
 def _day(data: FaultData) -> float:

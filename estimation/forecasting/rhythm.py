@@ -1,0 +1,84 @@
+"""Quiet weekends and a quiet fortnight each year, learned from the counts: the data carry no dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from estimation.data import Floats
+
+WEEK = 7
+FEWEST_WEEKS = 3
+HALF_LIFE_WEEKS = 104
+QUIETEST_WEEKDAY = 0.02
+
+YEAR = 365.25
+LULL_DAYS = 14
+LULL_FACTOR = 0.6
+LULL_PRIOR = 0.75
+LULL_SURROUNDINGS = 28
+
+# Further ahead than this, every day is taken to be an average one.
+DAYS_AHEAD = 53 * WEEK
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    factors: Floats
+    """How busy each day is, from the first of the data on. An average day has 1."""
+
+    @classmethod
+    def flat(cls) -> "Rhythm":
+        return cls(np.ones(0))
+
+    @classmethod
+    def learn(cls, daily_counts: Floats) -> "Rhythm":
+        days = np.arange(len(daily_counts) + DAYS_AHEAD)
+        return cls(_weekdays(daily_counts)[days % WEEK] * _lull(daily_counts)[_day_of_year(days)])
+
+    def elapsed(self, days: Floats) -> Floats:
+        """The average days' worth of reporting from the start of the data until each time."""
+        surplus = np.append(0, np.cumsum(self.factors - 1))
+        return days + np.interp(days, np.arange(len(surplus)), surplus)
+
+
+def _weekdays(counts: Floats) -> Floats:
+    """Each day's share of its week, shrunk to flat as far as chance explains the differences."""
+    weeks = counts[: len(counts) // WEEK * WEEK].reshape(-1, WEEK)
+    levels = weeks.mean(axis=1)
+    if np.count_nonzero(levels) < FEWEST_WEEKS:
+        return np.ones(WEEK)
+    # A busy week says more than a quiet one, but no single week may decide.
+    weights = 0.5 ** (np.arange(len(weeks))[::-1] / HALF_LIFE_WEEKS) / (levels + 5)
+    total = weights @ levels
+    factors = weights @ weeks / total
+    scatter = weights**2 @ (weeks - np.outer(levels, factors)) ** 2
+    noise = max(scatter.mean() * len(weeks) / (len(weeks) - 1), weights**2 @ levels) / total**2
+    believed = 1 - noise / max(factors.var(), noise)
+    factors = np.maximum(1 + believed * (factors - 1), QUIETEST_WEEKDAY)
+    return factors / factors.mean()
+
+
+def _lull(counts: Floats) -> Floats:
+    """A factor for each day of the year, averaged over where the lull may lie, if there is one."""
+    starts = np.arange(LULL_SURROUNDINGS, len(counts) - LULL_DAYS - LULL_SURROUNDINGS + 1)
+    until = np.append(0, np.cumsum(counts))
+    inside = until[starts + LULL_DAYS] - until[starts]
+    around = until[starts + LULL_DAYS + LULL_SURROUNDINGS] - until[starts - LULL_SURROUNDINGS]
+    if len(counts) < YEAR - LULL_SURROUNDINGS or not around.any():
+        return np.ones(int(YEAR))
+    share = LULL_DAYS / (LULL_DAYS + 2 * LULL_SURROUNDINGS)
+    # Fortnights vary more than chance explains, and more so where they are busy.
+    weights = 1 / (around + 5)
+    excess = weights @ (inside - share * around) ** 2 / (weights @ around * share * (1 - share)) - 1
+    dispersions = 1 + max(excess, 0) * around / around.mean()
+    evidence = inside * np.log(LULL_FACTOR) - around * np.log(1 - share * (1 - LULL_FACTOR))
+    by_start = np.bincount(_day_of_year(starts), evidence / dispersions, int(YEAR))
+    chances = softmax(np.append(by_start + np.log(LULL_PRIOR / YEAR), np.log(1 - LULL_PRIOR)))[:-1]
+    within = np.sum([np.roll(chances, days) for days in range(LULL_DAYS)], axis=0)
+    factors = 1 - (1 - LULL_FACTOR) * within
+    return factors / factors.mean()
+
+
+def _day_of_year(days: np.ndarray) -> np.ndarray:
+    return np.minimum(days % YEAR, int(YEAR) - 1).astype(int)
