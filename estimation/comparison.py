@@ -41,7 +41,9 @@ def prediction_errors(
         for point, head in heads.items():
             if head is None:
                 continue
-            refits = {one.model: one for one in fit_all(head, models, covariates=covariates, cumulative=cumulative)}
+            refits = {
+                one.model: one for one in fit_all(head, models, covariates=covariates, cumulative=cumulative)
+            }
             for row, model in zip(rows, models, strict=True):
                 if refits[model].covariates == covariates:
                     errors[row][point] = _error(data, refits[model], future)

@@ -25,9 +25,9 @@ def boundary(likelihood: Likelihood, ascent: Ascent, covariates: list[str]) -> B
     outward = flat @ (point @ flat)
     outward = outward / np.linalg.norm(outward) if outward.any() else flat[:, 0]
     names = []
-    here, beyond = likelihood.parameters(point), likelihood.parameters(point + NUDGE * outward)
-    for name, now, then in zip(likelihood.model.parameters, here, beyond, strict=True):
-        growth = (then / now - 1) / NUDGE
+    here, behind = likelihood.parameters(point), likelihood.parameters(point - NUDGE * outward)
+    for name, now, before in zip(likelihood.model.parameters, here, behind, strict=True):
+        growth = (1 - before / now) / NUDGE
         if abs(growth) > 0.03:
             names.append(f"{name} → {'0' if growth < 0 else '∞' if now > 0 else '−∞'}")
     pulls = {name: pull for name, pull in zip(covariates, outward[size:], strict=True) if abs(pull) > 0.03}
@@ -40,4 +40,5 @@ def _has_total(likelihood: Likelihood, point: Floats, flat: Floats) -> bool:
         return False
     _, tails = likelihood.tails(np.vstack([point, point + NUDGE * flat.T]))
     log_ratios = likelihood.model.log_above(tails[:, 0]) - likelihood.log_mass(tails)
-    return bool(log_ratios[0] < np.log(100) and (np.abs(log_ratios - log_ratios[0]) < 0.01 * NUDGE).all())
+    all_found = log_ratios[0] < 1e-4
+    return bool(all_found or (np.abs(log_ratios - log_ratios[0]) < 0.01 * NUDGE).all())

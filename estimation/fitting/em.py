@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimation.data import Floats
-from estimation.fitting.likelihood import Likelihood, Objective, ProportionalLikelihood
+from estimation.fitting.likelihood import NO_CHANCE, Likelihood, Objective, ProportionalLikelihood
 from estimation.fitting.newton import newton
 from estimation.fitting.stencil import Local, Stencil
 from estimation.models.base import Moments
@@ -59,7 +59,7 @@ def _general_step(likelihood: Likelihood, point: Floats) -> Floats:
         return newton(likelihood, point, steps=1).point
 
     def log_outside(tails: Floats) -> Floats:
-        return np.fmax([model.log_below(tails[:, 0]), model.log_above(tails[:, -1])], -1e200)
+        return np.fmax([model.log_below(tails[:, 0]), model.log_above(tails[:, -1])], NO_CHANCE)
 
     _, tails = likelihood.tails(point[None])
     imputed = likelihood.sample.total * np.exp(log_outside(tails) - likelihood.log_mass(tails))[:, 0]

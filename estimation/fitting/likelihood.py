@@ -16,7 +16,10 @@ from estimation.models.base import Model, Value, Values
 # A curve must rise by this share of its log tail, or its increments are mostly round-off.
 RESOLUTION = 1e-7
 SMALLEST_RISE = 1e-280
-BATCH_CELLS = 50_000
+# Stands for a log chance of −∞ where that must be multiplied by 0; a value below IMPOSSIBLE holds one.
+NO_CHANCE, IMPOSSIBLE = -1e200, -1e100
+# Larger batches fall out of the processor's cache.
+BATCH_CELLS = 15_000
 COEFFICIENT_REACH = 200.0
 
 
@@ -70,8 +73,7 @@ class Likelihood(Objective):
 
     def log_rises(self, tails: Floats) -> Floats:
         rises = self.model.log_between(tails[:, self.sample.opens], tails[:, self.sample.closes])
-        # Finite, so that an interval with neither mass nor faults counts for nothing.
-        return np.fmax(rises, -1e200)
+        return np.fmax(rises, NO_CHANCE)
 
     def log_mass(self, tails: Floats) -> Floats:
         """NaN where it cannot be told from round-off."""
@@ -81,7 +83,7 @@ class Likelihood(Objective):
         return large + np.log(-np.expm1(fall))
 
     def _profile(self, points: Floats) -> Floats:
-        rows = max(BATCH_CELLS // (len(self.sample.edges) + len(self.sample.exact)), 8)
+        rows = max(BATCH_CELLS // (len(self.sample.edges) + len(self.sample.exact)), 1)
         if len(points) > rows:
             return np.concatenate([self._profile(points[i : i + rows]) for i in range(0, len(points), rows)])
         chances, log_mass = self.parts(points)

@@ -9,24 +9,23 @@ from estimation.data import Floats
 from estimation.fitting.ecm import full_ecm_step, profiled_ecm_step
 from estimation.fitting.em import em_step
 from estimation.fitting.likelihood import Likelihood
-from estimation.fitting.newton import Ascent, Quadratic, newton
+from estimation.fitting.newton import CLOSE_ENOUGH, Ascent, look, newton
 
 Step = Callable[[Likelihood, Floats, float], tuple[Floats, float]]
 
 _PURE: dict[str, Step] = {"em": em_step, "ecm": profiled_ecm_step, "ecm-full": full_ecm_step}
 METHODS = ("auto", *_PURE)
 
-OPENING_STEPS = 2
+OPENING_STEPS, OPENING_STEPS_WITH_COVARIATES = 2, 1
 RESCUES, RESCUE_STEPS = 2, 3
 MOST_ROUNDS = 300
 NEGLIGIBLE_ROUND = 1e-9
-# A pure method has arrived if Newton's method could add no more than this.
-CLOSE_ENOUGH = 1e-3
 
 
 def climb(likelihood: Likelihood, point: Floats, method: str, *, rival: float, warm: bool) -> Ascent:
     if method == "auto":
-        return _two_stage(likelihood, point, rival, 0 if warm else OPENING_STEPS)
+        opening = OPENING_STEPS if len(point) == likelihood.shape_size else OPENING_STEPS_WITH_COVARIATES
+        return _two_stage(likelihood, point, rival, 0 if warm else opening)
     return _iterate(_PURE[method], likelihood, point, rival)
 
 
@@ -58,8 +57,7 @@ def _iterate(step: Step, likelihood: Likelihood, point: Floats, rival: float) ->
         path += [first_value, second_value, value]
         if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < rival - value < 0.02:
             break
-    view = Quadratic(likelihood, point)
-    view = Quadratic(likelihood, point, view.stencil())
+    view = look(likelihood, point)
     return Ascent(point, path, view, stalled=not view.usable or view.step(1.0)[1] > CLOSE_ENOUGH)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.data import Floats
-from estimation.fitting.likelihood import Objective
+from estimation.fitting.likelihood import IMPOSSIBLE, Objective
 from estimation.fitting.stencil import Local, Stencil
 
 MOST_STEPS = 150
@@ -14,6 +14,8 @@ FIRST_RADIUS, WIDEST_RADIUS = 1.5, 4.0
 NEGLIGIBLE_GAIN = 1e-8
 # Convergence is quadratic, so a step this small leaves an error of about its square.
 LAST_GAIN, LAST_STEP = 1e-4, 3e-3
+# A climb has arrived if one more step would add no more than this.
+CLOSE_ENOUGH = 1e-3
 # With less curvature than this, a parameter could change by a factor of e^100 at little cost.
 FLAT = 1e-4
 SHORTER = np.array([[0.5], [0.2], [0.05], [0.01], [1e-3], [1e-5]])
@@ -26,8 +28,6 @@ class Quadratic:
     def __init__(self, objective: Objective, point: Floats, stencil: Stencil | None = None) -> None:
         self.point = point
         local = objective.local(point, stencil or Stencil.plain(objective.shape_size))
-        if math.isfinite(local.value) and not _is_finite(local):
-            local = objective.local(point, Stencil.plain(objective.shape_size, 1e-6))
         self.value = local.value if math.isfinite(local.value) else -math.inf
         self.usable = _is_finite(local)
         self._shape_size = objective.shape_size
@@ -37,11 +37,11 @@ class Quadratic:
         # How hard the function pushes against the box.
         self.pressure = 0.0
         at_edge = np.abs(point) >= objective.reach
-        if at_edge.any():
+        if np.count_nonzero(at_edge):
             free = ~(at_edge & (gradient * point > 0))
             self.pressure = float(np.abs(gradient[~free]).sum())
             self.curvature, gradient = self.curvature * np.outer(free, free), gradient * free
-        self.bends, self.axes = np.linalg.eigh(self.curvature)
+        self.bends, self.axes = _principal(self.curvature)
         self._slopes = gradient @ self.axes
 
     @property
@@ -64,8 +64,15 @@ class Quadratic:
             return None
         if size == len(self.bends):
             return Stencil.fitted(self.axes, self.bends)
-        bends, axes = np.linalg.eigh(self.curvature[:size, :size])
+        bends, axes = _principal(self.curvature[:size, :size])
         return Stencil.fitted(axes, bends)
+
+
+def look(objective: Objective, point: Floats) -> Quadratic:
+    """A view with no earlier one to go by. On a ridge or a plateau it takes a second look."""
+    view = Quadratic(objective, point)
+    stencil = view.stencil()
+    return Quadratic(objective, point, stencil) if stencil and view.usable else view
 
 
 @dataclass
@@ -82,12 +89,25 @@ class Ascent:
     def value(self) -> float:
         return self.path[-1]
 
+    @property
+    def gain(self) -> float:
+        return self.path[-1] - self.path[0]
+
+    @property
+    def steps(self) -> int:
+        return len(self.path) - 1
+
+    @property
+    def settled(self) -> bool:
+        """Whether it ended on a peak."""
+        return self.view.peaked and not self.stalled
+
 
 def newton(
     objective: Objective, point: Floats, *, rival: float = -math.inf, steps: int = MOST_STEPS
 ) -> Ascent:
     """Gives up early where it is only creeping up on the value of a `rival`."""
-    view = Quadratic(objective, point)
+    view = look(objective, point)
     path, radius = [view.value], FIRST_RADIUS
     for _ in range(steps):
         step, gain = view.step(radius)
@@ -100,7 +120,7 @@ def newton(
             break
         view = ahead
         path.append(view.value)
-    return Ascent(view.point, path, view, stalled=view.step(radius)[1] > LAST_GAIN)
+    return Ascent(view.point, path, view, stalled=view.step(FIRST_RADIUS)[1] > CLOSE_ENOUGH)
 
 
 def _finish(objective: Objective, view: Quadratic, step: Floats, gain: float, path: list[float]) -> Ascent:
@@ -139,9 +159,21 @@ def _advance(
     return Quadratic(objective, trials[best], stencil), radius
 
 
+def _principal(matrix: Floats) -> tuple[Floats, Floats]:
+    """Eigenvalues (rising) and eigenvectors. For the usual two parameters, calling LAPACK costs the most."""
+    if len(matrix) < 2:
+        return matrix.ravel(), np.ones_like(matrix)
+    if len(matrix) > 2:
+        return np.linalg.eigh(matrix)
+    (a, b), (_, d) = matrix.tolist()
+    middle, half_gap, angle = (a + d) / 2, math.hypot((a - d) / 2, b), math.atan2(2 * b, a - d) / 2
+    sin, cos = math.sin(angle), math.cos(angle)
+    return np.array([middle - half_gap, middle + half_gap]), np.array([[-sin, cos], [cos, sin]])
+
+
 def _inside(objective: Objective, points: Floats) -> Floats:
     return np.minimum(np.maximum(points, -objective.reach), objective.reach)
 
 
 def _is_finite(local: Local) -> bool:
-    return math.isfinite(local.value + local.curvature.sum()) and local.value > -1e100
+    return math.isfinite(local.value + local.curvature.sum()) and local.value > IMPOSSIBLE

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.data import Floats
 from estimation.fitting.covariates import Design
-from estimation.fitting.likelihood import Likelihood, ProportionalLikelihood
+from estimation.fitting.likelihood import IMPOSSIBLE, Likelihood, ProportionalLikelihood
 from estimation.fitting.methods import climb
 from estimation.fitting.newton import Ascent
 from estimation.fitting.sample import Sample
@@ -19,7 +19,7 @@ MARGIN, MARGIN_AT_EDGE = 1e-5, 1e-3
 # A warm climb that gains more than this began far from the top, perhaps on another hill.
 MOST_WARM_GAIN = 2.0
 # With covariates and no more intervals than this, local optima are common and climbs are cheap.
-FEW_INTERVALS, EXTRA_CLIMBS = 200, 2
+FEW_INTERVALS, EXTRA_CLIMBS = 60, 2
 
 
 @dataclass(frozen=True)
@@ -58,47 +58,56 @@ class Search:
 
     def _search(self, name: str) -> Optimum:
         likelihood, start = self.likelihood(name), self._starts.get(name)
-        ascents = []
-        point = start.point(likelihood, self.design) if start and start.model == name else None
-        if start and point is not None:
-            ascent = climb(likelihood, point, self.method, rival=-math.inf, warm=start.trusted)
-            settled = ascent.view.peaked and not ascent.stalled
-            if start.trusted and settled and ascent.value - ascent.path[0] < MOST_WARM_GAIN:
-                return Optimum(name, likelihood, ascent, len(ascent.path) - 1, warm=True)
-            if math.isfinite(ascent.value):
-                ascents.append(ascent)
+        trusted = start is not None and start.trusted
+        ascents = self._climb_from(start, likelihood) if start and start.model == name else []
+        if trusted and ascents and ascents[0].settled and ascents[0].gain < MOST_WARM_GAIN:
+            return Optimum(name, likelihood, ascents[0], ascents[0].steps, warm=True)
         limits = {limit: self.optimum(limit) for limit in likelihood.model.limits}
         rival = _best_limit(list(limits.values()))
         floor = rival.value if rival else -math.inf
+        # The limit that won last time still stands, unless a trial point beats it.
+        standing = bool(trusted and start and rival and rival.warm and rival.model == start.model in limits)
         # A pure method keeps to the start that it was given.
         if self.method == "auto" or not ascents:
-            ascents += self._cold_climbs(likelihood, limits, floor)
-        iterations = sum(len(ascent.path) - 1 for ascent in ascents)
-        best = max(ascents, key=lambda ascent: ascent.value + MARGIN * ascent.view.peaked, default=None)
-        if best and (not rival or best.value > floor + (MARGIN if best.view.peaked else MARGIN_AT_EDGE)):
-            return Optimum(name, likelihood, best, iterations)
+            for point in self._promising(likelihood, limits, floor, only_above=standing):
+                ascents.append(climb(likelihood, point, self.method, rival=floor, warm=False))
+        steps = sum(ascent.steps for ascent in ascents)
+        best = max(ascents, key=lambda ascent: ascent.value + MARGIN * ascent.settled, default=None)
+        if best and (not rival or best.value > floor + (MARGIN if best.settled else MARGIN_AT_EDGE)):
+            return Optimum(name, likelihood, best, steps)
         assert rival
-        return Optimum(rival.model, rival.likelihood, rival.ascent, iterations + rival.iterations)
+        warm = standing and not ascents
+        return Optimum(rival.model, rival.likelihood, rival.ascent, steps + rival.iterations, warm)
 
-    def _cold_climbs(self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float) -> list[Ascent]:
-        model = likelihood.model
+    def _climb_from(self, start: Start, likelihood: Likelihood) -> list[Ascent]:
+        """Nothing if the start is of no use for these data."""
+        point = start.point(likelihood, self.design)
+        if point is None:
+            return []
+        ascent = climb(likelihood, point, self.method, rival=-math.inf, warm=start.trusted)
+        return [ascent] if ascent.value > IMPOSSIBLE else []
+
+    def _promising(
+        self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float, *, only_above: bool
+    ) -> Floats:
+        """The trial points that are worth a climb."""
         grid = self._grid(likelihood, limits)
-        points = np.vstack([grid, *self._near_limits(likelihood, limits)])
+        points = np.concatenate([grid, *self._near_limits(likelihood, limits)])
+        if len(points) == 1:
+            return points
         values = likelihood.values(points)
-        climbs = model.climbs
-        if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS and likelihood.shape_size:
-            climbs += EXTRA_CLIMBS
         best = int(values.argmax())
-        if climbs == 1 and values[best] > floor:
-            chosen = [best]
-        elif likelihood.shape_size == 1 and climbs == 1 and len(points) > len(grid):
-            # One parameter has been tried all along its range, and nothing beats the limit.
-            chosen = []
-        else:
-            chosen = _far_apart(grid, values[: len(grid)], climbs)
-            if best >= len(grid) and values[best] > floor:
-                chosen.append(best)
-        return [climb(likelihood, points[row], self.method, rival=floor, warm=False) for row in chosen]
+        climbs = likelihood.model.climbs
+        if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS:
+            climbs += EXTRA_CLIMBS * (likelihood.shape_size > 1)
+        # The trial points cover the whole range of a single parameter.
+        covered = len(likelihood.reach) == 1 and len(points) > len(grid)
+        if values[best] <= floor and (only_above or covered):
+            return points[:0]
+        rows = _far_apart(grid, values[: len(grid)], climbs)
+        if best >= len(grid) and values[best] > floor:
+            rows = [best] if covered else [*rows, best]
+        return points[rows]
 
     def _grid(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> Floats:
         """The model's trial points; with covariates, at the coefficients of the best limit or of no trend."""

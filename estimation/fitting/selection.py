@@ -12,13 +12,14 @@ from estimation.fitting.covariates import Design, design
 from estimation.fitting.newton import newton
 from estimation.fitting.result import Fit, ranked
 from estimation.fitting.sample import Sample
-from estimation.fitting.search import Search
-from estimation.fitting.starts import Start
+from estimation.fitting.search import FEW_INTERVALS, Search
+from estimation.fitting.starts import Start, start_from
 from estimation.models.names import model_names, unknown
 
 SEARCHES = ("stepwise", "all")
 MOST_FOR_EVERY_SUBSET = 10
 MOST_ROUNDS = 4
+PILOT = "lxvmin"
 
 
 def select_covariates(
@@ -75,27 +76,39 @@ def _stepwise(
     data: FaultData, full: Design, names: tuple[str, ...], earlier: list[Fit], method: str
 ) -> list[Fit]:
     """Takes turns: the best baseline for the covariates, then the best covariates for that baseline."""
-    stored = [one for one in ranked(earlier) if one.covariates and one.cumulative == full.cumulative]
-    chosen = full.only(stored[0].covariates if stored else ())
-    if not chosen.columns:
-        chosen = full
     sample = Sample(data, dense=True)
-    rounds = [ranked(fit_design(data, chosen, closest(names, earlier, chosen), method))]
+    chosen = _first_subset(data, sample, full, earlier)
+    fits = ranked(fit_design(data, chosen, closest(names, earlier, chosen), method))
     for _ in range(MOST_ROUNDS):
-        best = rounds[-1][0]
-        better = _improve(sample, full, best)
+        better = _improve(sample, full, fits[0])
         if better is None:
             break
-        starts = closest(names, earlier, chosen := full.only(better.coefficients)) | {best.model: better}
-        rounds.append(ranked(fit_design(data, chosen, starts, method)))
-    return min(rounds, key=lambda fits: math.inf if fits[0].aic is None else fits[0].aic)
+        chosen = full.only(better.coefficients)
+        starts = {one.model: start_from(one, trusted=len(data) > FEW_INTERVALS) for one in fits}
+        starts[fits[0].model] = better
+        again = ranked(fit_design(data, chosen, {name: starts[name] for name in names}, method))
+        if ranked([fits[0], again[0]])[0] is fits[0]:
+            break
+        fits = again
+    return fits
+
+
+def _first_subset(data: FaultData, sample: Sample, full: Design, earlier: list[Fit]) -> Design:
+    """Last time's choice; or else what one flexible baseline keeps of all the covariates."""
+    stored = [one for one in ranked(earlier) if one.covariates and one.cumulative == full.cumulative]
+    chosen = full.only(stored[0].covariates if stored else ())
+    if chosen.columns:
+        return chosen
+    pruned = _improve(sample, full, fit_design(data, full, {PILOT: None}, "auto")[0])
+    return full.only(pruned.coefficients) if pruned else full
 
 
 def _improve(sample: Sample, full: Design, best: Fit) -> Start | None:
     """Adds or drops one covariate at a time for as long as that lowers the AIC. None if nothing does."""
-    if best._curve is None or best.loglik is None:
+    first = start_from(best, trusted=False)
+    if first is None or best.loglik is None:
         return None
-    current = first = Start(best._curve.model, best._curve.shape, best.coefficients)
+    current = first
     score, untried = best.loglik - len(best.covariates), len(full.columns)
     for name in itertools.cycle(full.columns):
         if not untried:

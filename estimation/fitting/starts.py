@@ -10,9 +10,10 @@ from estimation.data import FaultData, Floats
 from estimation.fitting.covariates import Design
 from estimation.fitting.likelihood import Likelihood
 from estimation.fitting.result import Fit
-from estimation.models.names import load, unknown
+from estimation.models.names import ALL, load, unknown
 
-MOST_WARM_STARTS = 10
+# Each model is checked after a number of warm starts of its own, so that the checks fall on different days.
+MOST_WARM_STARTS = {name: 7 + index % 11 for index, name in enumerate(ALL)}
 # The share by which the data's length or number of faults may differ from those of a trusted start.
 MOST_CHANGE = 0.1
 
@@ -50,6 +51,11 @@ def read_start(start: object, name: str, data: FaultData, design: Design) -> Sta
     return _from_parameters(start, name, design)
 
 
+def start_from(fit: Fit, *, trusted: bool) -> Start | None:
+    curve = fit._curve
+    return curve and Start(curve.model, curve.shape, fit.coefficients, trusted, fit.warm_starts)
+
+
 def family(name: str) -> list[str]:
     """The model, its limits, and theirs."""
     return [name, *(member for limit in load(name).limits for member in family(limit))]
@@ -63,7 +69,7 @@ def _from_fit(earlier: Fit, name: str, data: FaultData, design: Design) -> Start
     trusted = (
         (earlier.model, earlier.method, earlier.covariates) == (name, "auto", tuple(design.columns))
         and same_kind
-        and earlier.warm_starts < MOST_WARM_STARTS
+        and earlier.warm_starts < MOST_WARM_STARTS[name]
         and abs(data.end / curve.end - 1) <= MOST_CHANGE
         and abs(data.total / curve.found - 1) <= MOST_CHANGE
     )

@@ -10,6 +10,7 @@ from estimation.fitting.boundary import boundary
 from estimation.fitting.covariates import Design
 from estimation.fitting.curve import Curve, Effects
 from estimation.fitting.frozen import Frozen
+from estimation.fitting.likelihood import IMPOSSIBLE
 from estimation.fitting.newton import FLAT, Quadratic
 from estimation.fitting.result import Fit
 from estimation.fitting.search import Optimum
@@ -17,6 +18,7 @@ from estimation.models.names import load
 
 # A likelihood that still rises this steeply at the edge of the search has no upper bound.
 UNBOUNDED = 0.05
+SPIKE = 1e3
 VAST = 100
 
 
@@ -35,21 +37,20 @@ def summarise(
     model, notes = optimum.likelihood.model, list(design.notes.values())
     limits = [optimum.model] if optimum.model != name else []
     has_total, loose = not model.endless, []
-    if not ascent.view.peaked:
+    if not ascent.settled:
         edge = boundary(optimum.likelihood, ascent, list(design.columns))
         limits.append(edge.name)
         has_total, loose = edge.has_total, edge.loose
     curve = _curve(optimum, data, design)
-    # The level in the user's terms: with every covariate at 0, and for the law after its cut at time 0.
-    log_level = curve.log_level - (curve.effects.held if curve.effects else 0.0)
-    level, residual = _finite(np.exp(log_level)), None
-    if not model.endless:
-        after = model.log_above(model.log_tail(np.array([0.0, data.end]), curve.shape))
-        level, residual = _finite(np.exp(log_level + after[0])), _finite(np.exp(curve.log_level + after[1]))
-        if not has_total:
-            level = residual = None
-        elif residual is None or residual > VAST * data.total:
-            notes.append(f"The total is over {VAST} times the faults found, so the data say little about it.")
+    level, residual, share_found = _totals(curve)
+    if not has_total:
+        level = level if model.endless else None
+    elif share_found < 1 / VAST:
+        limits.append(f"omega above {VAST} n")
+        notes.append(
+            f"The curve puts the total at over {VAST} times the faults found: the data cannot tell it."
+        )
+        has_total = False
     coefficients = curve.effects.coefficients.tolist() if curve.effects else []
     misses = curve.mean_value(data.time, "hold") - data.counts.cumsum()
     return Fit(
@@ -61,7 +62,7 @@ def summarise(
         loglik=ascent.value,
         mse=_finite(misses @ misses / len(misses)),
         omega=level if has_total else None,
-        residual=residual,
+        residual=residual if has_total else None,
         parameters=Frozen({model.level: level, **dict(zip(model.parameters, curve.shape, strict=True))}),
         coefficients=Frozen(zip(design.columns, coefficients, strict=True)),
         standard_errors=_standard_errors(ascent.view, design, loose),
@@ -88,15 +89,27 @@ def _common(name: str, data: FaultData, design: Design, method: str) -> dict[str
 
 def _why_failed(optimum: Optimum, data: FaultData, method: str) -> str | None:
     ascent = optimum.ascent
-    if not ascent.value > -1e100:
+    if not ascent.value > IMPOSSIBLE:
         if data.time[0] == 0 and data.failure_at_end[data.time == 0].any():
             return "A failure at time 0 has no finite likelihood in this model."
         return "No parameters were found that give these data a finite likelihood."
-    if ascent.view.pressure > UNBOUNDED:
-        return "The likelihood grows without bound, because the faults lie too close together."
+    if _is_spike(optimum):
+        return "The likelihood grows without bound as the curve closes in on one exact failure time."
     if ascent.stalled and method != "auto":
         return f"The {method} method stopped short of a maximum after {optimum.iterations} steps. Try auto."
     return None
+
+
+def _is_spike(optimum: Optimum) -> bool:
+    """A density can pile up on a failure that is the only exact one, or that lies at time 0."""
+    likelihood, ascent = optimum.likelihood, optimum.ascent
+    exact = likelihood.sample.exact
+    if not len(exact) or 0 < exact[0] < exact[-1]:
+        return False
+    p, tails = likelihood.tails(ascent.point[None])
+    log_height = likelihood.model.log_density(exact[:1], p) - likelihood.log_mass(tails)
+    narrow = np.exp(log_height).item() * exact[0] > SPIKE
+    return narrow or ascent.view.pressure > UNBOUNDED or (ascent.stalled and not ascent.view.usable)
 
 
 def _curve(optimum: Optimum, data: FaultData, design: Design) -> Curve:
@@ -112,6 +125,17 @@ def _curve(optimum: Optimum, data: FaultData, design: Design) -> Curve:
     held = effects.held - effects.coefficients @ [column.centre for column in columns]
     log_level = float(math.log(total) - likelihood.parts(point[None])[1][0] + held)
     return Curve(optimum.model, shape, log_level, data.end, int(total), effects, has_covariates=True)
+
+
+def _totals(curve: Curve) -> tuple[float | None, float | None, float]:
+    """The factor in front (with every covariate at 0), the faults left, and the baseline's share found."""
+    model = load(curve.model)
+    log_level = curve.log_level - (curve.effects.held if curve.effects else 0.0)
+    if model.endless:
+        return _finite(np.exp(log_level)), None, 0.0
+    after_zero, after_end = model.log_above(model.log_tail(np.array([0.0, curve.end]), curve.shape)).tolist()
+    level, residual = np.exp([log_level + after_zero, curve.log_level + after_end])
+    return _finite(level), _finite(residual), -math.expm1(after_end - after_zero)
 
 
 def _standard_errors(view: Quadratic, design: Design, loose: list[str]) -> Frozen:

@@ -146,7 +146,7 @@ class KernelPower(RealLineModel):
 
     def law_density(self, x: Floats, p: Values) -> Floats:
         b, d = p
-        return np.log(b / d) + (b - 1) * self.log_kernel(x / d) + self.log_kernel_density(x / d)
+        return np.log(b) - np.log(d) + (b - 1) * self.log_kernel(x / d) + self.log_kernel_density(x / d)
 
     def decode(self, x: Values, span: Span) -> Values:
         mean, spread = self.centre(span)

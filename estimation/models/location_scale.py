@@ -117,7 +117,7 @@ class Normal(LocationScale):
 class Logistic(LocationScale):
     survival = True
     grid = ((-2.0, -0.8, 0.0, 1.2), (-0.5, 0.1, 0.6))
-    reach = (30.0, 16.0)
+    reach = (300.0, 16.0)
 
     def standard_tail(self, z: Floats) -> Floats:
         return log_expit(-z)
@@ -129,6 +129,7 @@ class Logistic(LocationScale):
 class GumbelMaximum(LocationScale):
     grid = ((-1.5, -0.6, 0.0, 0.6, 1.5), (-0.2, 0.3, 0.8))
     left_tail = (-2.0, -4.0, -6.0)
+    reach = (300.0, 16.0)
 
     def standard_tail(self, z: Floats) -> Floats:
         return -np.exp(-z)
@@ -143,6 +144,7 @@ class GumbelMaximum(LocationScale):
 class GumbelMinimum(LocationScale):
     survival = True
     grid = ((-2.5, -1.2, -0.5, 0.7), (-0.4, 0.1, 0.6))
+    reach = (300.0, 16.0)
 
     def standard_tail(self, z: Floats) -> Floats:
         return -np.exp(z)

@@ -1,0 +1,84 @@
+"""The models once more, straight from their textbook formulas and in many digits.
+
+It shares no code with `estimation`, so it can confirm that a likelihood owes nothing to round-off.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+
+from estimation.data import FaultData
+from estimation.fitting import Fit
+
+Formula = Callable[..., Any]
+DIGITS = 120
+
+_LAWS: dict[str, Formula] = {
+    "norm": lambda x, location, scale: mp.ncdf((x - location) / scale),
+    "logis": lambda x, location, scale: 1 / (1 + _exp((location - x) / scale)),
+    "xvmax": lambda x, location, scale: _exp(-_exp((location - x) / scale)),
+    "xvmin": lambda x, location, scale: 1 - _exp(-_exp((x - location) / scale)),
+    "burr6": lambda x, log_a, b, c, d: (_exp(log_a - c * mp.sinh(x / d)) + 1) ** -b,
+    "burr7": lambda x, b, d: ((1 + mp.tanh(x / d)) / 2) ** b,
+    "burr8": lambda x, b, d: (2 / mp.pi * mp.atan(mp.exp(x / d))) ** b,
+    "burr9": lambda x, a, b, d: 1 - 2 / (a * ((1 + mp.exp(x / d)) ** b - 1) + 2),
+}
+_CURVES: dict[str, Formula] = {
+    "exp": lambda t, b: 1 - mp.exp(-b * t),
+    "gamma": lambda t, shape, rate: mp.gammainc(shape, 0, rate * t, regularized=True),
+    "pareto": lambda t, a, c: 1 - (c / (t + c)) ** a,
+    "dss": lambda t, b: 1 - (1 + b * t) * mp.exp(-b * t),
+    "rayleigh": lambda t, b: 1 - mp.exp(-b * t**2),
+    "bathtub": lambda t, b, c, phi: 1 - _exp(-b * t**c * mp.exp(phi * t)),
+    "burr3": lambda t, a, b, d: (1 + (t / d) ** -a) ** -b,
+    "burr12": lambda t, a, b, d: 1 - (1 + (t / d) ** a) ** -b,
+    "burr10": lambda t, b, d: (1 - mp.exp(-((t / d) ** 2))) ** b,
+    "hpp": lambda t: t,
+    "power": lambda t, b: t**b,
+    "musa_okumoto": lambda t, b: mp.log(1 + b * t),
+    "loglinear": lambda t, b: mp.exp(b * t) - 1,
+}
+
+
+def _exp(x: Any) -> Any:
+    """Capped far beyond any digit that counts, because mpmath takes for ever over e^(e^1000)."""
+    return mp.exp(max(min(x, mp.mpf(10) ** 30), -(mp.mpf(10) ** 30)))
+
+
+def curve(model: str, parameters: list[float]) -> Formula:
+    """F(t), or for a model with no total its mean value function without the factor in front."""
+    p = [mp.mpf(value) for value in parameters]
+    if model in _CURVES:
+        return lambda t: _CURVES[model](t, *p) if t else mp.mpf(0)
+    law = _LAWS[model[1:]]
+    if model.startswith("l"):
+        return lambda t: law(mp.log(t), *p) if t else mp.mpf(0)
+    cut = law(mp.mpf(0), *p)
+    return lambda t: (law(t, *p) - cut) / (1 - cut)
+
+
+def precise_loglik(data: FaultData, fitted: Fit, digits: int = DIGITS) -> float:
+    """At the fit's own parameters and coefficients, with the best ω for them."""
+    stored = fitted.to_dict()["curve"]
+    effects = np.zeros(len(data))
+    for name, coefficient in fitted.coefficients.items():
+        values = data.covariates[name]
+        effects += coefficient * (values.cumsum() if fitted.cumulative else values)
+    with mp.workdps(digits):
+        cdf = curve(stored["model"], stored["shape"])
+        loglik = mass = before = mp.mpf(0)
+        for time, faults, exact, effect in zip(
+            data.time, data.faults, data.failure_at_end, effects, strict=True
+        ):
+            t, level = mp.mpf(float(time)), mp.exp(float(effect))
+            now = cdf(t)
+            mass += level * (now - before)
+            if faults:
+                loglik += int(faults) * mp.log(level * (now - before)) - mp.loggamma(int(faults) + 1)
+            if exact:
+                nudge = t * mp.mpf(10) ** -20
+                loglik += mp.log(level * (cdf(t + nudge) - now) / nudge)
+            before = now
+        return float(loglik + data.total * (mp.log(data.total / mass) - 1))
