@@ -15,7 +15,7 @@ from connectors.files.table import Counts, Floats
 # What `relmon series` writes is for each day, whatever its values look like.
 _OWN = ("commits", "authors", "churn", "merged_prs", "ci_runs", "ci_failures", "ci_minutes", "releases")
 _ROW_NUMBER = re.compile(r"no|nr|row(no|number|id)?|index|idx|id|sno|srno|seq|unnamed\d+|")
-_LABEL = re.compile(r"version|build(no|number|id)?|notes?|remarks?|comment|description")
+_LABEL = re.compile(r"version|build(no|number|id)?|notes?|remarks?|comment")
 _NOT_MEASURES = (Role.FAILURE_TIME, Role.GAP, Role.FAILURE_NUMBER, Role.KEY, Role.SEVERITY, Role.SUMMARY)
 _RISES_OF_A_TOTAL = 5
 
@@ -65,14 +65,14 @@ def _reason_by_values(values: Floats, faults: Counts, others: Iterable[Floats]) 
     if len(values) < 3:
         return None
     steps = np.diff(values)
-    if (steps == 1).all() or (steps == -1).all() or (np.sort(values) == np.arange(1, len(values) + 1)).all():
-        # Three or four small counts can be 1 to n in some order by chance.
-        if len(values) > _RISES_OF_A_TOTAL or (abs(steps) == 1).all():
-            return "row number"
-    if len(values) > _RISES_OF_A_TOTAL and faults.any() and (values == faults).all():
+    is_long = len(values) > _RISES_OF_A_TOTAL
+    is_shuffled_count = is_long and (np.sort(values) == np.arange(1, len(values) + 1)).all()
+    if (steps == 1).all() or (steps == -1).all() or is_shuffled_count:
+        return "row number"
+    if is_long and faults.any() and (values == faults).all():
         return "the faults again"
     known = values[~np.isnan(values)]
-    if not never_falls(known) or known[0] == known[-1]:
+    if len(known) < 3 or not never_falls(known) or known[0] == known[-1]:
         return None
     if (np.diff(known) > 0).sum() >= _RISES_OF_A_TOTAL:
         return "running total"

@@ -38,7 +38,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
         text, guessed = data.decode("cp1252", errors="replace"), True
     # Files that were joined keep a mark at each seam, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text[:1024]:
+    if text[:1024].count("\0") > 2:
         raise ReadError("the file is not text: relmon reads CSV, TSV, xlsx and JSON")
     return text, guessed
 

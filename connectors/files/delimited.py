@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 
 from connectors.files import limits
 from connectors.files.errors import ReadError
@@ -18,6 +19,8 @@ csv.field_size_limit(limits.MAX_BYTES)
 
 def delimited_sheets(text: str, guessed_encoding: bool) -> list[Sheet]:
     """The text split at each separator that it may have. The header shows which one is right."""
+    if '"' not in text:
+        limits.check_amount(text.count("\n"), limits.MAX_ROWS, "rows")
     start = text[:100_000]
     # Tabs are always tried: a single column must stay whole even where it has decimal commas.
     separators = [separator for separator in _SEPARATORS if separator in start or separator == "\t"]
@@ -28,25 +31,31 @@ def delimited_sheets(text: str, guessed_encoding: bool) -> list[Sheet]:
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines = (_tidy(match.group(), separator) for match in _LINE.finditer(text))
-    done = 0
-    try:
-        # Strict, because a quote that is never closed would swallow the rows after it.
-        for record in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
-            done += 1
+    parse = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    line = ""
+
+    def lines() -> Iterator[str]:
+        nonlocal line
+        for match in _LINE.finditer(text):
+            line = match.group().strip() if separator == " " else match.group()
+            if len(line) > limits.MAX_CELLS:
+                limits.check_amount(line.count(separator), limits.MAX_CELLS, "cells")
+            yield line
+
+    # Strict, because a quote that is never closed would swallow the rows after it.
+    reader = parse(lines(), strict=True)
+    for row in count(1):
+        lines_before = reader.line_num
+        try:
+            yield next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            # Stray quotes, as in `"Save" fails`, do no harm where the row still ends with its line.
+            record, *after = parse([line, "next row"])
+            if reader.line_num > lines_before + 1 or not after:
+                raise ReadError(
+                    f"row {row}: a quoted cell is not closed properly; "
+                    'the file is cut short, or a quote inside the cell is not doubled ("")'
+                ) from None
             yield record
-    except csv.Error:
-        raise ReadError(
-            f"row {done + 1}: a quoted cell is not closed properly; "
-            'the file is cut short, or a quote inside the cell is not doubled ("")'
-        ) from None
-
-
-def _tidy(line: str, separator: str) -> str:
-    if len(line) > limits.MAX_CELLS:
-        limits.check_amount(line.count(separator), limits.MAX_CELLS, "cells")
-    if separator == " ":
-        return line.strip()
-    if '" ' in line:
-        return re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', line)
-    return line

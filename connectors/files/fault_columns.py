@@ -11,7 +11,7 @@ from connectors.files.names import Role
 from connectors.files.numbers import Numbers, readings, require
 from connectors.files.table import Counts
 
-_TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0", "": "0"}
+_TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _RISES_OF_A_TOTAL = 7
 
 
@@ -28,8 +28,8 @@ def fault_counts(grid: Grid, numbers: Numbers) -> Counts:
         steps = np.diff(numbers.with_gaps(total))
         expected = (counts + failures_at_end(grid, numbers, default=0))[1:]
         problem = (
-            f"is not the total before it plus {quoted(column.name)}: correct it, or say which column is right "
-            "with --count-column or --cumulative-column"
+            f"is not the total before it plus {quoted(column.name)}: correct it, or say which column is "
+            "right with --count-column or --cumulative-column"
         )
         require(total, np.r_[True, np.isnan(steps) | (steps == expected)], problem)
     steps = np.diff(counts)
@@ -43,6 +43,9 @@ def failures_at_end(grid: Grid, numbers: Numbers, default: int) -> Counts:
         return np.full(len(grid), default)
     column = grid.column(Role.AT_END)
     values = numbers.with_gaps(replace(column, cells=[_TRUTHS.get(c.casefold(), c) for c in column.cells]))
+    if not (values == 0).any():
+        # Only the ones were filled in.
+        values[[not cell for cell in column.cells]] = 0
     require(column, (values == 0) | (values == 1), "must be 0 or 1")
     return values.astype(np.int64)
 

@@ -16,6 +16,10 @@ _TOTAL = re.compile(
 )
 _REMARK = re.compile(r"```.*|# .*|//.*|\(\d+ rows?( affected)?\)")
 _SENTENCE = re.compile(r"[^\W\d]{2,}:? +[^\W\d]{2,}.*|[^\W\d]+: .*|\*.*", re.DOTALL)
+_UNIT = re.compile(
+    r"[(\[]\D*[)\]]|[ymd]{2,4}([-/.][ymd]{2,4}){2}|[#%sdhn]|ms|utc|"
+    r"(cpu )?(sec|second|min|minute|hr|hour|day|week|month|date|count|number|unit|pc)s?"
+)
 _RULE = re.compile(r"[-=:+| ]{3,}")
 
 
@@ -49,7 +53,7 @@ class Grid:
         return self.columns[self.header.index(role)]
 
     def columns_for(self, role: Role) -> list[Column]:
-        return [self.columns[index] for index in self.header.columns.get(role, ())]
+        return [self.columns[index] for index in self.header.indexes(role)]
 
     def select(self, positions: Iterable[int]) -> "Grid":
         """Those rows, in that order."""
@@ -116,21 +120,27 @@ def _row_name_cells(header: Header) -> int:
 def _is_not_data(cells: list[str], header: Header, anchor: int, is_first: bool) -> bool:
     """Totals, units, remarks, and the header again where files were joined."""
     key = cells[anchor].strip()
+    if key and anchor > 0 and header.has(Role.SUMMARY, Role.CREATED) and not key.isalpha():
+        # An issue's title can look like anything.
+        return key == header.names[anchor] or (is_first and _is_unit(key))
     if key[:1].isdigit():
-        # The anchor may be summed too, with the label to its left. An issue's date never is.
-        label = cells[0].strip()
-        return anchor > 0 and len(label) < 20 and _is_total(label) and not re.search(r"\d[-/:]|\.\d+\.", key)
+        # The anchor may be summed too, with the label to its left.
+        return anchor > 0 and _is_total(cells[0].strip())
     filled = [cell.strip() for cell in cells if cell.strip()]
     if not filled or key == header.names[anchor] != "":
         return True
-    if _is_total(key) or (not key and any(map(_is_total, filled[:1] + filled[-1:]))):
+    if _is_total(key) or (not key and any(map(_is_total, filled))):
         return True
     if _REMARK.fullmatch(filled[0]) or all(map(_RULE.fullmatch, filled)):
         return True
     if len(filled) == 1 and _SENTENCE.fullmatch(filled[0]) and not _may_be_a_date(key):
         return True
-    is_units = is_first and not any(char.isdigit() for cell in filled for char in cell)
-    return is_units and (len(header.names) > 1 or key.startswith(("(", "[")) or key.isalpha())
+    has_digits = any(char.isdigit() for cell in filled for char in cell)
+    return is_first and not has_digits and any(map(_is_unit, filled))
+
+
+def _is_unit(cell: str) -> bool:
+    return _UNIT.fullmatch(cell.casefold()) is not None
 
 
 def _is_total(cell: str) -> bool:

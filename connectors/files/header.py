@@ -12,6 +12,7 @@ from connectors.files.sheet import Row, Sheet
 
 _ROWS_SEARCHED = 60
 _COLUMNS_SEARCHED = 2000
+_LONGEST_NAME = 200
 _OPTION_OF = {
     Role.TIME: "time_column",
     Role.COUNT: "count_column",
@@ -49,6 +50,13 @@ class Header:
     def has(self, *roles: Role) -> bool:
         return any(role in self.columns for role in roles)
 
+    def first_cells(self) -> list[str]:
+        """The row below the header."""
+        return next((cells for number, cells in _first_rows(self.sheet) if number > self.row), [])
+
+    def indexes(self, *roles: Role) -> list[int]:
+        return [index for role in roles for index in self.columns.get(role, ())]
+
     def index(self, role: Role) -> int:
         first, *others = self.columns[role]
         if others:
@@ -64,7 +72,7 @@ def best_header(sheet: Sheet, options: ReadOptions) -> Header | None:
     by_number = bool(wanted) and all(name.isdecimal() for name in wanted.values())
     best: Header | None = None
     for number, cells in _first_rows(sheet):
-        cells = [" ".join(cell.replace("\u200b", "").split()) for cell in cells]
+        cells = list(map(_tidy, cells))
         filled = [cell for cell in cells if cell]
         is_data = sum(cell[0].isdigit() for cell in filled) * 2 > len(filled)
         if best is None and is_data and by_number:
@@ -83,6 +91,10 @@ def check_named_columns(header: Header, options: ReadOptions) -> None:
     chosen = [header.index(role) for role in header.named]
     if len(set(chosen)) < len(chosen):
         raise ReadError(f"{listed(sorted(map(flag_of, header.named)))} must name different columns")
+
+
+def _tidy(name: str) -> str:
+    return "".join(filter(str.isprintable, " ".join(name[:_LONGEST_NAME].split())))
 
 
 def _wanted(options: ReadOptions) -> dict[Role, str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, tzinfo
 from functools import cache
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -40,13 +41,16 @@ def read_issue_list(
     header: Header, dated: int, options: ReadOptions, rule: FaultRule, zone: tzinfo
 ) -> FaultTable:
     """`dated` is the column that says when each issue was created."""
-    kept = {dated}.union(*(header.columns.get(role, ()) for role in ISSUE_ROLES))
-    is_doubtful = not (header.has(Role.CREATED, Role.SUMMARY) or Role.TYPE in header.named)
+    kept = {dated, *header.indexes(*ISSUE_ROLES)}
+    is_evident = header.has(Role.CREATED) and header.has(*ISSUE_ROLES)
+    is_doubtful = not (is_evident or header.named & {Role.CREATED, Role.TYPE} or _tracker(header) != _UNKNOWN)
     whole = read_grid(header, range(len(header.names)) if is_doubtful else sorted(kept), dated)
     grid = _distinct_issues(whole, dated)
     days = dates.read_days(grid.columns[dated], options.date_order, zone, grid.notes)
     if is_doubtful:
         _refuse_hidden_counts(grid, kept, days)
+    if dated not in header.indexes(Role.CREATED):
+        grid.notes.append(f"dated by {quoted(grid.columns[dated].name)}")
     tracker = _tracker(header)
     found = [day for day, is_bug in zip(days, _bugs(grid, tracker, rule), strict=True) if is_bug]
     # Any later issue shows that reports were still being taken.
@@ -70,18 +74,21 @@ def _tracker(header: Header) -> str:
 
 def _distinct_issues(grid: Grid, dated: int) -> Grid:
     """Without pull requests, and without the repeats of exports that overlap."""
-    positions: Iterable[int] = range(len(grid))
+    positions = list(range(len(grid)))
     if keys := grid.columns_for(Role.KEY):
         identity = [*keys, grid.columns[dated], *grid.columns_for(Role.SUMMARY)]
         first: dict[object, int] = {}
         for position, cells in enumerate(zip(*(column.cells for column in identity), strict=True)):
             first.setdefault(cells if cells[0] else position, position)
-        positions = first.values()
+        positions = list(first.values())
         if repeats := len(grid) - len(first):
             grid.notes.append(f"skipped {counted(repeats, 'repeated row')}")
     for column in grid.columns_for(Role.PULL_REQUEST):
-        positions = [at for at in positions if column.cells[at].casefold() in ("", "false", "0", "no")]
-    if not (positions := list(positions)):
+        issues = [at for at in positions if column.cells[at].casefold() in ("", "false", "0", "no")]
+        if pulls := len(positions) - len(issues):
+            grid.notes.append(f"skipped {counted(pulls, 'pull request')}")
+        positions = issues
+    if not positions:
         raise ReadError("the file lists only pull requests, which never count as faults")
     return grid if len(positions) == len(grid) else grid.select(positions)
 
@@ -91,9 +98,11 @@ def _refuse_hidden_counts(grid: Grid, understood: set[int], days: list[date]) ->
     if len(set(days)) < len(days):
         return
     ordered = sorted(days)
-    steps = {(later - earlier).days for earlier, later in zip(ordered, ordered[1:], strict=False)}
+    steps = {(later - earlier).days for earlier, later in pairwise(ordered)}
     others = [column for index, column in grid.columns.items() if index not in understood]
-    if any(map(numbers.is_numeric, others)) or (len(steps) == 1 and not grid.header.has(Role.TYPE)):
+    if any(map(numbers.is_numeric, others)) or (
+        len(steps) == 1 and not grid.header.has(Role.TYPE, Role.SUMMARY)
+    ):
         raise ReadError(
             f"cannot tell what a row is from the columns {listed(filter(None, grid.header.names))}: name the "
             "faults with --count-column or, if each row is one issue, its date with --created-column"
@@ -128,7 +137,7 @@ def _bugs(grid: Grid, tracker: str, rule: FaultRule) -> list[bool]:
     labels = _cells(grid, Role.LABELS)
     bugs = list(map(is_bug, kinds, labels, _cells(grid, Role.OUTCOME, Role.SEVERITY)))
     if not any(bugs):
-        seen = {"types (--bug-type)": kinds, "labels (--bug-label)": _split(sum(set(labels), ()), separator)}
+        seen = {"types (--bug-type)": kinds, "labels (--bug-label)": _split(chain(*labels), separator)}
         raise _no_bugs(len(grid), seen)
     if not all(bugs):
         others = Counter(kind for kind, bug in zip(kinds, bugs, strict=True) if kind and not bug)

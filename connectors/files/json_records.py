@@ -9,13 +9,14 @@ from connectors.files import limits
 from connectors.files.errors import ReadError
 from connectors.files.sheet import Sheet
 
-_START = re.compile(r'\s*(\[\s*[\[{\]]|\{\s*["}/\'])')
-_SPACE = re.compile(r"\s*")
+_START = re.compile(r"""\[\s*[\[{\]/]|\{\s*["}/']""")
+# Around a document: white space, comment lines, and the code fence of a chat or a README.
+_SPACE = re.compile(r"(?:\s+|(?:```|//).*)*+")
 _WRAPPERS = ("issues", "bugs", "items")
 
 
 def is_json(text: str) -> bool:
-    return _START.match(text) is not None
+    return _START.match(text, _past_space(text, 0)) is not None
 
 
 def json_sheet(text: str) -> Sheet:
@@ -37,15 +38,20 @@ def json_sheet(text: str) -> Sheet:
 def _documents(text: str) -> Iterator[Any]:
     """One document, or several in a row as `--paginate` and `--jq '.[]'` print them."""
     decoder, position = json.JSONDecoder(), 0
-    while (space := _SPACE.match(text, position)) and space.end() < len(text):
+    while (position := _past_space(text, position)) < len(text):
         try:
-            document, position = decoder.raw_decode(text, space.end())
+            document, position = decoder.raw_decode(text, position)
         except json.JSONDecodeError as error:
             where = f"line {error.lineno}, column {error.colno}"
             raise ReadError(f"{where}: the JSON is not valid ({error.msg})") from None
         except (RecursionError, ValueError):
             raise ReadError("the JSON is nested too deeply, or holds a number that is too long") from None
         yield document
+
+
+def _past_space(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
 
 
 def _records(document: Any) -> Iterator[dict[str, Any]]:

@@ -5,11 +5,12 @@ from datetime import tzinfo
 from connectors.fault_rule import FaultRule
 from connectors.files import names
 from connectors.files.errors import ReadError, listed, quoted
+from connectors.files.grid import read_grid
 from connectors.files.header import FAULT_ROLES, Header
 from connectors.files.issue_list import ISSUE_ROLES, read_issue_list
 from connectors.files.names import Role
 from connectors.files.options import ReadOptions
-from connectors.files.series import holds_dates, read_series, series_grid
+from connectors.files.series import holds_dates, read_series
 from connectors.files.table import FaultTable
 
 
@@ -23,14 +24,13 @@ def read_layout(header: Header, options: ReadOptions, rule: FaultRule, zone: tzi
         raise _unknown_layout(header)
     if (role := _role_that_dates_issues(header)) is not None:
         return read_issue_list(header, header.index(role), options, rule, zone)
-    grid = series_grid(header)
     if not header.has(Role.COUNT, Role.CUMULATIVE, Role.GAP):
-        role = Role.FAILURE_TIME if header.has(Role.FAILURE_TIME) else Role.TIME
-        if holds_dates(grid.column(role)):
-            return read_issue_list(header, header.index(role), options, rule, zone)
-        if role is Role.TIME and not header.has(Role.AT_END, Role.FAILURE_NUMBER) and not options.time_is:
+        index = header.index(Role.FAILURE_TIME if header.has(Role.FAILURE_TIME) else Role.TIME)
+        if holds_dates(read_grid(header, [index], index).columns[index]):
+            return read_issue_list(header, index, options, rule, zone)
+        if not (header.has(Role.FAILURE_TIME, Role.AT_END, Role.FAILURE_NUMBER) or options.time_is):
             raise _unknown_layout(header)
-    return read_series(grid, options, zone)
+    return read_series(header, options, zone)
 
 
 def _rows_are_events(header: Header) -> bool:
@@ -44,19 +44,16 @@ def _role_that_dates_issues(header: Header) -> Role | None:
         return Role.CREATED
     if header.named & FAULT_ROLES or header.has(Role.FAILURE_TIME, Role.GAP):
         return None
-    lists_issues = header.has(Role.KEY, Role.SUMMARY)
-    counts = [
-        header.names[at] for role in (Role.COUNT, Role.CUMULATIVE) for at in header.columns.get(role, ())
-    ]
-    if header.has(Role.CREATED) and (lists_issues or not counts):
-        if header.has(Role.TIME) and not header.has(*ISSUE_ROLES):
-            # In `Week, Created, Resolved`, Created is a count.
-            raise _unknown_layout(header)
+    counts = [header.names[index] for index in header.indexes(Role.COUNT, Role.CUMULATIVE)]
+    if header.has(Role.CREATED) and not counts and header.has(Role.TIME) and not header.has(*ISSUE_ROLES):
+        # In `Week, Created, Resolved`, Created is a count.
+        raise _unknown_layout(header)
+    describes_issues = header.has(Role.SUMMARY, Role.SEVERITY)
+    has_no_counts = all(map(names.says_one_fault, counts)) and (describes_issues or not counts)
+    if header.has(Role.CREATED) and (has_no_counts or (header.has(Role.KEY) and header.has(Role.TYPE))):
         return Role.TIME if Role.TIME in header.named else Role.CREATED
-    is_bug_number = header.has(Role.SUMMARY, Role.SEVERITY) and all(map(names.says_one_fault, counts))
-    if is_bug_number and any(names.says_date(header.names[at]) for at in header.columns.get(Role.TIME, ())):
-        return Role.TIME
-    return None
+    is_dated = any(names.says_date(header.names[index]) for index in header.indexes(Role.TIME))
+    return Role.TIME if has_no_counts and describes_issues and is_dated else None
 
 
 def _unknown_layout(header: Header) -> ReadError:
@@ -66,7 +63,7 @@ def _unknown_layout(header: Header) -> ReadError:
             f"row {header.row} holds data, but no header is above it: add one such as {quoted('date,faults')}, "
             "or give the columns' numbers, as in --time-column 1 --count-column 2"
         )
-    if header.has(Role.KEY, Role.SUMMARY) and not header.has(Role.TIME):
+    if header.has(Role.KEY, Role.SUMMARY) and sum(map(header.has, ISSUE_ROLES)) > 1:
         return ReadError(
             f"the issues have no creation date among {listed(present)}: export it too (Created in Jira, "
             "Opened in Bugzilla, createdAt with gh), or name it with --created-column"

@@ -7,6 +7,7 @@ MAX_BYTES = 256 * 2**20
 MAX_ROWS = 2**20
 """As many as a spreadsheet holds."""
 MAX_CELLS = 50_000_000
+MAX_COLUMNS = 2**14
 MAX_SERIES_COLUMNS = 256
 """For counts and failure times. Lists of issues may be wider, as few of their columns are kept."""
 

@@ -66,6 +66,7 @@ _NAMES = (
     (Role.KEY, "(issue|workitem)?key|vorgangsschlussel|cledeticket|clavedeincidencia"),
     (Role.KEY, "(bug|issue|defect|ticket)(id|no|number)|id|iid|number"),
     (Role.SUMMARY, "summary|title|subject|shortdesc|shortshortdesc|zusammenfassung|resume|resumen"),
+    (Role.SUMMARY, "description"),
     (Role.OUTCOME, "resolution|statereason|(bug)?status|state|losung|resolucion"),
     (Role.SEVERITY, "(bug)?severity"),
     (Role.PULL_REQUEST, "(is)?pullrequest"),
@@ -103,6 +104,11 @@ def says_date(name: str) -> bool:
 def says_calendar(name: str) -> bool:
     """Whether the column numbers days, weeks or the like."""
     return re.fullmatch(_CALENDAR, squeezed(name)) is not None
+
+
+def says_unit_of_time(name: str) -> bool:
+    """`days` may measure an interval, while `day` names one."""
+    return squeezed(name).endswith("s")
 
 
 def says_period_end(name: str) -> bool:

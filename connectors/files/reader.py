@@ -95,8 +95,7 @@ def _choose_header(sheets: list[Sheet], options: ReadOptions) -> Header:
 
 
 def _is_aligned(header: Header) -> bool:
-    below = next((cells for number, cells in header.sheet.rows() if number > header.row), [])
-    return is_sufficient(header) and len(below) - len(header.names) in (0, 1)
+    return is_sufficient(header) and len(header.first_cells()) - len(header.names) in (0, 1)
 
 
 def _only_sheet(headers: list[Header]) -> Header:
@@ -112,7 +111,7 @@ def _has_data(header: Header) -> bool:
     if len(header.columns) > 1:
         return True
     index = next(iter(header.columns.values()))[0]
-    below = next((cells for number, cells in header.sheet.rows() if number > header.row), [])
+    below = header.first_cells()
     return index < len(below) and below[index][:1].isdigit()
 
 

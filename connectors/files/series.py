@@ -9,7 +9,7 @@ import numpy as np
 from connectors.files import dates, limits, names, time_axis
 from connectors.files.covariates import read_covariates
 from connectors.files.errors import ReadError, counted, quoted
-from connectors.files.fault_columns import fault_counts, failures_at_end, without_tail
+from connectors.files.fault_columns import failures_at_end, fault_counts, without_tail
 from connectors.files.grid import Column, Grid, read_grid
 from connectors.files.header import Header
 from connectors.files.names import Role
@@ -22,7 +22,7 @@ _TIME_ROLES = (Role.FAILURE_TIME, Role.GAP, Role.TIME)
 _SERIES_ROLES = (*_TIME_ROLES, Role.COUNT, Role.CUMULATIVE, Role.AT_END, Role.FAILURE_NUMBER)
 
 
-def series_grid(header: Header) -> Grid:
+def _series_grid(header: Header) -> Grid:
     width = max(index for index, name in enumerate(header.names) if name or index == 0) + 1
     width = max(width, *(max(found) + 1 for found in header.columns.values()))
     limits.check_amount(width, limits.MAX_SERIES_COLUMNS, "columns")
@@ -30,7 +30,8 @@ def series_grid(header: Header) -> Grid:
     return without_tail(read_grid(header, range(width), anchor), anchor)
 
 
-def read_series(grid: Grid, options: ReadOptions, zone: tzinfo) -> FaultTable:
+def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTable:
+    grid = _series_grid(header)
     rows = len(grid)
     numbers = Numbers(grid, options.decimal)
     grid = _with_settled_roles(grid, numbers)
@@ -101,8 +102,8 @@ def _with_settled_roles(grid: Grid, numbers: Numbers) -> Grid:
 
 
 def _unnamed_time_column(grid: Grid, numbers: Numbers) -> int | None:
-    """A column of dates under a name that is not known. Rows are never taken as even where one may be time."""
-    known = {index for role in _SERIES_ROLES for index in grid.header.columns.get(role, ())}
+    """A column of dates under a name that is not known. A column that may be time is not passed over."""
+    known = grid.header.indexes(*_SERIES_ROLES)
     others = {index: column for index, column in grid.columns.items() if index not in known}
     dated = [index for index, column in others.items() if holds_dates(column)]
     if len(dated) == 1:
@@ -158,6 +159,7 @@ def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: Numbers) -
         if not (fault_counts(first, numbers).any() or failures_at_end(first, numbers, default=0).any()):
             # A row for the origin, as charts want one.
             grid, values = grid.select(range(1, len(grid))), values[1:]
+    _check_no_idle_ties(grid, values, numbers)
     is_numbered = has_counts and names.says_calendar(column.name) and options.time_is is None
     numbered = time_axis.numbered_axis(values, column.name) if is_numbered else None
     return grid, numbered or time_axis.axis_of_ends(values, "counts by end time")
@@ -184,7 +186,7 @@ def _is_newest_first(grid: Grid, values: Floats, are_widths: bool) -> bool:
     # Widths have no order of their own: it shows in row numbers, or in the quiet time after the last failure.
     countdown = [str(number) for number in range(len(grid), 0, -1)]
     quiet_first = ["0"] + ["1"] * (len(grid) - 1)
-    measured = {index for role in _SERIES_ROLES for index in grid.header.columns.get(role, ())}
+    measured = grid.header.indexes(*_SERIES_ROLES)
     if any(column.cells == countdown for index, column in grid.columns.items() if index not in measured):
         return len(grid) > 3
     has_no_counts = all(set(column.cells) == {"0"} for column in grid.columns_for(Role.COUNT))
@@ -202,6 +204,13 @@ def _check_gaps_agree(grid: Grid, times: Floats, numbers: Numbers) -> None:
         "is not the step in the failure times: say which is right, with --failure-time-column or --gap-column"
     )
     require(column, ~(abs(np.diff(times, prepend=0) - gaps) > rounding), problem)
+
+
+def _check_no_idle_ties(grid: Grid, ends: Floats, numbers: Numbers) -> None:
+    """Only tied failures, or the end of observation after them, repeat an end time."""
+    if grid.header.has(Role.COUNT, Role.CUMULATIVE) and not failures_at_end(grid, numbers, default=0).any():
+        problem = "is the same as the time before it: join the rows or, for widths, pass --time-is width"
+        require(grid.column(Role.TIME), np.r_[True, np.diff(ends) > 0], problem)
 
 
 def _check_widths(column: Column, axis: Axis, faults: Counts) -> None:

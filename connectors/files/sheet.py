@@ -25,6 +25,7 @@ class Sheet:
         for number, record in enumerate(self.records(), start=1):
             cells += len(record)
             limits.check_amount(number, limits.MAX_ROWS, "rows")
+            limits.check_amount(len(record), limits.MAX_COLUMNS, "columns")
             limits.check_amount(cells, limits.MAX_CELLS, "cells")
             if any(map(str.strip, record)):
                 yield number, record

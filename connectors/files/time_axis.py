@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from connectors.files import names
 from connectors.files.date_spellings import is_month_end
 from connectors.files.grid import Column
 from connectors.files.numbers import is_whole, never_falls, require
@@ -54,6 +55,8 @@ def ends_or_widths(column: Column, values: Floats, spelled_as_widths: bool) -> L
         # End times with a slip in them still run mostly one way, and shuffled ones are still even.
         is_mixed = min(rises, falls) > max(0.2 * (rises + falls), 0 if spelled_as_widths else 1)
         are_widths = is_mixed and not is_even
+    if names.says_calendar(column.name) and not names.says_unit_of_time(column.name):
+        are_widths = False
     if are_widths:
         return "width"
     against = steps < 0 if rises >= falls else steps > 0
