@@ -56,6 +56,7 @@ def states(scope: Scope) -> dict[int, State]:
         return select("relmon_trend_state", f'state="{state}"') + " == 1"
 
     fit, faults = select("relmon_fit_success"), select("relmon_faults_observed")
+    unreadable = f"{select('relmon_sync_success', FAULT_SOURCES)} == 0"
     ordered = (
         State("Reliability dropped", "red", f"{select('relmon_reliability_drop')} == 1"),
         State("Goal not met", "orange", f"{select('relmon_goal_met')} == 0"),
@@ -63,8 +64,8 @@ def states(scope: Scope) -> dict[int, State]:
         State("Worsening", "orange", trend("worsening")),
         State("Stale", "yellow", f"{fit} unless on (repo) {faults}"),
         State("Fit failed", "yellow", f"{fit} == 0"),
-        State("Sync failing", "yellow", f"{select('relmon_sync_success', FAULT_SOURCES)} == 0"),
-        State("Syncing", "gray", f"{select('relmon_target_info')} unless on (repo) {fit}"),
+        State("Sync failing", "yellow", unreadable),
+        State("Syncing", "gray", f"{select('relmon_target_info')} unless on (repo) ({fit} or {unreadable})"),
         State("No faults", "gray", f"{faults} == 0"),
         State("Too few faults", "gray", trend("too_few_faults")),
         State("Steady", "blue", trend("steady")),

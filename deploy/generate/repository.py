@@ -156,16 +156,16 @@ def _history() -> Panels:
         NO_ESTIMATE,
     )
     yield panels.with_band(forecast, "Expected", _LOWER, _UPPER)
-    trusted = history("relmon_residual_trusted")
+    estimate, trusted = history("relmon_residual_faults"), history("relmon_residual_trusted")
+    lines = {"Expected": f"{estimate} and {trusted} == 1", "Not trusted": f"{estimate} and {trusted} == 0"}
     residual = graph(
         "Faults left to find",
         "Residual faults with their 90% band. Decide nothing on the grey line: the data did not support "
         "it. The band has no top where the data set no bound. A new window starts a new count.",
         {
             _LOWER: history("relmon_residual_faults_lower"),
-            "Expected": f"{history('relmon_residual_faults')} and {trusted} == 1",
+            "{{line}}": " or ".join(labelled(query, "line", name) for name, query in lines.items()),
             _UPPER: f"{history('relmon_residual_faults_upper')} < Inf",
-            "Not trusted": f"{history('relmon_residual_faults')} and {trusted} == 0",
             "Goal": history("relmon_goal_max_residual_faults"),
         },
         "Cannot tell",
