@@ -40,7 +40,7 @@ def counted(value: float, noun: str) -> str:
 def when(time: float, facts: Facts) -> str:
     """The date on which a series time falls, or the time itself where the data have no dates."""
     if facts.start is None:
-        return f"time {time:g}"
+        return f"time {amount(time)}" if time >= 1000 else f"time {time:g}"
     return (facts.start + timedelta(days=int(time))).isoformat()
 
 
