@@ -52,6 +52,20 @@ def report_simulated(streams: int) -> None:
             )
 
 
+def report_surges(streams: int) -> None:
+    """A tripling that lasts 30 days: one alarm should cover it, and end soon after."""
+    print("\n| Faults a day | 30-day surges caught | Of those, with a second alarm | Median days to clear |")
+    print("|---|---|---|---|")
+    random = np.random.default_rng(3)
+    for rate in RATES:
+        rates = np.repeat([rate, 3 * rate, rate], [YEAR, 30, 120])
+        runs = [drop_episodes(steady_stream(random, rates, len(rates))) for _ in range(streams)]
+        caught = [found for run in runs if (found := [d for d in run if YEAR <= d.raised < YEAR + 37])]
+        again = np.mean([len(drops) > 1 for drops in caught])
+        clear = np.median([(drops[-1].cleared or len(rates)) - (YEAR + 30) for drops in caught])
+        print(f"| {rate:g} | {len(caught) / streams:.0%} | {again:.0%} | {clear:g} |")
+
+
 def report_real(histories: dict[str, FaultData]) -> None:
     print(
         "\n| History | Years | Faults a day | Alarms a year: low | normal | high | Days in alarm (normal) |"
@@ -81,6 +95,7 @@ def main() -> None:
     parser.add_argument("--streams", type=int, default=600)
     arguments = parser.parse_args()
     report_simulated(arguments.streams)
+    report_surges(arguments.streams // 2)
     if arguments.histories:
         report_real(load_histories(arguments.histories))
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from estimation.data import FaultData
+from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit
 from estimation.residuals import Residual
 from estimation.residuals.posterior import Posterior
@@ -14,6 +15,8 @@ from estimation.trend import trend
 
 # Advice looks this many window lengths ahead. Further out, the curves say more than the data do.
 REACH = 2.0
+# Virtual testing supposes its own future data, so it may look further.
+VIRTUAL_REACH = 4.0
 PRECISION = 0.01
 
 
@@ -29,6 +32,13 @@ class Advice:
     """Why a time that was asked for is missing, in plain sentences."""
 
 
+class _Goal(NamedTuple):
+    least: float
+    horizon: float
+    now: float | None
+    """The forecast's reliability, where one is given."""
+
+
 def release_advice(
     data: FaultData,
     fits: Sequence[Fit],
@@ -39,42 +49,38 @@ def release_advice(
     max_residual: float | None = None,
     reliability: float | None = None,
 ) -> Advice:
-    """`reliability` is the forecast's over `horizon`. Given that, the advice starts from it, not a model's."""
+    """`fits` are ranked, best first. `reliability` is the forecast's over `horizon`.
+
+    Given that, the advice starts from it and not from a model's. Dates need a trusted residual.
+    """
     _check_goals(min_reliability, horizon, max_residual)
+    if reliability is not None and not 0 <= reliability <= 1:
+        raise ValueError(f"reliability must be a chance from 0 to 1, not {reliability:g}")
     asked = min_reliability is not None or max_residual is not None
     posterior = Posterior(data) if left.trusted and asked else None
     reach = REACH * data.end
     until_reliability = until_residual = virtual_testing = None
     missing = []
     if min_reliability is not None:
-        if reliability is not None and reliability >= min_reliability:
-            until_reliability = virtual_testing = 0.0
-        else:
-            virtual_testing = _virtual_testing(data, fits, min_reliability, horizon, reliability)
-            if posterior:
-                until_reliability = _until_reliable(posterior, min_reliability, horizon, reliability, reach)
-            elif virtual_testing == 0:
-                until_reliability = 0.0
+        goal = _Goal(min_reliability, horizon, reliability)
+        until_reliability, virtual_testing = _reliability_times(data, fits, posterior, goal, reach)
         if until_reliability is None:
             missing.append("reliability")
     if max_residual is not None:
-        if posterior:
-            until_residual = _until_few_left(posterior, max_residual, reach)
+        until_residual = _until_few_left(posterior, max_residual, reach) if posterior else None
         if until_residual is None:
             missing.append("residual")
     return Advice(until_reliability, until_residual, virtual_testing, _explain(missing, left))
 
 
 def virtual_testing_time(data: FaultData, model: Fit, min_reliability: float, horizon: float) -> float | None:
-    """The fault-free time after which the refitted model meets the goal (Li, Dohi and Okamura 2022).
+    """The fault-free time after which the refitted model meets the goal (Li, Dohi and Okamura 2022)."""
 
-    It is 0 if the model meets it now, and None if 20 times the data's length is not enough.
-    """
-    _check_goals(min_reliability, horizon, None)
-    return _first_time(
-        lambda quiet: refit_after_quiet(data, model, quiet).reliability(horizon) >= min_reliability,
-        reach=20 * data.end,
-    )
+    def met(quiet: float) -> bool:
+        refitted = refit_after_quiet(data, model, quiet)
+        return refitted.status != "failed" and refitted.reliability(horizon) > min_reliability
+
+    return _first_time(met, VIRTUAL_REACH * data.end)
 
 
 def refit_after_quiet(data: FaultData, model: Fit, quiet: float) -> Fit:
@@ -96,40 +102,45 @@ def _check_goals(min_reliability: float | None, horizon: float, max_residual: fl
         raise ValueError(f"max_residual must be a number from 0 up, not {max_residual:g}")
 
 
-def _virtual_testing(
-    data: FaultData, fits: Sequence[Fit], goal: float, horizon: float, reliability: float | None
-) -> float | None:
+def _reliability_times(
+    data: FaultData, fits: Sequence[Fit], posterior: Posterior | None, goal: _Goal, reach: float
+) -> tuple[float | None, float | None]:
+    """The time at the present pace, and the time if no fault comes."""
+    if goal.now is not None and goal.now >= goal.least:
+        return 0.0, 0.0
+    quiet = _virtual_testing(data, fits, goal)
+    if posterior is None:
+        return (0.0 if quiet == 0 else None), quiet
+    usual = _until_reliable(posterior, goal, reach)
+    # Finding no fault is never the slower way.
+    return usual, min((time for time in (quiet, usual) if time is not None), default=None)
+
+
+def _virtual_testing(data: FaultData, fits: Sequence[Fit], goal: _Goal) -> float | None:
     """The paper's calculation, made to claim no more than the trend and the forecast support."""
     usable = [one for one in fits if one.status != "failed" and not one.covariates]
     model = usable[0] if usable and trend(data).state == "improving" else fit(data, "hpp")
     if model.status == "failed":
         return None
-    # Where the forecast expects more faults than the model does, the model's are scaled up to match.
-    caution = 1.0
-    if reliability:
-        caution = max(-math.log(reliability) / max(model.expected(horizon), 1e-12), 1.0)
-
-    def met(quiet: float) -> bool:
-        refitted = refit_after_quiet(data, model, quiet)
-        return refitted.status != "failed" and caution * refitted.expected(horizon) <= -math.log(goal)
-
-    return _first_time(met, REACH * data.end)
+    allowed = -math.log(goal.least)
+    if goal.now is not None:
+        # Where the forecast expects more faults than the model does, the model's must fall as many times.
+        allowed *= min(model.expected(goal.horizon) / -math.log(max(goal.now, 1e-300)), 1.0)
+    return virtual_testing_time(data, model, math.exp(-allowed), goal.horizon)
 
 
-def _until_reliable(
-    posterior: Posterior, goal: float, horizon: float, reliability: float | None, reach: float
-) -> float | None:
-    def reliability_after(wait: float, scale: float) -> float:
-        expected = np.diff(posterior.cumulative(np.array([wait, wait + horizon])))
-        return float(np.exp(-scale * np.maximum(expected, 0)).mean())
+def _until_reliable(posterior: Posterior, goal: _Goal, reach: float) -> float | None:
+    def expected_after(wait: float) -> Floats:
+        return np.maximum(np.diff(posterior.cumulative(np.array([wait, wait + goal.horizon]))), 0)
 
     # The curves give the pace of the decline, and the forecast the level from which it starts.
     scale: float | None = 1.0
-    if reliability:
-        scale = _first_time(lambda scale: reliability_after(0, scale) <= reliability, reach=100)
+    if (now := goal.now) is not None:
+        expected = expected_after(0)
+        scale = _first_time(lambda scale: np.exp(-scale * expected).mean() <= max(now, 1e-300), reach=100)
     if scale is None:
         return None
-    return _first_time(lambda wait: reliability_after(wait, scale) >= goal, reach)
+    return _first_time(lambda wait: np.exp(-scale * expected_after(wait)).mean() >= goal.least, reach)
 
 
 def _until_few_left(posterior: Posterior, goal: float, reach: float) -> float | None:

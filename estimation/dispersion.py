@@ -25,6 +25,7 @@ def dispersion(data: FaultData) -> Dispersion:
 
     Given the faults of three blocks, Poisson counts put a binomial share of them in the middle one.
     """
+    data = _busy_stretch(data)
     ends, counts = binned(data, _block_ends(data), split_empty=bool(data.failure_at_end.any()))
     widths = np.diff(ends, prepend=0.0)
     faults = _sums_of_three(counts)
@@ -38,6 +39,18 @@ def dispersion(data: FaultData) -> Dispersion:
     informative = (weights @ faults) ** 2 / ((weights * faults) ** 2).sum()
     # Overlapping triples are worth about half as many independent ones.
     return Dispersion(max(float(factor), 1.0), max(float(informative) / 2, 1.0))
+
+
+def _busy_stretch(data: FaultData) -> FaultData:
+    """Leaves out a long silence at either end. In coarse blocks, a whole curve would pass for one burst."""
+    found = np.cumsum(data.counts, dtype=float)
+    early, late = np.searchsorted(found, found[-1] * np.array([0.05, 0.95]))
+    margin = (data.time[late] - data.time[early]) / 2
+    first, last = np.searchsorted(data.time, [data.time[early] - margin, data.time[late] + margin])
+    first, last = max(first - WEEK, 0), min(last + WEEK, len(data) - 1)
+    if data.time[last] == data.time[first]:
+        return data
+    return data.head(last + 1).since(first)
 
 
 def _block_ends(data: FaultData) -> Floats:

@@ -22,7 +22,7 @@ _LIMITS = Limits()
 
 _FIRST_OF_A_LINE = re.compile(
     r"""
-    (?: .*[@/] | (?:(?!v\d)[a-z][a-z0-9]*[-_\ ]|[a-z]+\.)* )   # a package or words: pkg@, cli/, release-
+    (?: .*[@/] | (?:(?!v\d+_)[a-z][a-z0-9]*[-_\ ]|[a-z]+\.)* )   # a package or words: pkg@, cli/, release-
     (?: [a-z]+\.? )?                            # v, v., go
     \d{1,4} [._] \d+ (?: [._]0 ){0,2}
     (?: [-._]? (?:final|release|ga|stable|lts) )?
@@ -55,5 +55,6 @@ def auto_window(data: FaultData, line_starts: Iterable[int], limits: Limits = _L
     with_faults_to_spare = starts[faults_left >= 2 * limits.fewest_faults].max(initial=0.0)
     earliest = min(max(data.end - limits.most_days, 0.0), with_faults_to_spare)
     # The start moves in steps, so that the estimates do not drift from day to day.
-    first = int(np.searchsorted(starts, earliest // STEP_DAYS * STEP_DAYS, side="right")) - 1
+    earliest -= earliest % STEP_DAYS
+    first = int(np.searchsorted(data.time, earliest, side="right")) if earliest else 0
     return max([first, *usable])

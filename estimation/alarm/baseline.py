@@ -7,6 +7,7 @@ from typing import NamedTuple
 HALF_LIFE_FAULTS = 40
 SHORTEST_HALF_LIFE = 28
 LONGEST_HALF_LIFE = 120
+HALF_LIFE_AFTER_SHIFT = 21
 # Whatever their length, a half-life spans this many intervals.
 FEWEST_INTERVALS = 6
 PATTERN_DECAY = 0.5 ** (1 / 365)
@@ -44,9 +45,10 @@ class Baseline:
     def weekday_factor(self, weekday: int | None) -> float:
         if weekday is None:
             return 1.0
-        return (self._weekday_faults[weekday] + PRIOR_WEEKDAY_FAULTS) / (
-            self._weekday_expected[weekday] + PRIOR_WEEKDAY_FAULTS
-        )
+        # Against the whole week's level, or a surge would be learned as seven busy weekdays.
+        level = (sum(self._weekday_faults) + 1) / (sum(self._weekday_expected) + 1)
+        usual = level * self._weekday_expected[weekday]
+        return (self._weekday_faults[weekday] + PRIOR_WEEKDAY_FAULTS) / (usual + PRIOR_WEEKDAY_FAULTS)
 
     def learn(
         self, count: float, width: float, days: float, weekday: int | None, usual: Usual | None
@@ -72,6 +74,13 @@ class Baseline:
         self._faults = decay * self._faults + count
         self._exposure = decay * self._exposure + exposure
         self._intervals = decay * self._intervals + 1
+
+    def forget(self, days: float) -> None:
+        """Lets go of the old rate faster, so that what is left of a shift does not raise a second alarm."""
+        decay = 0.5 ** (days / HALF_LIFE_AFTER_SHIFT)
+        self._faults *= decay
+        self._exposure *= decay
+        self._intervals *= decay
 
     def _half_life(self, days: float) -> float:
         """In intervals."""

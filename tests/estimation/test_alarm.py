@@ -1,0 +1,128 @@
+import numpy as np
+import pytest
+
+from benchmarks.alarm_rates import false_alarms_a_year, median_delay
+from benchmarks.simulated import by_week, steady_stream, with_exact_times
+from estimation import FaultData, drop_signal
+from estimation.alarm import drop_episodes
+
+
+def stream(rates, days, seed=1):
+    rates = np.repeat(rates, days)
+    return steady_stream(np.random.default_rng(seed), rates, len(rates))
+
+
+def daily(*runs):
+    counts = np.concatenate(runs)
+    return FaultData(np.arange(1, len(counts) + 1), counts)
+
+
+def with_today(data, elapsed, faults):
+    return FaultData(np.append(data.time, data.end + elapsed), np.append(data.faults, faults))
+
+
+@pytest.mark.parametrize(("rate", "most_days"), [(0.2, 30), (1, 10), (5, 4)])
+def test_false_alarms_are_rare_and_a_tripling_is_caught(rate, most_days):
+    assert false_alarms_a_year(rate, "normal", streams=25) <= 1
+    assert median_delay(rate, "normal", streams=80) <= most_days
+
+
+def test_higher_sensitivity_raises_more_alarms():
+    low, normal, high = (false_alarms_a_year(1, level, streams=15) for level in ("low", "normal", "high"))
+    assert low < normal < high
+
+
+def test_an_unknown_sensitivity_is_refused():
+    with pytest.raises(ValueError, match="low, normal, high, not 'max'"):
+        drop_signal(daily([1, 2]), "max")
+
+
+def test_a_surge_is_one_alarm_that_tells_its_start_and_size():
+    (drop,) = drop_episodes(daily([4] * 200, [12] * 30, [4] * 100))
+    assert drop.onset == 200 <= drop.raised <= 204
+    assert 230 <= drop.cleared <= 237
+    assert drop.ratio == pytest.approx(3, rel=0.05)
+
+
+def test_a_noisy_surge_seldom_flaps():
+    runs = [drop_episodes(stream([1, 3, 1], [200, 30, 20], seed)) for seed in range(80)]
+    alarms = np.array([sum(drop.raised >= 200 for drop in run) for run in runs])
+    assert (alarms == 1).mean() >= 0.85
+    assert (alarms > 1).mean() <= 0.08
+
+
+def test_a_lasting_shift_becomes_the_new_usual():
+    (drop,) = drop_episodes(daily([4] * 200, [12] * 300))
+    assert 242 <= drop.cleared <= 270
+
+
+def test_a_burst_in_a_quiet_project_clears_after_three_silent_weeks():
+    (drop,) = drop_episodes(daily(*[[1] + [0] * 49] * 8, [9], [0] * 100))
+    assert (drop.raised, drop.cleared) == (400, 421)
+
+
+def test_a_flood_does_not_deafen_the_alarm():
+    drops = drop_episodes(daily([2] * 200, [500], [2] * 30, [7] * 20))
+    assert [drop.onset for drop in drops] == [200, 231]
+
+
+def test_a_fall_raises_nothing():
+    assert not drop_signal(daily([10] * 200, [3] * 100, [0] * 100)).any()
+
+
+def test_busy_weekdays_are_not_a_rise():
+    assert not drop_signal(daily(*[[150, 100, 100, 100, 80, 5, 5]] * 60))[56:].any()
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("elapsed", [0.001, 0.5])
+def test_a_burst_today_raises_the_alarm_today(seed, elapsed):
+    assert drop_signal(with_today(stream([1], [200], seed), elapsed, 30))[-1]
+
+
+def test_two_bugs_just_after_midnight_seldom_tip_the_balance():
+    pasts = [past for seed in range(100) if not drop_signal(past := stream([1], [120], seed))[-1]]
+    assert not any(drop_signal(with_today(past, 0.001, 2))[-1] for past in pasts)
+
+
+def test_a_quiet_morning_does_not_clear_the_alarm():
+    data = daily([4] * 200, [12] * 10, [4] * 30)
+    (drop,) = drop_episodes(data)
+    assert drop_signal(with_today(data.head(drop.cleared), 0.9, 0))[-1]
+
+
+def forms(data):
+    weekly = by_week(data)
+    starts = np.unique(np.append(0, np.random.default_rng(1).integers(len(data), size=90)))
+    return {
+        "daily": data,
+        "weeks": weekly,
+        "weeks in days": FaultData(weekly.time * 7, weekly.faults),
+        "uneven": FaultData(np.append(starts[1:], data.end), np.add.reduceat(data.faults, starts)),
+        "exact": with_exact_times(np.random.default_rng(1), data),
+    }
+
+
+FORMS = forms(stream([0.5, 3, 0.5], [210, 28, 112]))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_surge_is_caught_and_cleared_in_any_form(form):
+    data = FORMS[form]
+    signal, days = drop_signal(data), data.time / data.end * 350
+    assert signal[(days > 210) & (days <= 245)].any()
+    assert not signal[-1]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_interval_is_judged_from_its_past_alone(form):
+    data = FORMS[form]
+    signal = drop_signal(data)
+    for size in range(1, len(data), 3):
+        assert (drop_signal(data.head(size)) == signal[:size]).all()
+
+
+def test_tied_failure_times_give_a_finite_ratio():
+    time = np.concatenate([np.arange(1, 60), [75] * 20])
+    (drop,) = drop_episodes(FaultData(time, 0 * time, 0 * time + 1))
+    assert 1 < drop.ratio < 100
