@@ -1,8 +1,10 @@
 """Wording that only the pages need."""
 
+import math
 from datetime import UTC, datetime
+from itertools import pairwise
 
-from monitor.assessment.results import Facts
+from monitor.assessment.results import Charts, Facts
 from monitor.wording import amount, chance, counted
 
 _MODELS = {
@@ -29,6 +31,12 @@ _COVARIATES = {
     "ci_failures": "CI failures",
     "ci_minutes": "CI minutes",
 }
+_METHODS = {
+    "steady_rate": "The rate has always been the same",
+    "recent_rate": "The recent rate holds",
+    "trend": "The recent rise or fall goes on",
+    "growth_curve": "Faults run out along a growth curve",
+}
 _SECONDS_A_DAY = 86400
 
 
@@ -38,6 +46,24 @@ def model_title(name: str) -> str:
 
 def covariate_title(name: str) -> str:
     return _COVARIATES.get(name, name)
+
+
+def method_title(name: str) -> str:
+    return _METHODS.get(name, name)
+
+
+def bins_title(charts: Charts, facts: Facts) -> str:
+    """The last bin is left aside: it may be a day that is not over."""
+    if charts.bins_are_weeks:
+        return "Faults each week"
+    first, *others = [right - left for left, right in pairwise(charts.bin_edges)]
+    if not all(math.isclose(width, first, rel_tol=1e-3) for width in others[:-1]):
+        return "Faults in each interval"
+    return f"Faults every {span(first, facts).removeprefix('1 ')}"
+
+
+def between(lower: float, upper: float) -> str:
+    return amount(lower) if lower == upper else f"{amount(lower)} to {amount(upper)}"
 
 
 def duration(seconds: float) -> str:
@@ -68,9 +94,13 @@ def faults_left(residual: float | None) -> str:
 
 
 def change(factor: float) -> str:
+    if factor > 100:
+        return "over ×100"
+    if factor < 0.01:
+        return "under ×0.01"
     if factor >= 3:
         return f"×{factor:,.0f}" if factor >= 10 else f"×{factor:.1f}"
-    return f"{max(factor, 0.01) - 1:+z.0%}".replace("-", "−")
+    return f"{factor - 1:+z.0%}".replace("-", "−")
 
 
 def shortened(text: str, longest: int) -> str:

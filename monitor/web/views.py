@@ -17,11 +17,15 @@ def report_html(target: TargetState) -> str:
 def repository_html(target: TargetState, links: Links | None) -> str:
     facts = target.assessment.facts if target.assessment else None
     estimates = target.estimates
+    said = verdict(target)
+    cause = _cause(target, said.sentence)
     return render(
         "repository.html",
         links=links,
         target=target,
-        verdict=verdict(target),
+        verdict=said,
+        headline=said.sentence.removesuffix(cause),
+        cause=cause,
         facts=facts,
         estimates=estimates,
         **(_figures(target, estimates, facts) if estimates and facts else {}),
@@ -43,6 +47,12 @@ def not_found_html(name: str | None, suggestions: list[str], links: Links) -> st
     return render("not_found.html", links=links, name=name, suggestions=suggestions)
 
 
+def _cause(target: TargetState, sentence: str) -> str:
+    """The error or the list of labels that ends a verdict, which is too long for large type."""
+    causes = (target.error, target.assessment.facts.note if target.assessment else None)
+    return next((cause for cause in causes if cause and sentence.endswith(cause)), "")
+
+
 def _figures(target: TargetState, estimates: Estimates, facts: Facts) -> dict[str, object]:
     now = "end of data" if target.kind == "file" else "now"
     with_covariates = estimates.best("pi")
@@ -54,6 +64,6 @@ def _figures(target: TargetState, estimates: Estimates, facts: Facts) -> dict[st
         "reliability": figures.reliability(estimates, facts, target.options.goals),
         "residual_sentence": residual_sentence(estimates),
         "share_found": strips.share_found(estimates),
-        "support": strips.support(estimates.models),
+        "ranking": strips.ranking(estimates.models),
         "effects": strips.effect_rows(with_covariates.effects if with_covariates else ()),
     }

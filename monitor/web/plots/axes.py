@@ -31,7 +31,7 @@ class Axis:
 
     def share(self, value: float) -> float:
         """From 0 at the low end to 1 at the high end."""
-        return (value - self.low) / (self.high - self.low)
+        return (value - self.low) / ((self.high - self.low) or 1)
 
     def holds(self, value: float) -> bool:
         return self.low <= value <= self.high

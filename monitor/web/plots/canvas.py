@@ -11,9 +11,10 @@ from typing import Literal
 from monitor.web.plots.axes import Axis
 
 Point = tuple[float, float]
+Anchor = Literal["start", "middle", "end"]
 
 # The least widths of a narrow and a wide plot, and a generous letter, in pixels. See `.wide` in the styles.
-_NARROW, _WIDE = 240, 560
+_NARROW, _WIDE = 230, 420
 _LETTER = 7.2
 _GAP = 8
 
@@ -29,8 +30,7 @@ class Shape:
 class Label:
     text: str
     at: float
-    kind: str = ""
-    anchor: Literal["start", "middle", "end"] = "middle"
+    anchor: Anchor = "middle"
     needs_width: bool = False
 
     def extent(self, width: float) -> tuple[float, float]:
@@ -51,6 +51,14 @@ class Dot:
     hint: str
 
 
+@dataclass(frozen=True)
+class Caption:
+    text: str
+    x: float
+    y: float
+    anchor: Anchor
+
+
 @dataclass
 class Plot:
     x: Axis
@@ -60,6 +68,7 @@ class Plot:
     shapes: list[Shape] = field(default_factory=list)
     dots: list[Dot] = field(default_factory=list)
     headings: list[Label] = field(default_factory=list)
+    captions: list[Caption] = field(default_factory=list)
 
     def line(self, kind: str, points: Iterable[Point], hint: str = "") -> None:
         self.shapes.append(Shape(kind, self._path(points), hint))
@@ -77,9 +86,15 @@ class Plot:
 
     def mark(self, kind: str, x: float, text: str, hint: str = "") -> None:
         """An upright line, headed by the text if earlier marks have left room for it."""
-        self.line(kind, [(x, self.y.low), (x, self.y.high)], hint)
-        if label := _placed(text, self._across(x), kind, self.headings):
+        self._upright(kind, x, hint)
+        if label := _placed(text, self._across(x), self.headings):
             self.headings.append(label)
+
+    def divide(self, kind: str, x: float, text: str, clear_of: float) -> None:
+        """An upright line, with the text on its roomier side and at the end away from that height."""
+        self._upright(kind, x)
+        across, down = self._across(x), 96 if self.y.share(clear_of) > 0.5 else 9
+        self.captions.append(Caption(text, across, down, "end" if across > 40 else "start"))
 
     def has(self, kind: str) -> bool:
         return kind in [shape.kind for shape in self.shapes] + [dot.kind for dot in self.dots]
@@ -100,6 +115,9 @@ class Plot:
     @property
     def y_labels(self) -> list[Label]:
         return [Label(text, self._down(value)) for value, text in self.y.ticks]
+
+    def _upright(self, kind: str, x: float, hint: str = "") -> None:
+        self.line(kind, [(x, self.y.low), (x, self.y.high)], hint)
 
     def _across(self, x: float) -> float:
         return round(100 * self.x.share(x), 2)
@@ -125,13 +143,11 @@ def _least_stride(labels: Sequence[Label], width: float) -> int:
     return max(len(labels), 1)
 
 
-def _placed(text: str, at: float, kind: str, earlier: Sequence[Label]) -> Label | None:
+def _placed(text: str, at: float, earlier: Sequence[Label]) -> Label | None:
     left, right = Label(text, at).extent(_NARROW)
-    anchor: Literal["start", "middle", "end"] = (
-        "start" if left < -2 * _GAP else "end" if right > _NARROW + 2 * _GAP else "middle"
-    )
-    label = Label(text, at, kind, anchor)
+    anchor: Anchor = "start" if left < -2 * _GAP else "end" if right > _NARROW + 2 * _GAP else "middle"
+    label = Label(text, at, anchor)
     if not label.is_clear_of(earlier, _WIDE):
         return None
     on_phone = label.is_clear_of((one for one in earlier if not one.needs_width), _NARROW)
-    return Label(text, at, kind, anchor, needs_width=not on_phone)
+    return Label(text, at, anchor, needs_width=not on_phone)

@@ -8,7 +8,7 @@ import numpy as np
 from monitor.assessment.results import Curve, Estimates, Facts, Model
 from monitor.settings.schema import Goals
 from monitor.settings.values import in_days
-from monitor.web.phrases import shortened, span
+from monitor.web.phrases import between, shortened, span
 from monitor.web.plots.axes import ahead_axis, chance_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot, Point
 from monitor.wording import amount, chance, counted, percent, when
@@ -16,6 +16,8 @@ from monitor.wording import amount, chance, counted, percent, when
 # The close-up shows this much of the past for each length of the forecast.
 _PAST_PER_AHEAD = 1.25
 _FITTED_HEADROOM = 1.25
+# In faults. Without it, one more fault would fill a quiet project's plot.
+_LEAST_HEADROOM = 4
 _BAR_GAP = 0.1
 _LONGEST_HEADING = 14
 _SMOOTH_POINTS = 80
@@ -47,9 +49,10 @@ def close_up(estimates: Estimates, facts: Facts, now: str) -> Plot | None:
         return None
     start = estimates.end - _PAST_PER_AHEAD * ahead
     first = float(np.interp(start, observed.time, observed.value))
+    top = estimates.window.faults + max(fan.q95[-1], fan.mean[-1], _LEAST_HEADROOM)
     plot = Plot(
         time_axis(start, estimates.end + ahead, facts),
-        count_axis(first, estimates.window.faults + max(fan.q95[-1], fan.mean[-1])),
+        count_axis(max(first - 1, 0), top),
         _forecast_in_words(estimates, facts),
     )
     _draw_future(plot, estimates, facts, now)
@@ -125,7 +128,7 @@ def _draw_future(plot: Plot, estimates: Estimates, facts: Facts, now: str) -> No
 
     hint = _forecast_in_words(estimates, facts)
     plot.box("future", end, plot.x.high)
-    plot.mark("now", end, now)
+    plot.divide("now", end, now, clear_of=estimates.window.faults)
     plot.area("fan-outer", totals(fan.q95), totals(fan.q05), hint)
     plot.area("fan-inner", totals(fan.q75), totals(fan.q25), hint)
     plot.line("fan-mean", totals(fan.mean), hint)
@@ -149,5 +152,5 @@ def _forecast_in_words(estimates: Estimates, facts: Facts) -> str:
     fan = estimates.charts.fan
     return (
         f"Forecast: about {amount(fan.mean[-1])} more in {span(fan.ahead[-1], facts)} "
-        f"({amount(fan.q05[-1])} to {amount(fan.q95[-1])})."
+        f"({between(fan.q05[-1], fan.q95[-1])})."
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from monitor.assessment.results import Effect, Estimates, Model
 
 _SPARK_BARS = 26
+_LEADING_MODELS = 3
 _NORMAL_90 = 1.645
 # An effect of more than a thousandfold says only that the fit has run away.
 _LARGEST_LOG_EFFECT = math.log(1000)
@@ -29,6 +30,20 @@ class EffectRow:
     strip: Strip
 
 
+@dataclass(frozen=True)
+class ModelRow:
+    model: Model
+    behind: float
+    """Its AIC less the best model's."""
+    leads: bool
+    """It is among the best few of its family."""
+
+    @property
+    def support(self) -> float:
+        """Its likelihood relative to the best model's, after AIC's penalty."""
+        return math.exp(-self.behind / 2)
+
+
 def sparkline(counts: Sequence[int]) -> str:
     """The latest counts as upright strokes on a square of 100, ending at its right edge."""
     recent, step = counts[-_SPARK_BARS:], 100 / _SPARK_BARS
@@ -47,9 +62,12 @@ def share_found(estimates: Estimates) -> Strip | None:
     return Strip(*(100 * found / (found + more) for more in (left.estimate, left.upper, left.lower)))
 
 
-def support(models: Sequence[Model]) -> list[float]:
-    """Each model's likelihood relative to the best one's, after AIC's penalty."""
-    return [math.exp((models[0].aic - model.aic) / 2) for model in models]
+def ranking(models: Sequence[Model]) -> list[ModelRow]:
+    rows = []
+    for index, model in enumerate(models):
+        better_of_family = sum(other.family == model.family for other in models[:index])
+        rows.append(ModelRow(model, model.aic - models[0].aic, leads=better_of_family < _LEADING_MODELS))
+    return rows
 
 
 def effect_rows(effects: Sequence[Effect]) -> list[EffectRow]:

@@ -1,0 +1,111 @@
+"""Targets in every state, assessed by the real pipeline."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import cache
+
+import numpy as np
+
+from estimation.data import FaultData
+from monitor.assessment.assess import assess
+from monitor.assessment.results import Facts
+from monitor.feeds.simulation import PROJECTS, simulate
+from monitor.series.from_history import series_from_history
+from monitor.series.series import Series
+from monitor.settings import TargetOptions
+from monitor.snapshot import Snapshot, SourceState, TargetState
+
+TODAY = datetime(2026, 6, 15, tzinfo=UTC)
+NOW = TODAY + timedelta(hours=15)
+HORIZONS = {"1d": 1, "7d": 7, "28d": 28}
+READ = SourceState(ok=True, last_success=NOW)
+FAILING = SourceState(ok=False, error="GitHub refused the token.")
+MARKUP = """<script>document.title='run'</script>"'><img src=x> $a^{b$ {{ 7*7 }} &amp;"""
+
+
+def project(name):
+    return next(one for one in PROJECTS if one.name == f"simulated/{name}")
+
+
+def assessed(one):
+    series = series_from_history(simulate(one, TODAY, NOW), one.options)
+    return TargetState(
+        name=one.name,
+        kind="simulated",
+        options=one.options,
+        sources=dict.fromkeys(one.options.sources, READ),
+        assessment=assess(series, one.options, HORIZONS)[0],
+    )
+
+
+@cache
+def simulated(name):
+    return assessed(project(name))
+
+
+def undated(data, horizons):
+    facts = Facts(as_of=None, start=None, unit="time unit", faults_observed=data.total)
+    assessment, _ = assess(Series(data, facts), TargetOptions(), {f"{one:g}": one for one in horizons})
+    return TargetState(
+        name="bench.csv", kind="file", options=TargetOptions(), sources={"file": READ}, assessment=assessment
+    )
+
+
+@cache
+def exact_times():
+    times = np.sort(np.random.default_rng(1).exponential(2e7, 150))
+    return undated(FaultData(times, np.zeros(150), np.ones(150)), (1e6, 5e6, 2e7))
+
+
+def changed(target, **fields):
+    return target.model_copy(update=fields)
+
+
+def with_facts(target, **fields):
+    facts = changed(target.assessment.facts, **fields)
+    return changed(target, assessment=changed(target.assessment, facts=facts))
+
+
+def with_estimates(target, **fields):
+    estimates = changed(target.assessment.estimates, **fields)
+    return changed(target, assessment=changed(target.assessment, estimates=estimates))
+
+
+def bare(name, issues=None):
+    sources = {"issues": issues or SourceState(ok=None)}
+    return TargetState(name=name, kind="github", options=TargetOptions(), sources=sources)
+
+
+@cache
+def with_markup():
+    """Markup in every place where a user's text reaches the page of a target with estimates."""
+    target = assessed(replace(project("regression"), name=MARKUP, releases={-480: "<script>", -9: MARKUP}))
+    ci = changed(target.assessment.facts.ci, failure_streaks={MARKUP: 3})
+    target = with_facts(target, ci=ci, note=f"Note {MARKUP}")
+    return changed(target, sources={"issues": READ, "runs": SourceState(ok=False, error=f"Error {MARKUP}")})
+
+
+@cache
+def with_markup_in_a_label():
+    return assessed(replace(project("unlabelled"), name="acme/labels", bug_label="<script>alert(1)</script>"))
+
+
+@cache
+def every_state():
+    busy = simulated("busy")
+    failed = changed(busy.assessment, estimates=None, fit_error="the worker ran out of memory")
+    return (
+        *(simulated(one.name.removeprefix("simulated/")) for one in PROJECTS),
+        exact_times(),
+        with_markup(),
+        with_markup_in_a_label(),
+        bare("acme/syncing"),
+        bare("acme/" + "refused" * 14, FAILING),
+        changed(busy, name="acme/stale", stale=True, sources={"issues": FAILING}),
+        changed(busy, name="acme/behind", sources={"issues": FAILING}),
+        changed(busy, name="acme/failed-fit", assessment=failed),
+    )
+
+
+def snapshot(*targets, **fields):
+    return Snapshot(NOW, targets, **fields)

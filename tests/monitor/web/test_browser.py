@@ -1,0 +1,143 @@
+import re
+from pathlib import Path
+
+import pytest
+from selenium.webdriver.common.by import By
+
+from monitor.web import report_html
+from monitor.web.links import Links
+from tests.monitor.web.chromium import chromium, emulate
+from tests.monitor.web.examples import (
+    FAILING,
+    MARKUP,
+    bare,
+    every_state,
+    simulated,
+    with_markup,
+    with_markup_in_a_label,
+)
+from tests.programs import needs, wait_for
+
+pytestmark = needs("chromium", "chromedriver")
+
+LAYOUT_PROBLEMS = Path(__file__).with_name("layout.js").read_text()
+ODD_NAMES = (
+    "a b/c d",
+    "größe/日本語 🐛",
+    "50% ?x=1&y#z+",
+    "a%2Fb",
+    "..",
+    "a/../b",
+    "/a//b/",
+    "a\\b",
+    "x.svg",
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as one:
+        yield one
+
+
+def text_of(browser, selector="body"):
+    return browser.execute_script("return document.querySelector(arguments[0]).textContent", selector)
+
+
+def assert_inert(browser):
+    """The policy would stop a script anyway, so this looks for the elements, and for anything it stopped."""
+    assert not browser.find_elements(By.CSS_SELECTOR, "script, main img")
+    assert not [entry for entry in browser.get_log("browser") if "404" not in entry["message"]]
+
+
+def test_markup_in_names_releases_and_errors_stays_text(browser, site, tmp_path):
+    site.show(with_markup())
+    report = tmp_path / "report.html"
+    report.write_text(report_html(with_markup()), "utf-8")
+    for address in (site.url + Links(0).page(MARKUP), report.as_uri()):
+        browser.get(address)
+        assert_inert(browser)
+        assert text_of(browser, "h1") == MARKUP
+        assert browser.title.startswith(MARKUP)
+        assert f"Release {MARKUP} came" in text_of(browser, ".sentence")
+        assert "<script>" in [one.text for one in browser.find_elements(By.CSS_SELECTOR, "svg text")]
+        for words in (f"Note {MARKUP}", f"Error {MARKUP}", f"{MARKUP} failed its last 3 runs"):
+            assert words in text_of(browser)
+
+
+def test_markup_in_a_label_a_search_and_an_address_stays_text(browser, site):
+    site.show(with_markup(), with_markup_in_a_label())
+    for path, words in (
+        ("", MARKUP),
+        ("", "<script>alert(1)</script>"),
+        ("repos/acme/labels", "<script>alert(1)</script>"),
+        (Links(0).page(f"no {MARKUP}"), f"no {MARKUP}"),
+    ):
+        browser.get(site.url + path)
+        assert_inert(browser)
+        assert words in text_of(browser)
+    browser.get(site.url)
+    browser.find_element(By.NAME, "q").send_keys(MARKUP + "\n")
+    wait_for(lambda: "?q=" in browser.current_url)
+    assert_inert(browser)
+    assert browser.find_element(By.NAME, "q").get_attribute("value") == MARKUP
+    assert "1 of 2 match" in text_of(browser)
+
+
+def test_links_reach_any_name_from_behind_a_prefix(browser, site):
+    def links(selector):
+        return [one.get_attribute("href") for one in browser.find_elements(By.CSS_SELECTOR, selector)]
+
+    site.show(*(bare(name, FAILING) for name in ODD_NAMES))
+    browser.get(site.url)
+    reached = []
+    for address in links("tbody a"):
+        browser.get(address)
+        reached.append(text_of(browser, "h1"))
+        home, document, badge = (link.removeprefix(site.url) for link in links("nav a"))
+        assert home == ""
+        assert site.get(document).json()["name"] == reached[-1]
+        assert site.get(badge).status_code == 200
+    assert sorted(reached) == sorted(ODD_NAMES)
+
+
+def test_every_page_fits_a_phone_a_tablet_and_a_desktop(browser, site):
+    site.show(*every_state())
+    problems = []
+    for path in ("", "nowhere", *(Links(0).page(one.name) for one in every_state())):
+        # A syncing page reloads itself, which would cut the measuring short.
+        if "Refresh" in site.get(path, "HEAD").headers:
+            continue
+        browser.get(site.url + path)
+        for width in (320, 768, 1000, 1280):
+            emulate(browser, width)
+            problems += [(path, width, problem) for problem in browser.execute_script(LAYOUT_PROBLEMS)]
+    assert not problems, "\n".join(map(str, problems))
+
+
+def luminance(colour):
+    parts = [float(part) for part in re.findall(r"[\d.]+", colour)[:3]]
+    red, green, blue = (
+        part / 12.92 if part <= 0.04045 else ((part + 0.055) / 1.055) ** 2.4
+        for part in (parts if colour.startswith("color(") else [part / 255 for part in parts])
+    )
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_text_has_the_contrast_that_wcag_asks_for(browser, site, scheme):
+    colours = """
+        const fill = one => getComputedStyle(one).backgroundColor;
+        const behind = one => fill(one) == "rgba(0, 0, 0, 0)" ? behind(one.parentElement) : fill(one);
+        return [...document.querySelectorAll("h1, p, a, th, td, dd, small, button, .pill, text")].map(
+            one => [getComputedStyle(one)[one.tagName == "text" ? "fill" : "color"], behind(one)]);
+    """
+    site.show(simulated("converging"), simulated("regression"), simulated("unlabelled"))
+    emulate(browser, 1280, scheme)
+    for path in ("", "repos/simulated/converging"):
+        browser.get(site.url + path)
+        for ink, paper in set(map(tuple, browser.execute_script(colours))):
+            dark, light = sorted((luminance(ink), luminance(paper)))
+            assert (light + 0.05) / (dark + 0.05) >= 4.5, (ink, paper)
+        background = browser.find_element(By.TAG_NAME, "body").value_of_css_property("background-color")
+        assert (luminance(background) < 0.1) == (scheme == "dark")
