@@ -31,7 +31,8 @@ def sync(context: Context) -> Iterator[Batch]:
         digest = known.digest if page.data is None else hashlib.sha256(repr(releases).encode()).hexdigest()
         cursor = _Cursor(etag=page.etag, digest=digest, started_at=now)
         if digest == known.digest:
-            yield cursor.batch(finish=Finish(Coverage(context.coverage and context.coverage.since, now)))
+            since = context.coverage.since if context.coverage else None
+            yield cursor.batch(finish=Finish(Coverage(since, now)))
             return
         cursor.next = page.next
 

@@ -97,7 +97,7 @@ class Schedule:
         turn.failures += 1
 
     def _awaits_issues(self, task: Task) -> bool:
-        """Gauges need only the issues, so a new repository's other sources wait for those, unless they fail."""
+        """Gauges need only the issues, so other sources wait until their first sync ends or fails."""
         if task.source in (LOOKUP, "issues"):
             return False
         return self._ledger.state(Task("issues", task.repo_id)).health.ok is None

@@ -1,0 +1,190 @@
+"""Counts the requests that syncing takes, and checks the store against many random histories.
+
+    python -m benchmarks.sync_requests first-sync URL OWNER/NAME   # a server on loopback with that history
+    python -m benchmarks.sync_requests fleet [--repositories 1000]  # simulated
+    python -m benchmarks.sync_requests turmoil [--seeds 100]        # simulated
+
+It exits with 1 where a target is missed.
+"""
+
+import argparse
+import logging
+import random
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import timedelta
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from urllib.parse import urlsplit
+
+from monitor.collection import Collector
+from monitor.settings.schema import Settings
+from monitor.store import Store
+from tests.fake_github import TOKEN, Clock, FakeGitHub, Repo
+from tests.fake_github.repo import Issue
+from tests.monitor.collection.random_history import Turmoil, differences_from_a_fresh_sync
+from tests.monitor.collection.rig import START, Rig, charged, spread, stored, truth
+
+_IDLE_POLLS = 10
+_TICK_SECONDS = 150
+_STEADY_HOURS = 4
+
+
+def first_sync(url: str, name: str) -> bool:
+    with TemporaryDirectory() as folder, Store.open(Path(folder)) as store:
+        token_file = Path(folder, "token")
+        token_file.write_text(TOKEN)
+        settings = Settings.model_validate(
+            {"github": {"url": url, "token_file": token_file}, "targets": [{"repo": name}]}
+        )
+        collector = Collector(settings, store)
+
+        def poll() -> Counter[str]:
+            before = Counter(collector.usage().requests)
+            collector.poll(threading.Event(), everything=True)
+            made = Counter(collector.usage().requests) - before
+            return sum((Counter({outcome: count}) for (_, outcome), count in made.items()), Counter())
+
+        first = poll().total()
+        (watched,) = collector.watched()
+        if watched.repo_id is None or not all(health.ok for health in watched.sources.values()):
+            sys.exit(f"The sync failed: {watched.sources}")
+        idle = [poll() for _ in range(_IDLE_POLLS)]
+        history = store.history(watched.repo_id)
+    print(
+        f"{name}: {len(history.issues)} issues, {len(history.merged_at)} merged pull requests, "
+        f"{len(history.commits)} commits, {len(history.runs)} runs, {len(history.releases)} releases"
+    )
+    paid = sum(made.total() - made["not_modified"] for made in idle)
+    return all(
+        [
+            _report("requests of the first sync", first, 700),
+            _report(f"most requests of {_IDLE_POLLS} idle polls", max(made.total() for made in idle), 8),
+            _report("quota that they used", paid, 0),
+        ]
+    )
+
+
+def fleet(count: int) -> bool:
+    """Repositories named one by one, with 200 bugs each over three years. A fifth of them are in use."""
+    dice = random.Random(1)
+    with _rig() as rig:
+        repos = [_project(rig.github, index) for index in range(count)]
+        active = repos[::5]
+        for repo in active:
+            _work_on(repo)
+        rig.start(*(repo.name for repo in repos)).poll()
+        hours = 1
+        while not all(health.whole for each in rig.collector.watched() for health in each.sources.values()):
+            rig.poll(hours=1)
+            hours += 1
+        print(f"first sync of {count} repositories: {len(rig.github.requests)} requests, in hour {hours}")
+        rig.poll(hours=1)
+
+        by_hour, unseen, delays = [], [], []
+        for _ in range(_STEADY_HOURS):
+            requests = []
+            for _ in range(3600 // _TICK_SECONDS):
+                # Each active repository gets a bug, a push and a CI run about once an hour.
+                for repo in dice.sample(active, max(len(active) * _TICK_SECONDS // 3600, 1)):
+                    unseen.append((repo, _work_on(repo)))
+                requests += rig.poll(seconds=_TICK_SECONDS)
+                synced = {
+                    each.repo_id: each.sources["issues"].last_success for each in rig.collector.watched()
+                }
+                delays += [
+                    rig.clock() - bug.created_at for repo, bug in unseen if synced[repo.id] > bug.created_at
+                ]
+                unseen = [(repo, bug) for repo, bug in unseen if synced[repo.id] <= bug.created_at]
+            by_hour.append(requests)
+        now = rig.clock()
+        stalest = max(now - each.sources["issues"].last_success for each in rig.collector.watched())
+        for _ in range(3):
+            rig.poll(hours=8)
+        inexact = sum(stored(rig.history(repo)) != truth(repo) for repo in repos)
+
+    minute = timedelta(minutes=1)
+    print(f"quota used in the busiest hour, REST and GraphQL: {max(len(charged(each)) for each in by_hour)}")
+    print(f"minutes to a new bug: median {median(delays) / minute:.0f}, most {max(delays) / minute:.0f}")
+    print(f"minutes since the issues of the stalest repository were polled: {stalest / minute:.0f}")
+    return all(
+        [
+            _report(f"requests in the busiest of {_STEADY_HOURS} hours", max(map(len, by_hour)), 5000),
+            _report("repositories that end inexact", inexact, 0),
+        ]
+    )
+
+
+def turmoil(seeds: int) -> bool:
+    unequal, requests = 0, 0
+    for seed in range(seeds):
+        with _rig() as rig:
+            history = Turmoil(rig, seed)
+            history.run(rounds=25)
+            requests += len(rig.github.requests)
+            if parts := differences_from_a_fresh_sync(rig, history.repo):
+                print(f"seed {seed}: {', '.join(parts)} differ")
+                unequal += 1
+    return _report(f"stores unequal to a fresh sync, of {seeds} ({requests} requests)", unequal, 0)
+
+
+@contextmanager
+def _rig() -> Iterator[Rig]:
+    with (
+        TemporaryDirectory() as folder,
+        FakeGitHub(Clock(START)) as github,
+        closing(Rig(github, Path(folder))) as rig,
+    ):
+        yield rig
+
+
+def _project(github: FakeGitHub, index: int) -> Repo:
+    repo, last_used = github.add_repo(f"acme/part{index}"), timedelta(days=30)
+    repo.add_old_issues([at - last_used for at in spread(github.clock, 200, days=3 * 365)])
+    repo.add_commit(github.clock() - last_used)
+    repo.add_run(created_at=github.clock() - last_used)
+    repo.add_release("v1.0.0", github.clock() - last_used)
+    return repo
+
+
+def _work_on(repo: Repo) -> Issue:
+    repo.add_commit()
+    repo.add_run()
+    return repo.add_issue()
+
+
+def _report(what: str, measured: int, most: int) -> bool:
+    print(f"{what}: {measured} (target: at most {most}){'' if measured <= most else ' MISSED'}")
+    return measured <= most
+
+
+def _loopback(url: str) -> str:
+    if urlsplit(url).hostname not in ("127.0.0.1", "localhost", "::1"):
+        raise argparse.ArgumentTypeError("the server must be on loopback: this sends a made-up token")
+    return url.rstrip("/")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parts = parser.add_subparsers(required=True)
+    first = parts.add_parser("first-sync")
+    first.add_argument("url", type=_loopback)
+    first.add_argument("name")
+    first.set_defaults(run=lambda given: first_sync(given.url, given.name))
+    many = parts.add_parser("fleet")
+    many.add_argument("--repositories", type=int, default=1000)
+    many.set_defaults(run=lambda given: fleet(given.repositories))
+    shaken = parts.add_parser("turmoil")
+    shaken.add_argument("--seeds", type=int, default=100)
+    shaken.set_defaults(run=lambda given: turmoil(given.seeds))
+    given = parser.parse_args()
+    logging.disable(logging.WARNING)
+    sys.exit(0 if given.run(given) else 1)
+
+
+if __name__ == "__main__":
+    main()
