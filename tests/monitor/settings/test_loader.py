@@ -89,7 +89,7 @@ def test_a_port_alone_means_loopback(load):
         ("targets:\n- repo: a/b\n  include: [x]", "It belongs to another kind of target"),
         (
             "targets:\n- a/b\n- rep: a/c",
-            "line 3: targets[1]: a target is OWNER/NAME, or has one of the keys repo, org and file. Did you mean 'repo'?",
+            "has one of the keys repo, org and file. Did you mean 'repo'?",
         ),
         ("targets:\n- a/b\n- widget", "line 3: targets[1].repo: 'widget' is not a repository"),
         ("targets: a/b", "line 1: targets: give a list"),

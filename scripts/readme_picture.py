@@ -1,0 +1,38 @@
+"""Remakes the README's picture from a simulated project: `python -m scripts.readme_picture`.
+
+It needs chromium and chromedriver on PATH, and looks best with the Inter font installed.
+"""
+
+import tempfile
+from io import BytesIO
+from pathlib import Path
+
+from PIL import Image
+
+from monitor.web.links import Links
+from monitor.web.views import repository_html
+from tests.monitor.web.chromium import chromium, emulate
+from tests.monitor.web.examples import simulated
+
+PICTURE = Path(__file__).parents[1] / "docs" / "images" / "repository-page.png"
+WIDTH = 1080
+BELOW_FIRST_PLOT = (
+    "return document.querySelector('.plot').closest('.card').getBoundingClientRect().bottom + 15"
+)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        page = Path(folder, "page.html")
+        page.write_text(repository_html(simulated("converging"), Links(0)), "utf-8")
+        emulate(browser, WIDTH)
+        browser.get(page.as_uri())
+        emulate(browser, WIDTH, height=int(browser.execute_script(BELOW_FIRST_PLOT)), scale=1.5)
+        screenshot = Image.open(BytesIO(browser.get_screenshot_as_png())).convert("RGB")
+    screenshot.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        PICTURE, optimize=True
+    )
+
+
+if __name__ == "__main__":
+    main()
