@@ -4,10 +4,7 @@ It needs chromium and chromedriver on PATH, and looks best with the Inter font i
 """
 
 import tempfile
-from io import BytesIO
 from pathlib import Path
-
-from PIL import Image
 
 from monitor.web.links import Links
 from monitor.web.views import repository_html
@@ -28,10 +25,7 @@ def main() -> None:
         emulate(browser, WIDTH)
         browser.get(page.as_uri())
         emulate(browser, WIDTH, height=int(browser.execute_script(BELOW_FIRST_PLOT)), scale=1.5)
-        screenshot = Image.open(BytesIO(browser.get_screenshot_as_png())).convert("RGB")
-    screenshot.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        PICTURE, optimize=True
-    )
+        PICTURE.write_bytes(browser.get_screenshot_as_png())
 
 
 if __name__ == "__main__":
