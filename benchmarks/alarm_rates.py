@@ -41,15 +41,13 @@ def median_delay(rate: float, sensitivity: Sensitivity, streams: int) -> float:
 
 
 def report_simulated(streams: int) -> None:
-    print(
-        "| Sensitivity | Faults a day | False alarms a year | Median days to catch a tripling |\n|---|---|---|---|"
-    )
+    print("| Sensitivity | Faults a day | False alarms a year | Median days to catch a tripling |")
+    print("|---|---|---|---|")
     for sensitivity in SENSITIVITIES:
         for rate in RATES:
             false_alarms = false_alarms_a_year(rate, sensitivity, streams // 3)
-            print(
-                f"| {sensitivity} | {rate:g} | {false_alarms:.2f} | {median_delay(rate, sensitivity, streams):g} |"
-            )
+            delay = median_delay(rate, sensitivity, streams)
+            print(f"| {sensitivity} | {rate:g} | {false_alarms:.2f} | {delay:g} |")
 
 
 def report_surges(streams: int) -> None:

@@ -55,7 +55,7 @@ class Outcome(NamedTuple):
     trusted: bool
     passed: bool
     error: float
-    """Of the best model's forecast of the next 28 days, between square roots so that busy spells don't decide."""
+    """Of the best model's 28-day forecast, between square roots so that busy spells do not decide."""
     baseline_error: float
 
 
@@ -134,9 +134,8 @@ def main() -> None:
         print_rule(rule, list(by_history.values()))
     print("\n| History (auto) | Origins | Trusted | Trusted, then passed |\n|---|---|---|---|")
     for name, history in found["auto"].items():
-        print(
-            f"| {name} | {len(history)} | {sum(o.trusted for o in history)} | {sum(o.passed for o in history)} |"
-        )
+        trusted, passed = sum(one.trusted for one in history), sum(one.passed for one in history)
+        print(f"| {name} | {len(history)} | {trusted} | {passed} |")
     seconds = [cpu_seconds(data) for data in histories.values()]
     print(f"\nCPU time of one assessment: median {np.median(seconds):.2f} s, most {max(seconds):.2f} s")
 

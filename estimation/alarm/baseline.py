@@ -7,7 +7,6 @@ from typing import NamedTuple
 HALF_LIFE_FAULTS = 40
 SHORTEST_HALF_LIFE = 28
 LONGEST_HALF_LIFE = 120
-HALF_LIFE_AFTER_SHIFT = 21
 # Whatever their length, a half-life spans this many intervals.
 FEWEST_INTERVALS = 6
 PATTERN_DECAY = 0.5 ** (1 / 365)
@@ -74,13 +73,6 @@ class Baseline:
         self._faults = decay * self._faults + count
         self._exposure = decay * self._exposure + exposure
         self._intervals = decay * self._intervals + 1
-
-    def forget(self, days: float) -> None:
-        """Lets go of the old rate faster, so that what is left of a shift does not raise a second alarm."""
-        decay = 0.5 ** (days / HALF_LIFE_AFTER_SHIFT)
-        self._faults *= decay
-        self._exposure *= decay
-        self._intervals *= decay
 
     def _half_life(self, days: float) -> float:
         """In intervals."""

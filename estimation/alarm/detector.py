@@ -18,7 +18,7 @@ Sensitivity = Literal["low", "normal", "high"]
 THRESHOLDS = {"low": 6.5, "normal": 4.9, "high": 3.5}
 RAISING_RATIO = 3.0
 CLEARING_RATIO = 2.5
-CLEARING_EVIDENCE = 2.5
+CLEARING_EVIDENCE = 3.0
 WARM_UP_DAYS, WARM_UP_INTERVALS = 14, 4
 SHORTEST_ALARM_DAYS = 5
 NEW_USUAL_AFTER_DAYS = 42
@@ -74,8 +74,6 @@ def drop_episodes(data: FaultData, sensitivity: Sensitivity = "normal") -> list[
         baseline.learn(
             interval.faults + interval.at_end, interval.width, interval.days, interval.weekday, usual
         )
-        if detector.shift_has_lasted:
-            baseline.forget(interval.days)
         age += interval.days
     return detector.drops
 
@@ -99,10 +97,6 @@ class _Detector:
         self._alarmed = False
         self._evidence = 0.0
         self._days_alarmed = self._days_silent = 0.0
-
-    @property
-    def shift_has_lasted(self) -> bool:
-        return self._alarmed and self._days_alarmed >= NEW_USUAL_AFTER_DAYS
 
     def observe(self, index: int, interval: _Interval, usual: Usual, weekday_factor: float) -> None:
         if not self._alarmed and self._evidence == 0:
@@ -139,7 +133,7 @@ class _Detector:
 
     def _watch_for_calm(self, index: int, interval: _Interval, usual: Usual, weekday_factor: float) -> None:
         """Compares with the rate before the rise, and later with the moving one: a lasting shift is usual."""
-        rate, _, dispersion = usual if self.shift_has_lasted else self._before
+        rate, _, dispersion = usual if self._days_alarmed >= NEW_USUAL_AFTER_DAYS else self._before
         mean = rate * weekday_factor * interval.width
         self._evidence = max(self._evidence - _log_ratio(interval, mean, dispersion, CLEARING_RATIO), 0.0)
         self._tally(interval, weekday_factor)

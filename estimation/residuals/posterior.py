@@ -97,7 +97,7 @@ def _bins(data: FaultData) -> tuple[Floats, Floats]:
     """Ends and counts of about 24 bins: even in time, and finer where the faults are."""
     found = np.cumsum(data.counts, dtype=float)
     *busy, last_fault = data.time[np.searchsorted(found, np.linspace(0, found[-1], 10)[1:])]
-    # The grid has no curve that ends in the first days of a long silence. Leaving some out errs on the safe side.
+    # No curve on the grid ends long before the data do. Leaving out some silence errs on the safe side.
     span = min(data.end, 2 * last_fault) or data.end
     ends = np.append(busy, np.linspace(0, span, 17)[1:])
     if is_daily(data) and span >= 8 * WEEK:

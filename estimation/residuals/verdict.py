@@ -40,8 +40,9 @@ def residual(data: FaultData) -> Residual:
     """The faults still to be reported if the code and its use go on as they did in these data."""
     found = data.total
     if found < FEWEST_FAULTS:
-        reason = f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
-        return Residual(None, None, None, False, reason)
+        return Residual(
+            None, None, None, False, f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
+        )
     posterior = Posterior(data)
     lower, median, upper = (posterior.quantile_left(level, MOST_LEFT_PER_FOUND * found) for level in LEVELS)
     lower = min(lower, float(found))

@@ -80,7 +80,7 @@ def test_a_burst_today_raises_the_alarm_today(seed, elapsed):
     assert drop_signal(with_today(stream([1], [200], seed), elapsed, 30))[-1]
 
 
-def test_two_bugs_just_after_midnight_seldom_tip_the_balance():
+def test_two_bugs_just_after_midnight_raise_nothing():
     pasts = [past for seed in range(100) if not drop_signal(past := stream([1], [120], seed))[-1]]
     assert not any(drop_signal(with_today(past, 0.001, 2))[-1] for past in pasts)
 
