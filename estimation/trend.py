@@ -17,6 +17,9 @@ FEWEST_FAULTS = 10
 LOOKS = ((2 / 3, 0.005), (1 / 2, 0.0075), (1 / 4, 0.0075), (0.0, 0.0125))
 # A longer trend is over once the last third leans the other way by this many standard deviations.
 CONTRARY_SCORE = 1.3
+# A rise this clear in the first half rules out a steady stream, so a later fall is tested at a usual level.
+EARLY_RISE_SCORE = 3.0
+ERROR_AFTER_EARLY_RISE = 0.04
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,21 @@ def trend(data: FaultData) -> Trend:
     noise = dispersion(data)
     scores = [_laplace(_from_share(data, start), noise) for start, _ in LOOKS]
     latest = scores[0] or 0.0
+    early = _laplace(_first_half(data), noise) or 0.0
     for score, (_, error) in zip(scores, LOOKS, strict=True):
+        if score is None:
+            continue
+        level = ERROR_AFTER_EARLY_RISE if early > EARLY_RISE_SCORE and score < 0 else error
         # Student's t, because the dispersion is itself an estimate.
-        if score is not None and abs(score) > stdtrit(noise.freedom + 4, 1 - error):
+        if abs(score) > stdtrit(noise.freedom + 4, 1 - level):
             if latest * np.sign(score) < -CONTRARY_SCORE:
                 return Trend("steady", latest)
             return Trend("improving" if score < 0 else "worsening", score)
     return Trend("too_few_faults" if scores[-1] is None else "steady", scores[-1])
+
+
+def _first_half(data: FaultData) -> FaultData:
+    return data.head(int(np.searchsorted(data.time, data.end / 2 * (1 - 1e-12))) + 1)
 
 
 def _from_share(data: FaultData, start: float) -> FaultData:

@@ -12,7 +12,7 @@ from estimation.trend import trend
 
 FEWEST_FAULTS = 20
 # A little more than 90% of the posterior, so that the interval holds 90% for each kind of curve.
-LEVELS = (0.025, 0.5, 0.95)
+LEVELS = (0.015, 0.5, 0.95)
 MOST_LEFT_PER_FOUND = 20
 
 # What a trusted estimate needs.

@@ -79,7 +79,7 @@ DAYS = np.arange(280)
         (noiseless(3 + 12 * np.exp(-DAYS / 25)), "levelling off", False),
         (noiseless(30 * np.exp(-(((DAYS - 180) / 150) ** 2))), "still come at 7", False),
         (noiseless(6 * np.exp(-DAYS / 30) + 4 * np.exp(-(((DAYS - 170) / 25) ** 2))), "waves", False),
-        (noiseless(4 / (1 + DAYS / 6)), "too early to tell: 95 are found", True),
+        (noiseless(2.1 * (DAYS + 1.0) ** -0.4 * np.exp(-DAYS / 600)), "too early to tell", True),
         (exponential(60, 0.995), "only 60 faults", True),
         (FaultData([1, 2, 3], [200, 40, 5]), "too few intervals", False),
     ],
