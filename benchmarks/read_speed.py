@@ -6,10 +6,10 @@ Run: python -m benchmarks.read_speed [--issues N]
 import argparse
 import csv
 import json
+import os
 import random
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -88,8 +88,13 @@ def write_gh_json(path: Path, issues: list[Issue]) -> None:
 FORMATS: dict[str, tuple[Callable[[Path, list[Issue]], None], Callable[[Path], object]]] = {
     "jira.csv": (write_jira_csv, lambda path: pd.read_csv(path, sep=";")),
     "gh.json": (write_gh_json, pd.read_json),
-    "jira.xlsx": (write_jira_workbook, pd.read_excel),
+    "jira.xlsx": (write_jira_workbook, lambda path: pd.read_excel(path, engine="openpyxl")),
 }
+
+
+def cpu_seconds() -> float:
+    """Including the child process that parses a workbook."""
+    return sum(os.times()[:4])
 
 
 def main() -> None:
@@ -102,11 +107,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name, (write, load_with_pandas) in FORMATS.items():
             write(path := Path(folder) / name, issues)
-            began = time.process_time()
+            began = cpu_seconds()
             found = read_faults(path).faults.sum()
-            ours = time.process_time() - began
+            ours = cpu_seconds() - began
             load_with_pandas(path)
-            theirs = time.process_time() - began - ours
+            theirs = cpu_seconds() - began - ours
             if found != bugs:
                 sys.exit(f"{name}: read {found} bugs, but wrote {bugs}")
             print(

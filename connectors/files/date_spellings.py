@@ -42,6 +42,8 @@ _QUARTER = re.compile(r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])")
 def day_readings(text: str) -> Readings:
     """For a date without a time of day. A week, a month or a quarter reads as its first day."""
     text = plain(text).strip(" ,'")
+    if ":" in text:
+        return {}  # 10:30:15 is no day in October.
     if week := _ISO_WEEK.fullmatch(text):
         return _always(_monday(int(week[1]), int(week[2])))
     if quarter := _QUARTER.fullmatch(text):
@@ -91,6 +93,7 @@ def _always(day: date | None) -> Readings:
     return dict.fromkeys(ORDERS, day) if day else {}
 
 
+@lru_cache(maxsize=256)
 def _month(word: str) -> str | None:
     found = [
         str(number)

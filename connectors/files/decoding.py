@@ -13,7 +13,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook: save it as plain .xlsx or as CSV",
     b"\x1f\x8b": "compressed with gzip: unpack it first",
     b"%PDF": "a PDF document: export the data as CSV or xlsx",
 }

@@ -17,7 +17,7 @@ _TOTAL = re.compile(
 _REMARK = re.compile(r"```.*|# .*|//.*|\(\d+ rows?( affected)?\)")
 _SENTENCE = re.compile(r"[^\W\d]{2,}:? +[^\W\d]{2,}.*|[^\W\d]+: .*|\*.*", re.DOTALL)
 _UNIT = re.compile(
-    r"[(\[]\D*[)\]]|[ymd]{2,4}([-/.][ymd]{2,4}){2}|[#%sdhn]|ms|utc|"
+    r"[(\[]\D*[)\]]|[ymd]{2,4}([-/.][ymd]{2,4}){2}|[-#%sdhn]|ms|utc|"
     r"(cpu )?(sec|second|min|minute|hr|hour|day|week|month|date|count|number|unit|pc)s?"
 )
 _RULE = re.compile(r"[-=:+| ]{3,}")
@@ -69,33 +69,35 @@ def read_grid(header: Header, kept: Sequence[int], anchor: int) -> Grid:
     """The kept columns. `anchor` is one that holds a date or a number in every row of data."""
     width = len(header.names)
     numbers: list[int] = []
-    records: list[list[str]] = []
+    kept_cells: list[str] = []
     skipped: list[int] = []
     shift = _row_name_cells(header)
+    lists_issues = header.has(Role.SUMMARY, Role.CREATED) and not header.has(Role.COUNT)
     for number, cells in header.sheet.rows():
         if number <= header.row:
             continue
-        cells = cells[shift:] + [""] * (width + shift - len(cells))
-        if header.sheet.kind != "json" and _is_not_data(cells, header, anchor, is_first=not records):
+        if len(cells) != width:
+            cells = cells[shift:] + [""] * (width + shift - len(cells))
+        if header.sheet.kind != "json" and _is_not_data(cells, header, anchor, lists_issues, not numbers):
             skipped.append(number)
             continue
-        if header.sheet.kind == "text" and any(map(str.strip, cells[width:])):
+        if len(cells) > width and header.sheet.kind == "text" and any(map(str.strip, cells[width:])):
             raise ReadError(
                 f"row {number} has {len(cells)} cells, but the header in row {header.row} has {width}: "
                 f"put quotes around any cell that holds a {header.sheet.separator!r}"
             )
         numbers.append(number)
-        records.append([cells[index].strip() for index in kept])
-        limits.check_amount(len(records) * len(kept), limits.MAX_CELLS, "cells")
-    if not records:
+        kept_cells.extend(map(cells.__getitem__, kept))
+        limits.check_amount(len(kept_cells), limits.MAX_CELLS, "cells")
+    if not numbers:
         raise ReadError(f"there are no rows of data below the header in row {header.row}")
     row_word = "row"
     if header.sheet.kind == "json":
         row_word, numbers = "item", [number - 1 for number in numbers]
-    columns = {
-        index: Column(header.names[index] or f"column {index + 1}", list(cells), numbers, row_word)
-        for index, cells in zip(kept, zip(*records, strict=True), strict=True)
-    }
+    columns = {}
+    for place, index in enumerate(kept):
+        cells = list(map(str.strip, kept_cells[place :: len(kept)]))
+        columns[index] = Column(header.names[index] or f"column {index + 1}", cells, numbers, row_word)
     return Grid(header, columns, [skipped_note(skipped)] if skipped else [])
 
 
@@ -117,10 +119,10 @@ def _row_name_cells(header: Header) -> int:
     return int(count > 0 and header.sheet.separator != ",")
 
 
-def _is_not_data(cells: list[str], header: Header, anchor: int, is_first: bool) -> bool:
+def _is_not_data(cells: list[str], header: Header, anchor: int, lists_issues: bool, is_first: bool) -> bool:
     """Totals, units, remarks, and the header again where files were joined."""
     key = cells[anchor].strip()
-    if key and anchor > 0 and header.has(Role.SUMMARY, Role.CREATED) and not key.isalpha():
+    if key and anchor > 0 and lists_issues and not key.isalpha():
         # An issue's title can look like anything.
         return key == header.names[anchor] or (is_first and _is_unit(key))
     if key[:1].isdigit():
@@ -136,7 +138,7 @@ def _is_not_data(cells: list[str], header: Header, anchor: int, is_first: bool) 
     if len(filled) == 1 and _SENTENCE.fullmatch(filled[0]) and not _may_be_a_date(key):
         return True
     has_digits = any(char.isdigit() for cell in filled for char in cell)
-    return is_first and not has_digits and any(map(_is_unit, filled))
+    return is_first and not has_digits and filled != ["-"] and any(map(_is_unit, filled))
 
 
 def _is_unit(cell: str) -> bool:

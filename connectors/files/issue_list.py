@@ -118,7 +118,7 @@ def _bugs(grid: Grid, tracker: str, rule: FaultRule) -> list[bool]:
     )
     counts_all = not (has_types or by_labels)
     if counts_all:
-        grid.notes.append("with no column of types (--type-column), issues of every type count")
+        grid.notes.append("rows count as bugs, as no column gives their type (--type-column)")
         rule = replace(rule, types=("Bug",))
     if tracker != _GITHUB and rule.types == FaultRule().types:
         rule = replace(rule, types=_BUG_TYPES)
@@ -126,12 +126,18 @@ def _bugs(grid: Grid, tracker: str, rule: FaultRule) -> list[bool]:
         rule = replace(rule, labels=())
     separator = "\n" if header.sheet.kind == "json" else "[,;|\n]"
 
+    spellings = {names.squeezed(kind) or kind: kind for kind in rule.types}
+
     @cache
     def is_bug(kind: str, labels: tuple[str, ...], states: tuple[str, ...]) -> bool:
         words = set(map(names.squeezed, states))
         if words & _DISMISSED or (counts_all and words & _WISHES):
             return False
-        return rule.is_fault(_split(labels, separator), "Bug" if counts_all else kind, None)
+        return rule.is_fault(
+            _split(labels, separator),
+            "Bug" if counts_all else spellings.get(names.squeezed(kind) or kind),
+            None,
+        )
 
     kinds = grid.column(Role.TYPE).cells if has_types else [""] * len(grid)
     labels = _cells(grid, Role.LABELS)
@@ -141,7 +147,9 @@ def _bugs(grid: Grid, tracker: str, rule: FaultRule) -> list[bool]:
         raise _no_bugs(len(grid), seen)
     if not all(bugs):
         others = Counter(kind for kind, bug in zip(kinds, bugs, strict=True) if kind and not bug)
-        which = listed(f"{kind} {count:,}" for kind, count in others.most_common())
+        for kind in [kind for kind in others if is_bug(kind, (), ())]:
+            others["duplicate or invalid"] += others.pop(kind)
+        which = listed(f"{count:,} {kind}" for kind, count in others.most_common())
         grid.notes.append(
             f"{counted(bugs.count(False), 'issue')} not counted" + (f" ({which})" * bool(which))
         )

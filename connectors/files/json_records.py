@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from connectors.files import limits
@@ -24,13 +25,13 @@ def json_sheet(text: str) -> Sheet:
     if not records:
         raise ReadError("the JSON list is empty: there are no issues to count")
     limits.check_amount(len(records), limits.MAX_ROWS, "rows")
-    names = list(dict.fromkeys(name for record in records for name in record))
+    names = list(dict.fromkeys(chain.from_iterable(records)))
     limits.check_amount(len(records) * len(names), limits.MAX_CELLS, "cells")
 
     def table() -> Iterator[list[str]]:
         yield names
         for record in records:
-            yield [_text(record.get(name)) for name in names]
+            yield list(map(_text, map(record.get, names)))
 
     return Sheet(table, "json")
 
@@ -69,10 +70,12 @@ def _records(document: Any) -> Iterator[dict[str, Any]]:
 
 def _text(value: Any) -> str:
     """A list becomes one line for each entry."""
+    if isinstance(value, str):
+        return value
     return "\n".join(map(_name, value)) if isinstance(value, list) else _name(value)
 
 
 def _name(value: Any) -> str:
     if isinstance(value, dict):
         value = value.get("name") or value.get("url")
-    return "" if value is None or isinstance(value, list | dict) else str(value)
+    return "" if value is None or isinstance(value, (list, dict)) else str(value)

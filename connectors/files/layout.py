@@ -4,7 +4,7 @@ from datetime import tzinfo
 
 from connectors.fault_rule import FaultRule
 from connectors.files import names
-from connectors.files.errors import ReadError, listed, quoted
+from connectors.files.errors import ReadError, listed
 from connectors.files.grid import read_grid
 from connectors.files.header import FAULT_ROLES, Header
 from connectors.files.issue_list import ISSUE_ROLES, read_issue_list
@@ -60,7 +60,7 @@ def _unknown_layout(header: Header) -> ReadError:
     present = list(filter(None, header.names))
     if all(name[0].isdigit() for name in present):
         return ReadError(
-            f"row {header.row} holds data, but no header is above it: add one such as {quoted('date,faults')}, "
+            f"row {header.row} holds data, but no header is above it: add one such as date,faults "
             "or give the columns' numbers, as in --time-column 1 --count-column 2"
         )
     if header.has(Role.KEY, Role.SUMMARY) and sum(map(header.has, ISSUE_ROLES)) > 1:

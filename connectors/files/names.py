@@ -77,6 +77,8 @@ _LONGEST_NAME = 80
 
 def plain(text: str) -> str:
     """Lower case and without accents."""
+    if text.isascii():
+        return text.lower()
     decomposed = unicodedata.normalize("NFKD", text).casefold()
     return "".join(char for char in decomposed if not unicodedata.combining(char))
 

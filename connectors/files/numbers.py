@@ -102,9 +102,10 @@ class Numbers:
             return under("point")
         if mark := self._mark_of_file or self._usual_mark(unclear):
             return under(mark)
-        sensible = [values for values in map(under, _PATTERNS) if fits and fits(values)]
+        sensible = [mark for mark in _PATTERNS if fits and fits(under(mark))]
         if len(sensible) == 1:
-            return sensible[0]
+            self._decimal = sensible[0]
+            return under(self._decimal)
         point, comma = distinct[unclear].values()
         problem = f"is {point:g} with --decimal point and {comma:g} with --decimal comma: say which"
         raise column.error(column.cells.index(unclear), problem)

@@ -17,6 +17,7 @@ from connectors.files.layout import is_sufficient, read_layout
 from connectors.files.options import ReadOptions
 from connectors.files.sheet import Sheet
 from connectors.files.table import FaultTable
+from connectors.files.workbook import is_workbook, workbook_sheets
 
 _NO_OPTIONS = ReadOptions()
 _USUAL_RULE = FaultRule()
@@ -61,13 +62,11 @@ def _load(path: Path) -> bytes:
 
 
 def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
-    if data.startswith(b"PK\x03\x04"):
-        from connectors.files.workbook import workbook_sheets  # openpyxl is slow to import
-
+    if is_workbook(data):
         return workbook_sheets(data, options.sheet)
     text, guessed_encoding = decode(data, options.encoding)
     if options.sheet:
-        raise ReadError("--sheet is for xlsx workbooks, and this file is text")
+        raise ReadError("--sheet is for workbooks, and this file is text")
     if text[:200].lstrip().casefold().startswith(("<!doctype", "<html", "<?xml", "<table", "<rss")):
         raise ReadError("the file is HTML or XML: export the data as CSV or xlsx")
     return [json_sheet(text)] if is_json(text) else delimited_sheets(text, guessed_encoding)

@@ -35,12 +35,13 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
     rows = len(grid)
     numbers = Numbers(grid, options.decimal)
     grid = _with_settled_roles(grid, numbers)
+    used = header.indexes(*_SERIES_ROLES) + grid.header.indexes(Role.TIME)
     header = grid.header
     role = next((role for role in _TIME_ROLES if header.has(role)), None)
     has_counts = header.has(Role.COUNT, Role.CUMULATIVE)
     if role is None:
         axis = time_axis.axis_of_ends(np.arange(1.0, rows + 1), "counts, one unit of time for each row")
-    elif holds_dates(grid.column(role)):
+    elif holds_dates(grid.column(role)) and not options.time_is:
         grid, axis = _by_date(grid, role, options, zone)
     else:
         grid, axis = _by_number(grid, role, options, numbers)
@@ -48,8 +49,6 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
     at_end = failures_at_end(grid, numbers, default=0 if has_counts else 1)
     if role is not None:
         _check_widths(grid.column(role), axis, faults)
-    # Of several columns for time or faults only the first choice is used; the others may be covariates.
-    used = [header.columns[role][0] for role in _SERIES_ROLES if header.has(role)]
     covariates = read_covariates(grid, used, faults + at_end, numbers)
     if absent := len(axis.ends) - len(grid):
         grid.notes.append(f"no faults in {counted(absent, 'interval')} without a row")
@@ -67,12 +66,19 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
 
 
 def holds_dates(column: Column) -> bool:
-    """Numbers are dates only under a name that says so: 46027 is a spreadsheet's 5 January 2026."""
+    """Numbers can be dates too: 46027 is a spreadsheet's 5 January 2026."""
     if not is_numeric(column):
         return names.says_date(column.name) or any(map(dates.is_date, _with_full_years(column).cells[:20]))
     if names.says_date(column.name):
         return any(map(dates.is_date, column.cells))
-    return names.says_calendar(column.name) and all(map(dates.is_date, column.cells))
+    if not all(cell.isdecimal() and dates.is_date(cell) for cell in column.cells):
+        return False
+    values = np.array(column.cells, dtype=float)
+    # As end times, these would make the first interval ten times as long as all the others together.
+    is_far_from_zero = (
+        len(set(values)) == len(values) > 3 and is_sorted(values) and np.ptp(values) < min(values) / 10
+    )
+    return names.says_calendar(column.name) or (is_far_from_zero and names.squeezed(column.name) == "time")
 
 
 def _with_full_years(column: Column) -> Column:

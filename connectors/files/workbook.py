@@ -1,60 +1,62 @@
-"""xlsx workbooks."""
+"""Workbooks: xlsx, and also xls and ods."""
 
 import io
-import warnings
+import json
+import re
+import subprocess
+import sys
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
-from typing import Any
-
-import openpyxl
+from pathlib import Path
 
 from connectors.files import limits
-from connectors.files.errors import ReadError, listed, printable, quoted
+from connectors.files.errors import ReadError, listed, quoted
 from connectors.files.sheet import Sheet
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PARSER = Path(__file__).with_name("workbook_cells.py")
+_LONGEST_PARSE_SECONDS = 300
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL))
 
 
 def workbook_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
     """The wanted sheet, or else all that are not hidden."""
-    with _as_read_error():
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile stops at a member's stated size, so a false size cannot get past this.
-            limits.check_bytes(sum(part.file_size for part in archive.infolist()), "the workbook unpacks to")
-            if "[Content_Types].xml" not in archive.namelist():
-                raise ReadError("the file is an archive, but no xlsx workbook: save it as .xlsx or as CSV")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    pages = book.worksheets
-    chosen = [_named(pages, wanted)] if wanted else [page for page in pages if page.sheet_state == "visible"]
-    return [Sheet(partial(_records, page), "workbook", page.title) for page in chosen]
+    if data.startswith(_ZIP):
+        _check_archive(data)
+    book = json.loads(_parse(data, (wanted or "").strip().casefold()))
+    if wanted and not book["rows"]:
+        raise ReadError(f"--sheet {quoted(wanted)} is not among {listed(book['names'])}")
+    return [Sheet(rows.__iter__, "workbook", name) for name, rows in book["rows"].items()]
 
 
-def _named(pages: list[Any], wanted: str) -> Any:
-    by_number = {str(number): page for number, page in enumerate(pages, start=1)}
-    by_name = {page.title.strip().casefold(): page for page in pages}
-    page = (by_number | by_name).get(wanted.strip().casefold())
-    if page is None:
-        raise ReadError(f"--sheet {quoted(wanted)} is not among {listed(page.title for page in pages)}")
-    return page
-
-
-def _records(page: Any) -> Iterator[list[str]]:
-    # Many programs state a wrong size for the sheet, which would cut rows off.
-    page.reset_dimensions()
-    with _as_read_error():
-        for values in page.iter_rows(values_only=True):
-            yield ["" if value is None else str(value) for value in values]
-
-
-@contextmanager
-def _as_read_error() -> Iterator[None]:
+def _check_archive(data: bytes) -> None:
     try:
-        yield
-    except ReadError:
-        raise
-    except Exception as error:  # A damaged workbook can raise nearly anything in zipfile or openpyxl.
-        raise ReadError(f"the workbook is damaged ({printable(str(error))}): save it again") from None
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise ReadError("the workbook is damaged or cut short: save it again") from None
+    limits.check_bytes(sum(part.file_size for part in parts), "the workbook unpacks to")
+    if not any(part.filename.startswith(("xl/", "content.xml")) for part in parts):
+        raise ReadError("the file is an archive, but no workbook: unpack it, or save the data as xlsx or CSV")
 
 
-# They are about styles and extensions, which are not read.
-warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+def _parse(data: bytes, wanted: str) -> bytes:
+    # -P keeps this folder off the path, where its numbers.py would hide the standard library's.
+    command = [sys.executable, "-P", str(_PARSER), json.dumps(wanted)]
+    try:
+        done = subprocess.run(command, input=data, capture_output=True, timeout=_LONGEST_PARSE_SECONDS)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it took too long"
+        raise ReadError(f"cannot read the workbook ({cause}): save the sheet as CSV") from None
+    if done.returncode == 0:
+        return done.stdout
+    complaint = done.stderr.decode(errors="replace").strip()
+    if re.search("memory|cell limit", complaint, re.IGNORECASE):
+        raise ReadError(
+            "the workbook is past the limit of what can be laid out in memory: "
+            "delete any cells far from the table, or save the sheet as CSV"
+        )
+    cause = quoted(complaint.rpartition("\n")[2].removeprefix("python_calamine."))
+    raise ReadError(f"the workbook is damaged or has a password ({cause}): save it again, as xlsx or CSV")
