@@ -24,7 +24,7 @@ def main() -> None:
         page.write_text(repository_html(simulated("converging"), Links(0)), "utf-8")
         emulate(browser, WIDTH)
         browser.get(page.as_uri())
-        emulate(browser, WIDTH, height=int(browser.execute_script(BELOW_FIRST_PLOT)), scale=1.5)
+        emulate(browser, WIDTH, height=int(browser.execute_script(BELOW_FIRST_PLOT)), scale=1.25)
         PICTURE.write_bytes(browser.get_screenshot_as_png())
 
 

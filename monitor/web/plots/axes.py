@@ -39,7 +39,7 @@ class Axis:
 
 def count_axis(low: float, high: float) -> Axis:
     """Whole numbers, widened to the next tick at each end."""
-    step = max(_round_step((high - low) / 5), 1)
+    step = max(_round_step((high - low) / 6), 1)
     low = math.floor(low / step) * step
     high = max(math.ceil(high / step) * step, low + step)
     return Axis(low, high, _number_ticks(low, high, step))

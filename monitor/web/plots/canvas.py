@@ -17,6 +17,7 @@ Anchor = Literal["start", "middle", "end"]
 _NARROW, _WIDE = 230, 420
 _LETTER = 7.2
 _GAP = 8
+_STUB = 6
 
 
 @dataclass(frozen=True)
@@ -85,14 +86,15 @@ class Plot:
         self.dots.append(Dot(kind, self._across(x), self._down(y), hint))
 
     def mark(self, kind: str, x: float, text: str, hint: str = "") -> None:
-        """An upright line, headed by the text if earlier marks have left room for it."""
-        self._upright(kind, x, hint)
-        if label := _placed(text, self._across(x), self.headings):
+        """An upright line under the text, or only a stub where earlier marks have left it no room."""
+        label = _placed(text, self._across(x), self.headings)
+        self._upright(kind, x, 100 if label else _STUB, hint)
+        if label:
             self.headings.append(label)
 
     def divide(self, kind: str, x: float, text: str, clear_of: float) -> None:
         """An upright line, with the text on its roomier side and at the end away from that height."""
-        self._upright(kind, x)
+        self._upright(kind, x, 100)
         across, down = self._across(x), 96 if self.y.share(clear_of) > 0.5 else 9
         self.captions.append(Caption(text, across, down, "end" if across > 40 else "start"))
 
@@ -116,8 +118,9 @@ class Plot:
     def y_labels(self) -> list[Label]:
         return [Label(text, self._down(value)) for value, text in self.y.ticks]
 
-    def _upright(self, kind: str, x: float, hint: str = "") -> None:
-        self.line(kind, [(x, self.y.low), (x, self.y.high)], hint)
+    def _upright(self, kind: str, x: float, down_to: float, hint: str = "") -> None:
+        across = self._across(x)
+        self.shapes.append(Shape(kind, f"M{across:g},0 {across:g},{down_to:g}", hint))
 
     def _across(self, x: float) -> float:
         return round(100 * self.x.share(x), 2)

@@ -141,9 +141,12 @@ def _draw_observed(plot: Plot, estimates: Estimates, points: Sequence[Point]) ->
 
 
 def _mark_releases(plot: Plot, estimates: Estimates, facts: Facts) -> None:
-    """Names go first to those that start a release line, and among them to the latest."""
+    """Names go first to those near an alarm, then to those that start a release line, latest first."""
+    suspects = {alarm.after_release for alarm in estimates.alarms}
     releases = [release for release in estimates.charts.releases if plot.x.holds(release.time)]
-    for release in sorted(releases, key=lambda one: (one.starts_line, one.time), reverse=True):
+    for release in sorted(
+        releases, key=lambda one: (one.name in suspects, one.starts_line, one.time), reverse=True
+    ):
         hint = f"Release {release.name}, {when(release.time, facts)}"
         plot.mark("release", release.time, shortened(release.name, _LONGEST_HEADING), hint)
 

@@ -88,7 +88,7 @@ def test_crowded_marks_all_get_a_line_and_the_first_keeps_its_name():
 def test_a_count_axis_holds_its_range_with_a_few_whole_distinct_ticks(low, extent):
     axis = count_axis(low, low + extent)
     assert axis.holds(low) and axis.holds(low + extent)
-    assert 2 <= len(axis.ticks) == len({text for _, text in axis.ticks}) <= 7
+    assert 2 <= len(axis.ticks) == len({text for _, text in axis.ticks}) <= 8
     assert all(value == round(value) for value, _ in axis.ticks)
 
 

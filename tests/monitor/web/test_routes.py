@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from urllib.parse import urljoin
 from xml.etree import ElementTree
 
@@ -10,6 +11,8 @@ from tests.monitor.web.examples import FAILING, bare, changed, every_state, simu
 from tests.monitor.web.reading import Page
 
 ROUTES = ("", "repos/simulated/busy", "api/repos", "api/repos/simulated/busy", "badge/simulated/busy.svg")
+MANUAL = Path(__file__).parents[3] / "docs" / "pages.md"
+KEYED_BY_DATA = ("sources", "weights", "reliability", "failure_streaks")
 
 
 def as_json(document):
@@ -59,6 +62,23 @@ def test_any_other_address_gets_a_404_that_leads_home(site, path):
     reply = site.get(path)
     assert reply.status_code == 404
     assert urljoin(reply.url, Page(reply.text).links[0]) == site.url
+
+
+def test_the_manual_names_every_json_field(site):
+    def fields(value):
+        if isinstance(value, list):
+            return {name for item in value for name in fields(item)}
+        if not isinstance(value, dict):
+            return set()
+        inner = [
+            list(item.values()) if key in KEYED_BY_DATA and isinstance(item, dict) else item
+            for key, item in value.items()
+        ]
+        return set(value) | fields(inner)
+
+    site.show(*every_state())
+    documents = [site.get(path).json() for path in ("api/repos", "api/repos/simulated/converging")]
+    assert {name for name in fields(documents) if f"`{name}`" not in MANUAL.read_text("utf-8")} == set()
 
 
 def test_an_unknown_api_route_answers_in_json(site):
