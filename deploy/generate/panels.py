@@ -28,7 +28,7 @@ _MOST_STEPS = 400
 Panel = TypeVar("Panel", stat.Panel, bargauge.Panel, timeseries.Panel, statetimeline.Panel, table.Panel)
 Queries = Mapping[str, str]
 """PromQL by the name that its series get."""
-Words = Mapping[int, tuple[str, str]]
+Words = Mapping[float, tuple[str, str]]
 """The text and the colour of each coded value."""
 
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from grafana_foundation_sdk.builders import dashboard
 from grafana_foundation_sdk.cog.builder import Builder
 from grafana_foundation_sdk.models import dashboard as model
-from grafana_foundation_sdk.models.common import BigValueColorMode
+from grafana_foundation_sdk.models.common import BigValueColorMode, VizOrientation
 
 from deploy.generate import frame, panels
 from deploy.generate.frame import NO_ESTIMATE
 from deploy.generate.panels import Column, figures, graph
 from deploy.generate.queries import Scope, labelled, urgency
-from deploy.generate.thresholds import CI_SUCCESS_GOOD, CI_SUCCESS_POOR
+from deploy.generate.thresholds import CI_SUCCESS_GOOD, CI_SUCCESS_POOR, PAGES_URL
 
 Panels = Iterator[Builder[model.Panel]]
 
@@ -39,6 +39,13 @@ class _Annotation(model.AnnotationQuery, Builder[model.AnnotationQuery]):
 
 def repository_dashboard() -> dashboard.Dashboard:
     alarm = f"{_REPO.history('relmon_reliability_drop')} == 1"
+    pages = (
+        dashboard.TextBoxVariable("pages")
+        .label("relmon's address")
+        .description("Where your browser reaches relmon's own pages, which plot the future and give reasons.")
+        .default_value(PAGES_URL)
+        .current(model.VariableOption(True, PAGES_URL, PAGES_URL))
+    )
     board = (
         frame.new_dashboard(
             frame.REPOSITORY_UID,
@@ -46,6 +53,8 @@ def repository_dashboard() -> dashboard.Dashboard:
             "One repository's reliability, faults left, models and CI.",
             frame.repo_variable(),
         )
+        .with_variable(pages)
+        .link(frame.link("Its page in relmon", "${pages:raw}/repos/${repo:raw}").target_blank(True))
         .link(frame.link("Fleet", frame.dashboard_url(frame.FLEET_UID)))
         .annotation(_Annotation("Reliability dropped", panels.DATA_SOURCE, icon_color="red", expr=alarm))
     )
@@ -111,7 +120,7 @@ def _standing() -> Panels:
             "Time until the goals",
             "How long until each goal is reached at the present pace. One that is out of reach is left out.",
             {"{{goal}}": _REPO.now("relmon_goal_wait_seconds", by="goal")},
-            "None in reach",
+            NO_ESTIMATE,
             width=6,
         )
         .unit("s")
@@ -160,8 +169,9 @@ def _history() -> Panels:
     lines = {"Expected": f"{estimate} and {trusted} == 1", "Not trusted": f"{estimate} and {trusted} == 0"}
     residual = graph(
         "Faults left to find",
-        "Residual faults with their 90% band. Decide nothing on the grey line: the data did not support "
-        "it. The band has no top where the data set no bound. A new window starts a new count.",
+        "Residual faults with their 90% band. Decide on them only where there is a thick blue line: "
+        "elsewhere the data did not support an estimate. The band has no top where they set no bound. "
+        "A new window starts a new count.",
         {
             _LOWER: history("relmon_residual_faults_lower"),
             "{{line}}": " or ".join(labelled(query, "line", name) for name, query in lines.items()),
@@ -237,19 +247,23 @@ def _models() -> Panels:
         "–",
         (12, 8),
     ).min_width(80)
+    factors = f"clamp(exp({_REPO.now('relmon_covariate_effect', by='covariate')}), 0.1, 10)"
     yield (
         figures(
             "Covariate effects",
-            "How the fault rate changes on a day with one standard deviation more of each activity, by the "
-            "best model with covariates. It shows what goes together, and does not prove a cause.",
-            {"{{covariate}}": f"sort_desc(exp({_REPO.now('relmon_covariate_effect', by='covariate')}) - 1)"},
+            "The multiple of the fault rate that goes with one standard deviation more of each activity, by "
+            "the best model with covariates. It proves no cause. Activities that rise together can show "
+            "huge effects that cancel out.",
+            {"{{covariate}}": f"sort_desc({factors})"},
             "None found",
             width=6,
         )
         .height(8)
-        .unit("percentunit")
-        .decimals(0)
-        .thresholds(panels.colors("green", (0, "orange")))
+        .orientation(VizOrientation.AUTO)
+        .unit("suffix:×")
+        .decimals(2)
+        .mappings(panels.worded({0.1: ("under 0.1×", "gray"), 10: ("over 10×", "gray")}))
+        .thresholds(panels.colors("green", (1, "orange")))
     )
     yield panels.shares(
         "What the forecast rests on",

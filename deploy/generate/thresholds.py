@@ -12,6 +12,9 @@ JOB = "relmon"
 # Give the address of your own copy, and alerts carry it as a `runbook_url` link.
 RUNBOOKS = "docs/runbooks.md"
 
+# Where a browser reaches relmon's pages, for the repository dashboard's link.
+PAGES_URL = "http://localhost:9821"
+
 # One failure is routine, and two can be a flaky test and its retry.
 CI_FAILURE_STREAK = 3
 
