@@ -36,9 +36,7 @@ def measure(name: str, state_dir: Path | None, window: str) -> None:
         return time.process_time() - began
 
     cold, warm = (statistics.median(seconds(start) for _ in range(_REPEATS)) for start in ((), fits))
-    print(
-        f"{name}, {len(yesterday.data)} days, window {window}: cold {cold:.2f} s, warm {warm:.2f} s (target 3)"
-    )
+    print(f"{len(yesterday.data)} days, window {window}: cold {cold:.2f} s, warm {warm:.2f} s (target 3)")
 
 
 if __name__ == "__main__":

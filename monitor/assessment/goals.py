@@ -73,7 +73,7 @@ def advise(
             f"At the present pace, the estimate of faults left reaches its goal in about {wait}."
         )
     if advice.reason:
-        sentences.append(f"Not within reach. {advice.reason}")
+        sentences.append(advice.reason)
     if advice.virtual_testing:
         quiet = counted(advice.virtual_testing, unit)
         sentences.append(f"Testing for {quiet} without finding any fault would meet the reliability goal.")

@@ -47,7 +47,7 @@ def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Mode
         status=one.status,
         limit=one.limit,
         aic=cast(float, one.aic),
-        total=one.omega,
+        total=None if one.residual is None else window.total + one.residual,
         residual=one.residual,
         reliability={label: value for label, value in reliabilities.items() if math.isfinite(value)},
         effects=tuple(_effect(one, name, window) for name in one.coefficients),

@@ -1,6 +1,7 @@
 """Fits the models that `relmon fit` was asked for, and lays the ranking out."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from estimation.comparison import POINTS, prediction_errors
@@ -15,6 +16,7 @@ _ROWS_SHOWN = 40
 
 @dataclass(frozen=True)
 class Comparison:
+    found: int
     fits: list[Fit]
     errors: list[dict[float, float | None]]
     """The prediction errors of the leading fits."""
@@ -42,7 +44,7 @@ def compare_models(
             if not with_covariates:
                 note("No covariate can be used: each is constant or missing, or the data are exact times.")
             fits = sorted(fits + with_covariates, key=lambda one: (one.aic is None, one.aic or 0))
-        return Comparison(fits, prediction_errors(data, fits[:_ROWS_SHOWN], future))
+        return Comparison(data.total, fits, prediction_errors(data, fits[:_ROWS_SHOWN], future))
 
 
 def print_comparison(comparison: Comparison) -> None:
@@ -58,7 +60,7 @@ def print_comparison(comparison: Comparison) -> None:
         "MSE",
         *(f"PMSE\n{p:.0%}" for p in POINTS),
     )
-    print_table(headers, map(_row, shown, comparison.errors), text_columns=(0, 1))
+    print_table(headers, map(partial(_row, comparison.found), shown, comparison.errors), text_columns=(0, 1))
     say()
     if hidden := len(comparison.fits) - len(shown):
         say(f"{hidden} more fits rank lower; --json has them all.")
@@ -79,10 +81,12 @@ def _name(one: Fit) -> str:
     return one.model + covariates
 
 
-def _row(one: Fit, errors: dict[float, float | None]) -> tuple[str, ...]:
+def _row(found: int, one: Fit, errors: dict[float, float | None]) -> tuple[str, ...]:
     status = f"limit: {one.limit}" if one.status == "limit" else one.status
     scores = ("-" if value is None else f"{value:.2f}" for value in (one.loglik, one.aic, one.bic))
-    sizes = (_size(value) for value in (one.omega, one.residual, one.mse, *errors.values()))
+    # With covariates, ω is a scale and not the total.
+    total = None if one.residual is None else found + one.residual
+    sizes = (_size(value) for value in (total, one.residual, one.mse, *errors.values()))
     return _name(one), status, *scores, *sizes
 
 

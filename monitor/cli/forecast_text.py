@@ -35,7 +35,7 @@ def _print_estimates(estimates: Estimates, facts: Facts) -> None:
     print_table(OUTLOOK_HEADERS, outlook_rows(estimates, facts))
     say()
     say(f"Window: {estimates.window.description}, with {counted(estimates.window.faults, 'fault')}.")
-    say(f"Faults left: {residual_sentence(estimates)}")
+    say(residual_sentence(estimates))
     weights = ", ".join(
         f"{member} {share:.0%}" for member, share in estimates.weights.items() if share >= 0.005
     )

@@ -69,6 +69,6 @@ def _subtitle(target: TargetState) -> str:
 
 def _escaped(text: str) -> str:
     """Labels and release names are anyone's text, and must not become links, HTML or mentions."""
-    as_entity = r"[&<>@#]|:(?=\S)|(?<=www)\."
+    as_entity = r"[&<>@#]|:(?=[^\s\d])|(?<=www)\."
     text = re.sub(as_entity, lambda match: f"&#{ord(match[0])};", printable(text))
     return re.sub(r"[\\`*_\[\]|~$!]", r"\\\g<0>", text)

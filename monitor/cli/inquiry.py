@@ -83,9 +83,10 @@ class Inquiry:
     ) -> TargetState:
         options = state.options
         asked = [_parse_horizon(text, series) for text in self.horizons or ()]
-        if asked:
-            options = options.changed("goals", horizon=timedelta(days=asked[0]))
-        lengths = sorted(asked) or _usual_horizons(series, settings)
+        own_scale = _horizons_in_own_unit(series)
+        if asked or own_scale:
+            options = options.changed("goals", horizon=timedelta(days=asked[0] if asked else own_scale[1]))
+        lengths = sorted(asked) or own_scale or settings.horizon_days.values()
         assessment, _ = assess(series, options, {_label(length, series): length for length in lengths}, fits)
         return state.model_copy(update={"options": options, "assessment": assessment})
 
@@ -146,11 +147,11 @@ def _parse_horizon(text: str, series: Series) -> float:
     return length
 
 
-def _usual_horizons(series: Series, settings: Settings) -> list[float]:
+def _horizons_in_own_unit(series: Series) -> list[float]:
     """For times in CPU seconds, say, 1, 7 and 28 mean nothing: round shares of the whole do."""
     data = series.data
     if series.facts.unit == "day" or (np.median(data.widths) == 1 and not data.failure_at_end.any()):
-        return list(settings.horizon_days.values())
+        return []
     unit = 10.0 ** math.floor(math.log10(data.end / 50))
     return [unit, 5 * unit, 20 * unit]
 
