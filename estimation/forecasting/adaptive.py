@@ -10,26 +10,42 @@ import numpy as np
 from scipy.special import wrightomega
 
 from estimation.data import Floats
-from estimation.forecasting.members import AHEAD, BETWEEN, MOST_GROWTH, STEPS, Members, log_chance
+from estimation.forecasting.members import (
+    AHEAD,
+    BETWEEN,
+    LARGEST_VARIANCE,
+    MOST_GROWTH,
+    STEPS,
+    Members,
+    log_chance,
+)
 from estimation.forecasting.timeline import Timeline
 
 # Each table gives its options' prior weights. Sizes are standard deviations of the log of the rate.
 # How far the level wanders in 28 days.
-WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 3, 0.2: 4, 0.4: 1, 0.8: 0.1}
+WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 3, 0.2: 4, 0.45: 1, 1.5: 0.05}
 # The size of bursts, and the days in which they fade by a factor of e.
 BURSTS = {(0.0, 7): 1, (0.2, 7): 2, (0.5, 3): 3, (0.75, 7): 2, (0.3, 14): 2}
 # The size of slopes, as the change in 28 days, and the days in which they fade.
-SLOPES = {(0.0, 364): 6, (0.025, 1456): 4, (0.15, 182): 0.5}
-DISPERSIONS = {1.0: 2, 1.4: 3, 2.2: 2, 5.0: 0.1}
+SLOPES = {(0.0, 364): 6, (0.025, 1456): 4, (0.15, 182): 0.5, (0.8, 91): 0.04}
+DISPERSIONS = {1.0: 2, 1.4: 3, 2.2: 2, 6.0: 0.03}
+RARE = 0.1
 
 FIRST_DAYS = 14
-LARGEST_VARIANCE = 4.0
 
-_TABLES = (WANDERINGS, BURSTS, SLOPES, DISPERSIONS)
-_PRIORS = np.prod(list(product(*(table.values() for table in _TABLES))), axis=1)
-_WANDERING, _BURST, _BURST_DAYS, _SLOPE, _SLOPE_DAYS, _DISPERSION = np.array(
-    [(wandering, *burst, *slope, dispersion) for wandering, burst, slope, dispersion in product(*_TABLES)]
-).T.copy()
+
+def _bank() -> Floats:
+    """A column for each combination of options, without those that combine two rare ones."""
+    tables = (WANDERINGS, BURSTS, SLOPES, DISPERSIONS)
+    columns = []
+    for wandering, burst, slope, dispersion in product(*(table.items() for table in tables)):
+        priors = np.array([wandering[1], burst[1], slope[1], dispersion[1]])
+        if np.count_nonzero(priors < RARE) <= 1:
+            columns.append(np.hstack([priors.prod(), wandering[0], burst[0], slope[0], dispersion[0]]))
+    return np.column_stack(columns)
+
+
+_PRIORS, _WANDERING, _BURST, _BURST_DAYS, _SLOPE, _SLOPE_DAYS, _DISPERSION = _bank()
 _LEVEL_NOISE, _BURST_VARIANCE, _SLOPE_VARIANCE = _WANDERING**2 / 28, _BURST**2, (_SLOPE / 28) ** 2
 _GROUPS = np.select([_SLOPE > 0, _WANDERING > 0], ["trend", "recent_rate"], "steady_rate")
 LEVEL, BURST, SLOPE = range(3)

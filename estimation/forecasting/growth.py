@@ -8,13 +8,25 @@ import numpy as np
 from scipy.special import softmax
 
 from estimation.data import Floats
-from estimation.forecasting.members import BETWEEN, MOST_GROWTH, STEPS, Members, log_chance
+from estimation.forecasting.members import (
+    AHEAD,
+    BETWEEN,
+    LARGEST_VARIANCE,
+    MOST_GROWTH,
+    STEPS,
+    Members,
+    log_chance,
+)
 from estimation.forecasting.timeline import Timeline
 
 DISPERSIONS = np.array([1.0, 1.6, 2.6])
-PRIOR = 0.2
+PRIOR = 0.15
+RECENT_PRIOR = 0.05
+RECENT_DAYS = 364
+# No curve is the truth: the rate may stray from it as a level that wanders this far in 28 days does.
+STRAYING = 0.05
 
-# A scale is a share of the time observed.
+# A shape of 1 makes `gamma` the `exp` model, and `llogis` a `pareto`. Scales are shares of the time so far.
 SHAPES = (0.5, 0.75, 1.0, 1.35, 1.8, 2.4, 3.2)
 SCALES = np.geomspace(0.05, 4, 22)
 _SHAPE, _SCALE = (grid.ravel() for grid in np.meshgrid(SHAPES, SCALES))
@@ -23,44 +35,61 @@ _DEEPEST = -30
 
 
 def growth_curves(timeline: Timeline) -> Members:
-    fits = _Fits(timeline)
-    scores, means, doubts = zip(*map(fits.forecasts, DISPERSIONS), strict=True)
+    return _curves_from(timeline, 0, "growth_curve", PRIOR)
+
+
+def recent_curves(timeline: Timeline) -> Members:
+    """Curves that start with the last year's main rise in reports, as after a large release."""
+    first = int(np.searchsorted(timeline.edges[1:], timeline.now - RECENT_DAYS, side="right"))
+    counts, exposures = timeline.counts[first:], timeline.exposures[first:]
+    surplus = counts - exposures * counts.sum() / exposures.sum()
+    return _curves_from(
+        timeline, first + int(np.argmin(np.cumsum(surplus) - surplus)), "recent_curve", RECENT_PRIOR
+    )
+
+
+def _curves_from(timeline: Timeline, first: int, group: str, prior: float) -> Members:
+    fits = _Fits(
+        timeline.edges[first:] - timeline.edges[first], timeline.counts[first:], timeline.exposures[first:]
+    )
+    scores, means, doubts = map(np.column_stack, zip(*map(fits.forecasts, DISPERSIONS), strict=True))
+    strayed = STRAYING**2 * np.minimum(AHEAD[1:, None], timeline.now) / 28 / 3
     return Members(
-        groups=np.full(len(DISPERSIONS), "growth_curve"),
-        priors=np.full(len(DISPERSIONS), PRIOR / len(DISPERSIONS)),
+        groups=np.full(len(DISPERSIONS), group),
+        priors=np.full(len(DISPERSIONS), prior / len(DISPERSIONS)),
         dispersions=DISPERSIONS,
-        scores=np.column_stack(scores),
-        means=np.column_stack(means),
-        spreads=np.sqrt(np.log1p(np.column_stack(doubts))),
+        scores=np.vstack([np.full((first + 1, len(DISPERSIONS)), np.nan), scores]),
+        means=means,
+        spreads=np.sqrt(np.minimum(np.log1p(doubts) + strayed, LARGEST_VARIANCE)),
     )
 
 
 class _Fits:
     """Every curve of the grid after every cell. A curve's height is fitted by the count so far."""
 
-    def __init__(self, timeline: Timeline) -> None:
-        self._counts, exposures = timeline.counts, timeline.exposures[:, None]
-        log_rates = _log_rates(timeline.middles[:, None] / timeline.now)
+    def __init__(self, edges: Floats, counts: Floats, exposures: Floats) -> None:
+        self._counts, exposures, now = counts, exposures[:, None], edges[-1]
+        log_rates = _log_rates((edges[:-1] + edges[1:])[:, None] / 2 / now)
         peaks = log_rates.max(axis=0)
         log_rates = np.maximum(log_rates - peaks, _DEEPEST)
         rates = np.exp(log_rates)
         # One report in the first minutes must not be read as hundreds a day.
-        covered = np.cumsum(rates * exposures, axis=0) + rates * np.maximum(1 - timeline.edges[1:, None], 0)
+        covered = np.cumsum(rates * exposures, axis=0) + rates * np.maximum(1 - edges[1:, None], 0)
         self._found = np.cumsum(self._counts)
         self._likelihoods = np.cumsum(self._counts[:, None] * log_rates, axis=0)
         self._likelihoods -= self._found[:, None] * np.log(covered)
         self._next_cell = np.minimum(rates[1:], MOST_GROWTH * rates[:-1]) * exposures[1:] / covered[:-1]
-        coming = np.exp(np.clip(_log_rates(1 + BETWEEN / timeline.now) - peaks, 2 * _DEEPEST, -_DEEPEST))
+        coming = np.exp(np.clip(_log_rates(1 + BETWEEN / now) - peaks, 2 * _DEEPEST, -_DEEPEST))
         self._ahead = np.cumsum(STEPS * np.minimum(coming, MOST_GROWTH * rates[-1]), axis=0) / covered[-1]
 
     def forecasts(self, dispersion: float) -> tuple[Floats, Floats, Floats]:
-        """The score of each cell, then the mean and its squared relative error for each horizon."""
+        """The scores from the second cell on, then each horizon's mean and its squared relative error."""
         beliefs = softmax(self._likelihoods / dispersion, axis=1)
         clusters = self._found / dispersion + 0.5
         means, doubts = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
         scores = log_chance(self._counts[1:], dispersion * means[:, None], doubts[:, None], dispersion)
         means, doubts = _moments(beliefs[-1], self._ahead, clusters[-1])
-        return np.append(0, scores), dispersion * means, doubts
+        return scores[:, 0], dispersion * means, doubts
 
 
 def _moments(beliefs: Floats, for_each_found: Floats, found: Floats) -> tuple[Floats, Floats]:
@@ -72,7 +101,7 @@ def _moments(beliefs: Floats, for_each_found: Floats, found: Floats) -> tuple[Fl
 
 
 def _log_rates(times: Floats) -> Floats:
-    """Up to a constant, for the `gamma`, `lxvmin`, `llogis` and `tlogis` models. Shape 1 gives `exp`."""
+    """Up to a constant, for the `gamma`, `lxvmin`, `llogis`, `tlogis` and `loglinear` models."""
     scaled = times / _SCALE
     log_scaled = np.log(scaled)
     rise, power = (_SHAPE - 1) * log_scaled, np.exp(_SHAPE * log_scaled)
@@ -81,4 +110,5 @@ def _log_rates(times: Floats) -> Floats:
     weibull = rise - power
     log_logistic = rise - 2 * np.log1p(power)
     logistic = -2 * (from_peak + np.log1p(np.exp(-2 * from_peak)))
-    return np.hstack([gamma, weibull, log_logistic, logistic])
+    log_linear = times / SCALES
+    return np.hstack([gamma, weibull, log_logistic, logistic, log_linear])

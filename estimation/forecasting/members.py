@@ -14,6 +14,8 @@ BETWEEN = AHEAD[:-1, None] + STEPS / 2
 
 # No trend is followed beyond this multiple of the present rate.
 MOST_GROWTH = 5.0
+# Of the log of a rate. With more, a mean would rest on tails that nothing in the data speaks for.
+LARGEST_VARIANCE = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,10 @@ class Members:
     dispersions: Floats
     """Variance over mean of a count whose rate is known: above 1 where reports come in clusters."""
     scores: Floats
-    """For each cell, the log of the chance that the member gave its count, from earlier cells alone."""
+    """For each cell, the log of the chance that the member gave its count, from earlier cells alone.
+
+    It is NaN where the member made no forecast.
+    """
     means: Floats
     """The faults expected until each of `AHEAD[1:]`."""
     spreads: Floats

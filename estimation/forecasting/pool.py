@@ -8,13 +8,12 @@ from estimation.forecasting.distribution import CountMixture
 from estimation.forecasting.members import AHEAD, Members
 from estimation.forecasting.timeline import Timeline
 
-SCORE_HALF_LIFE_DAYS = 364
 # Below 1 because no member is the truth, so a lead in the scores proves less than it would otherwise.
-LEARNING_RATE = 0.7
-
-# Real rates mostly stay closer to the forecast than a log-normal law says, and now and then leap upwards.
-SHARPNESS = 0.8
-SKEW = 0.1
+LEARNING_RATE = 0.6
+# A project is taken to change its character about this often, so no member is ever written off.
+DAYS_BETWEEN_CHANGES = 1456
+# Leaps widen a member's spread, and most real months stay closer to the median than that spread says.
+SHARPNESS = 0.85
 
 _NORMAL = np.linspace(-4, 4, 25)[:, None]
 _CHANCES = softmax(-(_NORMAL**2) / 2)
@@ -24,7 +23,9 @@ _NEGLIGIBLE = 1e-5
 class Pool:
     def __init__(self, members: Members, timeline: Timeline) -> None:
         weights = _weigh(members, timeline)
-        by_group = {str(name): float(weights @ (members.groups == name)) for name in np.unique(members.groups)}
+        by_group = {
+            str(name): float(weights @ (members.groups == name)) for name in np.unique(members.groups)
+        }
         self.weights = tuple(sorted(by_group.items(), key=lambda item: -item[1]))
         self._dispersion = float(weights @ members.dispersions)
         heard = weights > _NEGLIGIBLE
@@ -41,15 +42,23 @@ class Pool:
 
 
 def _weigh(members: Members, timeline: Timeline) -> Floats:
-    memory = 0.5 ** ((timeline.now - timeline.edges[1:]) / SCORE_HALF_LIFE_DAYS)
+    """Bayes' rule cell by cell, with a share of the weight handed back to the priors each time."""
+    weights = priors = members.priors / members.priors.sum()
     # Until a fault has been seen, members have nothing to forecast from.
-    memory[: np.argmax(timeline.counts > 0) + 1] = 0
-    return softmax(np.log(members.priors) + LEARNING_RATE * (memory @ members.scores))
+    first = np.argmax(timeline.counts > 0) + 1
+    scores = LEARNING_RATE * members.scores[first:]
+    merits = np.exp(scores - np.nanmax(scores, axis=1, keepdims=True))
+    changes = -np.expm1(-np.diff(timeline.edges)[first:] / DAYS_BETWEEN_CHANGES)
+    for merit, spoke, change in zip(merits, ~np.isnan(merits), changes, strict=True):
+        weights = weights + change * (priors - weights)
+        before = weights[spoke]
+        after = before * merit[spoke]
+        weights[spoke] = after * (before.sum() / after.sum())
+    return weights
 
 
 def _paths(means: Floats, spreads: Floats) -> Floats:
     """Ways in which the expected count may grow, from low to high for each member. None ever falls."""
-    factors = np.exp(spreads[:, None] * SHARPNESS * (_NORMAL + SKEW * _NORMAL**2))
-    factors /= (_CHANCES * factors).sum(axis=1, keepdims=True)
-    paths = (means[:, None] * factors).reshape(len(means), -1)
+    medians = means * np.exp(-(spreads**2) / 2)
+    paths = (medians[:, None] * np.exp(SHARPNESS * spreads[:, None] * _NORMAL)).reshape(len(means), -1)
     return np.maximum.accumulate(np.vstack([np.zeros(paths.shape[1]), paths]))

@@ -8,8 +8,8 @@ from scipy.special import softmax
 from estimation.data import Floats
 
 WEEK = 7
-FEWEST_WEEKS = 3
-HALF_LIFE_WEEKS = 104
+FEWEST_DAYS = 27
+HALF_LIFE_DAYS = 728
 QUIETEST_WEEKDAY = 0.02
 
 YEAR = 365.25
@@ -43,17 +43,21 @@ class Rhythm:
 
 
 def _weekdays(counts: Floats) -> Floats:
-    """Each day's share of its week, shrunk to flat as far as chance explains the differences."""
-    weeks = counts[: len(counts) // WEEK * WEEK].reshape(-1, WEEK)
-    levels = weeks.mean(axis=1)
-    if np.count_nonzero(levels) < FEWEST_WEEKS:
+    """Each day's share of the week around it, shrunk to flat as far as chance explains the differences."""
+    if len(counts) < FEWEST_DAYS:
         return np.ones(WEEK)
+    # A centred week keeps a trend from passing for a weekly pattern.
+    levels = np.convolve(counts, np.ones(WEEK) / WEEK, "valid")
+    days = np.arange(len(levels)) + WEEK // 2
+    counts, weekday = counts[days], days % WEEK
     # A busy week says more than a quiet one, but no single week may decide.
-    weights = 0.5 ** (np.arange(len(weeks))[::-1] / HALF_LIFE_WEEKS) / (levels + 5)
-    total = weights @ levels
-    factors = weights @ weeks / total
-    scatter = weights**2 @ (weeks - np.outer(levels, factors)) ** 2
-    noise = max(scatter.mean() * len(weeks) / (len(weeks) - 1), weights**2 @ levels) / total**2
+    weights = 0.5 ** ((days[-1] - days) / HALF_LIFE_DAYS) / (levels + 5)
+    totals = np.bincount(weekday, weights * levels)
+    if not totals.all():
+        return np.ones(WEEK)
+    factors = np.bincount(weekday, weights * counts) / totals
+    scatter = weights**2 @ (counts - levels * factors[weekday]) ** 2 * len(days) / (len(days) - WEEK)
+    noise = max(scatter, weights**2 @ levels) / (totals @ totals)
     believed = 1 - noise / max(factors.var(), noise)
     factors = np.maximum(1 + believed * (factors - 1), QUIETEST_WEEKDAY)
     return factors / factors.mean()
