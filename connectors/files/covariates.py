@@ -39,7 +39,7 @@ def read_covariates(grid: Grid, used: Iterable[int], faults: Counts, numbers: Nu
         else:
             left_out[name] = "text"
     for name, values in found.items():
-        if name not in _OWN and (reason := _reason_by_values(values, faults, found.values())):
+        if name not in _OWN and (reason := _reason_by_values(name, values, faults, found.values())):
             left_out[name] = reason
     if left_out:
         reasons = (f"{printable(name)[:24]} ({reason})" for name, reason in left_out.items())
@@ -61,7 +61,7 @@ def _reason_by_name(column: Column, name: str) -> str | None:
     return "text" if is_label else None
 
 
-def _reason_by_values(values: Floats, faults: Counts, others: Iterable[Floats]) -> str | None:
+def _reason_by_values(name: str, values: Floats, faults: Counts, others: Iterable[Floats]) -> str | None:
     if len(values) < 3:
         return None
     steps = np.diff(values)
@@ -74,7 +74,7 @@ def _reason_by_values(values: Floats, faults: Counts, others: Iterable[Floats]) 
     known = values[~np.isnan(values)]
     if len(known) < 3 or not never_falls(known) or known[0] == known[-1]:
         return None
-    if (np.diff(known) > 0).sum() >= _RISES_OF_A_TOTAL:
+    if (np.diff(known) > 0).sum() >= _RISES_OF_A_TOTAL or "total" in name.casefold():
         return "running total"
     parts = (faults, *(other for other in others if other is not values))
     return "running total" if any(np.allclose(steps, part[1:], rtol=0.02) for part in parts) else None

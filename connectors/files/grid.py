@@ -10,10 +10,8 @@ from connectors.files.header import Header
 from connectors.files.names import Role
 from connectors.files.sheet import Row
 
-_TOTAL = re.compile(
-    r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|average|avg|mean|overall|all"
-    r"|итого|всего|合計|合计|总计)( (?!.*\d{4}-\d).*|:.*)?|.* total"
-)
+_SUM = r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|итого|всего|合計|合计|总计):?"
+_TOTAL = re.compile(rf"({_SUM}|average|avg|mean|overall|all)( (?!.*\d{{4}}-\d).*|:.*)?|.* total")
 _REMARK = re.compile(r"```.*|# .*|//.*|\(\d+ rows?( affected)?\)")
 _SENTENCE = re.compile(r"[^\W\d]{2,}:? +[^\W\d]{2,}.*|[^\W\d]+: .*|\*.*", re.DOTALL)
 _UNIT = re.compile(
@@ -126,8 +124,11 @@ def _is_not_data(cells: list[str], header: Header, anchor: int, lists_issues: bo
         # An issue's title can look like anything.
         return key == header.names[anchor] or (is_first and _is_unit(key))
     if key[:1].isdigit():
+        if anchor == 0:
+            return False
         # The anchor may be summed too, with the label to its left.
-        return anchor > 0 and _is_total(cells[0].strip())
+        is_number = re.fullmatch(r"\d+([.,]\d+)?", key) is not None
+        return is_number and re.fullmatch(_SUM, cells[0].strip().casefold()) is not None
     filled = [cell.strip() for cell in cells if cell.strip()]
     if not filled or key == header.names[anchor] != "":
         return True

@@ -50,9 +50,9 @@ class Header:
     def has(self, *roles: Role) -> bool:
         return any(role in self.columns for role in roles)
 
-    def first_cells(self) -> list[str]:
-        """The row below the header."""
-        return next((cells for number, cells in _first_rows(self.sheet) if number > self.row), [])
+    def first_records(self) -> Iterator[list[str]]:
+        """Some rows below the header, to judge a column by."""
+        return (cells for number, cells in _first_rows(self.sheet) if number > self.row)
 
     def indexes(self, *roles: Role) -> list[int]:
         return [index for role in roles for index in self.columns.get(role, ())]

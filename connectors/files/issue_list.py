@@ -1,7 +1,7 @@
 """One row for each issue, as trackers export them. Bugs are counted by day."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, tzinfo
@@ -41,6 +41,7 @@ def read_issue_list(
     header: Header, dated: int, options: ReadOptions, rule: FaultRule, zone: tzinfo
 ) -> FaultTable:
     """`dated` is the column that says when each issue was created."""
+    header = _with_type_column(header, rule)
     kept = {dated, *header.indexes(*ISSUE_ROLES)}
     is_evident = header.has(Role.CREATED) and header.has(*ISSUE_ROLES)
     is_doubtful = not (is_evident or header.named & {Role.CREATED, Role.TYPE} or _tracker(header) != _UNKNOWN)
@@ -61,6 +62,24 @@ def read_issue_list(
     grid.notes.extend(_signs_of_a_partial_export(grid, tracker, len(whole)))
     table = FaultTable(np.arange(1.0, len(faults) + 1), faults, np.zeros_like(faults), {}, start, "")
     return describe(table, f"{tracker}, counted by day", len(whole), grid.notes)
+
+
+def _with_type_column(header: Header, rule: FaultRule) -> Header:
+    """A column of types under a name that is not known shows itself by holding `Bug` beside `Task`."""
+    if header.has(Role.TYPE):
+        return header
+    known = header.indexes(*ISSUE_ROLES)
+    seen: dict[int, set[str]] = defaultdict(set)
+    for cells in header.first_records():
+        for index, cell in enumerate(cells[: len(header.names)]):
+            seen[index].add(cell.strip().casefold())
+    signs = {"task", "story", "epic", "feature", "improvement", "enhancement"}
+    bugs = {"bug", "defect", *map(str.casefold, rule.types)}
+    is_named = rule.types != FaultRule().types
+    found = [
+        at for at, cells in seen.items() if at not in known and cells & bugs and (is_named or cells & signs)
+    ]
+    return replace(header, columns=header.columns | {Role.TYPE: found}) if found else header
 
 
 def _tracker(header: Header) -> str:

@@ -44,8 +44,10 @@ _DATE = (
 # Matched against the name with only its letters and digits. Within a role, earlier entries win.
 _NAMES = (
     (Role.TIME, "date"),
+    (Role.TIME, f"(?!.*end)({_DATE})"),
     (Role.TIME, _DATE),
     (Role.TIME, f"(time|t|endtime|zeit){_UNIT}"),
+    (Role.TIME, f"(?!year)({_CALENDAR})"),
     (Role.TIME, _CALENDAR),
     (Role.TIME, f"(period|interval|timeinterval|testinterval|(elapsed|{_SO_FAR})time)(no|number)?{_UNIT}"),
     (Role.COUNT, "faults|fc"),
@@ -55,7 +57,10 @@ _NAMES = (
     (Role.CUMULATIVE, f"{_SO_FAR}|total({_COUNT})?|{_FAULTS}total"),
     (Role.AT_END, "failureatend|indicator"),
     (Role.FAILURE_TIME, f"(ft|{_SO_FAR}?(failure|fault)times?|timeoffailure){_UNIT}"),
-    (Role.GAP, f"(if|tbf|inter(failure|arrival)(times?)?|times?(between|sincelast){_FAULTS}){_UNIT}"),
+    (
+        Role.GAP,
+        f"(if|tbf|failureinterval(length)?|inter(failure|arrival)(times?)?|times?(between|sincelast){_FAULTS}){_UNIT}",
+    ),
     (Role.FAILURE_NUMBER, "fn|(failure|fault)(no|number|index)"),
     (Role.CREATED, f"(created|createdat|opened|opendate|creation(time|ts|date)){_ZONE}"),
     (Role.CREATED, f"(date)?({_FOUND}|submitted)(?<!new)(on|at|date|time)?{_ZONE}|(create|submit)date"),
@@ -106,6 +111,10 @@ def says_date(name: str) -> bool:
 def says_calendar(name: str) -> bool:
     """Whether the column numbers days, weeks or the like."""
     return re.fullmatch(_CALENDAR, squeezed(name)) is not None
+
+
+def says_year(name: str) -> bool:
+    return squeezed(name) in ("year", "jahr")
 
 
 def says_unit_of_time(name: str) -> bool:

@@ -94,7 +94,7 @@ def _choose_header(sheets: list[Sheet], options: ReadOptions) -> Header:
 
 
 def _is_aligned(header: Header) -> bool:
-    return is_sufficient(header) and len(header.first_cells()) - len(header.names) in (0, 1)
+    return is_sufficient(header) and len(next(header.first_records(), [])) - len(header.names) in (0, 1)
 
 
 def _only_sheet(headers: list[Header]) -> Header:
@@ -110,7 +110,7 @@ def _has_data(header: Header) -> bool:
     if len(header.columns) > 1:
         return True
     index = next(iter(header.columns.values()))[0]
-    below = header.first_cells()
+    below = next(header.first_records(), [])
     return index < len(below) and below[index][:1].isdigit()
 
 

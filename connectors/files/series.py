@@ -1,6 +1,5 @@
 """Tables of counts for each interval, and of failure times."""
 
-import re
 from dataclasses import replace
 from datetime import timedelta, tzinfo
 
@@ -15,6 +14,7 @@ from connectors.files.header import Header
 from connectors.files.names import Role
 from connectors.files.numbers import Numbers, is_numeric, is_sorted, never_falls, readings, require
 from connectors.files.options import ReadOptions
+from connectors.files.period_labels import with_plain_periods
 from connectors.files.table import Counts, FaultTable, Floats, describe
 from connectors.files.time_axis import Axis
 
@@ -31,7 +31,7 @@ def _series_grid(header: Header) -> Grid:
 
 
 def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTable:
-    grid = _series_grid(header)
+    grid = with_plain_periods(_series_grid(header))
     rows = len(grid)
     numbers = Numbers(grid, options.decimal)
     grid = _with_settled_roles(grid, numbers)
@@ -68,7 +68,7 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
 def holds_dates(column: Column) -> bool:
     """Numbers can be dates too: 46027 is a spreadsheet's 5 January 2026."""
     if not is_numeric(column):
-        return names.says_date(column.name) or any(map(dates.is_date, _with_full_years(column).cells[:20]))
+        return names.says_date(column.name) or any(map(dates.is_date, column.cells[:20]))
     if names.says_date(column.name):
         return any(map(dates.is_date, column.cells))
     if not all(cell.isdecimal() and dates.is_date(cell) for cell in column.cells):
@@ -79,15 +79,6 @@ def holds_dates(column: Column) -> bool:
         len(set(values)) == len(values) > 3 and is_sorted(values) and np.ptp(values) < min(values) / 10
     )
     return names.says_calendar(column.name) or (is_far_from_zero and names.squeezed(column.name) == "time")
-
-
-def _with_full_years(column: Column) -> Column:
-    """Spreadsheets show January 2026 as Jan-26, which under any other name could be the 26th."""
-    if not re.match("month|monat", names.squeezed(column.name)):
-        return column
-    return replace(
-        column, cells=[re.sub(r"^([^\W\d]+)[- ']+([0-6]\d)$", r"\1 20\2", c) for c in column.cells]
-    )
 
 
 def _with_settled_roles(grid: Grid, numbers: Numbers) -> Grid:
@@ -125,7 +116,7 @@ def _unnamed_time_column(grid: Grid, numbers: Numbers) -> int | None:
 
 
 def _by_date(grid: Grid, role: Role, options: ReadOptions, zone: tzinfo) -> tuple[Grid, Axis]:
-    column = _with_full_years(grid.column(role))
+    column = grid.column(role)
     days = dates.read_days(column, options.date_order, zone, grid.notes, labels_periods=True)
     ordinals = np.array([day.toordinal() for day in days], dtype=float)
     order = np.argsort(ordinals, kind="stable")
@@ -142,7 +133,7 @@ def _by_date(grid: Grid, role: Role, options: ReadOptions, zone: tzinfo) -> tupl
 
 def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: Numbers) -> tuple[Grid, Axis]:
     grid = _in_order_of_failure_number(grid, numbers)
-    column = time_axis.without_prefix(grid.column(role))
+    column = grid.column(role)
     values = numbers.times(column)
     if role is Role.TIME:
         kind = options.time_is or time_axis.ends_or_widths(column, values, _family(grid.header) == "pysrat ")

@@ -1,7 +1,6 @@
 """Turns a column of dates or numbers into intervals that follow one another."""
 
 import calendar
-import re
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
@@ -74,15 +73,6 @@ def numbered_axis(values: Floats, unit: str) -> Axis | None:
     slots = (values - first).astype(np.intp)
     meaning = "counts" if first == 1 else f"counts from {unit} {first:g} on"
     return Axis(np.arange(1.0, slots[-1] + 2), slots, meaning)
-
-
-def without_prefix(column: Column) -> Column:
-    """`Week 1`, `Week 2` as 1, 2."""
-    matches = [
-        re.fullmatch(r"(week|wk|w|kw|day|d|month|m|sprint|iteration|t)[ .#_-]*(\d+)", cell, re.I)
-        for cell in column.cells
-    ]
-    return replace(column, cells=[match[2] for match in matches if match]) if all(matches) else column
 
 
 def dated_axis(column: Column, days: list[date], labels_end: bool) -> Axis:

@@ -48,11 +48,21 @@ def test_jira_counts_bugs_until_the_last_issue_of_any_type(read):
         JIRA + "Generated at Mon Dec 04 by Ann Lee\n",
         JIRA.replace(";Bug;Fixed", ";Ｂｕｇ;Fixed"),
         JIRA.replace(";Bug;Fixed", "; bug.;Fixed"),
+        JIRA.replace("Issue Type", "T"),
         JIRA.replace("Slow", "Sl\0ow"),
         JIRA.replace("Steps:", "log " * 50_000),
         JIRA.replace("Issue Type", "Vorgangstyp").replace("Created", "Erstellt").replace("/Dec/", "/Dez/"),
     ],
-    ids=["overlap", "footer", "full-width type", "type with a stop", "NUL", "long cell", "German"],
+    ids=[
+        "overlap",
+        "footer",
+        "full-width type",
+        "type with a stop",
+        "unknown type column",
+        "NUL",
+        "long cell",
+        "German",
+    ],
 )
 def test_jira_as_saved(read, text):
     assert read(text).faults.tolist() == [2, 0, 0, 1, 0, 0]

@@ -126,6 +126,25 @@ def test_dated_files_keep_their_spacing(read, header, days, start, ends, faults)
     )
 
 
+@pytest.mark.parametrize(
+    ("text", "ends"),
+    [
+        ("Year,Month,Bugs\n2025,12,3\n2026,1,1\n2026,2,4", [31, 62, 90]),
+        ("Year,Month,Bugs\n2025,Dec,3\n2026,Jan,1", [31, 62]),
+        ("Year,Week,Bugs\n2025,52,3\n2026,1,1", [7, 14]),
+        ("Week start,Week end,Bugs\n2026-01-05,2026-01-11,3\n2026-01-12,2026-01-18,1", [7, 14]),
+    ],
+)
+def test_periods_in_two_columns(read, text, ends):
+    table = read(text)
+    assert (table.time.tolist(), table.covariates) == (ends, {})
+
+
+def test_a_label_beside_a_summed_time_marks_totals_but_a_note_does_not(read):
+    assert read("note,time,fault\n,1,3\nTotal outage,1,2\nTotal,2,5").faults.tolist() == [3, 2]
+    assert read("note,date,faults\nall,2026-01-05,3\nTotal,2026-01-06,1").faults.tolist() == [3, 1]
+
+
 def test_relmons_own_series_reads_back_exactly(read):
     table = read(
         "date,faults,commits,authors,churn,merged_prs,ci_runs,ci_failures,ci_minutes,releases\n"
