@@ -1,0 +1,98 @@
+"""The public surface as this checkout has it, and the scrape that it makes of a recorded store."""
+
+import inspect
+import shutil
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import typer.main
+
+import estimation
+from connectors.github.quota import Quota
+from monitor.assessment.assess import assess
+from monitor.cli.app import app
+from monitor.documents import target_document
+from monitor.exporters import catalogue
+from monitor.exporters.exposition import render
+from monitor.settings.keys import all_keys
+from monitor.store import Store
+from monitor.stored import StoredTargets
+
+HERE = Path(__file__).parent
+NAMES = HERE / "names.txt"
+SCRAPE = HERE / "scrape.prom"
+FIRST_STORE = HERE / "store-1"
+VOLATILE = ("relmon_last_fit_timestamp", "relmon_fit_duration", "relmon_fit_iterations", "relmon_build_info")
+
+
+def upgraded(store, folder):
+    """A copy of the store, after a daemon has opened it."""
+    state_dir = Path(shutil.copytree(store, folder / store.name))
+    Store.open(state_dir).close()
+    return state_dir
+
+
+def assessed_afresh(state_dir):
+    """The store's targets as they were when it was written, by today's methods, with a daemon's own state."""
+    stored = StoredTargets(None, state_dir)
+    snapshot, targets = stored.snapshot(), []
+    for target in snapshot.targets:
+        assessment, _ = assess(stored.find(target.name).load(), target.options, stored.settings.horizon_days)
+        targets.append(target.model_copy(update={"stale": False, "assessment": assessment}))
+    quota = Quota(4990, 5000, datetime(2027, 1, 1, tzinfo=UTC))
+    daemon = {
+        "quotas": {"core": quota},
+        "requests": {("core", "ok"): 10},
+        "push_ok": True,
+        "interval_seconds": 900,
+    }
+    return replace(snapshot, targets=tuple(targets), **daemon)
+
+
+def steady_scrape(snapshot):
+    lines = render(snapshot).decode().splitlines(keepends=True)
+    return "".join(line for line in lines if not any(name in line for name in VOLATILE))
+
+
+def public_names(snapshot):
+    documents = [target_document(target, with_charts=True) for target in snapshot.targets]
+    return {
+        *_commands(),
+        *(f"setting {'.'.join(key.path)}" for key in all_keys()),
+        *(f"metric {one.name} {one.type} [{' '.join(one.labels)}]" for one in _metrics()),
+        *_python_api(),
+        *(f"json {path}" for document in documents for path in _paths(document)),
+    }
+
+
+def _commands():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield f"command {name}"
+        yield from (
+            f"command {name} {flag}" for one in command.params for flag in one.opts if flag.startswith("-")
+        )
+
+
+def _metrics():
+    return [
+        one
+        for name in ("FACTS", "CI", "ESTIMATES", "FIT", "TARGET", "DAEMON")
+        for one in getattr(catalogue, name)
+    ]
+
+
+def _python_api():
+    for name in estimation.__all__:
+        for position, one in enumerate(inspect.signature(getattr(estimation, name)).parameters.values()):
+            yield f"python {name} {one.name}" + ("" if one.kind == one.KEYWORD_ONLY else f" at {position}")
+
+
+def _paths(value, prefix=""):
+    if isinstance(value, list):
+        for item in value:
+            yield from _paths(item, prefix)
+    elif isinstance(value, dict) and not prefix.endswith(("weights.", "failure_streaks.")):
+        for key, child in value.items():
+            yield prefix + key
+            yield from _paths(child, f"{prefix}{key}.")
