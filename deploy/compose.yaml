@@ -57,7 +57,7 @@ services:
 
   grafana:
     <<: *service
-    image: grafana/grafana:11.6.1
+    image: grafana/grafana:11.6.14
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?choose a password and put it in deploy/.env}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/relmon-fleet.json

@@ -19,7 +19,8 @@ def panels(board):
 class Viewer:
     """Shows the last 30 days. As in Grafana, a graph's steps are whole multiples of their length."""
 
-    def __init__(self, prometheus, name, step=2 * HOUR):
+    def __init__(self, prometheus, name, step=2 * HOUR, now=None):
+        self._now = now or time.time()
         self.board, self._prometheus, self._step = dashboard(name), prometheus, step
         self._variables = {one["name"]: one for one in self.board["templating"]["list"]}
 
@@ -46,8 +47,8 @@ class Viewer:
         values["__interval"] = f"{self._step}s"
         query = re.sub(r"\$(\w+)", lambda match: values[match[1]], target["expr"])
         if target.get("instant"):
-            return self._prometheus.query(query)
-        end = int(time.time()) // self._step * self._step
+            return self._prometheus.query(query, time=self._now)
+        end = int(self._now) // self._step * self._step
         return self._get("query_range", query=query, start=end - 30 * DAY, end=end, step=self._step)["result"]
 
     def _default(self, name):

@@ -14,12 +14,18 @@ from tests.prometheus import prometheus
 pytestmark = needs("prometheus", "promtool")
 
 
+def last_scrape_with_an_alert(server):
+    """Its time. On a loaded machine a later scrape can time out, which empties every gauge."""
+    times = (float(series["value"][1]) for series in server.query("timestamp(relmon_build_info)"))
+    return next((at for at in times if server.query('ALERTS{scope="repository"}', time=at)), None)
+
+
 def test_every_query_returns_data_on_the_demo(tmp_path):
     with daemon(tmp_path, "demo") as demo:
         demo.wait_until_ready()
         with shipped_prometheus(tmp_path, demo.address) as server:
-            fleet, repository = Viewer(server, "fleet"), Viewer(server, "repository")
-            wait_for(lambda: server.query('ALERTS{scope="repository"}'))
+            now = wait_for(lambda: last_scrape_with_an_alert(server))
+            fleet, repository = Viewer(server, "fleet", now=now), Viewer(server, "repository", now=now)
 
             repos = sorted(project.name for project in PROJECTS)
             for viewer in (fleet, repository):

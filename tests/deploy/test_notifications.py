@@ -69,8 +69,7 @@ def test_broken_ci_and_a_burst_of_bugs_reach_the_webhook(tmp_path, inbox):
             drop = wait_for(lambda: inbox.alerts("RelmonReliabilityDropped"))[0]
 
             # The demo, on which the other queries are tested, has no quota.
-            fleet = Viewer(prometheus, "fleet")
-            shares = wait_for(lambda: fleet.show("relmon's own health", "bargauge"))
+            shares = wait_for(lambda: Viewer(prometheus, "fleet").show("relmon's own health", "bargauge"))
             assert "GitHub quota left" in {series["metric"]["share"] for series in shares}
 
     assert drop["status"] == "firing"
