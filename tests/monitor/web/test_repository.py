@@ -83,6 +83,13 @@ def test_only_a_trusted_residual_is_given_as_a_number(upper, trusted, words):
     assert ("777" in page.text) == trusted == bool(page.of_class("progress"))
 
 
+@pytest.mark.parametrize(("estimate", "explained"), [(1, True), (500, False)])
+def test_a_forecast_above_the_faults_left_is_explained(estimate, explained):
+    left = Residual(estimate=estimate, lower=0, upper=900, trusted=True, reason="")
+    text = page_of(with_estimates(simulated("busy"), residual=left)).text
+    assert ("The forecast expects more" in text) == explained
+
+
 def with_effect(**fields):
     effect = Effect(covariate=MARKUP, typical_change=2, **fields)
     fit = {"status": "converged", "limit": None, "aic": 1, "total": None, "residual": None, "reliability": {}}
