@@ -5,7 +5,7 @@ from typing import Literal
 
 from monitor.assessment.results import Alarm, Estimates, Facts, Outlook
 from monitor.snapshot import TargetState
-from monitor.wording import amount, chance, counted, residual_range, when
+from monitor.wording import amount, chance, counted, data_reach, residual_range, when
 
 Level = Literal["alarm", "warning", "unknown", "ok"]
 URGENCY: tuple[Level, ...] = ("alarm", "warning", "unknown", "ok")
@@ -44,7 +44,10 @@ def verdict(target: TargetState) -> Verdict:
             "no faults",
             f"With no faults on record, relmon cannot tell. {facts.note or ''}".strip(),
         )
-    return _estimated_verdict(estimates, facts)
+    said = _estimated_verdict(estimates, facts)
+    if error and said.level in ("ok", "unknown"):
+        return Verdict("warning", "sync failing", f"The figures are {data_reach(facts)}. {error}")
+    return said
 
 
 def _estimated_verdict(estimates: Estimates, facts: Facts) -> Verdict:

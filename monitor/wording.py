@@ -1,5 +1,6 @@
 """Numbers and times as a sentence needs them."""
 
+import math
 from datetime import UTC, timedelta
 
 from monitor.assessment.results import Facts, Residual
@@ -41,7 +42,7 @@ def when(time: float, facts: Facts) -> str:
     """The date on which a series time falls, or the time itself where the data have no dates."""
     if facts.start is None:
         return f"time {amount(time)}" if time >= 1000 else f"time {time:g}"
-    return (facts.start + timedelta(days=int(time))).isoformat()
+    return (facts.start + timedelta(days=math.floor(time))).isoformat()
 
 
 def data_reach(facts: Facts) -> str:

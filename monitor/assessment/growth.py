@@ -55,10 +55,9 @@ def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Mode
 
 
 def _effect(one: Fit, name: str, window: FaultData) -> Effect:
-    values = window.covariates[name]
     return Effect(
         covariate=name,
         coefficient=one.coefficients[name],
         standard_error=one.standard_errors.get(name),
-        typical_change=float(np.nanstd(np.nancumsum(values) if one.cumulative else values)),
+        typical_change=float(np.nanstd(window.covariates[name])),
     )

@@ -64,7 +64,12 @@ class Effect(Result):
     coefficient: float
     standard_error: float | None
     typical_change: float
-    """The covariate's standard deviation in the window, which makes effects comparable."""
+    """The covariate's standard deviation from interval to interval, which makes effects comparable."""
+
+    @property
+    def is_measurable(self) -> bool:
+        """With few faults a coefficient can run off, and its size then means nothing."""
+        return self.standard_error is not None and self.standard_error * self.typical_change <= 1
 
 
 class Model(Result):

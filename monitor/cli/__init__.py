@@ -1,5 +1,6 @@
 """The `relmon` command. Commands import what they need as they run, so that `--help` is instant."""
 
+import io
 import os
 import sys
 
@@ -10,6 +11,9 @@ def main() -> None:
     # The arrays are small: threads inside NumPy would only compete with the fitting processes.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     from monitor.cli.app import app
 
     try:

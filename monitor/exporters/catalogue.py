@@ -204,8 +204,14 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
     ),
     Metric(
         "relmon_covariate_effect",
-        "Change in the log of the fault rate that goes with one standard deviation more of the covariate.",
-        lambda e: {x.covariate: x.coefficient * x.typical_change for m in _best_models(e) for x in m.effects},
+        "Change in the log of the fault rate that goes with one standard deviation more of the covariate in "
+        "a day. Absent where there are too few faults to measure it.",
+        lambda e: {
+            x.covariate: x.coefficient * x.typical_change
+            for m in _best_models(e)
+            for x in m.effects
+            if x.is_measurable
+        },
         ("covariate",),
     ),
 )

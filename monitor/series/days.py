@@ -37,6 +37,8 @@ class Days:
         return ends
 
     def time_of(self, moment: datetime) -> float:
+        if (before := self._edges[0] - moment.timestamp()) > 0:
+            return float(-before / timedelta(days=1).total_seconds())
         return float(np.interp(moment.timestamp(), self._edges, np.arange(self._size + 1)))
 
     def index(self, moments: Iterable[datetime]) -> NDArray[np.intp]:

@@ -21,6 +21,7 @@ from connectors.fault_rule import FaultRule
 from connectors.files.options import ReadOptions
 from monitor.settings.values import (
     Address,
+    AnyCase,
     Duration,
     Listen,
     Names,
@@ -120,9 +121,9 @@ class Pushgateway(Section):
 
 
 class Log(Section):
-    format: Literal["text", "json"] = "text"
+    format: Annotated[Literal["text", "json"], AnyCase] = "text"
     """`text`, or `json` for one object a line."""
-    level: Literal["debug", "info", "warning", "error"] = "info"
+    level: Annotated[Literal["debug", "info", "warning", "error"], AnyCase] = "info"
     """`debug`, `info`, `warning` or `error`."""
 
 
@@ -162,7 +163,7 @@ class WindowRule(Section):
 
 
 Window = Annotated[
-    Annotated[Literal["auto", "all"], Tag("<word>")] | Annotated[WindowRule, Tag("<rule>")],
+    Annotated[Literal["auto", "all"], AnyCase, Tag("<word>")] | Annotated[WindowRule, Tag("<rule>")],
     Discriminator(lambda value: "<rule>" if isinstance(value, dict | WindowRule) else "<word>"),
 ]
 
@@ -177,7 +178,7 @@ class Goals(Section):
 
 
 class Alarm(Section):
-    sensitivity: Literal["low", "normal", "high"] = "normal"
+    sensitivity: Annotated[Literal["low", "normal", "high"], AnyCase] = "normal"
     """`low`, `normal` or `high`. Higher catches a rise sooner, and fires falsely more often."""
 
 
@@ -194,7 +195,7 @@ class TargetOptions(Section):
     """What good enough means here. Goals drive alerts, release advice and `relmon gate`."""
     alarm: Alarm = Alarm()
     """The reliability-drop alarm."""
-    sources: tuple[Literal["issues", "commits", "runs", "releases"], ...] = (
+    sources: tuple[Annotated[Literal["issues", "commits", "runs", "releases"], AnyCase], ...] = (
         "issues",
         "releases",
         "commits",

@@ -115,4 +115,5 @@ RepoName = Annotated[str, AfterValidator(parse_repo_name)]
 OwnerName = Annotated[str, AfterValidator(_check_owner)]
 Url = Annotated[str, AfterValidator(_check_url)]
 TimeZone = Annotated[str, AfterValidator(_check_timezone)]
+AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list, json_schema_input_type=str | list[str])]

@@ -47,7 +47,7 @@ def read_yaml(path: Path) -> YamlFile:
     try:
         loader = _TextLoader(text)
         root = loader.get_single_node()
-        _refuse_repeated_keys(root, set())
+        _refuse_silent_mistakes(root, set())
         values = loader.construct_document(root) if root else None
     except yaml.MarkedYAMLError as error:
         raise UserError(f"{path}, {_explain(error)}") from None
@@ -71,11 +71,8 @@ def _read_text(path: Path) -> str:
         raise UserError(f"Cannot read the settings file {path}: {error.strerror}.") from None
     if len(content) > LARGEST_BYTES:
         raise UserError(f"{path} is too large: a settings file has at most {LARGEST_BYTES // 2**20} MiB.")
-    try:
-        return content.decode(_encoding_of(content)).removeprefix("\ufeff")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise UserError(f"{path}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+    # A comment in a legacy code page does no harm. Keys and values are checked once they are parsed.
+    return content.decode(_encoding_of(content), errors="replace").removeprefix("\ufeff")
 
 
 def _encoding_of(content: bytes) -> str:
@@ -89,14 +86,17 @@ def _encoding_of(content: bytes) -> str:
     return "utf-16-le" if content[1:2] == b"\0" or content.startswith(b"\xff\xfe") else "utf-8"
 
 
-def _refuse_repeated_keys(node: yaml.Node | None, visited: set[int]) -> None:
-    """YAML lets the last of two keys win, which would silently drop the first one's targets."""
+def _refuse_silent_mistakes(node: yaml.Node | None, visited: set[int]) -> None:
+    """A garbled label would match nothing, and of two equal keys YAML would drop the first."""
+    if isinstance(node, yaml.ScalarNode) and "\ufffd" in node.value:
+        problem = "this is not UTF-8 text. Save the file as UTF-8"
+        raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
     if id(node) in visited or not isinstance(node, yaml.CollectionNode):
         return
     visited.add(id(node))
     children = node.value
     if isinstance(node, yaml.MappingNode):
-        children = [value for _, value in node.value]
+        children = [part for pair in node.value for part in pair]
         first_lines: dict[str, int] = {}
         for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
             if key.value in first_lines:
@@ -104,7 +104,7 @@ def _refuse_repeated_keys(node: yaml.Node | None, visited: set[int]) -> None:
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             first_lines[key.value] = key.start_mark.line + 1
     for child in children:
-        _refuse_repeated_keys(child, visited)
+        _refuse_silent_mistakes(child, visited)
 
 
 def _explain(error: yaml.MarkedYAMLError) -> str:

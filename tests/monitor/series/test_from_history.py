@@ -8,6 +8,7 @@ from connectors.batch import Coverage
 from connectors.records import Commit, Release
 from monitor.series.from_history import history_until, series_from_history
 from monitor.settings import TargetOptions
+from monitor.wording import when
 from tests.monitor.histories import at, bug, history, run
 
 
@@ -36,6 +37,11 @@ def test_a_fault_reported_during_the_sync_counts():
 def test_an_issue_imported_from_before_the_repository_moves_the_start():
     series = series_of(history(0.5, issues=(bug(-1.5),)))
     assert (series.facts.start, series.data.faults.tolist()) == (date(2026, 2, 27), [1, 0, 0])
+
+
+def test_a_release_from_before_the_series_keeps_its_date():
+    series = series_of(history(2, releases=(Release("v1.0", "", at(-9.5)),)))
+    assert when(series.releases[0].time, series.facts) == "2026-02-19"
 
 
 def test_days_begin_in_the_targets_zone_also_after_the_clocks_change():

@@ -57,6 +57,15 @@ def test_a_file_saved_on_windows_reads_the_same(load, encoding, line_end):
     assert load(EXAMPLE.replace("\n", line_end).encode(encoding)) == load(EXAMPLE)
 
 
+def test_a_comment_in_a_legacy_code_page_does_no_harm(load):
+    assert load("# Geändert von Müller\ninterval: 5m".encode("cp1252")) == load("interval: 5m")
+
+
+def test_words_are_taken_in_any_letter_case(load):
+    settings = load("log: {level: DEBUG}\ndefaults: {window: All}")
+    assert (settings.log.level, settings.defaults.window) == ("debug", "all")
+
+
 def test_a_section_with_every_key_commented_out_has_its_defaults(load):
     assert load("github:\n  # url: http://127.0.0.1\nlog:\ntargets:\n") == load("")
 
@@ -108,7 +117,7 @@ def test_a_port_alone_means_loopback(load):
         ("defaults:\n  window: {release: *.0}", "starts with * in quotes"),
         ("- a/b", "line 1: settings are keys with values"),
         ("a: !!python/object/apply:os.getpid []", "line 1: could not determine a constructor"),
-        (b"interval: 5m\n# caf\xe9\n", "line 2: this is not UTF-8"),
+        (b"defaults:\n  bugs: {labels: [d\xe9faut]}", "line 2: this is not UTF-8"),
         ("[" * 5000, "nested too deeply"),
         ("#" * (LARGEST_BYTES + 1), "too large"),
     ],
