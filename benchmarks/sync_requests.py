@@ -21,12 +21,13 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
+from connectors.github import client
 from monitor.collection import Collector
 from monitor.settings.schema import Settings
 from monitor.store import Store
 from tests.fake_github import TOKEN, Clock, FakeGitHub, Repo
 from tests.fake_github.repo import Issue
-from tests.monitor.collection.random_history import Turmoil, differences_from_a_fresh_sync
+from tests.monitor.collection.random_history import Turmoil
 from tests.monitor.collection.rig import START, Rig, charged, spread, stored, truth
 
 _IDLE_POLLS = 10
@@ -120,14 +121,15 @@ def fleet(count: int) -> bool:
 
 
 def turmoil(seeds: int) -> bool:
+    client.RETRY_WAITS = (0, 0)
     unequal, requests = 0, 0
     for seed in range(seeds):
         with _rig() as rig:
             history = Turmoil(rig, seed)
             history.run(rounds=25)
             requests += len(rig.github.requests)
-            if parts := differences_from_a_fresh_sync(rig, history.repo):
-                print(f"seed {seed}: {', '.join(parts)} differ")
+            if parts := history.differences_once_calm():
+                print(f"seed {seed}: {', '.join(parts)} differ", flush=True)
                 unequal += 1
     return _report(f"stores unequal to a fresh sync, of {seeds} ({requests} requests)", unequal, 0)
 

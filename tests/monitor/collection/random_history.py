@@ -49,9 +49,23 @@ class Turmoil:
                 rig.restart()
 
         rig.github.fault, rig.github.access.quota = lambda request: None, 5000
-        # What has no event may have to wait for reconciliation, and that for a pass under way.
-        for wait in ({"hours": 2}, {"days": 14}, {"hours": 2}):
-            rig.poll(**wait)
+
+    def differences_once_calm(self):
+        """The parts of the history that differ from a fresh sync. Only releases may need reconciliation."""
+        rig, folder = self._rig, self._rig.folder / "fresh"
+        for _ in range(6 + len(self.repo.issues) // 100):
+            rig.poll(hours=2)
+        polled = rig.history(self.repo)
+        rig.poll(days=14)
+        reconciled = rig.history(self.repo)
+        folder.mkdir()
+        with closing(Rig(rig.github, folder).start(self.repo.name)) as other:
+            other.sync()
+            fresh = other.history(self.repo)
+        parts = ["repository", "issues", "merged_at", "commits", "runs"]
+        return [f"polled {part}" for part in parts if getattr(polled, part) != getattr(fresh, part)] + [
+            part for part in [*parts, "releases"] if getattr(reconciled, part) != getattr(fresh, part)
+        ]
 
     def _meddle(self, request):
         dice = self._dice
@@ -121,14 +135,3 @@ class Turmoil:
 
     def _change_the_time(self):
         self.repo.clock.advance(seconds=self._dice.choice([1, 100]))
-
-
-def differences_from_a_fresh_sync(rig, repo):
-    """The names of the parts of the history that differ."""
-    folder = rig.folder / "fresh"
-    folder.mkdir()
-    with closing(Rig(rig.github, folder).start(repo.name)) as fresh:
-        fresh.sync()
-        ours, theirs = rig.history(repo), fresh.history(repo)
-    parts = ("repository", "issues", "merged_at", "commits", "runs", "releases")
-    return [part for part in parts if getattr(ours, part) != getattr(theirs, part)]

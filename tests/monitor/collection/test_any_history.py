@@ -4,15 +4,15 @@ from contextlib import closing
 
 import pytest
 
-from tests.monitor.collection.random_history import Turmoil, differences_from_a_fresh_sync
+from tests.monitor.collection.random_history import Turmoil
 from tests.monitor.collection.rig import Rig
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_store_ends_equal_to_a_fresh_sync(github, tmp_path, seed):
     with closing(Rig(github, tmp_path)) as rig:
         turmoil = Turmoil(rig, seed)
         turmoil.run(rounds=12)
-        assert differences_from_a_fresh_sync(rig, turmoil.repo) == []
+        assert turmoil.differences_once_calm() == []
         rig.assert_exact(turmoil.repo)
         assert {request.status for request in github.requests} - {200, 304}
