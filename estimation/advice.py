@@ -29,7 +29,7 @@ class Advice:
     virtual_testing: float | None
     """How long testing must find no fault at all for the reliability goal to count as met."""
     reason: str | None
-    """Why a time that was asked for is missing, in plain sentences."""
+    """Why a time that was asked for is missing, as a sentence."""
 
 
 class _Goal(NamedTuple):
@@ -70,7 +70,7 @@ def release_advice(
         until_residual = _until_few_left(posterior, max_residual, reach) if posterior else None
         if until_residual is None:
             missing.append("residual")
-    return Advice(until_reliability, until_residual, virtual_testing, _explain(missing, left))
+    return Advice(until_reliability, until_residual, virtual_testing, _explain(missing, left.trusted))
 
 
 def virtual_testing_time(data: FaultData, model: Fit, min_reliability: float, horizon: float) -> float | None:
@@ -163,12 +163,10 @@ def _first_time(met: Callable[[float], bool], reach: float) -> float | None:
     return late
 
 
-def _explain(missing: list[str], left: Residual) -> str | None:
+def _explain(missing: list[str], trusted: bool) -> str | None:
     if not missing:
         return None
     goals = f"the {' and '.join(missing)} goal{'s' if len(missing) > 1 else ''}"
-    if left.trusted:
-        return (
-            f"At the present pace, reaching {goals} would take more than twice as long as the window so far."
-        )
-    return f"No date can be given for {goals}. {left.reason}"
+    if trusted:
+        return f"Not within reach: at this pace, {goals} would take over twice the window's length."
+    return f"Not within reach: no date can be given for {goals} until the estimate of faults left is trusted."

@@ -40,7 +40,7 @@ class Drop:
     cleared: int | None
     """The first interval without the alarm; None while it is on."""
     ratio: float
-    """The faults of the rise, as a multiple of those that were usual before it."""
+    """The rate from the onset to now, or to the end of the rise once cleared, over the usual one before."""
 
 
 class _Interval(NamedTuple):
@@ -121,9 +121,10 @@ class _Detector:
         burst = _is_burst(interval.faults, mean, dispersion + mean * error**2, self._threshold)
         if burst and self._evidence < threshold / 2:
             self._begin_rise(index, self._before)
-        self._tally(interval, weekday_factor)
+        self._tally(interval, weekday_factor * interval.full_width)
         if burst or self._evidence + step >= threshold:
-            self.drops.append(Drop(self._onset, index, None, self._ratio()))
+            self._ratio_of_rise = self._ratio()
+            self.drops.append(Drop(self._onset, index, None, self._ratio_of_rise))
             self._alarmed = True
             self._evidence = self._days_alarmed = self._days_silent = 0.0
             return
@@ -136,7 +137,8 @@ class _Detector:
         rate, _, dispersion = usual if self._days_alarmed >= NEW_USUAL_AFTER_DAYS else self._before
         mean = rate * weekday_factor * interval.width
         self._evidence = max(self._evidence - _log_ratio(interval, mean, dispersion, CLEARING_RATIO), 0.0)
-        self._tally(interval, weekday_factor)
+        self._tally(interval, weekday_factor * interval.width)
+        self.drops[-1] = replace(self.drops[-1], ratio=self._ratio())
         if interval.width < interval.full_width:
             return
         self._days_alarmed += interval.days
@@ -144,18 +146,18 @@ class _Detector:
         enough = CLEARING_EVIDENCE + _allowance(interval, rate) / 2
         calm = self._evidence >= enough or self._days_silent >= CLEARING_SILENCE_DAYS
         if self._evidence == 0:
-            self.drops[-1] = replace(self.drops[-1], ratio=self._ratio())
+            self._ratio_of_rise = self._ratio()
         if calm and self._days_alarmed >= SHORTEST_ALARM_DAYS:
-            self.drops[-1] = replace(self.drops[-1], cleared=index)
+            self.drops[-1] = replace(self.drops[-1], cleared=index, ratio=self._ratio_of_rise)
             self._alarmed, self._evidence = False, 0.0
 
     def _ratio(self) -> float:
         # Tied failure times can make a rise that took no time at all.
         return self._faults / (self._expected or 1.0)
 
-    def _tally(self, interval: _Interval, weekday_factor: float) -> None:
+    def _tally(self, interval: _Interval, exposure: float) -> None:
         self._faults += interval.faults + interval.at_end
-        self._expected += self._before.rate * weekday_factor * interval.full_width
+        self._expected += self._before.rate * exposure
 
 
 def _allowance(interval: _Interval, rate: float) -> float:

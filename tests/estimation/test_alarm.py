@@ -44,6 +44,12 @@ def test_a_surge_is_one_alarm_that_tells_its_start_and_size():
     assert drop.ratio == pytest.approx(3, rel=0.05)
 
 
+def test_the_ratio_runs_to_now_while_the_alarm_is_on_and_covers_the_rise_afterwards():
+    data = daily([4] * 200, [40], [4] * 30)
+    assert drop_episodes(data.head(204))[0].ratio == pytest.approx((40 + 3 * 4) / 16, rel=0.05)
+    assert drop_episodes(data)[0].ratio == pytest.approx(10, rel=0.05)
+
+
 def test_a_noisy_surge_seldom_flaps():
     runs = [drop_episodes(stream([1, 3, 1], [200, 30, 20], seed)) for seed in range(80)]
     alarms = np.array([sum(drop.raised >= 200 for drop in run) for run in runs])

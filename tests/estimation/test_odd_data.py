@@ -37,7 +37,7 @@ def test_answers_are_orderly(data):
     assert all(math.isfinite(number) for number in (numbers if left.trusted else numbers[:-1]))
     assert not left.trusted or trend(data).state == "improving"
     assert len(drop_signal(data)) == len(data)
-    assert all(drop.onset <= drop.raised and 1 < drop.ratio < math.inf for drop in drop_episodes(data))
+    assert all(drop.onset <= drop.raised and 0 < drop.ratio < math.inf for drop in drop_episodes(data))
     assert data.since(auto_window(data, [len(data) // 2])).end > 0
     goals = {"min_reliability": 0.9, "horizon": data.end / 20, "max_residual": 3, "reliability": 0.5}
     advice = release_advice(data, fit_all(data, ["exp"]), left, **goals)
