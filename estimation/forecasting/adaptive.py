@@ -28,7 +28,7 @@ WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 3, 0.2: 4, 0.45: 1, 1.5: 0.05}
 BURSTS = {(0.0, 7): 1, (0.2, 7): 2, (0.5, 3): 3, (0.75, 7): 2, (0.3, 14): 2}
 # The size of slopes, as the change in 28 days, and the days in which they fade.
 SLOPES = {(0.0, 364): 6, (0.025, 1456): 4, (0.15, 182): 0.5, (0.8, 91): 0.04}
-DISPERSIONS = {1.0: 2, 1.4: 3, 2.2: 2, 6.0: 0.03}
+DISPERSIONS = {1.0: 4, 1.3: 3, 2.2: 1, 6.0: 0.03}
 RARE = 0.1
 
 FIRST_DAYS = 14

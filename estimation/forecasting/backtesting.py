@@ -20,6 +20,10 @@ class Prediction:
     mean: float
     quantiles: tuple[int, ...]
 
+    @classmethod
+    def poisson(cls, mean: float) -> "Prediction":
+        return cls(mean, tuple(poisson_quantile(mean, level) for level in LEVELS))
+
     def loss(self, actual: int) -> float:
         """The quantile (pinball) loss, averaged over the levels."""
         levels, misses = np.array(LEVELS), actual - np.array(self.quantiles, dtype=float)
@@ -142,12 +146,8 @@ def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int 
                 actual=int(data.counts[origin : origin + horizon].sum()),
                 reliability=ahead.reliability,
                 relmon=Prediction(ahead.mean, tuple(map(ahead.quantile, LEVELS))),
-                baseline=_poisson(baseline_mean(past, span)),
-                recipe=_poisson(recipe.mean(past, span)),
+                baseline=Prediction.poisson(baseline_mean(past, span)),
+                recipe=Prediction.poisson(recipe.mean(past, span)),
             )
         )
     return Backtest(int(horizon), int(step), int(min_train), tuple(rows))
-
-
-def _poisson(mean: float) -> Prediction:
-    return Prediction(mean, tuple(poisson_quantile(mean, level) for level in LEVELS))

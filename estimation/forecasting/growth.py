@@ -23,6 +23,8 @@ DISPERSIONS = np.array([1.0, 1.6, 2.6])
 PRIOR = 0.15
 RECENT_PRIOR = 0.05
 RECENT_DAYS = 364
+# A younger rise is left to the filters: it may be a burst.
+FEWEST_RECENT_DAYS = 28
 # No curve is the truth: the rate may stray from it as a level that wanders this far in 28 days does.
 STRAYING = 0.05
 
@@ -43,9 +45,9 @@ def recent_curves(timeline: Timeline) -> Members:
     first = int(np.searchsorted(timeline.edges[1:], timeline.now - RECENT_DAYS, side="right"))
     counts, exposures = timeline.counts[first:], timeline.exposures[first:]
     surplus = counts - exposures * counts.sum() / exposures.sum()
-    return _curves_from(
-        timeline, first + int(np.argmin(np.cumsum(surplus) - surplus)), "recent_curve", RECENT_PRIOR
-    )
+    before = np.cumsum(surplus) - surplus
+    before[timeline.edges[first:-1] > timeline.now - FEWEST_RECENT_DAYS] = np.inf
+    return _curves_from(timeline, first + int(np.argmin(before)), "recent_curve", RECENT_PRIOR)
 
 
 def _curves_from(timeline: Timeline, first: int, group: str, prior: float) -> Members:

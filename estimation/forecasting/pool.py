@@ -13,7 +13,10 @@ LEARNING_RATE = 0.6
 # A project is taken to change its character about this often, so no member is ever written off.
 DAYS_BETWEEN_CHANGES = 1456
 # Leaps widen a member's spread, and most real months stay closer to the median than that spread says.
-SHARPNESS = 0.85
+SHARPNESS = 0.8
+# Bursts go upwards, which skews the next few days. Over longer horizons they average out.
+SKEW = 0.125
+SKEW_DAYS = 14
 
 _NORMAL = np.linspace(-4, 4, 25)[:, None]
 _CHANCES = softmax(-(_NORMAL**2) / 2)
@@ -60,5 +63,7 @@ def _weigh(members: Members, timeline: Timeline) -> Floats:
 def _paths(means: Floats, spreads: Floats) -> Floats:
     """Ways in which the expected count may grow, from low to high for each member. None ever falls."""
     medians = means * np.exp(-(spreads**2) / 2)
-    paths = (medians[:, None] * np.exp(SHARPNESS * spreads[:, None] * _NORMAL)).reshape(len(means), -1)
+    skews = SKEW / (1 + (AHEAD[1:, None, None] / SKEW_DAYS) ** 2)
+    deviations = SHARPNESS * (_NORMAL + skews * _NORMAL**2)
+    paths = (medians[:, None] * np.exp(spreads[:, None] * deviations)).reshape(len(means), -1)
     return np.maximum.accumulate(np.vstack([np.zeros(paths.shape[1]), paths]))
