@@ -28,13 +28,11 @@ class Column:
     rows: list[int]
     row_word: str = "row"
 
-    def place(self, position: int) -> str:
-        return f"{self.row_word} {self.rows[position]}"
-
     def error(self, position: int, problem: str) -> ReadError:
         cell = self.cells[position]
         shown = quoted(cell) if cell else "the empty cell"
-        return ReadError(f"{self.place(position)}, column {quoted(self.name)}: {shown} {problem}")
+        place = f"{self.row_word} {self.rows[position]}, column {quoted(self.name)}"
+        return ReadError(f"{place}: {shown} {problem}")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Finds the header among the first rows, and gives each role its column."""
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -94,11 +95,13 @@ def check_named_columns(header: Header, options: ReadOptions) -> None:
 
 
 def _tidy(name: str) -> str:
-    return "".join(filter(str.isprintable, " ".join(name[:_LONGEST_NAME].split())))
+    return "".join(
+        filter(str.isprintable, " ".join(unicodedata.normalize("NFKC", name[:_LONGEST_NAME]).split()))
+    )
 
 
 def _wanted(options: ReadOptions) -> dict[Role, str]:
-    return {role: name.strip() for role, field in _OPTION_OF.items() if (name := getattr(options, field))}
+    return {role: _tidy(name) for role, field in _OPTION_OF.items() if (name := getattr(options, field))}
 
 
 def _first_rows(sheet: Sheet) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -12,6 +13,11 @@ from connectors.files.options import DecimalMark
 from connectors.files.table import Counts, Floats
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?", "."})
+_WITH_UNIT = re.compile(
+    r"(?P<number>\d[\d.,]*)\s?"
+    r"(?P<unit>ms|s|sec|second|min|minute|h|hr|hour|d|day|week|bug|defect|fault|failure)s?",
+    re.IGNORECASE,
+)
 _LARGEST = 1e15
 _LARGEST_COUNT = 10**9
 
@@ -51,6 +57,19 @@ def is_numeric(column: Column) -> bool:
     """Whether most of what the column holds is numbers."""
     present = [cell for cell in column.cells if not is_missing(cell)]
     return sum(bool(readings(cell)) for cell in present) * 2 > len(present)
+
+
+def without_unit(column: Column) -> Column:
+    """`3 h`, `12 h` as 3, 12. Mixed units stay as they are, and so are not taken for numbers."""
+    filled = (cell for cell in column.cells if not is_missing(cell))
+    if not _WITH_UNIT.fullmatch(next(filled, "")):
+        return column
+    matches = {cell: _WITH_UNIT.fullmatch(cell) for cell in column.cells if not is_missing(cell)}
+    units = {match["unit"].casefold() if match else None for match in matches.values()}
+    if len(units) > 1:
+        return column
+    bare = {cell: match["number"] for cell, match in matches.items() if match}
+    return replace(column, cells=[bare.get(cell, cell) for cell in column.cells])
 
 
 def never_falls(values: Floats) -> bool:

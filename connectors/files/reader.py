@@ -90,7 +90,7 @@ def _choose_header(sheets: list[Sheet], options: ReadOptions) -> Header:
     usable = [header for header in found if header.sheet.separator != " " and is_sufficient(header)]
     spaced = [header for header in found if header.sheet.separator == " " and _is_aligned(header)]
     others = [header for header in found if header.sheet.separator != " "]
-    return max(usable or spaced + others or found, key=lambda header: header.likelihood)
+    return max(usable or spaced + others or found, key=lambda header: (header.likelihood, len(header.names)))
 
 
 def _is_aligned(header: Header) -> bool:

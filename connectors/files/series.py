@@ -12,7 +12,15 @@ from connectors.files.fault_columns import failures_at_end, fault_counts, withou
 from connectors.files.grid import Column, Grid, read_grid
 from connectors.files.header import Header
 from connectors.files.names import Role
-from connectors.files.numbers import Numbers, is_numeric, is_sorted, never_falls, readings, require
+from connectors.files.numbers import (
+    Numbers,
+    is_numeric,
+    is_sorted,
+    never_falls,
+    readings,
+    require,
+    without_unit,
+)
 from connectors.files.options import ReadOptions
 from connectors.files.period_labels import with_plain_periods
 from connectors.files.table import Counts, FaultTable, Floats, describe
@@ -27,7 +35,15 @@ def _series_grid(header: Header) -> Grid:
     width = max(width, *(max(found) + 1 for found in header.columns.values()))
     limits.check_amount(width, limits.MAX_SERIES_COLUMNS, "columns")
     anchor = next(header.index(role) for role in _SERIES_ROLES if header.has(role))
-    return without_tail(read_grid(header, range(width), anchor), anchor)
+    grid = read_grid(header, range(width), anchor)
+    rows = grid.columns[anchor].rows
+    if width == 1 and rows[-1] - rows[0] >= len(rows):
+        # In a single column, a missing value looks like an empty row.
+        grid.notes.append(
+            f"no value in {counted(rows[-1] - rows[0] + 1 - len(rows), 'row')} between the others"
+        )
+    columns = {index: without_unit(column) for index, column in grid.columns.items()}
+    return without_tail(replace(grid, columns=columns), anchor)
 
 
 def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTable:
@@ -62,7 +78,7 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
     covariates = {name: spread(values, np.nan) for name, values in covariates.items()}
     table = FaultTable(axis.ends, spread(faults, 0), spread(at_end, 0), covariates, axis.start, "")
     meaning = axis.meaning if has_counts else axis.meaning.replace("counts", "failures")
-    return describe(table, _family(header) + meaning, rows, grid.notes)
+    return describe(table, f"{_family(header)} {meaning}".strip(), rows, grid.notes)
 
 
 def holds_dates(column: Column) -> bool:
@@ -136,7 +152,7 @@ def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: Numbers) -
     column = grid.column(role)
     values = numbers.times(column)
     if role is Role.TIME:
-        kind = options.time_is or time_axis.ends_or_widths(column, values, _family(grid.header) == "pysrat ")
+        kind = options.time_is or time_axis.ends_or_widths(column, values, _family(grid.header) == "pysrat")
     else:
         kind = "width" if role is Role.GAP else "end"
     if _is_newest_first(grid, values, kind == "width"):
@@ -241,5 +257,5 @@ def _until_end(axis: Axis, options: ReadOptions) -> Axis:
 def _family(header: Header) -> str:
     present = set(map(names.squeezed, header.names))
     if present & {"fc", "cfc", "ft", "if"}:
-        return "SFRAT "
-    return "pysrat " if present & {"fault", "indicator"} else ""
+        return "SFRAT"
+    return "pysrat" if present & {"fault", "indicator"} else ""

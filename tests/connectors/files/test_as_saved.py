@@ -46,6 +46,8 @@ SAVED = {
     "group names above the header": f"When,What,\n{CLEAN}",
     "units": written([["", "(count)", "h"], *ROWS]),
     "dashes for units": written([["", "-", "-"], *ROWS]),
+    "units in the cells": written([[day, f"{faults} bugs", f"{effort} h"] for day, faults, effort in ROWS]),
+    "full-width names": CLEAN.replace("effort", "ｅｆｆｏｒｔ"),
     "empty rows": CLEAN.replace("\n", "\n,,\n  \n"),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "totals": written([*ROWS, ["Grand Total", 1204, 1208.875], ["Average", 301, ""]]),
@@ -89,6 +91,12 @@ def test_serial_dates(read):
 
 def test_a_column_that_can_only_be_thousands_settles_the_others(read):
     assert read('FT,IF\n3,3\n5,2\n"1,116","1,111"').time.tolist() == [3, 5, 1116]
+
+
+def test_a_single_column(read, refusal):
+    assert read("IF,\n3.5,\n30,\n").time.tolist() == [3.5, 33.5]
+    assert "no value in 1 row between the others" in read('IF\n3\n""\n30').description
+    assert '"3 h" is not a number' in refusal("IF\n3 h\n30 min")
 
 
 def test_a_guessed_code_page_is_named_where_it_matters(read):
