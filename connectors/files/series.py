@@ -37,11 +37,9 @@ def _series_grid(header: Header) -> Grid:
     anchor = next(header.index(role) for role in _SERIES_ROLES if header.has(role))
     grid = read_grid(header, range(width), anchor)
     rows = grid.columns[anchor].rows
-    if width == 1 and rows[-1] - rows[0] >= len(rows):
+    if width == 1 and (empty := rows[-1] - header.row - len(rows)):
         # In a single column, a missing value looks like an empty row.
-        grid.notes.append(
-            f"no value in {counted(rows[-1] - rows[0] + 1 - len(rows), 'row')} between the others"
-        )
+        grid.notes.append(f"no value in {counted(empty, 'row')}")
     columns = {index: without_unit(column) for index, column in grid.columns.items()}
     return without_tail(replace(grid, columns=columns), anchor)
 

@@ -95,7 +95,7 @@ def test_a_column_that_can_only_be_thousands_settles_the_others(read):
 
 def test_a_single_column(read, refusal):
     assert read("IF,\n3.5,\n30,\n").time.tolist() == [3.5, 33.5]
-    assert "no value in 1 row between the others" in read('IF\n3\n""\n30').description
+    assert "no value in 2 rows" in read('IF\n\n3\n""\n30').description
     assert '"3 h" is not a number' in refusal("IF\n3 h\n30 min")
 
 
