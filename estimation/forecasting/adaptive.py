@@ -37,12 +37,12 @@ FIRST_DAYS = 14
 def _bank() -> Floats:
     """A column for each combination of options, without those that combine two rare ones."""
     tables = (WANDERINGS, BURSTS, SLOPES, DISPERSIONS)
-    columns = []
-    for wandering, burst, slope, dispersion in product(*(table.items() for table in tables)):
-        priors = np.array([wandering[1], burst[1], slope[1], dispersion[1]])
-        if np.count_nonzero(priors < RARE) <= 1:
-            columns.append(np.hstack([priors.prod(), wandering[0], burst[0], slope[0], dispersion[0]]))
-    return np.column_stack(columns)
+    options = np.array(
+        [(w, *burst, *slope, d) for w, burst, slope, d in product(WANDERINGS, BURSTS, SLOPES, DISPERSIONS)]
+    )
+    priors = np.array(list(product(*(table.values() for table in tables))))
+    usual = np.count_nonzero(priors < RARE, axis=1) <= 1
+    return np.ascontiguousarray(np.column_stack([priors.prod(axis=1), options])[usual].T)
 
 
 _PRIORS, _WANDERING, _BURST, _BURST_DAYS, _SLOPE, _SLOPE_DAYS, _DISPERSION = _bank()

@@ -78,6 +78,7 @@ def _lull(counts: Floats) -> Floats:
     dispersions = 1 + max(excess, 0) * around / around.mean()
     evidence = inside * np.log(LULL_FACTOR) - around * np.log(1 - share * (1 - LULL_FACTOR))
     by_start = np.bincount(_day_of_year(starts), evidence / dispersions, int(YEAR))
+    by_start[np.bincount(_day_of_year(starts), minlength=int(YEAR)) == 0] = -np.inf
     chances = softmax(np.append(by_start + np.log(LULL_PRIOR / YEAR), np.log(1 - LULL_PRIOR)))[:-1]
     within = np.sum([np.roll(chances, days) for days in range(LULL_DAYS)], axis=0)
     factors = 1 - (1 - LULL_FACTOR) * within
