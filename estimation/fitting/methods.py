@@ -9,7 +9,7 @@ from estimation.data import Floats
 from estimation.fitting.ecm import full_ecm_step, profiled_ecm_step
 from estimation.fitting.em import em_step
 from estimation.fitting.likelihood import Likelihood
-from estimation.fitting.newton import CLOSE_ENOUGH, Ascent, look, newton
+from estimation.fitting.newton import CLOSE_ENOUGH, NEAR_RIVAL, Ascent, look, newton
 
 Step = Callable[[Likelihood, Floats, float], tuple[Floats, float]]
 
@@ -55,7 +55,7 @@ def _iterate(step: Step, likelihood: Likelihood, point: Floats, rival: float) ->
         second, second_value = step(likelihood, first, first_value)
         point, value = step(likelihood, *_extrapolate(likelihood, (point, first, second), second_value))
         path += [first_value, second_value, value]
-        if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < rival - value < 0.02:
+        if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < rival - value < NEAR_RIVAL:
             break
     view = look(likelihood, point)
     return Ascent(point, path, view, stalled=not view.usable or view.step(1.0)[1] > CLOSE_ENOUGH)

@@ -16,6 +16,7 @@ NEGLIGIBLE_GAIN = 1e-8
 LAST_GAIN, LAST_STEP = 1e-4, 3e-3
 # A climb has arrived if one more step would add no more than this.
 CLOSE_ENOUGH = 1e-3
+NEAR_RIVAL = 0.02
 # With less curvature than this, a parameter could change by a factor of e^100 at little cost.
 FLAT = 1e-4
 SHORTER = np.array([[0.5], [0.2], [0.05], [0.01], [1e-3], [1e-5]])
@@ -113,7 +114,7 @@ def newton(
         step, gain = view.step(radius)
         if gain < LAST_GAIN and view.peaked and step @ step < LAST_STEP**2:
             return _finish(objective, view, step, gain, path)
-        if gain < NEGLIGIBLE_GAIN or gain < rival - view.value < 0.02:
+        if gain < NEGLIGIBLE_GAIN or 1.5 * gain < rival - view.value < NEAR_RIVAL:
             return Ascent(view.point, path, view, stalled=not view.usable)
         ahead, radius = _advance(objective, view, step, gain, radius)
         if ahead.value <= view.value:
@@ -125,9 +126,10 @@ def newton(
 
 def _finish(objective: Objective, view: Quadratic, step: Floats, gain: float, path: list[float]) -> Ascent:
     if gain > 1e-12:
-        value = objective.value(view.point + step)
+        point = _inside(objective, view.point + step)
+        value = objective.value(point)
         if value > view.value:
-            return Ascent(view.point + step, [*path, value], view)
+            return Ascent(point, [*path, value], view)
     return Ascent(view.point, path, view)
 
 

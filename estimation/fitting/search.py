@@ -69,8 +69,7 @@ class Search:
         standing = bool(trusted and start and rival and rival.warm and rival.model == start.model in limits)
         # A pure method keeps to the start that it was given.
         if self.method == "auto" or not ascents:
-            for point in self._promising(likelihood, limits, floor, only_above=standing):
-                ascents.append(climb(likelihood, point, self.method, rival=floor, warm=False))
+            ascents += self._climb_from_trials(likelihood, limits, floor, only_above=standing)
         steps = sum(ascent.steps for ascent in ascents)
         best = max(ascents, key=lambda ascent: ascent.value + MARGIN * ascent.settled, default=None)
         if best and (not rival or best.value > floor + (MARGIN if best.settled else MARGIN_AT_EDGE)):
@@ -87,37 +86,39 @@ class Search:
         ascent = climb(likelihood, point, self.method, rival=-math.inf, warm=start.trusted)
         return [ascent] if ascent.value > IMPOSSIBLE else []
 
-    def _promising(
+    def _climb_from_trials(
         self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float, *, only_above: bool
-    ) -> Floats:
-        """The trial points that are worth a climb."""
+    ) -> list[Ascent]:
+        """Tries a grid and points near the limits, and climbs from those that promise most."""
         grid = self._grid(likelihood, limits)
         points = np.concatenate([grid, *self._near_limits(likelihood, limits)])
-        if len(points) == 1:
-            return points
-        values = likelihood.values(points)
+        values = likelihood.values(points) if len(points) > 1 else np.full(1, np.inf)
         best = int(values.argmax())
-        climbs = likelihood.model.climbs
-        if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS:
-            climbs += EXTRA_CLIMBS * (likelihood.shape_size > 1)
         # The trial points cover the whole range of a single parameter.
         covered = len(likelihood.reach) == 1 and len(points) > len(grid)
         if values[best] <= floor and (only_above or covered):
-            return points[:0]
-        rows = _far_apart(grid, values[: len(grid)], climbs)
-        if best >= len(grid) and values[best] > floor:
-            rows = [best] if covered else [*rows, best]
-        return points[rows]
+            return []
+        climbs = likelihood.model.climbs
+        if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS:
+            climbs += EXTRA_CLIMBS * (likelihood.shape_size > 1)
+        rows = [best] if covered else _far_apart(grid, values[: len(grid)], climbs)
+        ascents = [climb(likelihood, points[row], self.method, rival=floor, warm=False) for row in rows]
+        surpassed = climbs == 1 and ascents[0].settled and ascents[0].value > values[best]
+        if best not in rows and values[best] > floor and not surpassed:
+            ascents.append(climb(likelihood, points[best], self.method, rival=floor, warm=False))
+        return ascents
 
     def _grid(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> Floats:
-        """The model's trial points; with covariates, at the coefficients of the best limit or of no trend."""
+        """The model's trial points; with covariates, at the coefficients that a simpler model found."""
         shapes = likelihood.model.starts
         if self._matrix is None:
             return shapes
-        guesses = [np.zeros(self._matrix.shape[1])]
+        guesses = []
         if likelihood.shape_size:
             source = _best_limit(list(limits.values())) or self.optimum("hpp")
             guesses.append(source.ascent.point[source.likelihood.shape_size :])
+        if not guesses or len(self.sample.counts) <= FEW_INTERVALS:
+            guesses.append(np.zeros(self._matrix.shape[1]))
         return np.vstack([np.hstack([shapes, np.tile(guess, (len(shapes), 1))]) for guess in guesses])
 
     def _near_limits(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> list[Floats]:

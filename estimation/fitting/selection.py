@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,23 @@ from estimation.fitting.result import Fit, ranked
 from estimation.fitting.sample import Sample
 from estimation.fitting.search import FEW_INTERVALS, Search
 from estimation.fitting.starts import Start, start_from
+from estimation.fitting.summary import parameter_count
 from estimation.models.names import model_names, unknown
 
 SEARCHES = ("stepwise", "all")
 MOST_FOR_EVERY_SUBSET = 10
 MOST_ROUNDS = 4
+FEW_COVARIATES = 4
+QUICK_STEPS = 12
 PILOT = "lxvmin"
+
+
+class _Move(NamedTuple):
+    """A baseline with another subset of the covariates."""
+
+    model: str
+    start: Start
+    aic: float
 
 
 def select_covariates(
@@ -76,20 +88,22 @@ def _stepwise(
     data: FaultData, full: Design, names: tuple[str, ...], earlier: list[Fit], method: str
 ) -> list[Fit]:
     """Takes turns: the best baseline for the covariates, then the best covariates for that baseline."""
-    sample = Sample(data, dense=True)
-    chosen = _first_subset(data, sample, full, earlier)
-    fits = ranked(fit_design(data, chosen, closest(names, earlier, chosen), method))
+    sample, few = Sample(data, dense=True), len(data) <= FEW_INTERVALS
+    openings = [_first_subset(data, sample, full, earlier)]
+    # With few intervals, covariates that one baseline has no use for may together make another the best.
+    if few and len(openings[0].columns) < len(full.columns) <= FEW_COVARIATES:
+        openings.append(full)
+    rounds = [ranked(fit_design(data, one, closest(names, earlier, one), method)) for one in openings]
+    fits = min(rounds, key=lambda fits: math.inf if fits[0].aic is None else fits[0].aic)
     for _ in range(MOST_ROUNDS):
-        better = _improve(sample, full, fits[0])
-        if better is None:
+        move = _improve(sample, full, fits[0])
+        if move is None:
             break
-        chosen = full.only(better.coefficients)
-        starts = {one.model: start_from(one, trusted=len(data) > FEW_INTERVALS) for one in fits}
-        starts[fits[0].model] = better
-        again = ranked(fit_design(data, chosen, {name: starts[name] for name in names}, method))
-        if ranked([fits[0], again[0]])[0] is fits[0]:
-            break
-        fits = again
+        starts: dict[str, Start | None] = dict.fromkeys(names)
+        if not few and len(set(move.start.coefficients) ^ set(fits[0].covariates)) == 1:
+            starts |= {one.model: start_from(one, trusted=True) for one in fits}
+        starts[move.model] = move.start
+        fits = ranked(fit_design(data, full.only(move.start.coefficients), starts, method))
     return fits
 
 
@@ -100,35 +114,36 @@ def _first_subset(data: FaultData, sample: Sample, full: Design, earlier: list[F
     if chosen.columns:
         return chosen
     pruned = _improve(sample, full, fit_design(data, full, {PILOT: None}, "auto")[0])
-    return full.only(pruned.coefficients) if pruned else full
+    return full.only(pruned.start.coefficients) if pruned else full
 
 
-def _improve(sample: Sample, full: Design, best: Fit) -> Start | None:
+def _improve(sample: Sample, full: Design, fitted: Fit) -> _Move | None:
     """Adds or drops one covariate at a time for as long as that lowers the AIC. None if nothing does."""
-    first = start_from(best, trusted=False)
-    if first is None or best.loglik is None:
+    start = start_from(fitted, trusted=False)
+    if start is None or fitted.aic is None:
         return None
-    current = first
-    score, untried = best.loglik - len(best.covariates), len(full.columns)
+    current = first = _Move(fitted.model, start, fitted.aic)
+    untried = len(full.columns)
     for name in itertools.cycle(full.columns):
         if not untried:
             break
         untried -= 1
-        subset = set(current.coefficients) ^ {name}
-        if subset:
-            trial, loglik = _refit(sample, full.only(subset), current)
-            if loglik - len(subset) > score + 1e-3:
-                current, score, untried = trial, loglik - len(subset), len(full.columns) - 1
+        if subset := set(current.start.coefficients) ^ {name}:
+            trial = _refit(sample, full.only(subset), current)
+            if trial.aic < current.aic - 1e-3:
+                current, untried = trial, len(full.columns) - 1
     return None if current is first else current
 
 
-def _refit(sample: Sample, chosen: Design, start: Start) -> tuple[Start, float]:
+def _refit(sample: Sample, chosen: Design, move: _Move) -> _Move:
     """A quick local climb, good enough to compare subsets."""
-    likelihood = Search(sample, chosen, "auto", {}).likelihood(start.model)
-    point = start.point(likelihood, chosen)
+    curve = move.start.model
+    likelihood = Search(sample, chosen, "auto", {}).likelihood(curve)
+    point = move.start.point(likelihood, chosen)
     if point is None:
-        return start, -math.inf
-    ascent = newton(likelihood, point, steps=12)
+        return move
+    ascent = newton(likelihood, point, steps=QUICK_STEPS)
     effects = zip(chosen.columns.items(), ascent.point[likelihood.shape_size :], strict=True)
     coefficients = {name: effect / column.spread for (name, column), effect in effects}
-    return Start(start.model, tuple(likelihood.parameters(ascent.point)), coefficients), ascent.value
+    start = Start(curve, tuple(likelihood.parameters(ascent.point)), coefficients)
+    return _Move(move.model, start, 2 * parameter_count(move.model, chosen) - 2 * ascent.value)

@@ -4,11 +4,19 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from scipy.special import log_expit
 
 from estimation.data import Floats
 from estimation.models.axis import RealLineModel
-from estimation.models.base import NEAR, Model, Span, Value, Values, log_complement, precise_log_complement
+from estimation.models.base import (
+    NEAR,
+    Model,
+    Span,
+    Value,
+    Values,
+    log_complement,
+    log_sigmoid,
+    precise_log_complement,
+)
 
 
 class LogisticPower(Model):
@@ -26,12 +34,12 @@ class LogisticPower(Model):
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         a, b, d = p
-        return b * log_expit(self._sign * a * (np.log(t) - np.log(d)))
+        return b * log_sigmoid(self._sign * a * (np.log(t) - np.log(d)))
 
     def log_density(self, t: Floats, p: Values) -> Floats:
         a, b, d = p
         z = self._sign * a * (np.log(t) - np.log(d))
-        return np.log(a * b) - np.log(t) + b * log_expit(z) + log_expit(-z)
+        return np.log(a * b) - np.log(t) + b * log_sigmoid(z) + log_sigmoid(-z)
 
     def decode(self, x: Values, span: Span) -> Values:
         b = np.exp(x[1])
@@ -57,6 +65,7 @@ class TypeTen(Model):
 
     parameters = {"b": 0, "d": 1}
     limits = ("power",)
+    reach = (300.0, 16.0)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         b, d = p
@@ -90,12 +99,12 @@ class TypeSix(RealLineModel):
 
     def law_tail(self, x: Floats, p: Values) -> Floats:
         log_a, b, c, d = p
-        return b * log_expit(c * np.sinh(x / d) - log_a)
+        return b * log_sigmoid(c * np.sinh(x / d) - log_a)
 
     def law_density(self, x: Floats, p: Values) -> Floats:
         log_a, b, c, d = p
         z = c * np.sinh(x / d) - log_a
-        return np.log(b * c / d * np.cosh(x / d)) + b * log_expit(z) + log_expit(-z)
+        return np.log(b * c / d * np.cosh(x / d)) + b * log_sigmoid(z) + log_sigmoid(-z)
 
     def decode(self, x: Values, span: Span) -> Values:
         mean, spread = self.centre(span)
@@ -168,10 +177,10 @@ class TypeSeven(KernelPower):
     """K = (1 + tanh y) / 2."""
 
     def log_kernel(self, y: Value) -> Floats:
-        return log_expit(2 * y)
+        return log_sigmoid(2 * y)
 
     def log_kernel_density(self, y: Value) -> Floats:
-        return math.log(2) + log_expit(2 * y) + log_expit(-2 * y)
+        return math.log(2) + log_sigmoid(2 * y) + log_sigmoid(-2 * y)
 
 
 class TypeEight(KernelPower):
@@ -200,12 +209,16 @@ class TypeNine(RealLineModel):
 
     def law_tail(self, x: Floats, p: Values) -> Floats:
         a, b, d = p
-        return log_expit(-np.log(a) - self._log_odds(x, b, d))
+        return log_sigmoid(-np.log(a) - self._log_odds(x, b, d))
 
     def law_density(self, x: Floats, p: Values) -> Floats:
         a, b, d = p
         return (
-            np.log(a) + np.log(b / d / 2) - b * log_expit(-x / d) + log_expit(x / d) + 2 * self.law_tail(x, p)
+            np.log(a)
+            + np.log(b / d / 2)
+            - b * log_sigmoid(-x / d)
+            + log_sigmoid(x / d)
+            + 2 * self.law_tail(x, p)
         )
 
     def decode(self, x: Values, span: Span) -> Values:
@@ -228,7 +241,7 @@ class TypeNine(RealLineModel):
     @staticmethod
     def _log_odds(x: Value, b: Value, d: Value) -> Floats:
         """The log of G / (1 − G) where a is 1."""
-        growth = -b * log_expit(-x / d)
+        growth = -b * log_sigmoid(-x / d)
         return growth + log_complement(-growth) - math.log(2)
 
 

@@ -5,11 +5,11 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from scipy.special import log_expit, log_ndtr, ndtr
+from scipy.special import log_ndtr, ndtr
 
 from estimation.data import Floats
 from estimation.models.axis import RealLineModel
-from estimation.models.base import Moments, Span, Value, Values
+from estimation.models.base import Moments, Span, Value, Values, log_sigmoid
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
@@ -74,13 +74,17 @@ class LocationScale(RealLineModel):
 
 
 class Normal(LocationScale):
-    survival = True
     left_tail = (-3.0, -8.0, -25.0)
     right_tail = (3.0, 8.0, 25.0)
     reach = (6.0, 16.0)
 
+    def __init__(self, *, logarithmic: bool) -> None:
+        super().__init__(logarithmic=logarithmic)
+        # The tail in which the model's usual limit lies.
+        self.survival = not logarithmic
+
     def standard_tail(self, z: Floats) -> Floats:
-        return log_ndtr(-z)
+        return log_ndtr(-z if self.survival else z)
 
     def standard_density(self, z: Floats) -> Floats:
         return -0.5 * z * z - LOG_ROOT_TWO_PI
@@ -120,10 +124,10 @@ class Logistic(LocationScale):
     reach = (300.0, 16.0)
 
     def standard_tail(self, z: Floats) -> Floats:
-        return log_expit(-z)
+        return log_sigmoid(-z)
 
     def standard_density(self, z: Floats) -> Floats:
-        return z + 2 * log_expit(-z)
+        return z + 2 * log_sigmoid(-z)
 
 
 class GumbelMaximum(LocationScale):
