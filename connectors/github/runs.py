@@ -30,15 +30,22 @@ _RERUN_WINDOW = timedelta(days=31)
 # The re-run window is read again after this long for each page that it took.
 _REVISIT_PER_PAGE = timedelta(hours=1)
 _SHORTEST_RETENTION = timedelta(days=1)
-# A job runs for five days at most. A run that is silent for longer is left to the revisits.
-_LONGEST_RUN = timedelta(days=5)
+# A run may wait for weeks for an approval, and some are stuck for ever. Silent ones are asked for rarely.
+_SILENT_AFTER = timedelta(days=1)
+_ASK_SILENT_EVERY = timedelta(hours=4)
+_LONGEST_RUN = timedelta(days=36)
 _MOST_ASKED_SINGLY = 10
 
 
 class _Unfinished(Cursor):
     created_at: datetime
-    give_up_at: datetime
+    updated_at: datetime
+    seen_at: datetime
     etag: str | None = None
+
+    @property
+    def is_silent(self) -> bool:
+        return self.seen_at - self.updated_at >= _SILENT_AFTER
 
 
 class _Walk(Cursor):
@@ -83,12 +90,15 @@ def sync(context: Context) -> Iterator[Batch]:
         yield cursor.batch(runs)
         runs = _walk_on(context, cursor, walk)
 
-    cursor.unfinished = {
-        run_id: run for run_id, run in cursor.unfinished.items() if run.give_up_at > walk.started_at
-    }
     if not walk.is_at_end:
-        for run_id in _unfinished_behind(cursor, walk.reached or cursor.first_page_reaches):
+        due = _due_behind(cursor, walk.reached or cursor.first_page_reaches, walk.started_at)
+        for run_id in due[:_MOST_ASKED_SINGLY]:
             runs += _ask_for_one(context, cursor, run_id)
+    cursor.unfinished = {
+        run_id: run
+        for run_id, run in cursor.unfinished.items()
+        if walk.started_at - run.updated_at < _LONGEST_RUN
+    }
     finish = _finish(context, cursor, walk)
     yield cursor.batch(runs, finish)
 
@@ -122,8 +132,9 @@ def _goal(context: Context, cursor: _Cursor, now: datetime) -> tuple[datetime, b
     goal = cursor.known_until or BEGINNING
     if cursor.revisit_at and cursor.revisited_at and cursor.revisit_at <= now:
         return min(goal, cursor.revisited_at - _RERUN_WINDOW), True
-    if len(_unfinished_behind(cursor, cursor.first_page_reaches)) > _MOST_ASKED_SINGLY:
-        return min(goal, *(run.created_at for run in cursor.unfinished.values())), True
+    going = [run.created_at for run in cursor.unfinished.values() if not run.is_silent]
+    if sum(created_at <= cursor.first_page_reaches for created_at in going) > _MOST_ASKED_SINGLY:
+        return min(goal, *going), True
     return goal, False
 
 
@@ -156,11 +167,8 @@ def _take(cursor: _Cursor, walk: _Walk, page: Page) -> list[Run]:
     runs = [_read_run(item) for item in page.data["workflow_runs"]]
     for run in runs:
         walk.reached = min(walk.reached or run.created_at, run.created_at)
-        if run.conclusion is None:
-            unfinished = _Unfinished(created_at=run.created_at, give_up_at=run.updated_at + _LONGEST_RUN)
-            cursor.unfinished.setdefault(run.id, unfinished)
-        else:
-            cursor.unfinished.pop(run.id, None)
+        _note(cursor, run, walk.started_at)
+        if run.conclusion is not None:
             walk.retained_from = min(walk.retained_from or run.started_at, run.started_at)
     walk.recent_pages += any(run.created_at > walk.started_at - _RERUN_WINDOW for run in runs)
     return runs
@@ -170,8 +178,23 @@ def _has_arrived(walk: _Walk) -> bool:
     return walk.reached is None or walk.reached < walk.goal
 
 
-def _unfinished_behind(cursor: _Cursor, reached: datetime) -> list[int]:
-    return [run_id for run_id, run in cursor.unfinished.items() if run.created_at <= reached]
+def _note(cursor: _Cursor, run: Run, now: datetime) -> None:
+    before = cursor.unfinished.pop(run.id, None)
+    if run.conclusion is None:
+        etag = before.etag if before and before.updated_at == run.updated_at else None
+        cursor.unfinished[run.id] = _Unfinished(
+            created_at=run.created_at, updated_at=run.updated_at, seen_at=now, etag=etag
+        )
+
+
+def _due_behind(cursor: _Cursor, reached: datetime, now: datetime) -> list[int]:
+    """Those that were seen longest ago come first."""
+    due = [
+        (run.seen_at, run_id)
+        for run_id, run in cursor.unfinished.items()
+        if run.created_at <= reached and (not run.is_silent or now - run.seen_at >= _ASK_SILENT_EVERY)
+    ]
+    return [run_id for _, run_id in sorted(due)]
 
 
 def _ask_for_one(context: Context, cursor: _Cursor, run_id: int) -> list[Run]:
@@ -183,11 +206,12 @@ def _ask_for_one(context: Context, cursor: _Cursor, run_id: int) -> list[Run]:
             raise
         del cursor.unfinished[run_id]
         return []
+    unfinished.seen_at, unfinished.etag = context.session.now(), page.etag
     if page.data is None:
         return []
-    run, unfinished.etag = _read_run(page.data), page.etag
-    if run.conclusion is not None:
-        del cursor.unfinished[run_id]
+    run = _read_run(page.data)
+    unfinished.updated_at = run.updated_at
+    _note(cursor, run, unfinished.seen_at)
     return [run]
 
 

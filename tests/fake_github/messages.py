@@ -35,4 +35,4 @@ def error(status, message="Injected fault", headers=None):
 
 
 def stamp(moment):
-    return moment and moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return moment and moment.astimezone(UTC).isoformat()[:19] + "Z"

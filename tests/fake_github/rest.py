@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from bisect import bisect_left
 from datetime import datetime
 from urllib.parse import urlencode
 
@@ -118,7 +119,8 @@ class Rest:
             if not created.startswith("<="):
                 raise error(422, "The fake knows only created=<=TIME")
             latest = datetime.fromisoformat(created[2:])
-            runs, listed = [run for run in runs if run.created_at <= latest], _FILTERED_RUNS_CAP
+            newer = bisect_left(runs, True, key=lambda run: run.created_at <= latest)
+            runs, listed = runs[newer:], _FILTERED_RUNS_CAP
         elif self._number * self._size > _RUNS_CAP:
             raise error(422, "Pagination is limited for this resource")
         return {

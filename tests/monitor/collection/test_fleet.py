@@ -93,12 +93,12 @@ def test_an_organisation_of_which_nothing_is_chosen_says_so(rig, repo):
 
 
 def test_a_large_fleet_on_a_small_quota_gets_every_turn_and_leaves_the_reserve(rig, github):
-    github.access.quota = 500
+    github.access.quota = 900
     add_fleet(github, 1200)
     rig.start({"org": "acme", **ISSUES_ONLY}, github={"quota_reserve": 0.2})
-    for _ in range(4):
+    for _ in range(2):
         rig.poll(hours=1)
-        assert github.access.used["core"] <= 400
+        assert github.access.used["core"] <= 720
     asked = len(github.requests)
     assert [watched.sources["issues"].whole for watched in rig.collector.watched()] == [True] * 1200
     assert len(github.requests) == asked

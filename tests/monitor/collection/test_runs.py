@@ -25,13 +25,25 @@ def test_a_long_run_is_finished_behind_newer_ones(rig, repo, slow_runs):
 
 
 def test_stuck_runs_cost_no_quota(rig, repo):
-    repo.add_run(None, rig.clock.ago(days=2))
-    add_runs(repo, 150, days=1)
+    repo.add_run(None, rig.clock.ago(hours=20))
+    for _ in range(20):
+        repo.add_run(None, rig.clock.ago(days=3))
+    add_runs(repo, 150, days=0.5)
     for _ in range(20):
         repo.add_run(None)
     rig.sync()
     rig.sync()
     assert [request.status for request in rig.sync() if "/runs" in request.path] == [304, 304]
+
+
+def test_a_rerun_that_waits_beyond_the_rerun_window_is_still_finished(rig, repo):
+    waiting = add_runs(repo, 150, days=29)[0]
+    repo.rerun(waiting, None)
+    for _ in range(3):
+        rig.start(repo.name, github={"reconcile_interval": "9999d"}).poll(days=4)
+    repo.finish_run(waiting, "success")
+    rig.poll(hours=4)
+    rig.assert_exact(repo)
 
 
 def test_a_rerun_replaces_the_outcome_at_once_if_recent_and_within_hours_if_not(rig, repo):
