@@ -32,6 +32,9 @@ DISPERSIONS = {1.0: 4, 1.3: 3, 2.2: 1, 6.0: 0.03}
 RARE = 0.1
 
 FIRST_DAYS = 14
+# Data shorter than this are a young project or a test campaign, perhaps timed in weeks: all moves faster.
+SETTLED_DAYS = 182
+FASTEST_PACE = 7.0
 
 
 def _bank() -> Floats:
@@ -52,7 +55,7 @@ LEVEL, BURST, SLOPE = range(3)
 
 
 def adaptive_rates(timeline: Timeline) -> Members:
-    filters = _Filters(_first_rate(timeline))
+    filters = _Filters(_first_rate(timeline), pace=min(max(SETTLED_DAYS / timeline.now, 1.0), FASTEST_PACE))
     gaps = np.diff(timeline.middles, append=timeline.now)
     cells = zip(timeline.counts, timeline.exposures, np.diff(timeline.edges), gaps, strict=True)
     said = []
@@ -73,7 +76,8 @@ def _first_rate(timeline: Timeline) -> float:
 class _Filters:
     """The normal belief of every filter about its level, burst and slope."""
 
-    def __init__(self, rate: float) -> None:
+    def __init__(self, rate: float, pace: float) -> None:
+        self.pace = pace
         self.state = np.zeros((3, len(_PRIORS)))
         self.state[LEVEL] = np.log(rate) - (1 + _BURST_VARIANCE) / 2
         self.covariance = np.zeros((3, 3, len(_PRIORS)))
@@ -82,7 +86,7 @@ class _Filters:
     def observe(self, count: float, exposure: float, width: float) -> tuple[Floats, Floats]:
         """Learns from a cell. Returns the count expected beforehand, and the variance of its logarithm."""
         # Bursts average out within a wide cell.
-        fades = max(width, 1.0) / _BURST_DAYS
+        fades = self.pace * max(width, 1.0) / _BURST_DAYS
         lasting = 2 * (fades + np.expm1(-fades)) / fades**2
         loading = np.sqrt(lasting)
         shared = self.covariance[LEVEL] + loading * self.covariance[BURST]
@@ -101,6 +105,7 @@ class _Filters:
         return expected * _DISPERSION, capped
 
     def wait(self, days: float) -> None:
+        days *= self.pace
         kept = np.ones_like(self.state)
         kept[BURST], kept[SLOPE] = np.exp(-days / _BURST_DAYS), np.exp(-days / _SLOPE_DAYS)
         reach = _SLOPE_DAYS * (1 - kept[SLOPE])
@@ -114,8 +119,9 @@ class _Filters:
         self.covariance[SLOPE, SLOPE] += _SLOPE_VARIANCE * (1 - kept[SLOPE] ** 2)
 
     def means(self) -> Floats:
-        burst_left = np.exp(-BETWEEN / _BURST_DAYS)
-        trend = self.state[SLOPE] * _SLOPE_DAYS * -np.expm1(-BETWEEN / _SLOPE_DAYS)
+        days = self.pace * BETWEEN
+        burst_left = np.exp(-days / _BURST_DAYS)
+        trend = self.state[SLOPE] * _SLOPE_DAYS * -np.expm1(-days / _SLOPE_DAYS)
         centre = self.state[LEVEL] + burst_left * self.state[BURST] + np.minimum(trend, np.log(MOST_GROWTH))
         variance = (
             self.covariance[LEVEL, LEVEL]
@@ -127,11 +133,12 @@ class _Filters:
 
     def spreads(self) -> Floats:
         """Of the log rate's average until each horizon: doubt about the present, plus changes to come."""
-        effects = _effects(AHEAD[1:, None])
+        ahead, between, steps = self.pace * AHEAD[1:, None], self.pace * BETWEEN, self.pace * STEPS
+        effects = _effects(ahead)
         present = np.einsum("ihm,ijm,jhm->hm", effects, self.covariance, effects)
         noise = np.array([_LEVEL_NOISE, 2 * _BURST_VARIANCE / _BURST_DAYS, 2 * _SLOPE_VARIANCE / _SLOPE_DAYS])
-        coming = np.cumsum(STEPS * np.einsum("im,ihm->hm", noise, _effects(BETWEEN) ** 2), axis=0)
-        return np.sqrt(np.clip((present + coming) / AHEAD[1:, None] ** 2, 0, LARGEST_VARIANCE))
+        coming = np.cumsum(steps * np.einsum("im,ihm->hm", noise, _effects(between) ** 2), axis=0)
+        return np.sqrt(np.clip((present + coming) / ahead**2, 0, LARGEST_VARIANCE))
 
 
 def _effects(days: Floats) -> Floats:
