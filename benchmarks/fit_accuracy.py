@@ -87,9 +87,8 @@ def report_references(sets: dict[str, FaultData], references: list[Reference]) -
             if fitted.loglik is not None and one.lead(fitted) > 0.001
         ]
         within = sum(lead >= -tolerance for lead in leads)
-        print(
-            f"| {group} | {len(fits)} | {within} | {min(leads):.4f} | {len(errors)} | {max(errors, default=0):.1e} |"
-        )
+        above = f"{len(errors)} | {max(errors, default=0):.1e}"
+        print(f"| {group} | {len(fits)} | {within} | {min(leads):.4f} | {above} |")
 
 
 def report_methods(sets: dict[str, FaultData], references: list[Reference]) -> None:

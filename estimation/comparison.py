@@ -17,8 +17,9 @@ def pmse(data: FaultData, fitted: Fit, point: float, future: str = "known") -> f
     """The predictive mean squared error of the cumulative count, from that share of the intervals on.
 
     The model is fitted anew to the early part alone. `future` says what it is told of later covariates:
-    they are `known` (case I), `hold` their values (II), or follow a `linear` or `exponential` regression (III).
-    The error is None where the early part gives no fit, no use of a covariate, or no finite prediction.
+    they are `known` (case I), `hold` their values (II), or follow a `linear` or `exponential`
+    regression (III). The error is None where the early part gives no fit, no use of a covariate, or no
+    finite prediction.
     """
     return prediction_errors(data, [fitted], future, [point])[0][point]
 

@@ -48,13 +48,19 @@ class Design:
         return Design(columns, self.cumulative, notes)
 
 
+def covariate_names(data: FaultData, names: str | Iterable[str]) -> list[str]:
+    asked = list(dict.fromkeys([names] if isinstance(names, str) else names))
+    for name in asked:
+        if name not in data.covariates:
+            raise unknown("covariate", name, data.covariates)
+    return asked
+
+
 def design(data: FaultData, names: str | Iterable[str], cumulative: bool) -> Design:
     """No interval is ever dropped, so that AICs with and without covariates stay comparable."""
     columns: dict[str, Column] = {}
     notes = {}
-    for name in dict.fromkeys([names] if isinstance(names, str) else names):
-        if name not in data.covariates:
-            raise unknown("covariate", name, data.covariates)
+    for name in covariate_names(data, names):
         raw = data.covariates[name]
         seen = raw[~np.isnan(raw)]
         if len(seen) < FEWEST_VALUES:

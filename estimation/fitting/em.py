@@ -1,4 +1,4 @@
-"""One step of the EM algorithm, for any model with or without covariates. A step never lowers the likelihood."""
+"""One EM step, for any model with or without covariates. It never lowers the likelihood."""
 
 import numpy as np
 

@@ -61,7 +61,7 @@ class Quadratic:
     def stencil(self) -> Stencil | None:
         """The stencil for the next point. A plain one serves unless the curvatures differ widely."""
         size = self._shape_size
-        if not size or 1e-4 * self.bends[-1] < self.bends[0] and self.bends[-1] < 1e5:
+        if not size or (1e-4 * self.bends[-1] < self.bends[0] and self.bends[-1] < 1e5):
             return None
         if size == len(self.bends):
             return Stencil.fitted(self.axes, self.bends)

@@ -104,12 +104,5 @@ class Fit:
 
 
 def ranked(fits: list[Fit]) -> list[Fit]:
-    """Lowest AIC first and failures last. Fits that differ by no more than round-off keep their order."""
-    groups: list[tuple[float, int]] = []
-    scores = [math.inf if one.aic is None else one.aic for one in fits]
-    leader = -math.inf
-    for index in sorted(range(len(fits)), key=scores.__getitem__):
-        if scores[index] > leader + 1e-4:
-            leader = scores[index]
-        groups.append((leader, index))
-    return [fits[index] for _, index in sorted(groups)]
+    """Lowest AIC first and failures last. Families that end at the same limit keep their order."""
+    return sorted(fits, key=lambda one: math.inf if one.aic is None else one.aic)

@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.data import FaultData
 from estimation.fitting.api import check_method, closest, earlier_fits, fit_design
-from estimation.fitting.covariates import Design, design
+from estimation.fitting.covariates import Design, covariate_names, design
 from estimation.fitting.newton import newton
 from estimation.fitting.result import Fit, ranked
 from estimation.fitting.sample import Sample
@@ -52,7 +52,7 @@ def select_covariates(
     check_method(method)
     if search not in SEARCHES:
         raise unknown("search", search, SEARCHES)
-    offered = list(data.covariates if candidates is None else candidates)
+    offered = covariate_names(data, data.covariates if candidates is None else candidates)
     fits = []
     with np.errstate(all="ignore"):
         for full in _designs(data, offered) if data.total else ():

@@ -53,7 +53,9 @@ def read_start(start: object, name: str, data: FaultData, design: Design) -> Sta
 
 def start_from(fit: Fit, *, trusted: bool) -> Start | None:
     curve = fit._curve
-    return curve and Start(curve.model, curve.shape, fit.coefficients, trusted, fit.warm_starts)
+    if curve is None:
+        return None
+    return Start(curve.model, curve.shape, fit.coefficients, trusted, fit.warm_starts)
 
 
 def family(name: str) -> list[str]:

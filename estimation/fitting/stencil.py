@@ -33,7 +33,7 @@ class Stencil:
 
     @staticmethod
     def fitted(axes: Floats, curvatures: Floats) -> "Stencil":
-        """Wide where the function is flat and narrow where it is steep, so that ridges are not lost in noise."""
+        """Wide where the function is flat and narrow where it is steep, or a ridge is lost in noise."""
         return Stencil(axes, 0.003 / np.sqrt(np.abs(curvatures) + 0.1) + 1e-6)
 
     def local(self, values: Floats) -> Local:

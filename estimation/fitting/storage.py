@@ -1,4 +1,4 @@
-"""A fit as plain values, and back. Whatever is read is checked, since a store outlives versions and crashes."""
+"""A fit as plain values, and back. What is read is checked, since a store outlives versions."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -101,11 +101,9 @@ def _read_curve(stored: Any, has_covariates: bool) -> Curve:
     curve = Curve(**_checked(stored, _CURVE_FIELDS), has_covariates=has_covariates)
     if len(curve.shape) != len(load(curve.model).parameters) or curve.end <= 0 or curve.found < 1:
         raise ValueError(f"its curve is not one of {curve.model}")
+    model, end, shape = load(curve.model), np.array([curve.end]), np.array(curve.shape)
     with np.errstate(all="ignore"):
-        tail = load(curve.model).log_tail(np.array([curve.end]), np.array(curve.shape))
-        if np.isnan(tail[0]) or np.isnan(
-            load(curve.model).log_density(np.array([curve.end]), np.array(curve.shape))[0]
-        ):
+        if np.isnan([model.log_tail(end, shape), model.log_density(end, shape)]).any():
             raise ValueError(f"its parameters lie outside the range of {curve.model}")
     return curve
 

@@ -1,4 +1,4 @@
-"""Two ways to make a model of a law on the real line: of ln t (the l form), or of t, cut at 0 (the t form)."""
+"""Two models from one law on the real line: of ln t (the l form), or of t, cut at 0 (the t form)."""
 
 from abc import abstractmethod
 

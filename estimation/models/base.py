@@ -4,6 +4,7 @@ import functools
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +13,15 @@ from estimation.data import Floats
 
 # A number, or a column with one row for each parameter point. Curves broadcast it against a row of times.
 Value = Any
-Values = Sequence[Value]
+Values = Sequence[Value] | Floats
+Grid = Sequence[Sequence[float]]
 # Distances from a limit at which to look for a better point inside the family.
 NEAR = np.array([0.2, 0.02, 0.001])
+
+
+def units(**powers: int) -> Mapping[str, int]:
+    """Parameters by name, each with its power of the unit of time: 1 a time, −1 a rate, 0 a shape."""
+    return MappingProxyType(powers)
 
 
 class Span(NamedTuple):
@@ -44,7 +51,6 @@ class Model(ABC):
     """A law G of the time at which a fault is found. Whatever mass it has before time 0 is cut off."""
 
     parameters: Mapping[str, int]
-    """Names, each with its power of the unit of time: 1 for a time, −1 for a rate, 0 for a shape."""
     survival = False
     """Whether `log_tail` is ln(1 − G), and not ln G."""
     endless = False
@@ -55,7 +61,7 @@ class Model(ABC):
     """The models that this one turns into at the edges of its parameter space."""
     climbs = 1
     """From how many points of the grid a cold search starts."""
-    grid: Sequence[Sequence[float]] | None = None
+    grid: Grid | None = None
     """Trial values of each search coordinate."""
     reach: float | Sequence[float] = 16.0
     """How far from 0 the search coordinates may go."""
@@ -68,7 +74,7 @@ class Model(ABC):
     def log_density(self, t: Floats, p: Values) -> Floats: ...
 
     def decode(self, x: Values, span: Span) -> Values:
-        """Parameters from search coordinates. These are best chosen so that limits lie along straight lines."""
+        """Parameters from search coordinates. Good ones have the limits along straight lines."""
         return [np.exp(one) * span.mean**unit for one, unit in zip(x, self.parameters.values(), strict=True)]
 
     def encode(self, p: Values, span: Span) -> Values:

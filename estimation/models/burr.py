@@ -16,13 +16,14 @@ from estimation.models.base import (
     log_complement,
     log_sigmoid,
     precise_log_complement,
+    units,
 )
 
 
 class LogisticPower(Model):
     """Type III, F = (1 + (t/d)^−a)^−b, and its mirror image, type XII, F = 1 − (1 + (t/d)^a)^−b."""
 
-    parameters = {"a": 0, "b": 0, "d": 1}
+    parameters = units(a=0, b=0, d=1)
     climbs = 5
     grid = ((-1.0, -0.3, 0.4), (-3.5, -2.0, -0.7, 0.7, 2.5), (-2.5, -1.5, -0.7, 0.0, 0.7, 1.2, 2.5))
     reach = (16.0, 12.0, 60.0)
@@ -63,7 +64,7 @@ class LogisticPower(Model):
 class TypeTen(Model):
     """F = (1 − e^(−(t/d)²))^b."""
 
-    parameters = {"b": 0, "d": 1}
+    parameters = units(b=0, d=1)
     limits = ("power",)
     reach = (300.0, 16.0)
 
@@ -83,7 +84,7 @@ class TypeTen(Model):
 class TypeSix(RealLineModel):
     """G = (a e^(−c sinh(x/d)) + 1)^−b. The parameter is ln a, since a itself often overflows."""
 
-    parameters = {"log_a": 0, "b": 0, "c": 0, "d": 1}
+    parameters = units(log_a=0, b=0, c=0, d=1)
     climbs = 8
     grid = (
         (-2.0, -0.7, 0.0, 0.7, 1.3, 2.5),
@@ -135,7 +136,7 @@ class TypeSix(RealLineModel):
 class KernelPower(RealLineModel):
     """G = K(x/d)^b, for a fixed cdf K."""
 
-    parameters = {"b": 0, "d": 1}
+    parameters = units(b=0, d=1)
     climbs = 3
     grid = ((-6.0, -3.0, -1.5, -0.5, 0.3, 1.2, 2.5), (-2.0, -1.0, -0.3, 0.4, 1.1, 2.0, 3.0))
 
@@ -197,7 +198,7 @@ class TypeEight(KernelPower):
 class TypeNine(RealLineModel):
     """G = 1 − 2 / (a ((1 + e^(x/d))^b − 1) + 2)."""
 
-    parameters = {"a": 0, "b": 0, "d": 1}
+    parameters = units(a=0, b=0, d=1)
     survival = True
     climbs = 6
     grid = ((-5.0, -2.0, -0.7, 0.3, 1.5), (-4.0, -1.5, -0.3, 0.5, 1.3), (-3.0, -1.5, -0.5, 0.5, 1.5, 3.0))

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import digamma, gammainc, gammaincc, gammaln, zeta
 
 from estimation.data import Floats
-from estimation.models.base import NEAR, Model, Moments, Span, Value, Values
+from estimation.models.base import NEAR, Model, Moments, Span, Value, Values, units
 
 
 class Exponential(Model):
     """F = 1 − e^(−bt)."""
 
-    parameters = {"b": -1}
+    parameters = units(b=-1)
     survival = True
     limits = ("hpp",)
     grid = ((-2.0, -1.4, -0.9, -0.5, -0.2, 0.0),)
@@ -40,7 +40,7 @@ class Exponential(Model):
 class Gamma(Model):
     """F is the gamma cdf."""
 
-    parameters = {"shape": 0, "rate": -1}
+    parameters = units(shape=0, rate=-1)
     limits = ("power",)
     grid = ((-0.7, 0.0), (-1.2, -0.5, 0.0))
     reach = (12.0, 25.0)
@@ -81,7 +81,7 @@ class Gamma(Model):
 class Pareto(Model):
     """F = 1 − (c / (t + c))^a: each fault has a rate of its own, drawn from a gamma law."""
 
-    parameters = {"a": 0, "c": 1}
+    parameters = units(a=0, c=1)
     survival = True
     limits = ("exp", "musa_okumoto")
     grid = ((-1.5, 0.0, 1.5), (-3.0, -1.5, -0.5, 0.5, 1.5))
@@ -126,7 +126,7 @@ class Pareto(Model):
 class DelayedS(Model):
     """F = 1 − (1 + bt) e^(−bt)."""
 
-    parameters = {"b": -1}
+    parameters = units(b=-1)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         return _log_gamma_cdf(2.0, p[0] * t)
@@ -139,7 +139,7 @@ class DelayedS(Model):
 class Rayleigh(Model):
     """F = 1 − e^(−bt²)."""
 
-    parameters = {"b": -2}
+    parameters = units(b=-2)
     survival = True
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
@@ -153,7 +153,7 @@ class Rayleigh(Model):
 class Bathtub(Model):
     """F = 1 − exp(−b t^c e^(φt))."""
 
-    parameters = {"b": 0, "c": 0, "phi": -1}
+    parameters = units(b=0, c=0, phi=-1)
     survival = True
     limits = ("lxvmin",)
     climbs = 3

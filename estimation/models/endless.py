@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimation.data import Floats
-from estimation.models.base import NEAR, Model, Span, Values, log_complement
+from estimation.models.base import NEAR, Model, Span, Values, log_complement, units
 
 
 class Endless(Model):
@@ -14,7 +14,7 @@ class Endless(Model):
 class Homogeneous(Endless):
     """Mean `rate · t`."""
 
-    parameters = {}
+    parameters = units()
     level = "rate"
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
@@ -27,7 +27,7 @@ class Homogeneous(Endless):
 class Power(Endless):
     """Mean `a t^b`."""
 
-    parameters = {"b": 0}
+    parameters = units(b=0)
     grid = ((-2.0, -1.2, -0.7, -0.3, 0.0, 0.4, 1.0, 2.0),)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
@@ -41,7 +41,7 @@ class Power(Endless):
 class Bending(Endless):
     """A curve that leaves the straight line at the rate `b`."""
 
-    parameters = {"b": -1}
+    parameters = units(b=-1)
     limits = ("hpp",)
 
     def near(self, limit: str, p: Values, span: Span) -> Values:

@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, ndtr
 
 from estimation.data import Floats
 from estimation.models.axis import RealLineModel
-from estimation.models.base import Moments, Span, Value, Values, log_sigmoid
+from estimation.models.base import Grid, Moments, Span, Value, Values, log_sigmoid, units
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
@@ -17,8 +17,8 @@ LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 class LocationScale(RealLineModel):
     """The search coordinates are z at the faults' mean, and the log of the curve's steepness there."""
 
-    parameters = {"location": 1, "scale": 1}
-    grid = ((-1.5, -0.6, 0.0, 0.7), (-0.5, 0.0, 0.5))
+    parameters = units(location=1, scale=1)
+    grid: Grid = ((-1.5, -0.6, 0.0, 0.7), (-0.5, 0.0, 0.5))
     left_tail: tuple[float, ...] = (-2.0, -5.0, -9.0)
     right_tail: tuple[float, ...] = (2.0, 5.0, 9.0)
 

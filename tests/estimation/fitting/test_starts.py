@@ -1,0 +1,84 @@
+import json
+
+import numpy as np
+import pytest
+
+from benchmarks.fit_accuracy import random_start
+from estimation.fitting import Fit, fit, fit_all
+from estimation.models.names import BASIC
+from tests.estimation.fitting.examples import counts, daily, driven_by_commits, printer
+
+
+def logliks(fits):
+    return {one.model: one.loglik for one in fits}
+
+
+def through_json(one):
+    return Fit.from_dict(json.loads(json.dumps(one.to_dict(), allow_nan=False)))
+
+
+@pytest.mark.parametrize("name", ["ss1a", "ss1b", "ss1c"])
+def test_random_starts_all_reach_the_optimum(name):
+    """A tenth of Okamura's experiment; benchmarks.fit_accuracy runs all of it."""
+    data, rng = daily(name), np.random.default_rng(0)
+    for best in fit_all(data):
+        for _ in range(10):
+            one = fit(data, best.model, start=random_start(best.model, data, rng))
+            assert one.loglik == pytest.approx(best.loglik, abs=0.002)
+
+
+@pytest.mark.parametrize("covariates", [(), ("commits",)])
+def test_a_stored_start_reaches_the_same_optimum_in_fewer_steps(covariates):
+    data = driven_by_commits()
+    stored = [through_json(one) for one in fit_all(data.head(199), covariates=covariates)]
+    warm, cold = fit_all(data, start=stored, covariates=covariates), fit_all(data, covariates=covariates)
+    assert logliks(warm) == pytest.approx(logliks(cold), abs=1e-3)
+    assert sum(one.iterations for one in warm) < 0.6 * sum(one.iterations for one in cold)
+
+
+def test_a_long_run_of_warm_starts_follows_the_data_in_and_out_of_limits():
+    data, fits, statuses = daily("sys1"), None, set()
+    for days in range(40, len(data) + 1):
+        fits = fit_all(data.head(days), start=fits)
+        statuses |= {(one.model, one.status) for one in fits}
+        if days % 4 == 0:
+            assert logliks(fits) == pytest.approx(logliks(fit_all(data.head(days))), abs=0.01)
+    assert {("gamma", "limit"), ("gamma", "converged")} <= statuses
+
+
+def test_warm_starts_are_checked_from_cold_now_and_then():
+    data = printer(2)
+    one, runs = fit(data, "gamma"), []
+    for _ in range(20):
+        one = fit(data, "gamma", start=one)
+        runs.append(one.warm_starts)
+    assert runs.count(0) == 2 and max(runs) > 5
+
+
+def test_a_start_from_other_data_leaves_no_trace():
+    stale = fit_all(counts([1, 2, 4, 8, 16, 32]))
+    assert logliks(fit_all(printer(2), start=stale)) == pytest.approx(logliks(fit_all(printer(2))), abs=1e-4)
+
+
+@pytest.mark.parametrize("model", BASIC)
+def test_a_fits_own_parameters_serve_as_a_start(model):
+    cold = fit(daily("ss1a"), model)
+    assert fit(daily("ss1a"), model, start=cold.parameters).loglik == pytest.approx(cold.loglik)
+
+
+@pytest.mark.parametrize("start", [{}, {"shape": -1, "rate": 2}, {"shape": 1e300, "rate": float("nan")}])
+def test_a_useless_start_is_passed_over(start):
+    assert fit(printer(2), "gamma", start=start).loglik == pytest.approx(fit(printer(2), "gamma").loglik)
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        ({"shap": 1}, "Did you mean 'shape'"),
+        ({"shape": "big"}, "must be a number"),
+        ([1, 2], "a Fit or a dict"),
+    ],
+)
+def test_a_malformed_start_is_refused(start, message):
+    with pytest.raises(ValueError, match=message):
+        fit(printer(2), "gamma", start=start)

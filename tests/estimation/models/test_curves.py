@@ -1,0 +1,41 @@
+"""One contract for every model, checked against the textbook formulas in high precision."""
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+from benchmarks.precise import curve
+from estimation.models.base import Span
+from estimation.models.names import ALL, load
+
+SPAN = Span(end=40.0, mean=14.0, spread=9.0, log_mean=2.3, log_spread=0.9)
+TIMES = np.array([0.0, 0.5, 3.0, 14.0, 40.0])
+
+
+def some_points(model):
+    return np.random.default_rng(1).uniform(-1, 1, (3, len(model.parameters)))
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_increments_and_density_match_the_textbook(name):
+    model = load(name)
+    for point in some_points(model):
+        with np.errstate(all="ignore"), mp.workdps(400):
+            p = [float(value) for value in model.decode(point, SPAN)]
+            cdf, tails = curve(name, p), model.log_tail(TIMES, p)
+            cut = 0.0 if model.endless else model.log_above(tails[0])
+            rises = np.diff([cdf(mp.mpf(t)) for t in TIMES])
+            slopes = [mp.diff(cdf, mp.mpf(t)) for t in TIMES[1:]]
+            assert np.exp(model.log_between(tails[:-1], tails[1:]) - cut) == pytest.approx(
+                rises.astype(float), rel=1e-8, abs=1e-200
+            )
+            assert np.exp(model.log_density(TIMES[1:], p) - cut) == pytest.approx(
+                np.array(slopes, dtype=float), rel=1e-8, abs=1e-200
+            )
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_search_coordinates_lead_to_parameters_and_back(name):
+    model = load(name)
+    for point in some_points(model):
+        assert list(model.encode(model.decode(point, SPAN), SPAN)) == pytest.approx(list(point), abs=1e-9)
