@@ -63,12 +63,17 @@ def advise(
         max_residual=goals.max_residual,
         reliability=reliability,
     )
-    sentences = []
+    sentences, until_residual = [], advice.until_residual
+    if until_residual == 0 and _check_residual(left, goals.max_residual or 0).outcome != "met":
+        until_residual = None
+        sentences.append(
+            "The estimate of faults left is within its goal. More testing will narrow its range."
+        )
     if advice.until_reliability:
         wait = counted(advice.until_reliability, unit)
         sentences.append(f"At the present pace, the reliability goal is about {wait} away.")
-    if advice.until_residual:
-        wait = counted(advice.until_residual, unit)
+    if until_residual:
+        wait = counted(until_residual, unit)
         sentences.append(
             f"At the present pace, the estimate of faults left reaches its goal in about {wait}."
         )
@@ -79,7 +84,7 @@ def advise(
         sentences.append(f"Testing for {quiet} without finding any fault would meet the reliability goal.")
     return Advice(
         until_reliability=advice.until_reliability,
-        until_residual=advice.until_residual,
+        until_residual=until_residual,
         virtual_testing=advice.virtual_testing,
         sentences=tuple(sentences),
     )

@@ -74,8 +74,9 @@ def test_a_residual_goal_is_met_only_by_the_whole_interval():
     left = estimates_of(series).residual
     assert left.trusted
     goals = (left.estimate - 1, left.upper - 1, left.upper)
-    outcomes = [estimates_of(series, goals={"max_residual": goal}).goals[0].outcome for goal in goals]
-    assert outcomes == ["not_met", "cannot_tell", "met"]
+    missed, in_doubt, met = (estimates_of(series, goals={"max_residual": goal}) for goal in goals)
+    assert [one.goals[0].outcome for one in (missed, in_doubt, met)] == ["not_met", "cannot_tell", "met"]
+    assert (in_doubt.advice.until_residual, met.advice.until_residual) == (None, 0)
 
 
 @pytest.mark.parametrize(
