@@ -34,7 +34,8 @@ HORIZON = 28
 STEP = 56
 YEAR = 364
 SHARE = 0.2
-PI_MODELS = ("exp", "gamma", "hpp")
+# Its limits take in constant and rising rates.
+PI_MODEL = ("gamma",)
 SETTINGS = {
     "LEARNING_RATE": (0.3, 1.0),
     "DAYS_BETWEEN_CHANGES": (364, 5824),
@@ -73,12 +74,12 @@ def fitted_means(past: FaultData, lines: list[int]) -> Iterator[tuple[str, float
     for name, first in stretches.items():
         part = past.since(first)
         yield f"NHPP, {name}", _expected(fit_all(part, RECIPE_MODELS))
-        yield f"PI-SRM, {name}", _expected(select_covariates(part, PI_MODELS) if part.covariates else [])
+        yield f"PI-SRM, {name}", _expected(select_covariates(part, PI_MODEL) if part.covariates else [])
     # Activity of four weeks before is known throughout the horizon.
     lagged = {name: np.append(np.zeros(HORIZON), _smooth(values)) for name, values in past.covariates.items()}
     whole = FaultData(np.arange(len(past) + HORIZON) + 1, np.append(past.faults, [0] * HORIZON), None, lagged)
     ahead = whole.since(stretches["last year"])
-    fits = select_covariates(ahead.head(len(ahead) - HORIZON), PI_MODELS) if lagged else []
+    fits = select_covariates(ahead.head(len(ahead) - HORIZON), PI_MODEL) if lagged else []
     yield "PI-SRM, lagged", _expected(fits, ahead)
 
 

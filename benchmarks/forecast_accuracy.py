@@ -121,7 +121,7 @@ def main() -> None:
     )
     parser.add_argument("part", choices=["scores", "calibration", "campaigns", "speed"])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--step", type=int, default=5, help="days between forecasts, for calibration")
+    parser.add_argument("--step", type=int, default=6, help="days between forecasts, for calibration")
     args = parser.parse_args()
     if args.part == "calibration":
         calibration(args.folder, args.step)

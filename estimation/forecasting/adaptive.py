@@ -28,7 +28,9 @@ WANDERINGS = {0.0: 1, 0.05: 2, 0.1: 3, 0.2: 4, 0.45: 1, 1.5: 0.05}
 BURSTS = {(0.0, 7): 1, (0.2, 7): 2, (0.5, 3): 3, (0.75, 7): 2, (0.3, 14): 2}
 # The size of slopes, as the change in 28 days, and the days in which they fade.
 SLOPES = {(0.0, 364): 6, (0.025, 1456): 4, (0.15, 182): 0.5, (0.8, 91): 0.04}
+# Variance over mean, from reports that come in clusters.
 DISPERSIONS = {1.0: 4, 1.3: 3, 2.2: 1, 6.0: 0.03}
+# Options with less weight than this are there for upheavals.
 RARE = 0.1
 
 FIRST_DAYS = 14
@@ -95,13 +97,16 @@ class _Filters:
         centre += np.log(exposure / _DISPERSION)
         capped = np.minimum(variance, LARGEST_VARIANCE)
         expected = np.exp(centre + capped / 2)
-        # The new belief is the normal one under which the expected count balances the evidence.
+        # The new belief is the normal one under which the expected count balances the evidence. Its
+        # variance is guessed from the gamma law's update, and Wright's omega then solves for its centre.
         clusters, shape = count / _DISPERSION, 1 / variance + 0.5
         narrowed = 1 / (1 / variance + expected * (shape + clusters) / (shape + expected))
         start = np.log(variance) + centre + np.minimum(narrowed, LARGEST_VARIANCE) / 2
-        pull = np.maximum(wrightomega(start + variance * clusters), 1e-300)
-        self.state += shared * ((np.log(pull) - start) / variance)
-        self.covariance -= shared * (shared * (1 / (1 + 1 / (pull + 1e-12)) * (1 - 1e-9) / variance))[:, None]
+        evidence = np.maximum(wrightomega(start + variance * clusters), 1e-300)
+        self.state += shared * ((np.log(evidence) - start) / variance)
+        # Huge counts must leave some variance, or round-off makes it negative.
+        resolved = evidence / (1 + evidence) * (1 - 1e-9)
+        self.covariance -= shared * (shared * (resolved / variance))[:, None]
         return expected * _DISPERSION, capped
 
     def wait(self, days: float) -> None:
