@@ -18,6 +18,8 @@ from estimation.models.names import load
 MARGIN, MARGIN_AT_EDGE = 1e-5, 1e-3
 # A warm climb that gains more than this began far from the top, perhaps on another hill.
 MOST_WARM_GAIN = 2.0
+# A top with less curvature than this is a ripple on a plateau, and a real peak may have risen elsewhere.
+CLEAR_PEAK = 0.2
 # With covariates and no more intervals than this, local optima are common and climbs are cheap.
 FEW_INTERVALS, EXTRA_CLIMBS = 60, 2
 
@@ -60,7 +62,7 @@ class Search:
         likelihood, start = self.likelihood(name), self._starts.get(name)
         trusted = start is not None and start.trusted
         ascents = self._climb_from(start, likelihood) if start and start.model == name else []
-        if trusted and ascents and ascents[0].settled and ascents[0].gain < MOST_WARM_GAIN:
+        if trusted and ascents and self._stayed_on_its_peak(ascents[0]):
             return Optimum(name, likelihood, ascents[0], ascents[0].steps, warm=True)
         limits = {limit: self.optimum(limit) for limit in likelihood.model.limits}
         rival = _best_limit(list(limits.values()))
@@ -77,6 +79,12 @@ class Search:
         assert rival
         warm = standing and not ascents
         return Optimum(rival.model, rival.likelihood, rival.ascent, steps + rival.iterations, warm)
+
+    def _stayed_on_its_peak(self, ascent: Ascent) -> bool:
+        # Over many intervals, a running total resembles time so closely that every peak is a ridge.
+        ridge = self.design.cumulative and len(self.sample.counts) > FEW_INTERVALS
+        clear = ridge or bool((ascent.view.bends > CLEAR_PEAK).all())
+        return clear and ascent.settled and ascent.gain < MOST_WARM_GAIN
 
     def _climb_from(self, start: Start, likelihood: Likelihood) -> list[Ascent]:
         """Nothing if the start is of no use for these data."""

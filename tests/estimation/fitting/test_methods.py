@@ -10,7 +10,7 @@ from estimation.fitting.ecm import full_ecm_step, profiled_ecm_step
 from estimation.fitting.sample import Sample
 from estimation.fitting.search import Search
 from estimation.models.names import ALL
-from tests.estimation.fitting.examples import mixed, printer
+from tests.estimation.fitting.examples import failure_times, mixed, printer
 
 PURE = METHODS[1:]
 
@@ -46,7 +46,9 @@ def test_no_step_lowers_the_likelihood(step, data, model, covariates, seed):
 
 @pytest.mark.parametrize("model", ["exp", "gamma", "pareto", "tnorm", "lnorm", "txvmin", "lxvmin"])
 def test_moment_updates_rise_and_rest_at_the_optimum(model):
-    data = mixed() if model[0] != "t" else printer(2)
+    data = {"pareto": failure_times("sys3", censored=True), "tnorm": printer(2), "txvmin": printer(2)}.get(
+        model, mixed()
+    )
     with np.errstate(all="ignore"):
         best = Search(Sample(data, dense=False), design(data, (), False), "auto", {}).optimum(model)
         likelihood, top = best.likelihood, best.ascent.point
@@ -82,9 +84,8 @@ def test_a_pure_method_that_stops_short_says_so(monkeypatch):
 
 
 def test_auto_opens_with_em_steps():
-    start = {"b": 1.0}
-    auto, pure = (fit(printer(2), "dss", start=start, method=method).path for method in ("auto", "em"))
-    assert auto[:3] == pytest.approx(pure[:3])
+    auto, pure = (fit(printer(2), "dss", method=method).path for method in ("auto", "em"))
+    assert auto[:3] == pytest.approx(pure[:3], abs=1e-9) and auto[0] < auto[1] < auto[2]
     assert len(auto) < len(pure)
 
 

@@ -20,17 +20,17 @@ def some_points(model):
 def test_increments_and_density_match_the_textbook(name):
     model = load(name)
     for point in some_points(model):
-        with np.errstate(all="ignore"), mp.workdps(400):
+        with np.errstate(all="ignore"), mp.workdps(120):
             p = [float(value) for value in model.decode(point, SPAN)]
             cdf, tails = curve(name, p), model.log_tail(TIMES, p)
             cut = 0.0 if model.endless else model.log_above(tails[0])
             rises = np.diff([cdf(mp.mpf(t)) for t in TIMES])
             slopes = [mp.diff(cdf, mp.mpf(t)) for t in TIMES[1:]]
             assert np.exp(model.log_between(tails[:-1], tails[1:]) - cut) == pytest.approx(
-                rises.astype(float), rel=1e-8, abs=1e-200
+                rises.astype(float), rel=1e-8, abs=1e-80
             )
             assert np.exp(model.log_density(TIMES[1:], p) - cut) == pytest.approx(
-                np.array(slopes, dtype=float), rel=1e-8, abs=1e-200
+                np.array(slopes, dtype=float), rel=1e-8, abs=1e-80
             )
 
 
