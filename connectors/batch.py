@@ -45,3 +45,5 @@ class Batch:
     finish: Finish | None = None
     starts_over: bool = False
     """The earlier batches of this pass are void."""
+    read_anew: tuple[datetime, datetime] | None = None
+    """Only their records in this stretch are void, as `Finish.complete_within` counts it."""

@@ -22,7 +22,7 @@ from connectors.github.passes import Context, Cursor
 
 # An edit can take a moment to show in GitHub's lists.
 _OVERLAP = timedelta(minutes=1)
-_SAME_SECOND = timedelta(seconds=1)
+_SECOND = timedelta(seconds=1)
 _END = datetime(9999, 1, 1, tzinfo=UTC)
 
 
@@ -34,6 +34,8 @@ class _Mark(Cursor):
     """Only where the page before held nothing but updates of that one second."""
     etag: str | None = None
     is_read: bool = True
+    checked: int = 0
+    """The number of the pass that last looked at it."""
 
 
 class _Walk(Cursor):
@@ -52,7 +54,7 @@ class _Cursor(Cursor):
     """The updates that the latest page spans."""
     newest: datetime = BEGINNING
     marks: list[_Mark] = []  # noqa: RUF012 (pydantic copies it)
-    checks: int = 0
+    passes: int = 0
     walk: _Walk | None = None
     stretches: list[tuple[datetime, datetime]] = []  # noqa: RUF012
     """Those that this pass has read in full."""
@@ -62,6 +64,14 @@ class _Cursor(Cursor):
 
     def marks_behind_latest_page(self) -> list[_Mark]:
         return [mark for mark in self.marks if self.known_until and mark.since <= self.oldest]
+
+    def choose_marks(self, count: int) -> list[_Mark]:
+        """Those that have waited longest."""
+        self.passes += 1
+        chosen = sorted(self.marks_behind_latest_page(), key=attrgetter("checked"))[:count]
+        for mark in chosen:
+            mark.checked = self.passes
+        return chosen
 
 
 def sync(context: Context) -> Iterator[Batch]:
@@ -73,11 +83,12 @@ def sync(context: Context) -> Iterator[Batch]:
         yield cursor.batch(starts_over=True)
     if context.reconcile:
         cursor.etag, cursor.marks = None, [_Mark(since=BEGINNING, is_read=False)]
-    cursor.checks += context.spare_checks
+    # Chosen now, so that the choice is stored even if none of them has changed.
+    chosen = cursor.choose_marks(context.spare_checks)
     yield from _catch_up(context, cursor)
 
     with suppress(RateLimited):
-        yield from _check_marks(replace(context, session=context.spare_session), cursor)
+        yield from _check_marks(replace(context, session=context.spare_session), cursor, chosen)
     if cursor.stretches or cursor.walk:
         # An issue that is missing from its stretch may have been edited just now, and not deleted.
         yield from _catch_up(context, cursor)
@@ -106,24 +117,23 @@ def _read_latest(context: Context, cursor: _Cursor) -> Batch:
         return cursor.batch()
 
     times = update_times(page)
-    if cursor.marks and max(times) > cursor.newest:
-        # A full last page stays the same when others come to follow it.
+    if cursor.marks:
+        # The last page can stay the same while issues come, or come and go, after it.
         cursor.marks[-1].etag = None
     cursor.oldest, cursor.newest = min(times), max(times)
-    if cursor.oldest >= page.date - _SAME_SECOND:
+    if cursor.oldest >= page.date - _SECOND:
         # The whole page is from this second, so another edit in it might not show on the page.
         cursor.etag = None
     cursor.known_until = min(cursor.newest, page.date) - _OVERLAP
     if known_until and cursor.oldest < known_until:
-        return cursor.batch(read_issues(page), _finish(cursor, now, cursor.oldest))
+        finish = _finish(cursor, now, cursor.oldest)
+        return cursor.batch(read_issues(page), finish, read_anew=(cursor.oldest + _SECOND, _END))
     cursor.walk = _Walk(since=known_until or BEGINNING, to_the_end=True)
     return cursor.batch()
 
 
-def _check_marks(context: Context, cursor: _Cursor) -> Iterator[Batch]:
-    marks = cursor.marks_behind_latest_page()
-    for turn in range(min(context.spare_checks, len(marks))):
-        mark = marks[(cursor.checks + turn) % len(marks)]
+def _check_marks(context: Context, cursor: _Cursor, chosen: list[_Mark]) -> Iterator[Batch]:
+    for mark in chosen:
         if mark.is_read and mark in cursor.marks:
             yield from _read_if_changed(context, cursor, mark)
     while unread := next((mark for mark in cursor.marks_behind_latest_page() if not mark.is_read), None):
@@ -160,17 +170,19 @@ def _take(cursor: _Cursor, walk: _Walk, page: Page, asked_at: datetime) -> Batch
         cursor.etag = None
     if walk.link is None:
         cursor.marks = [mark for mark in cursor.marks if mark.since != walk.since]
-    cursor.mark(_Mark(since=walk.since, link=walk.link, etag=page.etag))
+    cursor.mark(_Mark(since=walk.since, link=walk.link, etag=page.etag, checked=cursor.passes))
+    # A linked page only adds to what the pages before it held of their second.
+    start = walk.since + _SECOND if walk.link else walk.since
     if page.next and reached <= walk.since:
         walk.link = page.next
-        return cursor.batch(read_issues(page))
+        return cursor.batch(read_issues(page), read_anew=(start, walk.since + _SECOND))
 
     end = _end_stretch(cursor, walk.since, reached if page.next else _END)
     walk.since, walk.link = end, None
     if not (walk.to_the_end and page.next):
         cursor.walk = None
     finish = _finish(cursor, asked_at) if walk.to_the_end and not page.next else None
-    return cursor.batch(read_issues(page, updated_before=end), finish)
+    return cursor.batch(read_issues(page, updated_before=end), finish, read_anew=(start, end))
 
 
 def _end_stretch(cursor: _Cursor, start: datetime, reached: datetime) -> datetime:

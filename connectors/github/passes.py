@@ -41,9 +41,13 @@ class Cursor(BaseModel):
         return cls.model_validate_json(text or "{}")
 
     def batch(
-        self, records: Sequence[Record] = (), finish: Finish | None = None, starts_over: bool = False
+        self,
+        records: Sequence[Record] = (),
+        finish: Finish | None = None,
+        starts_over: bool = False,
+        read_anew: tuple[datetime, datetime] | None = None,
     ) -> Batch:
-        return Batch(records, self.model_dump_json(exclude_defaults=True), finish, starts_over)
+        return Batch(records, self.model_dump_json(exclude_defaults=True), finish, starts_over, read_anew)
 
 
 def read_time(text: str) -> datetime:

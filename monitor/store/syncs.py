@@ -94,6 +94,8 @@ class Syncs:
             db.execute("INSERT OR IGNORE INTO syncs (repo_id, source) VALUES (?, ?)", one)
             if batch.starts_over:
                 table.drop_pending(db, repo_id)
+            if batch.read_anew:
+                table.drop_pending_within(db, repo_id, *batch.read_anew)
             table.add_pending(db, repo_id, batch.records)
             db.execute(
                 "UPDATE syncs SET cursor = ?, pending = ?, reconciled_at = coalesce(?, reconciled_at), "

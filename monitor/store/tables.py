@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from sqlite3 import Connection
 from typing import Any
 
@@ -50,6 +51,12 @@ class Table:
 
     def drop_pending(self, db: Connection, repo_id: int) -> None:
         db.execute(f"DELETE FROM {self.name} WHERE {_PENDING}", {"repo": repo_id})
+
+    def drop_pending_within(self, db: Connection, repo_id: int, start: datetime, end: datetime) -> None:
+        db.execute(
+            f"DELETE FROM {self.name} WHERE {_PENDING} AND {self.latest} >= :start AND {self.latest} < :end",
+            {"repo": repo_id, "start": seconds(start), "end": seconds(end)},
+        )
 
     def publish(self, db: Connection, repo_id: int, finish: Finish) -> bool:
         """Puts the pending rows in place of those they supersede. Says whether the history changed."""

@@ -102,6 +102,22 @@ def test_an_issue_that_is_edited_during_a_check_is_not_taken_for_deleted(rig, re
     rig.assert_exact(repo)
 
 
+def test_an_issue_that_is_deleted_between_two_readings_in_one_pass_stays_gone(rig, repo, github):
+    repo.add_old_issues([rig.clock.ago(days=9)] * 150)
+    rig.sync()
+    del repo.issues[1]
+    latest_again = nth(2, "/issues")
+
+    def delete_another(request):
+        if request.query.get("direction") == "desc" and latest_again(request):
+            del repo.issues[140]
+
+    github.fault = delete_another
+    rig.poll(minutes=15)
+    assert 140 not in repo.issues
+    rig.assert_exact(repo)
+
+
 def test_without_a_token_reconciliation_finds_a_deletion_and_holds_up_no_new_bug(rig, repo, github):
     fill(repo, issues=900)
     rig.start(repo.name, anonymous=True).sync()
