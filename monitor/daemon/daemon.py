@@ -9,8 +9,7 @@ from wsgiref.types import WSGIApplication
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from monitor.collection import Collector
-from monitor.collection.jobs import Progress
+from monitor.collection import Collector, Progress
 from monitor.daemon.executors import check_fitting
 from monitor.daemon.refits import Refits
 from monitor.daemon.worker import Worker

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from queue import SimpleQueue
 
-from monitor.collection.jobs import Progress
+from monitor.collection import Progress
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.logs import set_up_logs
 from monitor.daemon.server import listen_on, serve
