@@ -38,7 +38,7 @@ class CountMixture:
         return min(float(_SLICES @ chances), 1.0)
 
     def quantile(self, level: float) -> int:
-        variance = self.mean * self.dispersion + _SLICES @ (self.means - self.mean) ** 2
+        variance = self.mean * self.dispersion + float(_SLICES @ (self.means - self.mean) ** 2)
         return count_quantile(self.cdf, self.mean, variance, level)
 
 

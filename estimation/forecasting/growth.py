@@ -37,23 +37,27 @@ _DEEPEST = -30
 
 
 def growth_curves(timeline: Timeline) -> Members:
-    return _curves_from(timeline, 0, "growth_curve", PRIOR)
+    return _curves_from(timeline, 0, "growth_curve", PRIOR, MOST_GROWTH)
 
 
 def recent_curves(timeline: Timeline) -> Members:
-    """Curves that start with the last year's main rise in reports, as after a large release."""
+    """Curves that start with the last year's main rise in reports, as after a large release.
+
+    They forecast no further rise: a curve through a fresh spike would carry it on steeply.
+    """
     first = int(np.searchsorted(timeline.edges[1:], timeline.now - RECENT_DAYS, side="right"))
     counts, exposures = timeline.counts[first:], timeline.exposures[first:]
     surplus = counts - exposures * counts.sum() / exposures.sum()
     before = np.cumsum(surplus) - surplus
     before[timeline.edges[first:-1] > timeline.now - FEWEST_RECENT_DAYS] = np.inf
-    return _curves_from(timeline, first + int(np.argmin(before)), "recent_curve", RECENT_PRIOR)
-
-
-def _curves_from(timeline: Timeline, first: int, group: str, prior: float) -> Members:
-    fits = _Fits(
-        timeline.edges[first:] - timeline.edges[first], timeline.counts[first:], timeline.exposures[first:]
+    return _curves_from(
+        timeline, first + int(np.argmin(before)), "recent_curve", RECENT_PRIOR, most_growth=1.0
     )
+
+
+def _curves_from(timeline: Timeline, first: int, group: str, prior: float, most_growth: float) -> Members:
+    edges = timeline.edges[first:] - timeline.edges[first]
+    fits = _Fits(edges, timeline.counts[first:], timeline.exposures[first:], most_growth)
     scores, means, doubts = map(np.column_stack, zip(*map(fits.forecasts, DISPERSIONS), strict=True))
     strayed = STRAYING**2 * np.minimum(AHEAD[1:, None], timeline.now) / 28 / 3
     return Members(
@@ -69,7 +73,7 @@ def _curves_from(timeline: Timeline, first: int, group: str, prior: float) -> Me
 class _Fits:
     """Every curve of the grid after every cell. A curve's height is fitted by the count so far."""
 
-    def __init__(self, edges: Floats, counts: Floats, exposures: Floats) -> None:
+    def __init__(self, edges: Floats, counts: Floats, exposures: Floats, most_growth: float) -> None:
         self._counts, exposures, now = counts, exposures[:, None], edges[-1]
         log_rates = _log_rates((edges[:-1] + edges[1:])[:, None] / 2 / now)
         peaks = log_rates.max(axis=0)
@@ -82,7 +86,7 @@ class _Fits:
         self._likelihoods -= self._found[:, None] * np.log(covered)
         self._next_cell = np.minimum(rates[1:], MOST_GROWTH * rates[:-1]) * exposures[1:] / covered[:-1]
         coming = np.exp(np.clip(_log_rates(1 + BETWEEN / now) - peaks, 2 * _DEEPEST, -_DEEPEST))
-        self._ahead = np.cumsum(STEPS * np.minimum(coming, MOST_GROWTH * rates[-1]), axis=0) / covered[-1]
+        self._ahead = np.cumsum(STEPS * np.minimum(coming, most_growth * rates[-1]), axis=0) / covered[-1]
 
     def forecasts(self, dispersion: float) -> tuple[Floats, Floats, Floats]:
         """The scores from the second cell on, then each horizon's mean and its squared relative error."""

@@ -81,7 +81,8 @@ def _finest_cells(data: FaultData, day: float) -> tuple[Floats, Floats]:
     edges[0] = cuts[0] if exact[0] or ends[holder[0]] == cuts[0] else starts[0]
     edges = np.unique(np.append(edges, now))
     cell = np.searchsorted(edges, ends) - 1
-    return edges - edges[0], np.bincount(cell[cell >= 0], data.counts[cell >= 0], len(edges) - 1)
+    counts = np.bincount(cell[cell >= 0], data.counts[cell >= 0], len(edges) - 1)
+    return edges - edges[0], counts.astype(float)
 
 
 def _without_floods(widths: Floats, counts: Floats) -> Floats:

@@ -74,6 +74,14 @@ def test_a_lasting_rise_is_believed_more_with_each_week():
     assert means[-1] == pytest.approx(84, rel=0.2)
 
 
+def test_a_fresh_spike_is_not_taken_to_go_on_rising():
+    assert 60 < forecast(daily(poisson(1, 700), [20] * 7), 28).mean < 20 * 28
+
+
+def test_a_decay_in_a_short_campaign_does_not_pass_for_a_lull():
+    assert forecast(daily(np.repeat([14, 12, 12, 3, 2], 8)), 28).quantile(0.5) < 2.5 * 28
+
+
 def test_a_sudden_silence_is_believed_but_never_for_certain():
     month, years = (forecast(daily(poisson(2, 300), [0] * days), 7) for days in (30, 2500))
     assert month.mean < 3
