@@ -14,6 +14,8 @@ from monitor.assessment.results import Effect, Model
 StoredFits = Sequence[dict[str, Any]]
 
 _MOST_PI_MODELS = 5
+# With fewer, some mix of covariates matches the few faults by chance, and its coefficients run off.
+_FAULTS_PER_COVARIATE = 10
 
 
 def refit(window: FaultData, stored: StoredFits) -> list[Fit]:
@@ -24,7 +26,22 @@ def refit(window: FaultData, stored: StoredFits) -> list[Fit]:
         with suppress(ValueError):
             earlier.append(Fit.from_dict(one))
     plain = fit_all(window, start=[one for one in earlier if not one.covariates] or None)
-    return plain + select_covariates(window, start=plain + [one for one in earlier if one.covariates])
+    start = plain + [one for one in earlier if one.covariates]
+    return plain + select_covariates(window, candidates=_candidates(window), start=start)
+
+
+def _candidates(window: FaultData) -> list[str]:
+    """As many covariates as the faults can support, preferring those that move most with them."""
+    surplus = window.counts - window.widths * window.total / window.end
+
+    def strength(name: str) -> float:
+        values = window.covariates[name]
+        known = ~np.isnan(values)
+        centred = values[known] - values[known].mean() if known.any() else values[known]
+        return abs(centred @ surplus[known]) / np.linalg.norm(centred) if centred.any() else -1
+
+    kept = sorted(window.covariates, key=strength, reverse=True)[: window.total // _FAULTS_PER_COVARIATE]
+    return [name for name in window.covariates if name in kept]
 
 
 def ranked(fits: Sequence[Fit]) -> list[Fit]:

@@ -40,6 +40,16 @@ def test_a_driving_covariate_gives_the_best_model():
     assert (effect.covariate, effect.coefficient) == ("commits", pytest.approx(0.3, abs=0.08))
 
 
+@pytest.mark.parametrize(("faults", "chosen"), [(9, None), (19, ("driver",))])
+def test_a_few_faults_get_no_more_covariates_than_they_can_support(faults, chosen):
+    random = np.random.default_rng(4)
+    covariates = {name: random.poisson(3, 40) for name in ("a", "b", "c", "driver")} | {"flat": np.ones(40)}
+    weights = np.exp(0.6 * covariates["driver"])
+    counts = random.multinomial(faults, weights / weights.sum())
+    best = estimates_of(daily_series(counts, covariates=covariates)).best("pi")
+    assert (best and best.covariates) == chosen
+
+
 def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
     counts = decaying_counts()
     _, stored = assess(daily_series(counts[:-1]), TargetOptions(), HORIZONS)
