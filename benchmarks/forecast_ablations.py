@@ -23,7 +23,7 @@ from estimation.forecasting import pool
 from estimation.forecasting.adaptive import adaptive_rates
 from estimation.forecasting.backtesting import LEVELS, Prediction
 from estimation.forecasting.distribution import CountMixture
-from estimation.forecasting.growth import growth_curves, recent_curves
+from estimation.forecasting.growth import growth_curves
 from estimation.forecasting.members import Members
 from estimation.forecasting.rhythm import Rhythm
 from estimation.forecasting.rivals import RECIPE_MODELS, baseline_mean
@@ -31,13 +31,12 @@ from estimation.forecasting.timeline import Timeline
 from estimation.window import auto_window
 
 HORIZON = 28
-STEP = 56
 YEAR = 364
 SHARE = 0.2
 # Its limits take in constant and rising rates.
 PI_MODEL = ("gamma",)
 SETTINGS = {
-    "LEARNING_RATE": (0.3, 1.0),
+    "LEARNING_RATE": (0.25, 1.0),
     "DAYS_BETWEEN_CHANGES": (364, 5824),
     "SHARPNESS": (0.6, 1.0),
 }
@@ -46,25 +45,24 @@ SETTINGS = {
 def variants(past: FaultData) -> Iterator[tuple[str, CountMixture]]:
     """relmon's forecast, then the same with one part left out or one constant changed."""
     timeline = Timeline.of(past)
-    filters, curves, recent = adaptive_rates(timeline), growth_curves(timeline), recent_curves(timeline)
+    filters, curves = adaptive_rates(timeline), growth_curves(timeline)
 
     def pooled(*parts: Members, timeline: Timeline = timeline) -> CountMixture:
         return pool.Pool(Members.join(*parts), timeline).counts(timeline.days_within(HORIZON))
 
-    yield "relmon", pooled(filters, curves, recent)
-    yield "without recent_curve", pooled(filters, curves)
-    yield "without any curve", pooled(filters)
+    yield "relmon", pooled(filters, curves)
+    yield "without growth_curve", pooled(filters)
     priors = np.where(filters.groups == "trend", 1e-300, filters.priors)
-    yield "without trend", pooled(replace(filters, priors=priors / priors.sum()), curves, recent)
+    yield "without trend", pooled(replace(filters, priors=priors / priors.sum()), curves)
     flat = replace(timeline, exposures=np.diff(timeline.edges), rhythm=Rhythm.flat())
     yield (
         "without rhythm",
-        pooled(adaptive_rates(flat), growth_curves(flat), recent_curves(flat), timeline=flat),
+        pooled(adaptive_rates(flat), growth_curves(flat), timeline=flat),
     )
     for name, values in SETTINGS.items():
         for value in values:
             with patch.object(pool, name, value):
-                counts = pooled(filters, curves, recent)
+                counts = pooled(filters, curves)
             yield f"{name} = {value}", counts
 
 
@@ -111,7 +109,7 @@ def effect(earlier: list[tuple[float, float, int]]) -> float:
 def relative_losses(data: FaultData, all_lines: list[int]) -> dict[str, float]:
     losses: dict[str, float] = defaultdict(float)
     earlier: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
-    for origin in origins(data, STEP, HORIZON):
+    for origin in origins(data, HORIZON, HORIZON):
         past, actual = data.head(origin), int(data.counts[origin : origin + HORIZON].sum())
         lines = [line for line in all_lines if line < origin]
         said = dict(variants(past))

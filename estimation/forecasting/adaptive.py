@@ -29,7 +29,7 @@ BURSTS = {(0.0, 7): 1, (0.2, 7): 2, (0.5, 3): 3, (0.75, 7): 2, (0.3, 14): 2}
 # The size of slopes, as the change in 28 days, and the days in which they fade.
 SLOPES = {(0.0, 364): 6, (0.025, 1456): 4, (0.15, 182): 0.5, (0.8, 91): 0.04}
 # Variance over mean, from reports that come in clusters.
-DISPERSIONS = {1.0: 4, 1.3: 3, 2.2: 1, 6.0: 0.03}
+DISPERSIONS = {1.0: 4, 1.3: 3, 2.2: 1, 4.0: 0.08}
 # Options with less weight than this are there for upheavals.
 RARE = 0.1
 

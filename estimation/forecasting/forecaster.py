@@ -5,7 +5,7 @@ import math
 from estimation.data import FaultData
 from estimation.forecasting.adaptive import adaptive_rates
 from estimation.forecasting.distribution import Forecast
-from estimation.forecasting.growth import growth_curves, recent_curves
+from estimation.forecasting.growth import growth_curves
 from estimation.forecasting.members import Members
 from estimation.forecasting.pool import Pool
 from estimation.forecasting.timeline import Timeline
@@ -16,7 +16,7 @@ class Forecaster:
 
     def __init__(self, data: FaultData) -> None:
         self._timeline = timeline = Timeline.of(data)
-        members = Members.join(adaptive_rates(timeline), growth_curves(timeline), recent_curves(timeline))
+        members = Members.join(adaptive_rates(timeline), growth_curves(timeline))
         self._pool = Pool(members, timeline)
 
     @property

@@ -21,10 +21,6 @@ from estimation.forecasting.timeline import Timeline
 
 DISPERSIONS = np.array([1.0, 1.6, 2.6])
 PRIOR = 0.15
-RECENT_PRIOR = 0.05
-RECENT_DAYS = 364
-# A younger rise is left to the filters: it may be a burst.
-FEWEST_RECENT_DAYS = 28
 # No curve is the truth: the rate may stray from it as a level that wanders this far in 28 days does.
 STRAYING = 0.05
 
@@ -37,34 +33,14 @@ _DEEPEST = -30
 
 
 def growth_curves(timeline: Timeline) -> Members:
-    return _curves_from(timeline, 0, "growth_curve", PRIOR, MOST_GROWTH)
-
-
-def recent_curves(timeline: Timeline) -> Members:
-    """Curves that start with the last year's main rise in reports, as after a large release.
-
-    They forecast no further rise: a curve through a fresh spike would carry it on steeply.
-    """
-    first = int(np.searchsorted(timeline.edges[1:], timeline.now - RECENT_DAYS, side="right"))
-    counts, exposures = timeline.counts[first:], timeline.exposures[first:]
-    surplus = counts - exposures * counts.sum() / exposures.sum()
-    before = np.cumsum(surplus) - surplus
-    before[timeline.edges[first:-1] > timeline.now - FEWEST_RECENT_DAYS] = np.inf
-    return _curves_from(
-        timeline, first + int(np.argmin(before)), "recent_curve", RECENT_PRIOR, most_growth=1.0
-    )
-
-
-def _curves_from(timeline: Timeline, first: int, group: str, prior: float, most_growth: float) -> Members:
-    edges = timeline.edges[first:] - timeline.edges[first]
-    fits = _Fits(edges, timeline.counts[first:], timeline.exposures[first:], most_growth)
+    fits = _Fits(timeline)
     scores, means, doubts = map(np.column_stack, zip(*map(fits.forecasts, DISPERSIONS), strict=True))
     strayed = STRAYING**2 * np.minimum(AHEAD[1:, None], timeline.now) / 28 / 3
     return Members(
-        groups=np.full(len(DISPERSIONS), group),
-        priors=np.full(len(DISPERSIONS), prior / len(DISPERSIONS)),
+        groups=np.full(len(DISPERSIONS), "growth_curve"),
+        priors=np.full(len(DISPERSIONS), PRIOR / len(DISPERSIONS)),
         dispersions=DISPERSIONS,
-        scores=np.vstack([np.full((first + 1, len(DISPERSIONS)), np.nan), scores]),
+        scores=np.vstack([np.zeros(len(DISPERSIONS)), scores]),
         means=means,
         spreads=np.sqrt(np.minimum(np.log1p(doubts) + strayed, LARGEST_VARIANCE)),
     )
@@ -73,20 +49,21 @@ def _curves_from(timeline: Timeline, first: int, group: str, prior: float, most_
 class _Fits:
     """Every curve of the grid after every cell. A curve's height is fitted by the count so far."""
 
-    def __init__(self, edges: Floats, counts: Floats, exposures: Floats, most_growth: float) -> None:
-        self._counts, exposures, now = counts, exposures[:, None], edges[-1]
-        log_rates = _log_rates((edges[:-1] + edges[1:])[:, None] / 2 / now)
+    def __init__(self, timeline: Timeline) -> None:
+        self._counts, exposures, now = timeline.counts, timeline.exposures[:, None], timeline.now
+        log_rates = _log_rates(timeline.middles[:, None] / now)
         peaks = log_rates.max(axis=0)
         log_rates = np.maximum(log_rates - peaks, _DEEPEST)
         rates = np.exp(log_rates)
         # One report in the first minutes must not be read as hundreds a day.
-        covered = np.cumsum(rates * exposures, axis=0) + rates * np.maximum(1 - edges[1:, None], 0)
+        rest_of_first_day = np.maximum(1 - timeline.edges[1:, None], 0)
+        covered = np.cumsum(rates * exposures, axis=0) + rates * rest_of_first_day
         self._found = np.cumsum(self._counts)
         self._likelihoods = np.cumsum(self._counts[:, None] * log_rates, axis=0)
         self._likelihoods -= self._found[:, None] * np.log(covered)
         self._next_cell = np.minimum(rates[1:], MOST_GROWTH * rates[:-1]) * exposures[1:] / covered[:-1]
         coming = np.exp(np.clip(_log_rates(1 + BETWEEN / now) - peaks, 2 * _DEEPEST, -_DEEPEST))
-        self._ahead = np.cumsum(STEPS * np.minimum(coming, most_growth * rates[-1]), axis=0) / covered[-1]
+        self._ahead = np.cumsum(STEPS * np.minimum(coming, MOST_GROWTH * rates[-1]), axis=0) / covered[-1]
 
     def forecasts(self, dispersion: float) -> tuple[Floats, Floats, Floats]:
         """The scores from the second cell on, then each horizon's mean and its squared relative error."""

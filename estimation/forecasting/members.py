@@ -29,10 +29,7 @@ class Members:
     dispersions: Floats
     """Variance over mean of a count whose rate is known: above 1 where reports come in clusters."""
     scores: Floats
-    """For each cell, the log of the chance that the member gave its count, from earlier cells alone.
-
-    It is NaN where the member made no forecast.
-    """
+    """For each cell, the log of the chance that the member gave its count, from earlier cells alone."""
     means: Floats
     """The faults expected until each of `AHEAD[1:]`."""
     spreads: Floats

@@ -9,7 +9,7 @@ from estimation.forecasting.members import AHEAD, Members
 from estimation.forecasting.timeline import Timeline
 
 # Below 1 because no member is the truth, so a lead in the scores proves less than it would otherwise.
-LEARNING_RATE = 0.6
+LEARNING_RATE = 0.5
 # A project is taken to change its character about this often, so no member is ever written off.
 DAYS_BETWEEN_CHANGES = 1456
 # Leaps widen a member's spread, and most real months stay closer to the median than that spread says.
@@ -50,13 +50,11 @@ def _weigh(members: Members, timeline: Timeline) -> Floats:
     # Until a fault has been seen, members have nothing to forecast from.
     first = np.argmax(timeline.counts > 0) + 1
     scores = LEARNING_RATE * members.scores[first:]
-    merits = np.exp(scores - np.nanmax(scores, axis=1, keepdims=True))
+    merits = np.exp(scores - scores.max(axis=1, keepdims=True))
     changes = -np.expm1(-np.diff(timeline.edges)[first:] / DAYS_BETWEEN_CHANGES)
-    for merit, spoke, change in zip(merits, ~np.isnan(merits), changes, strict=True):
-        weights = weights + change * (priors - weights)
-        before = weights[spoke]
-        after = before * merit[spoke]
-        weights[spoke] = after * (before.sum() / after.sum())
+    for merit, change in zip(merits, changes, strict=True):
+        weights = (weights + change * (priors - weights)) * merit
+        weights /= weights.sum()
     return weights
 
 

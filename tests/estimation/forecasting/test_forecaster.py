@@ -6,7 +6,7 @@ import pytest
 from estimation.data import FaultData
 from estimation.forecasting import Forecaster, forecast
 
-GROUPS = {"steady_rate", "recent_rate", "trend", "growth_curve", "recent_curve"}
+GROUPS = {"steady_rate", "recent_rate", "trend", "growth_curve"}
 
 
 def daily(*parts, today=1.0):
@@ -16,10 +16,6 @@ def daily(*parts, today=1.0):
 
 def poisson(rate, days=None, seed=0):
     return np.random.default_rng(seed).poisson(rate, days)
-
-
-def curve_weight(ahead):
-    return ahead.weights["growth_curve"] + ahead.weights["recent_curve"]
 
 
 @pytest.mark.parametrize("rate", [0.3, 5, 1e4, 1e12])
@@ -51,14 +47,14 @@ def test_growth_curves_take_over_in_a_test_campaign():
     days = np.arange(178) + 0.5
     rates = 0.8 * days * np.exp(-days / 25)
     ahead = forecast(daily(poisson(rates[:150])), 28)
-    assert curve_weight(ahead) > 0.7
+    assert ahead.weights["growth_curve"] > 0.7
     assert ahead.mean == pytest.approx(rates[150:].sum(), rel=0.5)
 
 
-def test_a_campaign_after_a_long_calm_gets_a_curve_of_its_own():
+def test_a_campaign_after_a_long_calm_is_followed_down():
     rates = np.append(np.full(300, 0.1), 15 * np.exp(-np.arange(128) / 35))
     ahead = forecast(daily(poisson(rates[:400])), 28)
-    assert next(iter(ahead.weights)) == "recent_curve"
+    assert ahead.mean < 28 * rates[372:400].mean()
     assert ahead.mean == pytest.approx(rates[400:].sum(), rel=0.4)
 
 

@@ -47,12 +47,6 @@ def test_a_member_far_behind_catches_up_once_it_forecasts_better():
     assert weights_after([-3.0] * 80, [-50.0] * 70 + [0.0] * 10)["b"] > 0.99
 
 
-def test_a_member_that_made_no_forecast_keeps_its_prior():
-    weights = weights_after([-1.0] * 30, [-2.0] * 30, [np.nan] * 30)
-    assert weights["c"] == pytest.approx(1 / 3)
-    assert weights["a"] > 0.66
-
-
 def test_cells_keep_every_fault_of_the_last_five_years():
     counts = np.random.default_rng(0).poisson(2, 3000)
     timeline = Timeline.of(daily(counts))
