@@ -9,7 +9,8 @@ WEEK = 7
 
 def is_daily(data: FaultData) -> bool:
     """Whether these are counts for intervals of width 1, of which the last may be unfinished."""
-    return not data.failure_at_end.any() and bool(np.allclose(data.widths[:-1], 1.0))
+    widths = data.widths
+    return not data.failure_at_end.any() and bool(np.allclose(widths[:-1], 1) and widths[-1] < 1.01)
 
 
 def found_by(data: FaultData, times: Floats) -> Floats:

@@ -47,6 +47,11 @@ class Memory:
             return Settings.model_validate(self._store.result("settings"))
         return None
 
+    def is_demo(self) -> bool:
+        """Only the demo runs without targets."""
+        last = self.settings()
+        return last is not None and not last.targets
+
     def save_assessment(self, subject: Subject, remembered: Remembered) -> None:
         self._store.save_result(f"assessment:{subject.key}", remembered.model_dump(mode="json"))
 

@@ -10,6 +10,7 @@ from typing import Any
 from monitor.assessment.growth import StoredFits
 from monitor.collection import read_watched
 from monitor.errors import UserError, suggestion
+from monitor.feeds.demo import DemoFeed
 from monitor.feeds.files import FileFeed
 from monitor.feeds.github import repository_subjects
 from monitor.feeds.subject import Subject
@@ -31,7 +32,7 @@ class UnknownTargetError(UserError):
 
 
 class StoredTargets:
-    """The settings are the file's, or failing that, those with which the daemon last ran."""
+    """What a settings file without targets leaves open comes from the daemon's last run."""
 
     def __init__(
         self,
@@ -42,8 +43,10 @@ class StoredTargets:
         """`adjust` applies a command's flags to a target."""
         self.settings = load_settings(Flags(config=config, state_dir=state_dir))
         self._state_dir, self._adjust = self.settings.state_dir, adjust
-        if not self.settings.targets:
-            self.settings = Memory(self._store()).settings() or self.settings
+        self._is_demo = not self.settings.targets and Memory(self._store()).is_demo()
+        if not self.settings.targets and (last := Memory(self._store()).settings()):
+            targets = tuple(target.overlaid(self.settings.defaults) for target in last.targets)
+            self.settings = last.overlaid(self.settings).model_copy(update={"targets": targets})
 
     def snapshot(self) -> Snapshot:
         memory, settings = Memory(self._store()), self.settings
@@ -108,8 +111,10 @@ class StoredTargets:
         return self.settings.model_copy(update={"targets": tuple(map(self._adjust, targets))})
 
     def _repositories(self, settings: Settings) -> list[Subject]:
+        if self._is_demo:
+            return DemoFeed(adjust=self._adjust).subjects()
         store = self._store()
-        return repository_subjects(read_watched(settings, store), store, settings.github.url)
+        return repository_subjects(read_watched(settings, store), store)
 
     def _files(self, settings: Settings) -> list[Subject]:
         feed = FileFeed(settings)

@@ -75,7 +75,7 @@ def headline_outlook(estimates: Estimates) -> Outlook:
 def alarm_sentence(alarm: Alarm, facts: Facts) -> str:
     release = f" Release {alarm.after_release} came just before the alarm." if alarm.after_release else ""
     return (
-        f"Reliability has dropped: faults have been arriving at {alarm.rate_ratio:.1f} times the usual rate "
+        f"Reliability has dropped: faults have been arriving at {alarm.rate_factor:.1f} times the usual rate "
         f"since {when(alarm.since, facts)}.{release}"
     )
 

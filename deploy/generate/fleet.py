@@ -75,7 +75,7 @@ def _repositories() -> table.Panel:
         Column("As many as", _FLEET.now("relmon_forecast_faults_upper", _HORIZON), count),
         Column("Faults left", _FLEET.trusted("relmon_residual_faults"), {**count, "noValue": "cannot tell"}),
         Column("Open faults", _FLEET.now("relmon_faults_open"), count),
-        Column("CI passing", _FLEET.now("relmon_ci_success_ratio", 'branch="default"'), share),
+        Column("CI passing", _FLEET.now("relmon_ci_success_ratio", 'branch_kind="default"'), share),
         Column(
             "CI failures in a row",
             _FLEET.now("relmon_ci_failure_streak"),

@@ -277,14 +277,14 @@ def _models() -> Panels:
 
 def _ci() -> Panels:
     def by_branch(metric: str) -> dict[str, str]:
-        return {"{{branch}}": _REPO.history(metric, by="branch")}
+        return {"{{branch_kind}}": _REPO.history(metric, by="branch_kind")}
 
     of_runs = "in the 28 days before, on the default branch and on the others."
     yield (
         figures(
             "Default branch: runs that pass",
             "The share of the last 28 days' runs that passed. Cancelled and skipped runs do not count.",
-            {"": _REPO.now("relmon_ci_success_ratio", 'branch="default"')},
+            {"": _REPO.now("relmon_ci_success_ratio", 'branch_kind="default"')},
             _NO_RUNS,
             width=8,
         )

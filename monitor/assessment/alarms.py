@@ -27,6 +27,6 @@ def _alarm(drop: Drop, series: Series) -> Alarm:
         since=since,
         raised=start_of(drop.raised),
         until=None if drop.cleared is None else start_of(drop.cleared),
-        rate_ratio=drop.ratio,
+        rate_factor=drop.ratio,
         after_release=min(near, key=lambda release: abs(release.time - since)).name if near else None,
     )

@@ -18,7 +18,7 @@ from monitor.assessment.charts import charts
 from monitor.assessment.goals import advise, check_goals
 from monitor.assessment.growth import StoredFits
 from monitor.assessment.results import Assessment, Estimates, Outlook, Residual, Window
-from monitor.assessment.window import choose_window
+from monitor.assessment.window import choose_window, obstacle_to
 from monitor.series.series import Series
 from monitor.settings import TargetOptions
 from monitor.settings.values import in_days
@@ -44,11 +44,13 @@ def assess(
     left = residual(window)
     if left.trusted and alarms and alarms[-1].until is None:
         left = replace(left, trusted=False, reason=_ALARM_REASON)
+    if obstacle := obstacle_to(options.window, series):
+        left = replace(left, trusted=False, reason=f"The window cannot be applied, as {obstacle}.")
     goals, unit = options.goals, series.facts.unit
     reliability = forecaster.over(in_days(goals.horizon)).reliability
     estimates = Estimates(
         end=data.end,
-        rate=forecaster.rate,
+        intensity=forecaster.rate,
         outlooks=tuple(_outlook(forecaster, label, length) for label, length in horizons.items()),
         weights=dict(forecaster.over(max(horizons.values())).weights),
         window=Window(

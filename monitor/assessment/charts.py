@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from estimation.bins import is_daily
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit
 from estimation.forecasting import Forecaster
@@ -87,7 +88,7 @@ def _bins(series: Series) -> tuple[Floats, list[int], bool]:
     if data.failure_at_end.any():
         edges = np.linspace(0, data.end, _BINS_OF_EXACT_TIMES + 1)
         return edges, np.histogram(data.time, edges, weights=data.counts)[0].tolist(), False
-    are_weeks = series.facts.unit == "day" and len(data) >= 28 and bool(np.all(data.widths[:-1] == 1))
+    are_weeks = series.facts.unit == "day" and len(data) >= 28 and is_daily(data)
     step = 7 if are_weeks else -(-len(data) // _MOST_BINS)
     kept = np.arange(len(data), -1, -step)[_MOST_BINS::-1]
     return ends[kept], np.diff(totals[kept]).tolist(), are_weeks

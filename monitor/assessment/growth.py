@@ -38,7 +38,7 @@ def _candidates(window: FaultData) -> list[str]:
         values = window.covariates[name]
         known = ~np.isnan(values)
         centred = values[known] - values[known].mean() if known.any() else values[known]
-        return abs(centred @ surplus[known]) / np.linalg.norm(centred) if centred.any() else -1
+        return float(abs(centred @ surplus[known]) / np.linalg.norm(centred)) if centred.any() else -1
 
     kept = sorted(window.covariates, key=strength, reverse=True)[: window.total // _FAULTS_PER_COVARIATE]
     return [name for name in window.covariates if name in kept]

@@ -9,6 +9,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from estimation.trend import TrendState
+
 Family = Literal["nhpp", "pi"]
 Outcome = Literal["met", "not_met", "cannot_tell"]
 
@@ -53,7 +55,7 @@ class Alarm(Result):
     since: float
     raised: float
     until: float | None
-    rate_ratio: float
+    rate_factor: float
     after_release: str | None
 
 
@@ -150,12 +152,12 @@ class Estimates(Result):
     iterations: int
     end: float
     """The time at which the data end, and the forecasts begin."""
-    rate: float
+    intensity: float
     outlooks: tuple[Outlook, ...]
     weights: dict[str, float]
     window: Window
     residual: Residual
-    trend: Literal["improving", "steady", "worsening", "too_few_faults"]
+    trend: TrendState
     alarms: tuple[Alarm, ...]
     """Recent alarms, oldest first."""
     goals: tuple[GoalCheck, ...]

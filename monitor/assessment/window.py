@@ -1,5 +1,6 @@
 """Which stretch of a series the growth models are fitted to."""
 
+from datetime import timedelta
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -16,6 +17,8 @@ _WHOLE = "the whole history"
 
 def choose_window(series: Series, rule: Window) -> tuple[int, str]:
     """The window's first interval, and the window in words."""
+    if obstacle := obstacle_to(rule, series):
+        return 0, f"{_WHOLE}, as {obstacle}"
     if isinstance(rule, WindowRule):
         return _by_rule(series, rule)
     # Without dates there are no release lines: the data are one test campaign.
@@ -28,19 +31,27 @@ def choose_window(series: Series, rule: Window) -> tuple[int, str]:
     return first, _since_release(series, lines[first]) if first in lines else _since(series, first)
 
 
+def obstacle_to(rule: Window, series: Series) -> str | None:
+    """Why the rule cannot be applied to this series, if it cannot."""
+    if not isinstance(rule, WindowRule):
+        return None
+    if rule.release is not None and not _latest_match(series, rule):
+        return f"no release matches {rule.release!r}"
+    return "the data have no dates" if rule.since and not series.facts.start else None
+
+
+def _latest_match(series: Series, rule: WindowRule) -> ReleaseMark | None:
+    return next((one for one in reversed(series.releases) if fnmatchcase(one.name, rule.release or "")), None)
+
+
 def _by_rule(series: Series, rule: WindowRule) -> tuple[int, str]:
-    if rule.release is not None:
-        matching = [release for release in series.releases if fnmatchcase(release.name, rule.release)]
-        if not matching:
-            return 0, f"{_WHOLE}, as no release matches {rule.release!r}"
-        return _interval_at(series, matching[-1].time), _since_release(series, matching[-1])
-    if rule.last:
-        end = np.ceil(series.data.end) if series.ends_today else series.data.end
-        first = _interval_at(series, end - in_days(rule.last))
-    elif rule.since and series.facts.start:
+    if release := _latest_match(series, rule):
+        return _interval_at(series, release.time), _since_release(series, release)
+    if rule.since and series.facts.start:
         first = _interval_at(series, (rule.since - series.facts.start).days)
     else:
-        return 0, f"{_WHOLE}, as the data have no dates"
+        end = np.ceil(series.data.end) if series.ends_today else series.data.end
+        first = _interval_at(series, end - in_days(rule.last or timedelta()))
     return first, _since(series, first)
 
 

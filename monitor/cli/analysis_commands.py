@@ -25,7 +25,7 @@ def fit(
     reading: Reading,
     file: File,
     models: Annotated[
-        str, Option(metavar="basic|all|A,B", help="The 11 basic models, all 29, or these.")
+        str, Option(metavar="basic|all|A,B", help="The basic models, all of them, or those named.")
     ] = "basic",
     covariates: Annotated[
         str,

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from connectors.files.safe_csv import safe_cell
+from estimation.bins import is_daily
 from monitor.cli.output import note
 from monitor.series.ci import branch_kind, seconds_of
 from monitor.series.series import Series
@@ -17,8 +18,7 @@ def print_series(series: Series) -> None:
     """An empty cell is a day that was not observed."""
     data, facts = series.data, series.facts
     columns: dict[str, Iterable[str]]
-    is_daily = facts.start is not None and bool((data.widths[:-1] == 1).all() and data.widths[-1] <= 1)
-    if is_daily:
+    if facts.start and is_daily(data):
         columns = {"date": [when(day, facts) for day in range(len(data))]}
     else:
         columns = {"time": map(_number, data.time)}

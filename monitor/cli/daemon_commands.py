@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Once = Annotated[
     bool, Option("--once", help="Do one cycle, print a summary, and exit 0 only if every target succeeded.")
 ]
+Interval = Annotated[str | None, Option(metavar="TIME", help="How often to poll.  [default: 15m]")]
 
 
 def run(
@@ -30,7 +31,7 @@ def run(
     ] = None,
     state_dir: StateDir = None,
     listen: Listen = None,
-    interval: Annotated[str | None, Option(metavar="TIME", help="How often to poll.  [default: 15m]")] = None,
+    interval: Interval = None,
     log_format: Annotated[
         str | None, Option(metavar="text|json", help="The form of the logs.  [default: text]")
     ] = None,
@@ -47,16 +48,19 @@ def run(
 
 def demo(
     listen: Listen = None,
+    interval: Interval = None,
     once: Once = False,
     state_dir: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Keep the demo's fits here.", hidden=True)
+        Path | None, Option(metavar="FOLDER", help="Keep its store here, for the other commands to read.")
     ] = None,
 ) -> None:
     """Run on simulated projects, with no network and no token."""
     from monitor.settings import Flags
 
     with TemporaryDirectory(prefix="relmon-demo-") as scratch:
-        _run_daemon(Flags(state_dir=state_dir or Path(scratch), listen=listen), once, demo=True)
+        _run_daemon(
+            Flags(state_dir=state_dir or Path(scratch), listen=listen, interval=interval), once, demo=True
+        )
 
 
 def check_config(file: Annotated[Path, Argument(metavar="FILE", help="The settings file.")]) -> None:
@@ -86,6 +90,7 @@ def _run_daemon(flags: "Flags", once: bool, demo: bool) -> None:
             )
         return settings
 
+    from monitor.cli.output import note
     from monitor.cli.progress import sync_progress
     from monitor.cli.status_table import print_status
     from monitor.daemon.lifecycle import run_once, run_until_stopped
@@ -94,6 +99,9 @@ def _run_daemon(flags: "Flags", once: bool, demo: bool) -> None:
         if not once:
             return run_until_stopped(load, progress, demo)
         snapshot = run_once(load(), progress, demo)
+    if snapshot is None:
+        note("Stopped before the cycle had finished.")
+        raise Exit(1)
     print_status(snapshot)
     raise Exit(
         0 if all(target.succeeded for target in snapshot.targets) and snapshot.push_ok is not False else 1

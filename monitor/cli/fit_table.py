@@ -12,6 +12,10 @@ from monitor.errors import UserError, as_user_error
 
 # Each PMSE is three more fits, and a search of every subset gives thousands of rows.
 _ROWS_SHOWN = 40
+_JSON_FIELDS = (
+    *("model", "covariates", "cumulative", "status", "limit", "reason", "notes", "method", "iterations"),
+    *("loglik", "aic", "bic", "mse", "omega", "residual", "parameters", "coefficients", "standard_errors"),
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,12 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         errors = [{str(point): error for point, error in one.items()} for one in self.errors]
         padded = errors + [None] * (len(self.fits) - len(errors))
-        return {"fits": [one.to_dict() | {"pmse": pmse} for one, pmse in zip(self.fits, padded, strict=True)]}
+        return {"fits": [_fields(one) | {"pmse": pmse} for one, pmse in zip(self.fits, padded, strict=True)]}
+
+
+def _fields(one: Fit) -> dict[str, Any]:
+    stored = one.to_dict()
+    return {name: stored[name] for name in _JSON_FIELDS}
 
 
 def compare_models(

@@ -42,7 +42,10 @@ def decide(target: TargetState) -> Decision:
     if estimates.alarm:
         reasons.append(alarm_sentence(estimates.alarm, target.current.facts))
     if target.error:
-        reasons.append(f"The last sync failed. {target.error}")
+        outcomes.add("cannot_tell")
+        reasons.append(f"The last sync failed, so new faults may be missing. {target.error}")
+    if goals.max_residual is not None:
+        reasons.append(f"The window is {estimates.window.description}.")
     reasons += estimates.advice.sentences if estimates.advice else ()
     return Decision(next(outcome for outcome in _EXIT_CODES if outcome in outcomes), reasons)
 

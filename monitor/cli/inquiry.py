@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -13,12 +13,13 @@ import numpy as np
 from connectors.files.options import ReadOptions
 from monitor.assessment.assess import assess
 from monitor.assessment.growth import StoredFits
+from monitor.assessment.window import obstacle_to
 from monitor.cli.options import Reading
 from monitor.cli.output import note
 from monitor.errors import UserError
 from monitor.series.from_file import series_as_written, series_from_file
 from monitor.series.series import Series
-from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
+from monitor.settings import FileTarget, Flags, TargetOptions, load_settings
 from monitor.settings.loader import checked_flag
 from monitor.settings.schema import LONGEST_HORIZON, Goals
 from monitor.settings.values import format_duration, in_days, parse_duration
@@ -62,9 +63,12 @@ class Inquiry:
         settings = load_settings(Flags(config=self.config))
         target = self._with_flags(FileTarget(file=path, name=path.name[:200], **dict(settings.defaults)))
         series = _announced(series_from_file(target))
+        own_scale = _horizons_in_own_unit(series)
+        if own_scale and "horizon" not in target.goals.model_fields_set:
+            target = target.changed("goals", horizon=timedelta(days=own_scale[1]))
         sources = {"file": SourceState(ok=True, last_success=datetime.now(UTC))}
         state = TargetState(name=target.label, kind="file", options=target, sources=sources)
-        return self._assessed(state, series, settings, ())
+        return self._assessed(state, series, own_scale or settings.horizon_days.values(), ())
 
     def _about_target(self) -> TargetState:
         from monitor.stored import StoredTargets
@@ -74,19 +78,24 @@ class Inquiry:
         state = subject.state(None, stored.settings.interval)
         if subject.version is None:
             return state
-        assessed = self._assessed(state, subject.load(), stored.settings, stored.fits(subject))
+        assessed = self._assessed(
+            state, subject.load(), stored.settings.horizon_days.values(), stored.fits(subject)
+        )
         stale = subject.state(assessed.assessment, stored.settings.interval).stale
         return assessed.model_copy(update={"stale": stale})
 
     def _assessed(
-        self, state: TargetState, series: Series, settings: Settings, fits: StoredFits
+        self, state: TargetState, series: Series, usual: Collection[float], fits: StoredFits
     ) -> TargetState:
         options = state.options
+        if self.window and (obstacle := obstacle_to(options.window, series)):
+            raise UserError(
+                f"--window: {obstacle}. Give auto, all, a date such as 2026-03-01, a length such as 90d, or a tag pattern."
+            )
         asked = [_parse_horizon(text, series) for text in self.horizons or ()]
-        own_scale = _horizons_in_own_unit(series)
-        if asked or own_scale:
-            options = options.changed("goals", horizon=timedelta(days=asked[0] if asked else own_scale[1]))
-        lengths = sorted(asked) or own_scale or settings.horizon_days.values()
+        if asked:
+            options = options.changed("goals", horizon=timedelta(days=asked[0]))
+        lengths = sorted(asked) or usual
         assessment, _ = assess(series, options, {_label(length, series): length for length in lengths}, fits)
         return state.model_copy(update={"options": options, "assessment": assessment})
 

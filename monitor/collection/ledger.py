@@ -54,13 +54,15 @@ class Ledger:
             # A deleted repository's name can pass to a new one before every lookup has noticed.
             by_name = {}
             for repo_id, options in sorted(watchlist.repositories.items()):
-                name = self._repositories[repo_id].name
+                name, url = self._repositories[repo_id].name, self._repositories[repo_id].html_url
                 sources: dict[str, SourceHealth] = {
                     source: self.state(Task(source, repo_id)).health
                     for source in SOURCES
                     if source in options.sources
                 }
-                by_name[name.lower()] = Watched(name, repo_id, options, self._revisions[repo_id], sources)
+                by_name[name.lower()] = Watched(
+                    name, repo_id, options, self._revisions[repo_id], sources, url
+                )
         return [watched for _, watched in sorted((watchlist.unresolved | by_name).items())]
 
     def repository(self, repo_id: int) -> Repository:

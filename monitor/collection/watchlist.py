@@ -32,6 +32,7 @@ class Watched:
     options: TargetOptions
     revision: int
     sources: dict[str, SourceHealth]
+    url: str = ""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Joins the parts: feeds are polled, changed targets are refitted, and snapshots are published."""
 
+import logging
 import threading
 import time
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from monitor.collection import Collector, Progress
 from monitor.daemon.executors import check_fitting
 from monitor.daemon.refits import Refits
 from monitor.daemon.worker import Worker
+from monitor.errors import UserError
 from monitor.exporters.endpoints import Published, with_endpoints
 from monitor.exporters.pushgateway import Pusher
 from monitor.feeds.demo import DemoFeed
@@ -22,8 +24,10 @@ from monitor.feeds.subject import Feed, Subject
 from monitor.memory import Memory
 from monitor.settings import Settings
 from monitor.snapshot import Snapshot
-from monitor.store import Store
+from monitor.store import Store, StoreError
 from monitor.web import pages
+
+log = logging.getLogger(__name__)
 
 # Feeds decide what is due. They are asked this often at least, so that work resumes once quota is back.
 _TICK_SECONDS = 30
@@ -49,9 +53,11 @@ class Daemon:
         self._feeds: Sequence[Feed] = (
             [DemoFeed(self._on_data)]
             if demo
-            else [GitHubFeed(self._collector, settings, store), FileFeed(settings, self._on_data)]
+            else [GitHubFeed(self._collector, store), FileFeed(settings, self._on_data)]
         )
         self._memory = Memory(store)
+        if demo and self._memory.settings() and not self._memory.is_demo():
+            raise UserError(f"{settings.state_dir} holds real targets. Give the demo a folder of its own.")
         self._memory.save_settings(settings)
         self._refits = Refits(self._memory, settings, self._refitter.wake)
         self._pusher = Pusher()
@@ -95,7 +101,10 @@ class Daemon:
             feed.reconfigure(settings)
         self.settings, self._settings_ok = settings, True
         self._schedule()
-        self._memory.save_settings(settings)
+        try:
+            self._memory.save_settings(settings)
+        except StoreError as error:
+            log.warning("Commands that read the store still see the old settings. %s", error)
 
     def note_refused_settings(self) -> None:
         self._settings_ok = False
@@ -149,11 +158,11 @@ class Daemon:
             self._refitter.wake()
 
     def _take_snapshot(self) -> Snapshot:
-        usage, interval = self._collector.usage(), self.settings.interval
+        usage = self._collector.usage()
         return Snapshot(
             taken_at=datetime.now(UTC),
-            targets=tuple(one.state(self._refits.assessment(one), interval) for one in self._subjects()),
-            interval_seconds=interval.total_seconds(),
+            targets=tuple(map(self._refits.state, self._subjects())),
+            interval_seconds=self.settings.interval.total_seconds(),
             quotas=usage.quota,
             requests=usage.requests,
             fits_pending=self._refits.pending,

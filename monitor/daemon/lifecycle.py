@@ -41,11 +41,13 @@ def run_until_stopped(
         log.info("Stopping")
 
 
-def run_once(settings: Settings, progress: Progress | None = None, demo: bool = False) -> Snapshot:
+def run_once(settings: Settings, progress: Progress | None = None, demo: bool = False) -> Snapshot | None:
+    """None where a signal cut the cycle short."""
     with _opened(settings, progress, demo, listens=False) as (daemon, _):
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: daemon.stopping.set())
-        return daemon.run_once()
+        snapshot = daemon.run_once()
+        return None if daemon.stopping.is_set() else snapshot
 
 
 @contextmanager

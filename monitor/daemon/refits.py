@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from monitor.assessment.assess import assess
@@ -15,6 +15,7 @@ from monitor.daemon.executors import open_executor
 from monitor.feeds.subject import Subject
 from monitor.memory import Memory, Remembered, settings_digest
 from monitor.settings import Settings
+from monitor.snapshot import SourceState, TargetState
 from monitor.store import StoreError
 
 log = logging.getLogger(__name__)
@@ -31,6 +32,7 @@ class _Slot:
     handled_version: Hashable | None = None
     retry_at: float = math.inf
     was_interrupted: bool = False
+    load_error: str | None = None
 
     @property
     def is_due(self) -> bool:
@@ -47,7 +49,7 @@ class _Running(NamedTuple):
 
 
 class Refits:
-    """`assessment` and `pending` are for any thread, and the rest for one."""
+    """`state` and `pending` are for any thread, and the rest for one."""
 
     def __init__(self, memory: Memory, settings: Settings, on_fit_ended: Callable[[], None]) -> None:
         self._memory, self._settings, self._on_fit_ended = memory, settings, on_fit_ended
@@ -56,10 +58,13 @@ class Refits:
         self._executor: Executor | None = None
         self.pending = 0
 
-    def assessment(self, subject: Subject) -> Assessment | None:
+    def state(self, subject: Subject) -> TargetState:
         slot = self._slots.get(subject.key)
         remembered = slot.remembered if slot else None
-        return remembered.assessment if remembered else None
+        if slot and slot.load_error and not remembered:
+            failed = SourceState(ok=False, error=slot.load_error)
+            subject = replace(subject, sources=dict.fromkeys(subject.sources, failed))
+        return subject.state(remembered.assessment if remembered else None, self._settings.interval)
 
     def follow(self, subjects: Iterable[Subject], settings: Settings) -> None:
         """Forgets the targets that are gone, and the assessments that were made under other settings."""
@@ -86,8 +91,7 @@ class Refits:
             (slot for key, slot in self._slots.items() if slot.is_due and key not in busy), key=_urgency
         )
         self.pending = len(due) + len(self._running)
-        # Twice the workers, so that none idles while the next series is built.
-        while due and len(self._running) < 2 * self._settings.fitting.workers and not is_stopping():
+        while due and self._has_room_for(due[0]) and not is_stopping():
             self._start(due.pop(0))
             self.pending = len(due) + len(self._running)
 
@@ -95,6 +99,13 @@ class Refits:
         executor, self._executor = self._executor, None
         if executor:
             executor.shutdown()
+
+    def _has_room_for(self, slot: _Slot) -> bool:
+        # A second try runs alone, so that a fit which kills its worker fails no other.
+        if slot.was_interrupted or any(one.slot.was_interrupted for one in self._running.values()):
+            return not self._running
+        # Twice the workers, so that none idles while the next series is built.
+        return len(self._running) < 2 * self._settings.fitting.workers
 
     def _start(self, slot: _Slot) -> None:
         subject, remembered = slot.subject, slot.remembered
@@ -139,7 +150,7 @@ class Refits:
                 )
 
     def _interrupt(self, slot: _Slot, facts: Facts | None, error: BaseException) -> None:
-        """A worker that dies takes other targets' fits with it, so each gets a second try at once."""
+        """A worker that dies takes other targets' fits with it, so each gets a second try."""
         if slot.was_interrupted:
             self._fail(slot, facts, error)
         else:
@@ -154,6 +165,8 @@ class Refits:
         slot.retry_at = time.monotonic() + min(_RETRY_SECONDS, self._settings.interval.total_seconds())
         if facts:
             self._keep(slot, Assessment(facts=facts, estimates=None, fit_error=reason), None)
+        else:
+            slot.load_error = f"Its stored history cannot be read: {reason}"
 
     def _keep(
         self, slot: _Slot, assessment: Assessment, series_digest: str | None, fits: StoredFits = ()

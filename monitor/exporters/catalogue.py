@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
 from math import inf
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar, get_args
 
+from estimation.trend import TrendState
 from monitor.assessment.results import BranchHealth, CiHealth, Estimates, Facts, Family, Model, Outlook
 from monitor.settings.values import format_duration
 from monitor.snapshot import Snapshot, TargetState
@@ -16,7 +17,6 @@ from monitor.snapshot import Snapshot, TargetState
 Subject = TypeVar("Subject")
 Reading = float | None | Mapping[Any, float | None]
 
-TREND_STATES = ("improving", "steady", "worsening", "too_few_faults")
 DAY = 86_400
 VERSION = version("relmon")
 
@@ -35,7 +35,7 @@ def _by_horizon(name: str, help: str, read: Callable[[Outlook], float]) -> Metri
 
 
 def _by_branch(name: str, help: str, read: Callable[[BranchHealth], float | None]) -> Metric[CiHealth]:
-    return Metric(name, help, lambda ci: {kind: read(h) for kind, h in ci.branches.items()}, ("branch",))
+    return Metric(name, help, lambda ci: {kind: read(h) for kind, h in ci.branches.items()}, ("branch_kind",))
 
 
 def _best_models(estimates: Estimates) -> list[Model]:
@@ -111,7 +111,7 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
         lambda e: e.weights,
         ("member",),
     ),
-    Metric("relmon_fault_intensity", "Expected new faults a day, now.", lambda e: e.rate),
+    Metric("relmon_fault_intensity", "Expected new faults a day, now.", lambda e: e.intensity),
     Metric("relmon_window_faults", "Faults found in the window.", lambda e: e.window.faults),
     Metric("relmon_window_duration_seconds", "Length of the window.", lambda e: e.window.length * DAY),
     Metric(
@@ -137,7 +137,7 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
     Metric(
         "relmon_trend_state",
         "1 for the window's trend: improving, steady, worsening or too_few_faults.",
-        lambda e: {state: state == e.trend for state in TREND_STATES},
+        lambda e: {state: state == e.trend for state in get_args(TrendState)},
         ("state",),
     ),
     Metric(
@@ -148,7 +148,7 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
     Metric(
         "relmon_reliability_drop_rate_factor",
         "While the alarm is on: how many times the usual rate faults arrive at.",
-        lambda e: e.alarm.rate_ratio if e.alarm else None,
+        lambda e: e.alarm.rate_factor if e.alarm else None,
     ),
     Metric(
         "relmon_reliability_drop_duration_seconds",

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 
@@ -10,12 +11,17 @@ from monitor.feeds.subject import Subject
 from monitor.series.days import midnight
 from monitor.series.from_history import series_from_history
 from monitor.series.series import Series
-from monitor.settings import Settings
+from monitor.settings import Settings, TargetOptions
 from monitor.snapshot import SourceState
 
 
 class DemoFeed:
-    def __init__(self, on_update: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        on_update: Callable[[], None] = lambda: None,
+        adjust: Callable[[TargetOptions], TargetOptions] = lambda options: options,
+    ) -> None:
+        self._projects = [replace(project, options=adjust(project.options)) for project in PROJECTS]
         self._on_update = on_update
         self._now = datetime.now(UTC)
         self._day_zero = midnight(self._now.date(), "UTC")
@@ -39,7 +45,7 @@ class DemoFeed:
                 version=(now.date(), now.hour),
                 load=partial(self._load, project, now),
             )
-            for project in PROJECTS
+            for project in self._projects
         ]
 
     def _load(self, project: Project, now: datetime) -> Series:

@@ -23,7 +23,6 @@ class _Reading:
     state: SourceState
     series: Series | None = None
     version: Hashable | None = None
-    last_seen: Hashable | None = None
 
 
 _UNREAD = _Reading(SourceState(ok=None))
@@ -54,17 +53,17 @@ class FileFeed:
 def _read(target: FileTarget, last: _Reading) -> _Reading:
     seen = _stamp(target)
     good = SourceState(ok=True, last_success=datetime.now(UTC))
-    if seen is not None and seen == last.last_seen:
-        return replace(last, state=good) if last.state.ok else last
+    if last.state.ok and seen == last.version:
+        return replace(last, state=good)
     try:
         series = series_from_file(target)
     except (UserError, OSError) as error:
         if str(error) != last.state.error:
             log.error("%s: %s", target.label, error)
         failed = SourceState(ok=False, last_success=last.state.last_success, error=str(error))
-        return replace(last, state=failed, last_seen=seen)
+        return replace(last, state=failed)
     log.info("%s: %s", target.label, series.facts.note)
-    return _Reading(good, series, version=seen or good.last_success, last_seen=seen)
+    return _Reading(good, series, version=seen or good.last_success)
 
 
 def _stamp(target: FileTarget) -> Hashable | None:

@@ -7,22 +7,20 @@ from monitor.collection import Collector, Watched
 from monitor.feeds.subject import Subject, local_day
 from monitor.series.from_history import series_from_history
 from monitor.series.series import Series
-from monitor.settings import Settings
 from monitor.snapshot import SourceState
 from monitor.store import Store
 
 
 class GitHubFeed:
-    def __init__(self, collector: Collector, settings: Settings, store: Store) -> None:
+    def __init__(self, collector: Collector, store: Store) -> None:
         self.poll, self.reconfigure = collector.poll, collector.reconfigure
-        self._collector, self._api_url, self._store = collector, settings.github.url, store
+        self._collector, self._store = collector, store
 
     def subjects(self) -> list[Subject]:
-        return repository_subjects(self._collector.watched(), self._store, self._api_url)
+        return repository_subjects(self._collector.watched(), self._store)
 
 
-def repository_subjects(watched: Iterable[Watched], store: Store, api_url: str) -> list[Subject]:
-    website = api_url.removesuffix("/api/v3").replace("//api.", "//", 1)
+def repository_subjects(watched: Iterable[Watched], store: Store) -> list[Subject]:
     return [
         Subject(
             key=f"github:{one.repo_id or one.name}",
@@ -35,7 +33,7 @@ def repository_subjects(watched: Iterable[Watched], store: Store, api_url: str) 
             },
             version=_version(one),
             load=partial(_load, one, store),
-            url=f"{website}/{one.name}" if one.repo_id else None,
+            url=one.url if one.url.startswith(("https://", "http://")) else None,
         )
         for one in watched
     ]

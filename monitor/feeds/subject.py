@@ -9,12 +9,9 @@ from zoneinfo import ZoneInfo
 
 from monitor.assessment.results import Assessment
 from monitor.errors import UserError
-from monitor.series.series import Series
+from monitor.series.series import FRESH_FOR, Series
 from monitor.settings import Settings, TargetOptions
 from monitor.snapshot import SourceState, TargetState
-
-# Long enough to ride out a weekend's outage. Past it, a forecast of "the next day" is about the past.
-FRESH_FOR = timedelta(days=2)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from connectors.records import Run
 from monitor.assessment.results import BranchHealth, CiHealth
+from monitor.series.series import FRESH_FOR
 from monitor.store import History
 
 FAILURES = ("failure", "timed_out", "startup_failure")
@@ -29,6 +30,9 @@ def branch_kind(run: Run, default_branch: str) -> Literal["default", "other"]:
 
 
 def ci_health(history: History, now: datetime) -> CiHealth | None:
+    coverage = history.coverage.get("runs")
+    if coverage is None or now - coverage.until > FRESH_FOR:
+        return None
     decided: dict[Literal["default", "other"], list[Run]] = {"default": [], "other": []}
     for run in history.runs:
         if run.conclusion == "success" or run.conclusion in FAILURES:

@@ -39,7 +39,7 @@ def series_from_history(history: History, options: TargetOptions) -> Series:
         faults_observed=len(faults),
         faults_open=sum(fault.closed_at is None for fault in faults),
         repair_seconds=_repair_seconds(faults, now),
-        ci=ci_health(history, now) if "runs" in history.coverage else None,
+        ci=ci_health(history, now),
         note=None if faults else _why_no_faults(history),
     )
     releases = tuple(

@@ -2,9 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass
+from datetime import timedelta
 
 from estimation.data import FaultData
 from monitor.assessment.results import Facts, ReleaseMark
+
+# Long enough to ride out a weekend's outage. Past it, a forecast of "the next day" is about the past.
+FRESH_FOR = timedelta(days=2)
 
 
 @dataclass(frozen=True)

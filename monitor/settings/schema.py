@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -34,8 +34,6 @@ from monitor.settings.values import (
 )
 
 LONGEST_HORIZON = timedelta(days=365)
-
-Options = TypeVar("Options", bound="Section")
 
 
 def _beside_settings_file(path: Path, info: ValidationInfo) -> Path:
@@ -70,6 +68,15 @@ class Section(BaseModel):
             return given
         with_default = {name for name, field in cls.model_fields.items() if field.default is not None}
         return {key: value for key, value in given.items() if value is not None or key not in with_default}
+
+    def overlaid(self, top: "Section") -> Self:
+        """A copy with the keys that `top` sets. Sections merge key by key, but a window is one choice."""
+        changes = {}
+        for key in top.model_fields_set:
+            own, given = getattr(self, key), getattr(top, key)
+            merges = isinstance(own, Section) and isinstance(given, Section) and key != "window"
+            changes[key] = own.overlaid(given) if merges else given
+        return self.model_copy(update=changes)
 
     def changed(self, section: str, **values: Any) -> Self:
         """A copy with those keys of one section replaced by values that are known to be valid."""
@@ -261,18 +268,6 @@ Target = Annotated[
 ]
 
 
-def _inherit(own: Options, defaults: Section) -> Options:
-    """Sections are merged key by key. A window is one choice, so it is taken whole."""
-    inherited = {}
-    for key in defaults.model_fields_set:
-        default = getattr(defaults, key)
-        if key not in own.model_fields_set:
-            inherited[key] = default
-        elif isinstance(default, Section) and key != "window":
-            inherited[key] = _inherit(getattr(own, key), default)
-    return own.model_copy(update=inherited)
-
-
 class Settings(Section):
     """relmon's settings. Relative paths start at the settings file's folder."""
 
@@ -302,7 +297,8 @@ class Settings(Section):
     @field_validator("targets")
     @classmethod
     def _apply_defaults(cls, targets: tuple[Target, ...], info: ValidationInfo) -> tuple[Target, ...]:
-        return tuple(_inherit(target, info.data.get("defaults", TargetOptions())) for target in targets)
+        defaults = info.data.get("defaults", TargetOptions())
+        return tuple(target.overlaid(defaults).overlaid(target) for target in targets)
 
     @field_validator("targets")
     @classmethod

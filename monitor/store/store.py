@@ -9,7 +9,7 @@ from typing import Any, Self
 from connectors.records import Repository
 from monitor.store.database import Reader, Writer
 from monitor.store.errors import StoreError
-from monitor.store.state import History, SourceHealth
+from monitor.store.state import History
 from monitor.store.syncs import REPOSITORIES, Syncs, coverage_of, revision_of
 from monitor.store.tables import PUBLISHED, TABLES
 
@@ -51,11 +51,6 @@ class Store:
             found = _repositories(db, "id = (SELECT repo_id FROM names WHERE names.name = ?)", name)
         return found[0] if found else None
 
-    def revision(self, repo_id: int) -> int:
-        """Rises whenever the history changes, other than by the end of its coverage moving on."""
-        with self._database.transaction() as db:
-            return revision_of(db, repo_id)
-
     def history(self, repo_id: int) -> History:
         with self._database.transaction() as db:
             found = _repositories(db, "id = ?", repo_id)
@@ -76,13 +71,6 @@ class Store:
                 revision=revision_of(db, repo_id),
             )
 
-    def health(self) -> dict[int, dict[str, SourceHealth]]:
-        """By repository id and source, for each source that has been tried."""
-        health: dict[int, dict[str, SourceHealth]] = {}
-        for (repo_id, source), state in self.syncs.states().items():
-            health.setdefault(repo_id, {})[source] = state.health
-        return health
-
     def save_result(self, key: str, document: dict[str, Any]) -> None:
         text = json.dumps(document, separators=(",", ":"))
         with self._database.transaction() as db:
@@ -92,16 +80,6 @@ class Store:
         with self._database.transaction() as db:
             row = db.execute("SELECT document FROM results WHERE key = ?", (key,)).fetchone()
         return json.loads(row[0]) if row else None
-
-    def results(self, prefix: str = "") -> dict[str, dict[str, Any]]:
-        """Those whose key starts with the prefix."""
-        query = "SELECT key, document FROM results WHERE substr(key, 1, ?) = ? ORDER BY key"
-        with self._database.transaction() as db:
-            return {key: json.loads(text) for key, text in db.execute(query, (len(prefix), prefix))}
-
-    def delete_result(self, key: str) -> None:
-        with self._database.transaction() as db:
-            db.execute("DELETE FROM results WHERE key = ?", (key,))
 
 
 def _repositories(db: Connection, where: str, *values: object) -> list[Repository]:

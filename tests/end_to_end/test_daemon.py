@@ -5,8 +5,9 @@ import threading
 
 import psutil
 
-from tests.daemons import daemon, relmon
+from tests.daemons import RELMON, daemon, environment, relmon
 from tests.fake_github import TOKEN, error
+from tests.programs import running as running_program
 from tests.programs import wait_for
 
 
@@ -95,6 +96,18 @@ def test_sighup_swaps_targets_and_a_bad_file_keeps_the_old_ones(github, tmp_path
         running.scrape_when(lambda scrape: scrape.value("relmon_sync_success", source="file") == 0)
         data.write_text("time,faults\n1,4\n2,3\n3,0\n4,2\n")
         running.scrape_when(lambda scrape: faults(scrape, "firmware") == 9)
+
+
+def test_an_interrupted_cycle_is_no_success(github, watch, tmp_path):
+    assert relmon(*watch, "--once", cwd=tmp_path).returncode == 0
+    asked, released = threading.Event(), threading.Event()
+    github.fault = lambda request: asked.set() or (released.wait() and None)
+    with running_program(
+        *RELMON, *watch, "--once", log=tmp_path / "log", cwd=tmp_path, env=environment()
+    ) as process:
+        wait_for(asked.is_set)
+    released.set()
+    assert process.returncode == 1
 
 
 def test_a_port_in_use_is_named(watch, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.daemons import relmon
 from tests.end_to_end.conftest import add_project
-from tests.fake_github import FakeGitHub
+from tests.fake_github import FakeGitHub, error
 
 
 @pytest.fixture(scope="module")
@@ -65,3 +65,24 @@ def test_other_labels_need_no_new_download(synced):
 )
 def test_the_gate_passes_nothing_that_it_cannot_see(synced, target, code):
     assert relmon("gate", f"acme/{target}", "--min-reliability=0.9", cwd=synced[0]).returncode == code
+
+
+def test_a_settings_file_without_targets_applies_to_the_stored_ones(synced, tmp_path):
+    (settings := tmp_path / "goals.yaml").write_text("defaults: {goals: {min_reliability: 0.999}}")
+    outcome = relmon("gate", "acme/widget", "--config", settings, "--state-dir", synced[0] / "state")
+    assert (outcome.returncode, "99.9%" in outcome.stdout) == (1, True)
+
+
+def test_no_goal_counts_as_met_after_a_failed_sync(github, watch, tmp_path):
+    gate = ("gate", "acme/widget", "--min-reliability=0.1", "--horizon=1d")
+    assert [relmon(*arguments, cwd=tmp_path).returncode for arguments in ((*watch, "--once"), gate)] == [0, 0]
+    github.fault = lambda request: error(404)
+    assert [relmon(*arguments, cwd=tmp_path).returncode for arguments in ((*watch, "--once"), gate)] == [1, 3]
+
+
+def test_the_demo_can_be_read_from_its_store_and_keeps_out_of_a_real_one(synced, tmp_path):
+    assert relmon("demo", "--once", "--state-dir=state", cwd=tmp_path).returncode == 0
+    targets = json.loads(relmon("status", "--json", cwd=tmp_path).stdout)["targets"]
+    assert {one["kind"] for one in targets} == {"simulated"}
+    assert {"reliability dropped", "no faults"} <= {one["verdict"]["label"] for one in targets}
+    assert relmon("demo", "--once", "--state-dir=state", cwd=synced[0]).returncode == 2

@@ -1,6 +1,7 @@
 """The public surface as this checkout has it, and the scrape that it makes of a recorded store."""
 
 import inspect
+import json
 import shutil
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -18,6 +19,7 @@ from monitor.exporters.exposition import render
 from monitor.settings.keys import all_keys
 from monitor.store import Store
 from monitor.stored import StoredTargets
+from tests.daemons import ROOT, relmon
 
 HERE = Path(__file__).parent
 NAMES = HERE / "names.txt"
@@ -56,12 +58,13 @@ def steady_scrape(snapshot):
 
 
 def public_names(snapshot):
-    documents = [target_document(target, with_charts=True) for target in snapshot.targets]
+    documents = [target_document(target) for target in snapshot.targets]
     return {
         *_commands(),
         *(f"setting {'.'.join(key.path)}" for key in all_keys()),
         *(f"metric {one.name} {one.type} [{' '.join(one.labels)}]" for one in _metrics()),
         *_python_api(),
+        *_analysis_json(),
         *(f"json {path}" for document in documents for path in _paths(document)),
     }
 
@@ -86,6 +89,16 @@ def _python_api():
     for name in estimation.__all__:
         for position, one in enumerate(inspect.signature(getattr(estimation, name)).parameters.values()):
             yield f"python {name} {one.name}" + ("" if one.kind == one.KEYWORD_ONLY else f" at {position}")
+
+
+def _analysis_json():
+    for name, *flags in (("fit", "--models=exp"), ("backtest",), ("gate", "--min-reliability=0.5")):
+        document = json.loads(relmon(name, ROOT / "examples/simulated.csv", *flags, "--json").stdout)
+        yield from (
+            f"json of {name} {path}"
+            for path in _paths(document)
+            if not path.startswith(("estimates.", "facts."))
+        )
 
 
 def _paths(value, prefix=""):

@@ -75,7 +75,7 @@ def test_an_alarm_names_its_start_its_size_and_the_release_before_it():
     counts = np.append(steady_counts(), [6] * 6)
     alarm = estimates_of(daily_series(counts, {"v1.0": 20, "v1.1": 199.4, "v1.2": 205.5})).alarm
     assert alarm.since == pytest.approx(200, abs=3)
-    assert 3 < alarm.rate_ratio < 8
+    assert 3 < alarm.rate_factor < 8
     assert alarm.after_release == "v1.1"
 
 
@@ -87,6 +87,11 @@ def test_a_residual_goal_is_met_only_by_the_whole_interval():
     missed, in_doubt, met = (estimates_of(series, goals={"max_residual": goal}) for goal in goals)
     assert [one.goals[0].outcome for one in (missed, in_doubt, met)] == ["not_met", "cannot_tell", "met"]
     assert (in_doubt.advice.until_residual, met.advice.until_residual) == (None, 0)
+
+
+def test_a_window_that_cannot_be_applied_gives_no_trusted_residual():
+    left = estimates_of(daily_series(decaying_counts()), window={"release": "v9*"}).residual
+    assert (left.trusted, "no release matches" in left.reason) == (False, True)
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,10 @@ def test_exact_times_get_horizons_in_their_own_unit(cli, tmp_path):
     (tmp_path / "times.csv").write_text("failure_time\n" + "\n".join(map(str, times)))
     outlooks = cli("forecast", "times.csv", "--json").json["estimates"]["outlooks"]
     assert [one["length"] for one in outlooks] == [1000, 5000, 20_000]
+    assert "in 5,000 time units" in cli("gate", "times.csv", "--min-reliability", 0.5).out
+    for section, source in (("defaults: {%s}", "times.csv"), ("targets: [{file: times.csv, %s}]", "times")):
+        (tmp_path / "relmon.yaml").write_text(section % "goals: {min_reliability: 0.5, horizon: 100d}")
+        assert "in 100 time units" in cli("gate", source, "--config", "relmon.yaml").out
 
 
 def test_backtest_has_an_origin_at_each_step_that_a_whole_horizon_follows(cli, daily_file):
@@ -128,6 +132,10 @@ def test_report_writes_a_page_but_never_over_its_input(cli, daily_file, tmp_path
         (("forecast", "acme/widget"), "There is no store"),
         (("forecast", "faults.csv", "--horizon", "0"), "--horizon 0: give more than 0"),
         (("forecast", "faults.csv", "--horizon", "soon"), "is not a duration"),
+        (
+            ("gate", "faults.csv", "--max-residual", "9", "--window", "60"),
+            "--window: no release matches '60'",
+        ),
         (("gate", "faults.csv"), "There is no goal"),
         (("gate", "faults.csv", "--min-reliability", "90"), "--min-reliability: it should be less than 1"),
         (("gate", "faults.csv", "--max-residual", "nan"), "--max-residual"),

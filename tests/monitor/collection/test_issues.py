@@ -31,11 +31,11 @@ def test_pull_requests_are_counted_exactly_and_never_as_issues(rig, repo, count)
 def test_an_edit_shows_at_the_next_poll(rig, repo, change):
     fill(repo, issues=150).issues[3].closed_at = rig.clock.ago(days=1)
     rig.sync()
-    revision = rig.store.revision(repo.id)
+    revision = rig.store.history(repo.id).revision
     repo.edit_issue(3, **change)
     assert len(charged(rig.poll(minutes=15))) <= 2
     rig.assert_exact(repo)
-    assert rig.store.revision(repo.id) == rig.collector.watched()[0].revision == revision + 1
+    assert rig.store.history(repo.id).revision == rig.collector.watched()[0].revision == revision + 1
 
 
 def test_comments_and_open_pull_requests_leave_the_revision_alone(rig, repo):

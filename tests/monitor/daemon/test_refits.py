@@ -1,4 +1,5 @@
 import multiprocessing
+import os
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -10,7 +11,8 @@ from monitor.daemon.refits import Refits
 from monitor.feeds.subject import Subject
 from monitor.memory import Memory
 from monitor.settings import Settings, TargetOptions
-from monitor.store import Store
+from monitor.snapshot import SourceState
+from monitor.store import Store, StoreError
 from tests.monitor.histories import daily_series, decaying_counts
 from tests.programs import free_port, wait_for
 
@@ -41,7 +43,7 @@ def settled(refits, one, settings=SETTINGS):
 
     refits.follow([one], settings)
     wait_for(is_idle)
-    return refits.assessment(one)
+    return refits.state(one).assessment
 
 
 def test_only_a_changed_series_is_fitted_again(refits):
@@ -59,7 +61,7 @@ def test_a_restart_shows_the_stored_assessment_at_once_and_starts_warm(refits, m
     with closing(Refits(memory, SETTINGS, lambda: None)) as restarted:
         longer = subject(daily_series([*COUNTS, 0]))
         restarted.follow([longer], SETTINGS)
-        assert restarted.assessment(longer) == cold
+        assert restarted.state(longer).assessment == cold
         assert settled(restarted, longer).estimates.iterations < cold.estimates.iterations
 
 
@@ -67,7 +69,7 @@ def test_an_assessment_made_under_other_settings_is_not_shown(refits):
     settled(refits, subject(daily_series(COUNTS)))
     relabelled = subject(daily_series(COUNTS), bugs={"labels": ["crash"]})
     refits.follow([relabelled], SETTINGS)
-    assert refits.assessment(relabelled) is None
+    assert refits.state(relabelled).assessment is None
 
 
 def test_a_half_synced_history_is_not_fitted(refits):
@@ -80,6 +82,29 @@ def test_a_failed_fit_is_reported_and_leaves_no_earlier_estimate(refits):
     failed = settled(refits, subject(breaks_the_fit, version=2))
     assert failed.estimates is None
     assert "starts_line" in failed.fit_error
+
+
+def test_a_history_that_cannot_be_read_says_so(refits):
+    def load():
+        raise StoreError("The store is damaged.")
+
+    one = replace(subject(None), load=load, sources={"issues": SourceState(ok=True)})
+    settled(refits, one)
+    assert "The store is damaged." in refits.state(one).error
+
+
+class EndsItsProcess:
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_fit_that_kills_its_worker_fails_no_other(refits):
+    fatal = replace(subject(replace(daily_series(COUNTS), releases=(EndsItsProcess(),))), key="github:2")
+    sound = subject(daily_series(COUNTS))
+    refits.follow([fatal, sound], SETTINGS)
+    wait_for(lambda: refits.advance(lambda: False) or refits.pending == 0)
+    assert refits.state(fatal).assessment.fit_error
+    assert refits.state(sound).estimates
 
 
 def test_a_killed_worker_costs_nothing_but_a_second_try(refits):

@@ -5,7 +5,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from connectors.batch import Coverage
+from connectors.files import covariates as files_covariates
 from connectors.records import Commit, Release
+from monitor.series.covariates import COVARIATES
 from monitor.series.from_history import history_until, series_from_history
 from monitor.settings import TargetOptions
 from monitor.wording import when
@@ -143,6 +145,14 @@ def test_a_green_default_branch_stays_apart_from_red_pull_requests():
     ci = series_of(history(6, runs=runs)).facts.ci
     assert (ci.branches["default"].success_ratio, ci.branches["default"].rerun_ratio) == (1, 0.5)
     assert (ci.branches["other"].success_ratio, ci.failure_streaks) == (0, {"CI": 0})
+
+
+def test_ci_health_is_withdrawn_once_its_runs_are_days_behind():
+    assert series_of(history(9, {"runs": Coverage(None, at(5))}, runs=(run(4, "failure"),))).facts.ci is None
+
+
+def test_the_file_reader_knows_every_covariate_that_a_series_has():
+    assert set(files_covariates._OWN) == set(COVARIATES)
 
 
 def test_a_past_moment_knows_nothing_of_what_followed():

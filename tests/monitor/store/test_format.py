@@ -40,7 +40,7 @@ def test_a_released_format_is_read_and_its_syncs_resume(tmp_path, version):
             connection.executescript(dump)
         repo = project(github)
         rig.start(repo.name).assert_exact(repo)
-        assert rig.store.results() == {"example": {"omega": 1.5}}
+        assert rig.store.result("example") == {"omega": 1.5}
         grow(repo)
         github.requests.clear()
         rig.poll()

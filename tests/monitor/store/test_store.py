@@ -54,12 +54,12 @@ def test_a_batch_that_cannot_be_stored_leaves_neither_records_nor_cursor(store):
 
 def test_the_revision_rises_only_when_the_history_changes(store):
     publish(store, issues(1, 2))
-    revision = store.revision(REPOSITORY.id)
+    revision = store.history(REPOSITORY.id).revision
     publish(store, issues(1, 2), complete_after=day(0))
     add_repository(store)
-    assert store.revision(REPOSITORY.id) == revision
+    assert store.history(REPOSITORY.id).revision == revision
     publish(store, issues(1), complete_after=day(0))
-    assert store.revision(REPOSITORY.id) == revision + 1
+    assert store.history(REPOSITORY.id).revision == revision + 1
 
 
 def test_a_repository_is_found_by_a_former_name_until_another_takes_it(store):
@@ -77,9 +77,7 @@ def test_another_port_keeps_the_history_and_forgets_the_cursors(store):
     assert (numbers(store), store.syncs.cursor(REPOSITORY.id, "issues")) == ([1], None)
 
 
-def test_results_are_kept_by_key_and_listed_by_a_literal_prefix(store):
-    for key in ("fit:a_b", "fit:axb", "other"):
-        store.save_result(key, {"upper": float("inf"), "key": key})
-    store.delete_result("other")
-    assert store.results("fit:a_") == {"fit:a_b": {"upper": float("inf"), "key": "fit:a_b"}}
-    assert (store.result("fit:axb")["key"], store.result("other")) == ("fit:axb", None)
+def test_the_latest_result_is_kept_for_each_key(store):
+    for key, value in (("a", 1), ("b", 2), ("a", 3)):
+        store.save_result(key, {"value": value})
+    assert [store.result(key) for key in "abc"] == [{"value": 3}, {"value": 2}, None]

@@ -54,7 +54,7 @@ def test_beside_a_window_of_years_the_fan_gets_a_close_up():
 def test_bars_have_the_counts_and_those_of_an_alarm_stand_out():
     estimates, facts = parts("busy")
     edges, counts = estimates.charts.bin_edges, estimates.charts.bin_counts
-    alarm = Alarm(since=edges[-3], raised=edges[-2], until=None, rate_ratio=3, after_release=None)
+    alarm = Alarm(since=edges[-3], raised=edges[-2], until=None, rate_factor=3, after_release=None)
     plot = figures.arrivals(changed(estimates, alarms=(alarm,)), facts)
     assert [round(bar[0][1]) for bar in drawn(plot, "bar")] == list(counts[:-2])
     assert [round(bar[0][1]) for bar in drawn(plot, "bar alarmed")] == list(counts[-2:])
