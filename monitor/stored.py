@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from monitor.assessment.assess import assess
 from monitor.assessment.growth import StoredFits
 from monitor.collection import read_watched
 from monitor.errors import UserError, suggestion
@@ -53,7 +54,12 @@ class StoredTargets:
         states = []
         for subject in self._repositories(settings) + self._files(settings):
             remembered = memory.assessment(subject, settings)
-            states.append(subject.state(remembered.assessment if remembered else None, settings.interval))
+            assessment = remembered.assessment if remembered else None
+            # Unlike the store, a file can change while no daemon runs.
+            series = subject.load() if subject.kind == "file" and subject.version else None
+            if series and not (remembered and remembered.series_digest == series.digest()):
+                assessment, _ = assess(series, subject.options, settings.horizon_days, memory.fits(subject))
+            states.append(subject.state(assessment, settings.interval))
         return Snapshot(datetime.now(UTC), tuple(states))
 
     def find(self, name: str) -> Subject:

@@ -116,16 +116,16 @@ class Limits:
         return RateLimited(self._quota_message(), quota.reset if quota else self._clock() + _FIRST_PAUSE)
 
     def paused(self, resource: str) -> RateLimited:
-        message = "Waiting: GitHub's rate limit asked relmon to slow down. Syncing resumes by itself."
+        message = "Waiting: GitHub's rate limit asked relmon to slow down. What was read is kept."
         return RateLimited(message, self._pauses[resource].until)
 
     def _quota_message(self) -> str:
         if self._is_anonymous:
             return (
                 "Waiting for quota: without a token GitHub allows only 60 requests an hour. "
-                f"Syncing resumes by itself. {HOW_TO_SIGN_IN}"
+                f"It is refilled within the hour, and what was read is kept. {HOW_TO_SIGN_IN}"
             )
         return (
-            "Waiting for quota: relmon's share of GitHub's hourly rate limit is used up. Syncing resumes by "
-            "itself. If this is common, watch fewer repositories with this token."
+            "Waiting for quota: relmon's share of GitHub's hourly rate limit is used up. It is refilled "
+            "within the hour, and what was read is kept. If this is common, watch fewer repositories with this token."
         )

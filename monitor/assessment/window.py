@@ -37,7 +37,11 @@ def obstacle_to(rule: Window, series: Series) -> str | None:
         return None
     if rule.release is not None and not _latest_match(series, rule):
         return f"no release matches {rule.release!r}"
-    return "the data have no dates" if rule.since and not series.facts.start else None
+    if rule.since and not series.facts.start:
+        return "the data have no dates"
+    if rule.since and series.facts.start and (rule.since - series.facts.start).days >= series.data.end:
+        return f"the data end before {rule.since}"
+    return None
 
 
 def _latest_match(series: Series, rule: WindowRule) -> ReleaseMark | None:

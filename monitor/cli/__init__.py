@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import traceback
 
 from monitor.errors import UserError
 
@@ -21,3 +22,7 @@ def main() -> None:
     except UserError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except Exception:
+        # Python's own exit code of 1 would read as the gate's "not met".
+        traceback.print_exc()
+        sys.exit(os.EX_SOFTWARE)

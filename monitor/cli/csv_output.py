@@ -1,13 +1,13 @@
 """A series, or the CI runs behind it, as CSV on standard output."""
 
 import csv
+import io
 import math
-import sys
 from collections.abc import Iterable, Sequence
 
 from connectors.files.safe_csv import safe_cell
 from estimation.bins import is_daily
-from monitor.cli.output import note
+from monitor.cli.output import note, print_text
 from monitor.series.ci import branch_kind, seconds_of
 from monitor.series.series import Series
 from monitor.store import History
@@ -63,6 +63,6 @@ def _number(value: float | None) -> str:
 
 
 def _print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(rows)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    print_text(text.getvalue())

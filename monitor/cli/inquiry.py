@@ -90,7 +90,7 @@ class Inquiry:
         options = state.options
         if self.window and (obstacle := obstacle_to(options.window, series)):
             raise UserError(
-                f"--window: {obstacle}. Give auto, all, a date such as 2026-03-01, a length such as 90d, or a tag pattern."
+                f"--window: {obstacle}. Give auto, all, a date, a length such as 90d, or a tag pattern."
             )
         asked = [_parse_horizon(text, series) for text in self.horizons or ()]
         if asked:

@@ -9,9 +9,16 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from connectors.files.options import ReadOptions
+
+
+def _not_a_data_file(name: str) -> str:
+    if Path(name).suffix and Path(name).is_file():
+        raise BadParameter(f"{name} is a file, and this command takes a target: see `relmon status`.")
+    return name
+
 
 Config = Annotated[Path | None, Option(metavar="FILE", help="The settings file.")]
 StateDir = Annotated[
@@ -29,7 +36,12 @@ BugLabels = Annotated[
 ]
 File = Annotated[Path, Argument(metavar="FILE", help="Failure data, as CSV, TSV, xlsx or JSON.")]
 Target = Annotated[
-    str, Argument(metavar="TARGET", help="A target that `relmon run` has synced, such as acme/widget.")
+    str,
+    Argument(
+        metavar="TARGET",
+        callback=_not_a_data_file,
+        help="A target that `relmon run` has synced, such as acme/widget.",
+    ),
 ]
 FileOrTarget = Annotated[
     str, Argument(metavar="FILE|TARGET", help="A data file, or a target that `relmon run` has synced.")

@@ -1,6 +1,7 @@
 """Results on standard output, and remarks on standard error. Users' text is never taken for markup."""
 
 import json
+import os
 import sys
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
@@ -16,13 +17,28 @@ from monitor.wording import printable
 _WIDTH_OF_A_PIPE = 200
 
 
-def _console() -> Console:
+def print_text(text: str) -> None:
+    """A reader that has had enough, as `head` has, changes no exit code."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # What is left in the buffer would fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise UserError(f"Cannot write the result: {error.strerror}.") from None
+
+
+def _show(content: str | Table, **options: Any) -> None:
     width = None if sys.stdout.isatty() else _WIDTH_OF_A_PIPE
-    return Console(markup=False, highlight=False, emoji=False, width=width)
+    console = Console(markup=False, highlight=False, emoji=False, width=width)
+    with console.capture() as captured:
+        console.print(content, **options)
+    print_text(captured.get())
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    _console().print(printable(text), style=style, soft_wrap=not sys.stdout.isatty())
+    _show(printable(text), style=style, soft_wrap=not sys.stdout.isatty())
 
 
 def note(text: str) -> None:
@@ -30,7 +46,7 @@ def note(text: str) -> None:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print_text(json.dumps(document, indent=2, allow_nan=False) + "\n")
 
 
 def print_table(
@@ -47,12 +63,12 @@ def print_table(
             table.add_column(header, justify="right", no_wrap=True, min_width=widest)
     for row in cells:
         table.add_row(*row)
-    _console().print(table, crop=False)
+    _show(table, crop=False)
 
 
 def write(content: bytes, path: Path | None, append: bool = False) -> None:
     if path is None:
-        sys.stdout.buffer.write(content)
+        print_text(content.decode())
         return
     try:
         with path.open("ab" if append else "wb") as file:

@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 from connectors.github.client import Client
 from connectors.github.credentials import (
@@ -20,12 +21,16 @@ from monitor.collection.failures import FailureLog
 from monitor.collection.jobs import Progress, SyncJob, Workplace
 from monitor.collection.ledger import Ledger
 from monitor.collection.schedule import Schedule
-from monitor.collection.watchlist import Watched
+from monitor.collection.watchlist import Task, Watched
 from monitor.errors import UserError
 from monitor.settings.schema import GitHub, OrgTarget, RepoTarget, Settings
 from monitor.store import Store
 
 log = logging.getLogger(__name__)
+
+# GitHub's secondary limits usually ask for a minute.
+_PATIENCE = timedelta(minutes=2)
+_LEAST_WAIT_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -65,10 +70,30 @@ class Collector:
 
     def poll(self, stop: threading.Event, everything: bool = False) -> None:
         """Does all that is due and that the quota allows now. `everything`: each task once, due or not."""
+        self._run(stop, everything, settled=set())
 
+    def poll_patiently(self, stop: threading.Event) -> None:
+        """For a lone cycle, which has no next poll: everything, and again whatever a short wait may mend."""
+        self.poll(stop, everything=True)
+        schedule, clock = self._place.schedule, self._place.client.clock
+        deadline = clock() + _PATIENCE
+        while clock() < deadline and (
+            soon := [at for at in schedule.hopes().values() if at and at < deadline]
+        ):
+            if stop.wait(max((min(soon) - clock()).total_seconds(), _LEAST_WAIT_SECONDS)):
+                return
+            self._run(
+                stop, True, {task for task, at in schedule.hopes().items() if at is None or at > clock()}
+            )
+
+    def _run(self, stop: threading.Event, everything: bool, settled: set[Task]) -> None:
         def plan(left_out: set[Hashable]) -> list[SyncJob]:
             place = self._place
-            due = (task for task in place.schedule.due(everything) if task not in left_out)
+            due = (
+                task
+                for task in place.schedule.due(everything)
+                if task not in left_out and task not in settled
+            )
             return [SyncJob(task, place, stop, keeps_headroom=not everything) for task in due]
 
         self._place.client.try_signing_in_again()

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from connectors.batch import BEGINNING
 from connectors.github.client import Client
-from connectors.github.errors import RateLimited, Refused
+from connectors.github.errors import RateLimited, Refused, TimedOut, Unavailable
 from connectors.github.quota import Quota
 from monitor.collection import pacing
 from monitor.collection.ledger import Ledger
@@ -17,6 +17,7 @@ _FIRST_RETRY = timedelta(seconds=30)
 # A refusal costs quota, unlike an idle poll, so short intervals back off this far.
 _REFUSED_RETRY = timedelta(minutes=1)
 _COST_SMOOTHING = 0.3
+_QUICK_RETRIES = 3
 
 
 @dataclass
@@ -25,6 +26,8 @@ class _Turn:
     polled_at: datetime | None = None
     served_at: datetime = BEGINNING
     retry_at: datetime | None = None
+    hopeful_at: datetime | None = None
+    """When a failure should have passed, where that can be told or guessed."""
     failures: int = 0
     cost: float = 1
 
@@ -78,7 +81,7 @@ class Schedule:
 
     def succeeded(self, task: Task, due_at: datetime, routine_cost: int | None) -> None:
         turn = self._turns[task]
-        turn.polled_at, turn.retry_at, turn.failures = due_at, None, 0
+        turn.polled_at, turn.retry_at, turn.hopeful_at, turn.failures = due_at, None, None, 0
         if routine_cost is not None:
             turn.cost += _COST_SMOOTHING * (routine_cost - turn.cost)
 
@@ -86,7 +89,7 @@ class Schedule:
         turn, now = self._turns[task], self._client.clock()
         if isinstance(error, RateLimited):
             # Trying costs no request, and notices a new token.
-            turn.retry_at = min(error.until, now + self._interval - self._slack)
+            turn.retry_at, turn.hopeful_at = min(error.until, now + self._interval - self._slack), error.until
             return
         doubling = 2 ** min(turn.failures, 12)
         if isinstance(error, Refused):
@@ -94,7 +97,17 @@ class Schedule:
         else:
             back_off = min(turn.period, _FIRST_RETRY * doubling)
         turn.retry_at = now + back_off - self._slack
+        may_pass = isinstance(error, Unavailable) and not isinstance(error, TimedOut)
+        turn.hopeful_at = (
+            now + timedelta(seconds=doubling) if may_pass and turn.failures < _QUICK_RETRIES else None
+        )
         turn.failures += 1
+
+    def hopes(self) -> dict[Task, datetime | None]:
+        """For each task that has been tried: when trying again may help. None if it succeeded, or won't."""
+        return {
+            task: turn.hopeful_at for task, turn in self._turns.items() if turn.polled_at or turn.retry_at
+        }
 
     def _awaits_issues(self, task: Task) -> bool:
         """Gauges need only the issues, so other sources wait until their first sync ends or fails."""

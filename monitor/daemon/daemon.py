@@ -84,7 +84,7 @@ class Daemon:
     def run_once(self) -> Snapshot:
         """One cycle, to its end."""
         for feed in self._feeds:
-            feed.poll(self.stopping, everything=True)
+            feed.poll(self.stopping, once=True)
         self._refits.follow(self._subjects(), self.settings)
         self._refits.advance(self.stopping.is_set)
         while self._refits.pending and not self.stopping.wait(0.01):

@@ -26,7 +26,7 @@ class DemoFeed:
         self._now = datetime.now(UTC)
         self._day_zero = midnight(self._now.date(), "UTC")
 
-    def poll(self, stop: threading.Event, everything: bool = False) -> None:
+    def poll(self, stop: threading.Event, once: bool = False) -> None:
         self._now = datetime.now(UTC)
         self._on_update()
 

@@ -37,7 +37,7 @@ class FileFeed:
     def reconfigure(self, settings: Settings) -> None:
         self._targets = [target for target in settings.targets if isinstance(target, FileTarget)]
 
-    def poll(self, stop: threading.Event, everything: bool = False) -> None:
+    def poll(self, stop: threading.Event, once: bool = False) -> None:
         readings = {target: self._readings.get(target, _UNREAD) for target in self._targets}
         self._readings = readings
         for target, last in readings.items():

@@ -1,5 +1,6 @@
 """Repositories, from what the collector has put in the store."""
 
+import threading
 from collections.abc import Hashable, Iterable
 from functools import partial
 
@@ -13,8 +14,14 @@ from monitor.store import Store
 
 class GitHubFeed:
     def __init__(self, collector: Collector, store: Store) -> None:
-        self.poll, self.reconfigure = collector.poll, collector.reconfigure
+        self.reconfigure = collector.reconfigure
         self._collector, self._store = collector, store
+
+    def poll(self, stop: threading.Event, once: bool = False) -> None:
+        if once:
+            self._collector.poll_patiently(stop)
+        else:
+            self._collector.poll(stop)
 
     def subjects(self) -> list[Subject]:
         return repository_subjects(self._collector.watched(), self._store)

@@ -38,6 +38,9 @@ class Subject:
         return self.load()
 
     def state(self, assessment: Assessment | None, interval: timedelta) -> TargetState:
+        file = self.sources.get("file")
+        if file and file.ok is False and file.last_success is None:
+            assessment = None
         return TargetState(
             name=self.name,
             kind=self.kind,
@@ -51,14 +54,14 @@ class Subject:
 
     def _is_stale(self, assessment: Assessment, oldest_fresh: datetime) -> bool:
         # A file may end long ago and still be all that there is to know, so long as it can be read.
-        if file := self.sources.get("file"):
-            return file.ok is False and (file.last_success is None or file.last_success < oldest_fresh)
-        return assessment.facts.as_of is not None and assessment.facts.as_of < oldest_fresh
+        file = self.sources.get("file")
+        known_at = file.last_success if file else assessment.facts.as_of
+        return known_at is not None and known_at < oldest_fresh
 
 
 class Feed(Protocol):
-    def poll(self, stop: threading.Event, everything: bool = False) -> None:
-        """Looks for new data where that is due or, with `everything`, everywhere once."""
+    def poll(self, stop: threading.Event, once: bool = False) -> None:
+        """Looks for new data where that is due or, with `once`, everywhere: no other poll will follow."""
 
     def subjects(self) -> list[Subject]: ...
 

@@ -14,6 +14,10 @@ from monitor.series.days import Days, midnight
 from monitor.series.series import Series
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days
+from monitor.wording import when
+
+# Beyond the last interval, which may have only just begun.
+_MOST_DAYS_AHEAD = 2
 
 
 def series_as_written(target: FileTarget) -> Series:
@@ -39,6 +43,7 @@ def series_as_written(target: FileTarget) -> Series:
 def series_from_file(target: FileTarget) -> Series:
     """A file that was saved during its own last day knows only part of that day."""
     series = series_as_written(target)
+    _refuse_an_empty_future(series, target)
     data, start, end = series.data, series.facts.start, series.facts.as_of
     if not (start and end) or data.widths[-1] != 1 or data.failure_at_end.any():
         return series
@@ -51,6 +56,21 @@ def series_from_file(target: FileTarget) -> Series:
     note = f"{series.facts.note} (the last day counts until the file was saved)"
     facts = series.facts.model_copy(update={"as_of": saved, "note": note})
     return Series(FaultData(time, data.faults, None, data.covariates), facts, ends_today=True)
+
+
+def _refuse_an_empty_future(series: Series, target: FileTarget) -> None:
+    """A mistyped year, or rows filled in ahead with zeros, would count as a long time without faults."""
+    if series.facts.as_of is None:
+        return
+    data, ahead = series.data, in_days(series.facts.as_of - datetime.now(UTC))
+    if (
+        ahead > data.widths[-1] + _MOST_DAYS_AHEAD
+        and np.count_nonzero(data.counts[data.time > data.end - ahead + 1]) <= 1
+    ):
+        raise UserError(
+            f"{target.file}: its last date, {when(data.end - 1, series.facts)}, is in the future, and the days "
+            "until then would count as free of faults. Correct or remove the rows that have not happened yet."
+        )
 
 
 def series_until(series: Series, moment: datetime, time: float) -> Series | None:

@@ -90,7 +90,9 @@ def _check_timezone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        hint = suggestion(name, available_timezones()) or " Use a name such as Europe/Berlin."
+        # Abbreviations such as PST and MST are a letter apart, and an hour.
+        places = [zone for zone in available_timezones() if "/" in zone or zone == "UTC"]
+        hint = suggestion(name, places) or " Use a name such as Europe/Berlin."
         raise ValueError(f"unknown time zone {name!r}.{hint}") from None
     return name
 

@@ -2,6 +2,7 @@ import json
 import signal
 import socket
 import threading
+from datetime import timedelta
 
 import psutil
 
@@ -108,6 +109,15 @@ def test_an_interrupted_cycle_is_no_success(github, watch, tmp_path):
         wait_for(asked.is_set)
     released.set()
     assert process.returncode == 1
+
+
+def test_a_lone_cycle_waits_out_server_errors_and_a_short_rate_limit(github, watch, tmp_path):
+    github.access.quota, github.access.period = 4, timedelta(seconds=2)
+    errors = [error(502)] * 4
+    github.fault = lambda request: errors.pop() if errors and request.path.endswith("/issues") else None
+    outcome = relmon(*watch, "--once", cwd=tmp_path)
+    assert (outcome.returncode, errors) == (0, [])
+    assert "Waiting for quota" in outcome.stderr
 
 
 def test_a_port_in_use_is_named(watch, tmp_path):

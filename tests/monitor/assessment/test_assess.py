@@ -102,7 +102,7 @@ def test_a_window_that_cannot_be_applied_gives_no_trusted_residual():
         ({"last": "30d"}, 570, "the 30 days since"),
         ({"since": "2026-03-11"}, 10, "since 2026-03-11"),
         ({"since": "2020-01-01"}, 0, "the whole history"),
-        ({"since": "2040-01-01"}, 599, "the 1 day since"),
+        ({"since": "2040-01-01"}, 0, "the data end before 2040-01-01"),
         ({"release": "v*.1"}, 400, "since release v2.1"),
         ({"release": "nightly*"}, 0, "no release matches 'nightly*'"),
     ],

@@ -1,10 +1,12 @@
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.daemons import environment
+from tests.daemons import RELMON, environment, relmon
 from tests.monitor.histories import decaying_counts, steady_counts
 from tests.shared_data import CLASSIC, needs_shared
 
@@ -140,6 +142,7 @@ def test_report_writes_a_page_but_never_over_its_input(cli, daily_file, tmp_path
         (("gate", "faults.csv", "--min-reliability", "90"), "--min-reliability: it should be less than 1"),
         (("gate", "faults.csv", "--max-residual", "nan"), "--max-residual"),
         (("report", "faults.csv", "-o", "nowhere/page.html"), "Cannot write nowhere/page.html"),
+        (("series", "faults.csv"), "this command takes a target"),
         (("status",), "There is no store"),
         (("run", "--github-url", "http://127.0.0.1:1"), "There is nothing to watch"),
         (("run", "--github-url", "http://127.0.0.1:1", "--repo", "widget"), "give OWNER/NAME"),
@@ -153,6 +156,35 @@ def test_bad_input_exits_2_with_one_message(cli, daily_file, arguments, expected
     assert (outcome.code, outcome.out) == (2, "")
     assert outcome.err.count("Error: ") == 1
     assert expected in outcome.err.partition("Error: ")[2]
+
+
+def test_a_closed_pipe_keeps_the_gates_code_and_a_full_disk_is_an_error(daily_file, tmp_path):
+    command = (*RELMON, "gate", daily_file([0] * 9), "--min-reliability=0.5")
+    reader, writer = os.pipe()
+    os.close(reader)
+    options = {"cwd": tmp_path, "env": environment(), "stderr": subprocess.PIPE}
+    assert subprocess.run(command, stdout=writer, **options).returncode == 3
+    os.close(writer)
+    with Path(os.devnull).open() as unwritable:
+        refused = subprocess.run(command, stdout=unwritable, **options)
+    assert (refused.returncode, b"Cannot write the result" in refused.stderr) == (2, True)
+
+
+def test_status_follows_a_file_that_changed_since_the_last_run(cli, daily_file, tmp_path):
+    def target():
+        return cli("status", "--json").json["targets"][0]
+
+    (tmp_path / "relmon.yaml").write_text(f"targets: [{{file: {daily_file([2, 1, 0])}}}]")
+    assert (
+        relmon(
+            "run", "--once", "--config=relmon.yaml", "--github-url=http://127.0.0.1:1", cwd=tmp_path
+        ).returncode
+        == 0
+    )
+    daily_file([2, 1, 0, 40])
+    assert target()["facts"]["faults_observed"] == 43
+    daily_file([2, 1, -4])
+    assert (target()["verdict"]["label"], target()["facts"]) == ("no data", None)
 
 
 def test_help_imports_nothing_heavy():

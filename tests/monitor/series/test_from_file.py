@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from monitor.errors import UserError
 from monitor.series.from_file import series_from_file
 from monitor.settings import FileTarget
 
@@ -16,6 +17,14 @@ def test_a_file_saved_during_its_last_day_knows_only_part_of_it(tmp_path, saved,
     os.utime(file, (saved.timestamp(), saved.timestamp()))
     series = series_from_file(FileTarget(file=file))
     assert (series.data.end, series.facts.as_of) == (end, saved)
+
+
+@pytest.mark.parametrize("last_row", ["2062-03-03,1", "2062-03-03,0"])
+def test_fault_free_days_in_the_future_are_refused(tmp_path, last_row):
+    file = tmp_path / "faults.csv"
+    file.write_text(f"date,faults\n2026-02-27,2\n2026-02-28,2\n2026-03-01,2\n2026-03-02,1\n{last_row}\n")
+    with pytest.raises(UserError, match="2062-03-03, is in the future"):
+        series_from_file(FileTarget(file=file))
 
 
 def test_a_time_unit_turns_a_files_own_time_into_days(tmp_path):

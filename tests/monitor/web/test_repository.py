@@ -50,7 +50,7 @@ def test_a_report_refers_to_nothing_outside_itself():
         ("acme/stale", "GitHub refused the token.", False),
         ("acme/failed-fit", "ran out of memory", False),
         ("simulated/unlabelled", "'broken'", False),
-        ("acme/behind", "this page may be behind. GitHub refused the token.", True),
+        ("acme/behind", "UTC. GitHub refused the token.", True),
         ("simulated/brand-new", "Faults every day", True),
         ("simulated/regression", "near release v3.3.0", True),
         ("simulated/busy", "Faults each week", True),
