@@ -127,5 +127,5 @@ class Limits:
             )
         return (
             "Waiting for quota: relmon's share of GitHub's hourly rate limit is used up. It is refilled "
-            "within the hour, and what was read is kept. If this is common, watch fewer repositories with this token."
+            "within the hour, and what was read is kept. If this is common, watch fewer repositories."
         )

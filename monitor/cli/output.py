@@ -1,5 +1,6 @@
 """Results on standard output, and remarks on standard error. Users' text is never taken for markup."""
 
+import io
 import json
 import os
 import sys
@@ -30,11 +31,13 @@ def print_text(text: str) -> None:
 
 
 def _show(content: str | Table, **options: Any) -> None:
-    width = None if sys.stdout.isatty() else _WIDTH_OF_A_PIPE
-    console = Console(markup=False, highlight=False, emoji=False, width=width)
-    with console.capture() as captured:
-        console.print(content, **options)
-    print_text(captured.get())
+    text, is_terminal = io.StringIO(), sys.stdout.isatty()
+    width = None if is_terminal else _WIDTH_OF_A_PIPE
+    console = Console(
+        file=text, force_terminal=is_terminal, width=width, markup=False, highlight=False, emoji=False
+    )
+    console.print(content, **options)
+    print_text(text.getvalue())
 
 
 def say(text: str = "", style: str | None = None) -> None:
@@ -53,7 +56,8 @@ def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Collection[int] = (0,)
 ) -> None:
     """Text is set left and may wrap. Numbers are set right and never cut."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    rule = box.SIMPLE_HEAD if "utf" in sys.stdout.encoding.lower() else box.ASCII2
+    table = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=True)
     cells = [[printable(cell) for cell in row] for row in rows]
     for index, header in enumerate(headers):
         if index in text_columns:

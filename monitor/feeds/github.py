@@ -40,7 +40,7 @@ def repository_subjects(watched: Iterable[Watched], store: Store) -> list[Subjec
             },
             version=_version(one),
             load=partial(_load, one, store),
-            url=one.url if one.url.startswith(("https://", "http://")) else None,
+            url=one.url or None,
         )
         for one in watched
     ]

@@ -68,8 +68,8 @@ def _refuse_an_empty_future(series: Series, target: FileTarget) -> None:
         and np.count_nonzero(data.counts[data.time > data.end - ahead + 1]) <= 1
     ):
         raise UserError(
-            f"{target.file}: its last date, {when(data.end - 1, series.facts)}, is in the future, and the days "
-            "until then would count as free of faults. Correct or remove the rows that have not happened yet."
+            f"{target.file}: its last date, {when(data.end - 1, series.facts)}, is in the future. "
+            "The days until then would count as free of faults: correct or remove those rows."
         )
 
 
