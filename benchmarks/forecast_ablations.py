@@ -31,6 +31,7 @@ from estimation.forecasting.timeline import Timeline
 from estimation.window import auto_window
 
 HORIZON = 28
+STEP = 42
 YEAR = 364
 SHARE = 0.2
 # Its limits take in constant and rising rates.
@@ -109,7 +110,7 @@ def effect(earlier: list[tuple[float, float, int]]) -> float:
 def relative_losses(data: FaultData, all_lines: list[int]) -> dict[str, float]:
     losses: dict[str, float] = defaultdict(float)
     earlier: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
-    for origin in origins(data, HORIZON, HORIZON):
+    for origin in origins(data, STEP, HORIZON):
         past, actual = data.head(origin), int(data.counts[origin : origin + HORIZON].sum())
         lines = [line for line in all_lines if line < origin]
         said = dict(variants(past))
