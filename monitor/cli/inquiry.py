@@ -19,7 +19,7 @@ from monitor.cli.output import note
 from monitor.errors import UserError
 from monitor.series.from_file import series_as_written, series_from_file
 from monitor.series.series import Series
-from monitor.settings import FileTarget, Flags, TargetOptions, load_settings
+from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
 from monitor.settings.loader import checked_flag
 from monitor.settings.schema import LONGEST_HORIZON, Goals
 from monitor.settings.values import format_duration, in_days, parse_duration
@@ -68,7 +68,7 @@ class Inquiry:
             target = target.changed("goals", horizon=timedelta(days=own_scale[1]))
         sources = {"file": SourceState(ok=True, last_success=datetime.now(UTC))}
         state = TargetState(name=target.label, kind="file", options=target, sources=sources)
-        return self._assessed(state, series, own_scale or settings.horizon_days.values(), ())
+        return self._assessed(state, series, own_scale or _horizons_within(series, settings), ())
 
     def _about_target(self) -> TargetState:
         from monitor.stored import StoredTargets
@@ -154,6 +154,12 @@ def _parse_horizon(text: str, series: Series) -> float:
     if not 1e-6 <= length <= longest:
         raise UserError(f"--horizon {text}: give more than 0 and at most {longest:g} {series.facts.unit}s.")
     return length
+
+
+def _horizons_within(series: Series, settings: Settings) -> list[float]:
+    """Seventeen weeks of testing say little about the next twenty-eight."""
+    lengths = list(settings.horizon_days.values())
+    return lengths[:2] + [length for length in lengths[2:] if length <= series.data.end]
 
 
 def _horizons_in_own_unit(series: Series) -> list[float]:
