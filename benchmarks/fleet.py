@@ -4,14 +4,14 @@
     python -m benchmarks.fleet cycles [--repositories 100] [--cycles 200]
 
 Each repository has 200 bugs over three years, with commits, pull requests, CI runs and releases.
-The fake GitHub runs on the same cores, without a quota.
+The fake GitHub runs on the same cores, with a quota too large to pace the polls.
 """
 
 import argparse
 import math
 import re
+import signal
 import statistics
-import threading
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -64,6 +64,10 @@ class Probe:
     def processes(self) -> list[psutil.Process]:
         return [self._process, *self._process.children(recursive=True)]
 
+    def poll_now(self) -> None:
+        """A reload makes every repository due."""
+        self._process.send_signal(signal.SIGHUP)
+
     def memory(self) -> int:
         return sum(process.memory_info().rss for process in self.processes())
 
@@ -95,7 +99,7 @@ def _values(scrape: str, name: str) -> list[float]:
 
 @contextmanager
 def fleet(size: int, interval: str) -> Iterator[tuple[FakeGitHub, Probe]]:
-    with FakeGitHub(quota=None) as github, TemporaryDirectory() as scratch:
+    with FakeGitHub(quota=10**7) as github, TemporaryDirectory() as scratch:
         github.requests = deque(maxlen=1)
         for number in range(size):
             add_repository(github, number)
@@ -107,15 +111,13 @@ def fleet(size: int, interval: str) -> Iterator[tuple[FakeGitHub, Probe]]:
 
 def refit(size: int) -> float:
     """A new bug in every repository forces what midnight does, a warm refit of them all, and a sync too."""
-    with fleet(size, interval="4m") as (github, probe):
+    with fleet(size, interval="1h") as (github, probe):
         began = time.monotonic()
         probe.wait_for(size * _BUGS, 4 * size)
         print(f"{size} repositories: first sync and fits {time.monotonic() - began:.0f} s")
-        polled = threading.Event()
         for repo in github.repos.values():
             repo.add_issue()
-        github.fault = lambda request: polled.set() if request.path.endswith("/issues") else None
-        polled.wait()
+        probe.poll_now()
         began, cpu_before, probe.scrape_seconds = time.monotonic(), probe.cpu_seconds(), []
         probe.wait_for(size * (_BUGS + 1), 4 * size)
         cpu = probe.cpu_seconds() - cpu_before
