@@ -29,7 +29,10 @@ class Remembered(Result):
 
 
 def settings_digest(subject: Subject, settings: Settings) -> str:
-    options = subject.options.model_dump_json(exclude={"repo", "org", "include", "exclude"})
+    """Defaults are left out, so that a setting added by an upgrade changes nothing."""
+    options = subject.options.model_dump_json(
+        exclude={"repo", "org", "include", "exclude"}, exclude_defaults=True
+    )
     return hashlib.sha256(f"{options}{settings.horizon_days}".encode()).hexdigest()
 
 
