@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from estimation.data import FaultData
+from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit_all, select_covariates
 from monitor.assessment.results import Effect, Model
 
@@ -16,6 +16,8 @@ StoredFits = Sequence[dict[str, Any]]
 _MOST_PI_MODELS = 5
 # With fewer, some mix of covariates matches the few faults by chance, and its coefficients run off.
 _FAULTS_PER_COVARIATE = 10
+# Two covariates this closely correlated, as CI runs and CI minutes often are, get huge opposite effects.
+_NEAR_COPY = 0.9
 
 
 def refit(window: FaultData, stored: StoredFits) -> list[Fit]:
@@ -33,15 +35,19 @@ def refit(window: FaultData, stored: StoredFits) -> list[Fit]:
 def _candidates(window: FaultData) -> list[str]:
     """As many covariates as the faults can support, preferring those that move most with them."""
     surplus = window.counts - window.widths * window.total / window.end
+    shapes = {name: _unit_length(values) for name, values in window.covariates.items()}
+    kept: list[str] = []
+    for name in sorted(shapes, key=lambda name: -abs(shapes[name] @ surplus)):
+        is_new = all(abs(shapes[name] @ shapes[other]) < _NEAR_COPY for other in kept)
+        if is_new and len(kept) < window.total // _FAULTS_PER_COVARIATE:
+            kept.append(name)
+    return [name for name in shapes if name in kept]
 
-    def strength(name: str) -> float:
-        values = window.covariates[name]
-        known = ~np.isnan(values)
-        centred = values[known] - values[known].mean() if known.any() else values[known]
-        return float(abs(centred @ surplus[known]) / np.linalg.norm(centred)) if centred.any() else -1
 
-    kept = sorted(window.covariates, key=strength, reverse=True)[: window.total // _FAULTS_PER_COVARIATE]
-    return [name for name in window.covariates if name in kept]
+def _unit_length(values: Floats) -> Floats:
+    """Centred, with 0 where missing, so that the product of two is their correlation."""
+    centred = np.nan_to_num(values - np.nansum(values) / max(np.isfinite(values).sum(), 1))
+    return centred / (np.linalg.norm(centred) or 1)
 
 
 def ranked(fits: Sequence[Fit]) -> list[Fit]:

@@ -50,6 +50,16 @@ def test_a_few_faults_get_no_more_covariates_than_they_can_support(faults, chose
     assert (best and best.covariates) == chosen
 
 
+def test_of_two_near_copies_only_one_is_used():
+    random = np.random.default_rng(5)
+    runs, noise = random.poisson(5, 200), random.normal(0, 1, 200)
+    counts = random.poisson(np.exp(0.2 * runs + 0.4 * noise - 1))
+    best = estimates_of(
+        daily_series(counts, covariates={"runs": runs, "minutes": 10 * runs + 2 * noise})
+    ).best("pi")
+    assert len(best.covariates) == 1
+
+
 def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
     counts = decaying_counts()
     _, stored = assess(daily_series(counts[:-1]), TargetOptions(), HORIZONS)
