@@ -1,7 +1,7 @@
 """Runs the real daemon on a simulated organisation, and measures time, memory and scrapes.
 
     python -m benchmarks.fleet refit [--repositories 100 1000]
-    python -m benchmarks.fleet cycles [--repositories 100] [--cycles 200]
+    python -m benchmarks.fleet cycles [--repositories 10] [--cycles 200]
 
 Each repository has 200 bugs over three years, with commits, pull requests, CI runs and releases.
 The fake GitHub runs on the same cores, with a quota too large to pace the polls.
@@ -129,12 +129,12 @@ def refit(size: int) -> float:
 
 
 def cycles(size: int, count: int) -> None:
-    """In each cycle every repository is polled, and a twentieth of them get a bug and a refit."""
+    """In each cycle half of the repositories get a bug. Polls are paced, so a large fleet takes hours."""
     with fleet(size, interval="1s") as (github, probe):
         repos, faults = deque(github.repos.values()), size * _BUGS
         probe.wait_for(faults, 4 * size)
         for cycle in range(1, count + 1):
-            for _ in range(math.ceil(size / 20)):
+            for _ in range(math.ceil(size / 2)):
                 repos[0].add_issue()
                 repos.rotate()
                 faults += 1
@@ -152,7 +152,7 @@ def main() -> None:
     parser.add_argument("--cycles", type=int, default=200)
     arguments = parser.parse_args()
     if arguments.measure == "cycles":
-        cycles((arguments.repositories or [100])[0], arguments.cycles)
+        cycles((arguments.repositories or [10])[0], arguments.cycles)
         return
     costs = {size: refit(size) for size in arguments.repositories or [100, 1000]}
     print("CPU for each repository:", ", ".join(f"{cost:.3f} s at {size}" for size, cost in costs.items()))
