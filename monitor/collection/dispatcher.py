@@ -4,7 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import Protocol
 
 _WORKERS = 4
@@ -43,7 +43,8 @@ class Dispatcher:
     def __init__(self) -> None:
         self._queues: dict[int, deque[Job]] = {}
         self._running: dict[Job, float] = {}
-        self._ended: SimpleQueue[tuple[Job, bool]] = SimpleQueue()
+        # Not a SimpleQueue: its timed wait can become endless when a signal comes at the deadline.
+        self._ended: Queue[tuple[Job, bool]] = Queue()
         self._last_turn: dict[int, float] = {}
 
     def run(self, plan: Plan, stop: threading.Event, repeats: bool) -> None:

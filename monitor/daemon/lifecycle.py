@@ -3,9 +3,11 @@
 import logging
 import signal
 import socket
+import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from queue import SimpleQueue
 
 from monitor.collection import Progress
 from monitor.daemon.daemon import Daemon
@@ -20,15 +22,14 @@ from monitor.store import Store
 log = logging.getLogger(__name__)
 
 _NEED_A_RESTART = ("state_dir", "listen")
+_SIGNAL_POLL_SECONDS = 0.1
 
 
 def run_until_stopped(
     load: Callable[[], Settings], progress: Progress | None = None, demo: bool = False
 ) -> None:
     """SIGTERM and SIGINT stop it. SIGHUP loads the settings again."""
-    signals: SimpleQueue[int] = SimpleQueue()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, lambda received, _: signals.put(received))
+    next_signal = _catch(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
     settings = load()
     with _opened(settings, progress, demo, listens=True) as (daemon, listener):
         daemon.start()
@@ -36,7 +37,7 @@ def run_until_stopped(
             serve(daemon.application(), listener)
             url = f"http://{Address(settings.listen.host, listener.getsockname()[1])}"
             log.info("Pages are at %s/ and gauges at %s/metrics", url, url)
-        while signals.get() == signal.SIGHUP:
+        while next_signal() == signal.SIGHUP:
             _reload(daemon, load)
         log.info("Stopping")
 
@@ -44,10 +45,33 @@ def run_until_stopped(
 def run_once(settings: Settings, progress: Progress | None = None, demo: bool = False) -> Snapshot | None:
     """None where a signal cut the cycle short."""
     with _opened(settings, progress, demo, listens=False) as (daemon, _):
-        for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda *_: daemon.stopping.set())
+        next_signal = _catch(signal.SIGTERM, signal.SIGINT)
+
+        def stop_on_signal() -> None:
+            next_signal()
+            daemon.stopping.set()
+
+        threading.Thread(target=stop_on_signal, daemon=True).start()
         snapshot = daemon.run_once()
         return None if daemon.stopping.is_set() else snapshot
+
+
+def _catch(*numbers: signal.Signals) -> Callable[[], int]:
+    """Gives a function that waits for the next of those signals.
+
+    It polls: a signal that the kernel hands to another thread does not wake a blocked main thread.
+    The handler takes no lock, since it may interrupt the code that holds it.
+    """
+    received: deque[int] = deque()
+    for number in numbers:
+        signal.signal(number, lambda number, _: received.append(number))
+
+    def next_signal() -> int:
+        while not received:
+            time.sleep(_SIGNAL_POLL_SECONDS)
+        return received.popleft()
+
+    return next_signal
 
 
 @contextmanager

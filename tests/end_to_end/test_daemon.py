@@ -1,6 +1,8 @@
 import json
+import os
 import signal
 import socket
+import sys
 import threading
 from datetime import timedelta
 
@@ -118,6 +120,15 @@ def test_a_lone_cycle_waits_out_server_errors_and_a_short_rate_limit(github, wat
     outcome = relmon(*watch, "--once", cwd=tmp_path)
     assert (outcome.returncode, errors) == (0, [])
     assert "Waiting for quota" in outcome.stderr
+
+
+def test_a_signal_that_reaches_another_thread_still_stops_it(watch, tmp_path):
+    with daemon(tmp_path, *watch) as running:
+        running.wait_until_ready()
+        # Linux offers a signal first to the thread whose id it was sent to.
+        threads = [thread.id for thread in psutil.Process(running.process.pid).threads()]
+        os.kill(sorted(threads)[1] if sys.platform == "linux" else running.process.pid, signal.SIGTERM)
+        assert running.process.wait(25) == 0
 
 
 def test_a_port_in_use_is_named(watch, tmp_path):
