@@ -36,6 +36,11 @@ def settings_digest(subject: Subject, settings: Settings) -> str:
     return hashlib.sha256(f"{options}{settings.horizon_days}".encode()).hexdigest()
 
 
+def is_demo(last_run: Settings) -> bool:
+    """Only the demo runs without targets."""
+    return not last_run.targets
+
+
 class Memory:
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -49,11 +54,6 @@ class Memory:
         with suppress(ValidationError):
             return Settings.model_validate(self._store.result("settings"))
         return None
-
-    def is_demo(self) -> bool:
-        """Only the demo runs without targets."""
-        last = self.settings()
-        return last is not None and not last.targets
 
     def save_assessment(self, subject: Subject, remembered: Remembered) -> None:
         self._store.save_result(f"assessment:{subject.key}", remembered.model_dump(mode="json"))

@@ -15,7 +15,7 @@ from monitor.feeds.demo import DemoFeed
 from monitor.feeds.files import FileFeed
 from monitor.feeds.github import repository_subjects
 from monitor.feeds.subject import Subject
-from monitor.memory import Memory
+from monitor.memory import Memory, is_demo
 from monitor.series.days import Days, midnight
 from monitor.series.from_file import series_until
 from monitor.series.from_history import history_until, series_from_history
@@ -44,8 +44,9 @@ class StoredTargets:
         """`adjust` applies a command's flags to a target."""
         self.settings = load_settings(Flags(config=config, state_dir=state_dir))
         self._state_dir, self._adjust = self.settings.state_dir, adjust
-        self._is_demo = not self.settings.targets and Memory(self._store()).is_demo()
-        if not self.settings.targets and (last := Memory(self._store()).settings()):
+        last = None if self.settings.targets else Memory(self._store()).settings()
+        self._is_demo = last is not None and is_demo(last)
+        if last:
             targets = tuple(target.overlaid(self.settings.defaults) for target in last.targets)
             self.settings = last.overlaid(self.settings).model_copy(update={"targets": targets})
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from estimation.bins import is_daily
 from estimation.data import FaultData, Floats
 from estimation.forecasting.rhythm import WEEK, Rhythm
 
@@ -33,7 +34,7 @@ class Timeline:
         day = _day(data)
         edges, counts = _finest_cells(data, day)
         counts = _without_floods(np.diff(edges), counts)
-        rhythm = Rhythm.learn(counts[: int(edges[-1])]) if _is_daily(data) else Rhythm.flat()
+        rhythm = Rhythm.learn(counts[: int(edges[-1])]) if is_daily(data) else Rhythm.flat()
         kept = _coarser(edges)
         edges = edges[kept]
         return cls(day, edges, np.add.reduceat(counts, kept[:-1]), np.diff(rhythm.elapsed(edges)), rhythm)
@@ -60,12 +61,6 @@ def _day(data: FaultData) -> float:
     if not data.failure_at_end.any() and 0.99 <= usual <= LONGEST_CALENDAR_INTERVAL:
         return 1.0
     return data.end / min(len(data), KEPT_DAYS)
-
-
-def _is_daily(data: FaultData) -> bool:
-    """The last day may be unfinished."""
-    widths = data.widths
-    return not data.failure_at_end.any() and bool(np.allclose(widths[:-1], 1)) and widths[-1] < 1.01
 
 
 def _finest_cells(data: FaultData, day: float) -> tuple[Floats, Floats]:

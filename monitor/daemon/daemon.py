@@ -21,7 +21,7 @@ from monitor.feeds.demo import DemoFeed
 from monitor.feeds.files import FileFeed
 from monitor.feeds.github import GitHubFeed
 from monitor.feeds.subject import Feed, Subject
-from monitor.memory import Memory
+from monitor.memory import Memory, is_demo
 from monitor.settings import Settings
 from monitor.snapshot import Snapshot
 from monitor.store import Store, StoreError
@@ -44,7 +44,7 @@ class Daemon:
         self._settings_ok = True
         self._is_ready = False
         self._data_changed = threading.Event()
-        # Each rests in proportion to its cost, so that a large fleet leaves the CPU to the fits.
+        # Publishing rests in proportion to its cost, so that a large fleet leaves the CPU to the fits.
         self._refitter = Worker("refit", self._refit, self.stopping, lambda cpu: 0.01)
         self._publisher = Worker("publishing", self._publish, self.stopping, lambda cpu: 0.1 + 15 * cpu)
         self._pushing = Worker("push", self._push, self.stopping, lambda cpu: 1.0)
@@ -56,7 +56,7 @@ class Daemon:
             else [GitHubFeed(self._collector, store), FileFeed(settings, self._on_data)]
         )
         self._memory = Memory(store)
-        if demo and self._memory.settings() and not self._memory.is_demo():
+        if demo and (last := self._memory.settings()) and not is_demo(last):
             raise UserError(f"{settings.state_dir} holds real targets. Give the demo a folder of its own.")
         self._memory.save_settings(settings)
         self._refits = Refits(self._memory, settings, self._refitter.wake)
