@@ -13,7 +13,7 @@ from pathlib import Path
 
 from monitor.assessment.assess import assess
 from monitor.assessment.growth import StoredFits
-from monitor.settings.schema import Goals
+from monitor.settings.targets import Goals
 from monitor.stored import StoredTargets
 
 _REPEATS = 5

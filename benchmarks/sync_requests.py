@@ -22,13 +22,13 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 from connectors.github import client
-from monitor.collection import Collector
 from monitor.settings.schema import Settings
 from monitor.store import Store
+from monitor.sync import Collector
 from tests.fake_github import TOKEN, Clock, FakeGitHub, Repo
 from tests.fake_github.repo import Issue
-from tests.monitor.collection.random_history import Turmoil
-from tests.monitor.collection.rig import START, Rig, charged, spread, stored, truth
+from tests.monitor.sync.random_history import Turmoil
+from tests.monitor.sync.rig import START, Rig, charged, spread, stored, truth
 
 _IDLE_POLLS = 10
 _TICK_SECONDS = 150

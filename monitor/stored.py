@@ -9,7 +9,6 @@ from typing import Any
 
 from monitor.assessment.assess import assess
 from monitor.assessment.growth import StoredFits
-from monitor.collection import read_watched
 from monitor.errors import UserError, suggestion
 from monitor.feeds.demo import DemoFeed
 from monitor.feeds.files import FileFeed
@@ -24,6 +23,7 @@ from monitor.settings import FileTarget, Flags, RepoTarget, Settings, load_setti
 from monitor.settings.values import parse_repo_name
 from monitor.snapshot import Snapshot
 from monitor.store import History, NoStoreError, Store
+from monitor.sync import read_watched
 
 _NAMES_SHOWN = 10
 

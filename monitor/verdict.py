@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from monitor.assessment.results import Alarm, Estimates, Facts, Outlook
+from monitor.formatting import amount, chance, counted, data_reach, residual_range, when
 from monitor.snapshot import TargetState
-from monitor.wording import amount, chance, counted, data_reach, residual_range, when
 
 Level = Literal["alarm", "warning", "unknown", "ok"]
 URGENCY: tuple[Level, ...] = ("alarm", "warning", "unknown", "ok")

@@ -7,9 +7,9 @@ from estimation.data import FaultData
 from estimation.fitting import Fit
 from estimation.residuals import Residual
 from monitor.assessment.results import Advice, GoalCheck, Outcome
-from monitor.settings.schema import Goals
+from monitor.formatting import amount, chance_beside, counted, percent
+from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
-from monitor.wording import amount, chance_beside, counted, percent
 
 
 def check_goals(goals: Goals, reliability: float, left: Residual, unit: str) -> tuple[GoalCheck, ...]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from estimation.window import auto_window
 from monitor.assessment.results import ReleaseMark
+from monitor.formatting import counted, when
 from monitor.series.series import Series
-from monitor.settings.schema import Window, WindowRule
+from monitor.settings.targets import Window, WindowRule
 from monitor.settings.values import in_days
-from monitor.wording import counted, when
 
 _WHOLE = "the whole history"
 

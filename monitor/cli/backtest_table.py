@@ -3,7 +3,7 @@
 from estimation.forecasting import Backtest
 from monitor.assessment.results import Facts
 from monitor.cli.output import print_table, say
-from monitor.wording import amount, counted, when
+from monitor.formatting import amount, counted, when
 
 _ROWS_SHOWN = 12
 

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from connectors.files.safe_csv import safe_cell
 from estimation.bins import is_daily
 from monitor.cli.output import note, print_text
+from monitor.formatting import when
 from monitor.series.ci import branch_kind, seconds_of
 from monitor.series.series import Series
 from monitor.store import History
-from monitor.wording import when
 
 
 def print_series(series: Series) -> None:

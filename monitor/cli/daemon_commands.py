@@ -66,8 +66,8 @@ def demo(
 def check_config(file: Annotated[Path, Argument(metavar="FILE", help="The settings file.")]) -> None:
     """Validate a settings file, without calling GitHub."""
     from monitor.cli.output import note, say
+    from monitor.formatting import counted
     from monitor.settings import FileTarget, Flags, load_settings
-    from monitor.wording import counted
 
     settings = load_settings(Flags(config=file))
     github = settings.github

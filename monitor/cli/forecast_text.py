@@ -2,9 +2,9 @@
 
 from monitor.assessment.results import Estimates, Facts
 from monitor.cli.output import print_table, say
+from monitor.formatting import amount, chance, counted, data_reach
 from monitor.snapshot import TargetState
 from monitor.verdict import residual_sentence, verdict
-from monitor.wording import amount, chance, counted, data_reach
 
 OUTLOOK_HEADERS = ("in the next", "new faults", "90% range", "chance of none")
 

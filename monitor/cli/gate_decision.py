@@ -7,9 +7,9 @@ from monitor.assessment.results import Outcome
 from monitor.cli.forecast_text import OUTLOOK_HEADERS, outlook_rows
 from monitor.cli.output import say
 from monitor.errors import UserError
+from monitor.formatting import data_reach, printable
 from monitor.snapshot import TargetState
 from monitor.verdict import alarm_sentence, verdict
-from monitor.wording import data_reach, printable
 
 # A goal that is missed settles it, even where another is in doubt.
 _EXIT_CODES: dict[Outcome, int] = {"not_met": 1, "cannot_tell": 3, "met": 0}

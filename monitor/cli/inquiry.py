@@ -21,7 +21,7 @@ from monitor.series.from_file import series_as_written, series_from_file
 from monitor.series.series import Series
 from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
 from monitor.settings.loader import checked_flag
-from monitor.settings.schema import LONGEST_HORIZON, Goals
+from monitor.settings.targets import LONGEST_HORIZON, Goals
 from monitor.settings.values import format_duration, in_days, parse_duration
 from monitor.snapshot import SourceState, TargetState
 

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 
 from monitor.errors import UserError
-from monitor.wording import printable
+from monitor.formatting import printable
 
 _WIDTH_OF_A_PIPE = 200
 

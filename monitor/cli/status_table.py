@@ -1,9 +1,9 @@
 """Every target in one table, with what needs attention first."""
 
 from monitor.cli.output import print_table, say
+from monitor.formatting import amount, chance, residual_range
 from monitor.snapshot import Snapshot, TargetState
 from monitor.verdict import URGENCY, headline_outlook, verdict
-from monitor.wording import amount, chance, residual_range
 
 _HEADERS = (
     "target",

@@ -10,7 +10,6 @@ from wsgiref.types import WSGIApplication
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from monitor.collection import Collector, Progress
 from monitor.daemon.executors import check_fitting
 from monitor.daemon.refits import Refits
 from monitor.daemon.worker import Worker
@@ -25,6 +24,7 @@ from monitor.memory import Memory, is_demo
 from monitor.settings import Settings
 from monitor.snapshot import Snapshot
 from monitor.store import Store, StoreError
+from monitor.sync import Collector, Progress
 from monitor.web import pages
 
 log = logging.getLogger(__name__)

@@ -9,7 +9,6 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 
-from monitor.collection import Progress
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.logs import set_up_logs
 from monitor.daemon.server import listen_on, serve
@@ -18,6 +17,7 @@ from monitor.settings import Settings
 from monitor.settings.values import Address
 from monitor.snapshot import Snapshot
 from monitor.store import Store
+from monitor.sync import Progress
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ import logging
 import sys
 from datetime import UTC, datetime
 
+from monitor.formatting import printable
 from monitor.settings.schema import Log
-from monitor.wording import printable
 
 _OWN_PACKAGES = ("monitor", "connectors", "estimation")
 

@@ -6,7 +6,7 @@ import logging
 import requests
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from monitor.settings.schema import Pushgateway
+from monitor.settings.serving import Pushgateway
 
 log = logging.getLogger(__name__)
 

@@ -4,12 +4,12 @@ import threading
 from collections.abc import Hashable, Iterable
 from functools import partial
 
-from monitor.collection import Collector, Watched
 from monitor.feeds.subject import Subject, local_day
 from monitor.series.from_history import series_from_history
 from monitor.series.series import Series
 from monitor.snapshot import SourceState
 from monitor.store import Store
+from monitor.sync import Collector, Watched
 
 
 class GitHubFeed:

@@ -10,7 +10,7 @@ import numpy as np
 from connectors.batch import Coverage
 from connectors.records import Commit, Issue, Release, Repository, Run
 from monitor.settings import TargetOptions
-from monitor.settings.schema import Goals
+from monitor.settings.targets import Goals
 from monitor.store import History
 
 _RUN_RETENTION_DAYS = 90

@@ -10,11 +10,11 @@ from connectors.files.reader import read_faults
 from estimation.data import FaultData
 from monitor.assessment.results import Facts
 from monitor.errors import UserError
+from monitor.formatting import when
 from monitor.series.days import Days, midnight
 from monitor.series.series import Series
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days
-from monitor.wording import when
 
 # Beyond the last interval, which may have only just begun.
 _MOST_DAYS_AHEAD = 2

@@ -9,8 +9,11 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from monitor.errors import UserError, suggestion
+from monitor.settings.github import GitHub
 from monitor.settings.keys import all_keys
-from monitor.settings.schema import GitHub, Log, RepoTarget, Section, Settings
+from monitor.settings.schema import Log, Settings
+from monitor.settings.section import Section
+from monitor.settings.targets import RepoTarget
 from monitor.settings.yaml_file import read_yaml
 
 _MOST_PROBLEMS = 10

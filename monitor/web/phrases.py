@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 from monitor.assessment.results import Charts, Facts
-from monitor.wording import amount, chance, counted
+from monitor.formatting import amount, chance, counted
 
 _MODELS = {
     "exp": "Exponential",

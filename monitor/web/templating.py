@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from monitor import verdict, wording
+from monitor import formatting, verdict
 from monitor.web import phrases
 
 _STATIC = files("monitor.web") / "static"
@@ -34,12 +34,12 @@ _TEMPLATES.globals.update(
     headline_outlook=verdict.headline_outlook,
 )
 _TEMPLATES.filters.update(
-    amount=wording.amount,
-    chance=wording.chance,
-    counted=wording.counted,
-    data_reach=wording.data_reach,
-    residual_range=wording.residual_range,
-    when=wording.when,
+    amount=formatting.amount,
+    chance=formatting.chance,
+    counted=formatting.counted,
+    data_reach=formatting.data_reach,
+    residual_range=formatting.residual_range,
+    when=formatting.when,
     between=phrases.between,
     bins_title=phrases.bins_title,
     change=phrases.change,

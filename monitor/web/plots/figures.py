@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from monitor.assessment.results import Curve, Estimates, Facts, Model
-from monitor.settings.schema import Goals
+from monitor.formatting import amount, chance, counted, percent, when
+from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
 from monitor.web.phrases import between, shortened, span
 from monitor.web.plots.axes import ahead_axis, chance_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot, Point
-from monitor.wording import amount, chance, counted, percent, when
 
 # The close-up shows this much of the past for each length of the forecast.
 _PAST_PER_AHEAD = 1.25

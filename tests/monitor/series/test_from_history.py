@@ -7,10 +7,10 @@ from numpy.testing import assert_array_equal
 from connectors.batch import Coverage
 from connectors.files import covariates as files_covariates
 from connectors.records import Commit, Release
+from monitor.formatting import when
 from monitor.series.covariates import COVARIATES
 from monitor.series.from_history import history_until, series_from_history
 from monitor.settings import TargetOptions
-from monitor.wording import when
 from tests.monitor.histories import at, bug, history, run
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from monitor.store import schema
 from tests.fake_github import Clock, FakeGitHub
-from tests.monitor.collection.rig import START, Rig, charged, fill
+from tests.monitor.sync.rig import START, Rig, charged, fill
 
 FOLDER = Path(__file__).parent
 DUMPED_URL = "http://127.0.0.1:1"

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor.assessment.results import Alarm, Curve, Facts
-from monitor.settings.schema import Goals
+from monitor.settings.targets import Goals
 from monitor.web.plots import figures
 from monitor.web.plots.axes import ahead_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot

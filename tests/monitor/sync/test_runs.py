@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.monitor.collection.rig import START, fill, nth, spread, to
+from tests.monitor.sync.rig import START, fill, nth, spread, to
 
 
 def add_runs(repo, count, days):

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fake_github import Reply, error
-from tests.monitor.collection.rig import fill, nth, to
+from tests.monitor.sync.rig import fill, nth, to
 
 
 def test_new_commits_cost_a_comparison_even_when_they_are_dated_long_ago(rig, repo):

@@ -1,7 +1,7 @@
 """Published releases, and only those."""
 
 from tests.fake_github import error
-from tests.monitor.collection.rig import fill, to
+from tests.monitor.sync.rig import fill, to
 
 
 def test_releases_are_published_promoted_and_deleted(rig, repo):

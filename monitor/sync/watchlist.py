@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from connectors.records import Repository
-from monitor.settings.schema import OrgTarget, RepoTarget, Settings, TargetOptions
+from monitor.settings.schema import Settings
+from monitor.settings.targets import OrgTarget, RepoTarget, TargetOptions
 from monitor.store import Lookup, SourceHealth
 
 LOOKUP = "lookup"

@@ -4,10 +4,10 @@ import logging
 
 import pytest
 
-from monitor.collection import read_watched
 from monitor.store import Store
+from monitor.sync import read_watched
 from tests.fake_github import APP_ID, INSTALLATION_ID, TOKEN, FakeGitHub, Reply, error
-from tests.monitor.collection.rig import Rig, fill, nth, once, to
+from tests.monitor.sync.rig import Rig, fill, nth, once, to
 
 
 def app(github, folder, **changes):

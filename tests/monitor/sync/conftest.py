@@ -4,7 +4,7 @@ import pytest
 
 from connectors.github import client
 from tests.fake_github import Clock, FakeGitHub
-from tests.monitor.collection.rig import START, Rig
+from tests.monitor.sync.rig import START, Rig
 
 
 @pytest.fixture(autouse=True)

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from connectors.github import SOURCES
 from connectors.github.credentials import HOW_TO_SIGN_IN
 from connectors.github.errors import GitHubError, NotSignedIn, RateLimited, Refused, Unreachable
-from monitor.collection.watchlist import LOOKUP, Task
 from monitor.store import StoreError
+from monitor.sync.watchlist import LOOKUP, Task
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from contextlib import closing
 from datetime import timedelta
 
 from tests.fake_github import CUT_OFF, DROP, Reply, error
-from tests.monitor.collection.rig import Rig, fill
+from tests.monitor.sync.rig import Rig, fill
 
 LABELS = [(), ("bug",), ("bug", "duplicate"), ("question",)]
 OUTCOMES = [None, "success", "failure"]

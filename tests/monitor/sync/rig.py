@@ -3,9 +3,9 @@
 import threading
 from datetime import UTC, datetime
 
-from monitor.collection import Collector
 from monitor.settings.schema import Settings
 from monitor.store import Store
+from monitor.sync import Collector
 from tests.fake_github import TOKEN
 
 START = datetime(2026, 6, 1, 12, tzinfo=UTC)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fake_github import Reply, error
-from tests.monitor.collection.rig import charged, fill, nth, once, spread, to
+from tests.monitor.sync.rig import charged, fill, nth, once, spread, to
 
 
 @pytest.mark.parametrize("count", [36, 100, 101, 236])

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from connectors.github.quota import Quota
-from monitor.collection.watchlist import Task
+from monitor.sync.watchlist import Task
 
 _HOUR = timedelta(hours=1)
 _USUAL_LIMIT = 5000

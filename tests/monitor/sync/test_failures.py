@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from monitor.collection import dispatcher
+from monitor.sync import dispatcher
 from tests.fake_github import CUT_OFF, DROP, Reply, error
-from tests.monitor.collection.rig import fill, nth, once, to
+from tests.monitor.sync.rig import fill, nth, once, to
 from tests.programs import free_port, wait_for
 
 GLITCHES = {

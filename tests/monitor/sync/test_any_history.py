@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.monitor.collection.random_history import Turmoil
-from tests.monitor.collection.rig import Rig
+from tests.monitor.sync.random_history import Turmoil
+from tests.monitor.sync.rig import Rig
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -16,15 +16,17 @@ from connectors.github.credentials import (
     TokenFile,
 )
 from connectors.github.quota import Clock, Quota, utc_now
-from monitor.collection.dispatcher import Dispatcher
-from monitor.collection.failures import FailureLog
-from monitor.collection.jobs import Progress, SyncJob, Workplace
-from monitor.collection.ledger import Ledger
-from monitor.collection.schedule import Schedule
-from monitor.collection.watchlist import Task, Watched
 from monitor.errors import UserError
-from monitor.settings.schema import GitHub, OrgTarget, RepoTarget, Settings
+from monitor.settings.github import GitHub
+from monitor.settings.schema import Settings
+from monitor.settings.targets import OrgTarget, RepoTarget
 from monitor.store import Store
+from monitor.sync.dispatcher import Dispatcher
+from monitor.sync.failures import FailureLog
+from monitor.sync.jobs import Progress, SyncJob, Workplace
+from monitor.sync.ledger import Ledger
+from monitor.sync.schedule import Schedule
+from monitor.sync.watchlist import Task, Watched
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from connectors.batch import BEGINNING
 from connectors.github.client import Client
 from connectors.github.errors import RateLimited, Refused, TimedOut, Unavailable
 from connectors.github.quota import Quota
-from monitor.collection import pacing
-from monitor.collection.ledger import Ledger
-from monitor.collection.watchlist import LOOKUP, Task
+from monitor.sync import pacing
+from monitor.sync.ledger import Ledger
+from monitor.sync.watchlist import LOOKUP, Task
 
 # Polls come on ticks this far apart at most. What is due within half a tick goes now.
 _TICK = timedelta(seconds=30)

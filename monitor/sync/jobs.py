@@ -11,10 +11,10 @@ from connectors.github import SOURCES, repositories
 from connectors.github.client import Client, Session
 from connectors.github.errors import RateLimited, Stopped
 from connectors.github.passes import PAGE_SIZE, Context
-from monitor.collection.failures import FailureLog, explain
-from monitor.collection.ledger import Ledger
-from monitor.collection.schedule import Schedule
-from monitor.collection.watchlist import LOOKUP, Task
+from monitor.sync.failures import FailureLog, explain
+from monitor.sync.ledger import Ledger
+from monitor.sync.schedule import Schedule
+from monitor.sync.watchlist import LOOKUP, Task
 
 log = logging.getLogger(__name__)
 

@@ -12,9 +12,9 @@ from connectors.batch import Batch
 from connectors.github import SOURCES
 from connectors.github.repositories import Found
 from connectors.records import Repository
-from monitor.collection.watchlist import LOOKUP, Task, Watched, Watchlist, resolve
 from monitor.settings.schema import Settings
 from monitor.store import Lookup, SourceHealth, Store, StoreError, SyncState
+from monitor.sync.watchlist import LOOKUP, Task, Watched, Watchlist, resolve
 
 _UNTRIED = SyncState()
 

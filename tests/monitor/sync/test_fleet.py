@@ -5,11 +5,11 @@ from collections import Counter
 
 import pytest
 
-from monitor.collection import Collector
 from monitor.errors import UserError
 from monitor.store import StoreError
+from monitor.sync import Collector
 from tests.fake_github import error
-from tests.monitor.collection.rig import charged, fill, nth, to
+from tests.monitor.sync.rig import charged, fill, nth, to
 
 ISSUES_ONLY = {"sources": ["issues"]}
 

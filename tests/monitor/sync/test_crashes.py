@@ -11,12 +11,12 @@ from contextlib import closing
 import pytest
 
 from tests.fake_github import Clock, FakeGitHub
-from tests.monitor.collection.rig import fill, stored, truth
+from tests.monitor.sync.rig import fill, stored, truth
 
 # Each line that it reads starts a sync, and it answers with the state of the issues.
 CHILD = """
 import sys, threading
-from monitor.collection import Collector
+from monitor.sync import Collector
 from monitor.settings.schema import Settings
 from monitor.store import Store
 

@@ -1,0 +1,164 @@
+"""The settings of a target: what to watch, what counts, and what good enough means."""
+
+from datetime import date, timedelta
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
+
+from connectors.fault_rule import FaultRule
+from connectors.files.options import ReadOptions
+from monitor.settings.section import LocalPath, Section
+from monitor.settings.values import (
+    AnyCase,
+    Duration,
+    Names,
+    OwnerName,
+    RepoName,
+    TimeZone,
+)
+
+LONGEST_HORIZON = timedelta(days=365)
+
+
+def _check_horizon(horizon: timedelta) -> timedelta:
+    if horizon > LONGEST_HORIZON:
+        raise ValueError(f"a horizon is at most {LONGEST_HORIZON.days}d")
+    return horizon
+
+
+Horizon = Annotated[Duration, AfterValidator(_check_horizon)]
+
+
+class Bugs(Section):
+    labels: Names | None = None
+    """Labels that mark a fault, in any letter case. Unset: the usual ones for bug, defect and regression."""
+    types: Names = ("Bug",)
+    """Issue types that mark a fault."""
+    exclude_labels: Names | None = None
+    """Labels that rule an issue out. Unset: the usual spellings of duplicate and invalid."""
+
+    @property
+    def rule(self) -> FaultRule:
+        return FaultRule(self.labels, self.types, self.exclude_labels)
+
+
+class WindowRule(Section):
+    since: date | None = None
+    """From this date on."""
+    last: Duration | None = None
+    """The last so many days, such as `365d`."""
+    release: str | None = None
+    """Since the latest release whose tag matches this pattern, such as `v*.0`."""
+
+    @model_validator(mode="after")
+    def _one_rule(self) -> Self:
+        if [self.since, self.last, self.release].count(None) != 2:
+            raise ValueError("give exactly one of since, last and release")
+        return self
+
+
+Window = Annotated[
+    Annotated[Literal["auto", "all"], AnyCase, Tag("<word>")] | Annotated[WindowRule, Tag("<rule>")],
+    Discriminator(lambda value: "<rule>" if isinstance(value, dict | WindowRule) else "<word>"),
+]
+
+
+class Goals(Section):
+    min_reliability: float | None = Field(default=None, gt=0, lt=1)
+    """The least chance of no new fault within `horizon` that you accept, such as 0.9."""
+    horizon: Horizon = timedelta(days=7)
+    """The horizon that `min_reliability` is about."""
+    max_residual: float | None = Field(default=None, ge=0)
+    """The most faults not yet found that you accept."""
+
+
+class Alarm(Section):
+    sensitivity: Annotated[Literal["low", "normal", "high"], AnyCase] = "normal"
+    """`low`, `normal` or `high`. Higher catches a rise sooner, and fires falsely more often."""
+
+
+class TargetOptions(Section):
+    """What any target may set, and `defaults` may set for all."""
+
+    timezone: TimeZone = "UTC"
+    """The zone in which days begin."""
+    bugs: Bugs = Bugs()
+    """Which issues are faults."""
+    window: Window = "auto"
+    """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
+    goals: Goals = Goals()
+    """What good enough means here. Goals drive alerts, release advice and `relmon gate`."""
+    alarm: Alarm = Alarm()
+    """The reliability-drop alarm."""
+    sources: tuple[Annotated[Literal["issues", "commits", "runs", "releases"], AnyCase], ...] = (
+        "issues",
+        "releases",
+        "commits",
+        "runs",
+    )
+    """What to collect from GitHub. `issues` is required; merged pull requests come with it."""
+
+    @field_validator("sources")
+    @classmethod
+    def _needs_issues(cls, sources: tuple[str, ...]) -> tuple[str, ...]:
+        if "issues" not in sources:
+            raise ValueError("sources must include issues: faults are counted from them")
+        return sources
+
+
+class RepoTarget(TargetOptions):
+    repo: RepoName
+    """A repository, as `owner/name`. A plain string in `targets` means the same."""
+
+
+class OrgTarget(TargetOptions):
+    org: OwnerName
+    """Every repository of this organisation or user, except forks and archived ones."""
+    include: Names = ("*",)
+    """With `org`: patterns of the names to watch, such as `api-*`."""
+    exclude: Names = ()
+    """With `org`: patterns of the names to leave out."""
+
+
+class FileTarget(TargetOptions):
+    file: LocalPath
+    """A data file, read again when it changes."""
+    name: str = Field(default="", max_length=200)
+    """With `file`: its `repo` label. Unset: the file's name without its ending."""
+    time_unit: Duration | None = None
+    """With a `file` that has no dates: how long one unit of its time is, such as `1h`. Unset: a day."""
+    read: ReadOptions = ReadOptions()
+    """With `file`: how to read it, where the file itself does not tell."""
+
+    @property
+    def label(self) -> str:
+        return self.name or self.file.stem
+
+
+def _target_kind(value: Any) -> str | None:
+    keys = value if isinstance(value, dict) else getattr(value, "__dict__", ())
+    return next((f"<{key}>" for key in ("repo", "org", "file") if key in keys), None)
+
+
+Target = Annotated[
+    Annotated[RepoTarget, Tag("<repo>")]
+    | Annotated[OrgTarget, Tag("<org>")]
+    | Annotated[FileTarget, Tag("<file>")],
+    Discriminator(
+        _target_kind,
+        custom_error_type="target_kind",
+        custom_error_message="a target is OWNER/NAME, or has one of the keys repo, org and file",
+    ),
+    BeforeValidator(
+        lambda value: {"repo": value} if isinstance(value, str) else value,
+        json_schema_input_type=str | RepoTarget | OrgTarget | FileTarget,
+    ),
+]

@@ -1,0 +1,9 @@
+"""Keeps the store in step with GitHub."""
+
+from monitor.store import SourceHealth
+from monitor.sync.collector import Collector, Usage
+from monitor.sync.jobs import Progress
+from monitor.sync.ledger import read_watched
+from monitor.sync.watchlist import Watched
+
+__all__ = ["Collector", "Progress", "SourceHealth", "Usage", "Watched", "read_watched"]
