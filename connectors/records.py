@@ -15,6 +15,8 @@ class Repository:
     html_url: str = ""
     is_fork: bool = False
     is_archived: bool = False
+    is_private: bool | None = None
+    """None: not known yet."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +34,13 @@ class Issue:
     merged_at: datetime | None = None
     updated_at: datetime | None = field(default=None, compare=False)
     """For syncing only. A new comment moves it, and that is no change to the history."""
+    title: str = ""
+    """Bounded, without e-mail addresses or tokens. This and the next three are not kept of pull requests."""
+    author: str | None = None
+    """The login of whoever filed it; None for a deleted account."""
+    is_bot: bool = False
+    excerpt: tuple[str, ...] = ()
+    """The few lines of its body that may state a version or a component."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +62,7 @@ class Run:
 
     id: int
     workflow: str
-    """The workflow's name, or its file or id where it has none."""
+    """The workflow's name. In a history it is the same for all runs of one `workflow_id`."""
     event: str
     branch: str | None
     conclusion: str | None
@@ -70,10 +79,15 @@ class Run:
 
 @dataclass(frozen=True, slots=True)
 class Release:
+    """A published release, or a tag that has none."""
+
     tag: str
     name: str
     published_at: datetime
     prerelease: bool = False
+    """As marked on GitHub, so never true of a bare tag."""
+    is_bare_tag: bool = False
+    """It has no release. `published_at` is then the tag's own date, or else that of its commit."""
 
 
 Record = Issue | Commit | Run | Release

@@ -123,4 +123,5 @@ def _read_repository(item: dict[str, Any]) -> Repository:
         html_url=read_text(item.get("html_url")),
         is_fork=item.get("fork", False),
         is_archived=item.get("archived", False),
+        is_private=item.get("private"),
     )

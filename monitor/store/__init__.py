@@ -1,8 +1,9 @@
 """The SQLite store: raw records, the state of each sync, and results."""
 
 from connectors.batch import Coverage
+from connectors.history import History
 from monitor.store.errors import NoStoreError, StoreError, StoreInUseError
-from monitor.store.state import History, Lookup, SourceHealth, SyncState
+from monitor.store.state import Lookup, SourceHealth, SyncState
 from monitor.store.store import Store
 
 __all__ = [

@@ -28,8 +28,6 @@ class Reader:
             raise NoStoreError(
                 f"There is no store in {folder}. `relmon run` makes one; --state-dir names another folder."
             )
-        if version < len(schema.MIGRATIONS):
-            raise StoreError(f"{self.path} is from an older relmon. `relmon run` upgrades it.")
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -39,6 +37,7 @@ class Reader:
             closing(_connect_read_only(self.path)) as connection,
         ):
             connection.execute("BEGIN")
+            schema.view_as_current(connection)
             yield connection
 
     def close(self) -> None:

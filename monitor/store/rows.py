@@ -28,6 +28,7 @@ _WRITE_AND_READ: dict[Any, tuple[_Convert, _Convert]] = {
     datetime: (seconds, moment),
     datetime | None: (seconds, moment),
     bool: (int, bool),
+    bool | None: (lambda flag: flag, lambda flag: None if flag is None else bool(flag)),
     tuple[str, ...]: (json.dumps, _tuple_from_json),
     tuple[int, ...]: (json.dumps, _tuple_from_json),
 }

@@ -48,8 +48,26 @@ CREATE TABLE releases (
 CREATE TABLE results (key TEXT PRIMARY KEY, document TEXT NOT NULL);
 """
 
+# By table: each column's name, type and value in the rows of format 1.
+_ADDED_IN_SECOND_VERSION = {
+    "repositories": [("is_private", "INTEGER", "NULL")],
+    "syncs": [("notes", "TEXT", "NULL")],
+    "issues": [
+        ("title", "TEXT NOT NULL", "''"),
+        ("author", "TEXT", "NULL"),
+        ("is_bot", "INTEGER NOT NULL", "0"),
+        ("excerpt", "TEXT NOT NULL", "'[]'"),
+    ],
+    "releases": [("is_bare_tag", "INTEGER NOT NULL", "0")],
+}
+_SECOND_VERSION = "".join(
+    f"ALTER TABLE {table} ADD {name} {kind} DEFAULT {value};"
+    for table, columns in _ADDED_IN_SECOND_VERSION.items()
+    for name, kind, value in columns
+)
+
 # A store's version is the number of these that it has had.
-MIGRATIONS = [_FIRST_VERSION]
+MIGRATIONS = [_FIRST_VERSION, _SECOND_VERSION]
 
 
 def version_of(connection: sqlite3.Connection) -> int:
@@ -63,3 +81,14 @@ def migrate(connection: sqlite3.Connection) -> None:
             f"BEGIN IMMEDIATE; {MIGRATIONS[version]};"
             f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version + 1}; COMMIT;"
         )
+
+
+def view_as_current(connection: sqlite3.Connection) -> None:
+    """Lets a read-only connection query a store of format 1 as if it had been upgraded.
+
+    The views are temporary, so they live in memory and hide the tables of the same names.
+    """
+    if version_of(connection) == 1:
+        for table, columns in _ADDED_IN_SECOND_VERSION.items():
+            added = ", ".join(f"{value} AS {name}" for name, _, value in columns)
+            connection.execute(f"CREATE TEMP VIEW {table} AS SELECT *, {added} FROM main.{table}")

@@ -1,27 +1,7 @@
 """What the store hands out, besides records."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-
-from connectors.batch import Coverage
-from connectors.records import Commit, Issue, Release, Repository, Run
-
-
-@dataclass(frozen=True, slots=True)
-class History:
-    """All that is known of a repository, oldest first. A source without coverage has no records."""
-
-    repository: Repository
-    issues: tuple[Issue, ...]
-    """Without pull requests."""
-    merged_at: tuple[datetime, ...]
-    """When each pull request was merged. They share the coverage of `issues`."""
-    commits: tuple[Commit, ...]
-    runs: tuple[Run, ...]
-    releases: tuple[Release, ...]
-    coverage: Mapping[str, Coverage]
-    revision: int
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,10 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import Any, Self
 
+from connectors.history import History
 from connectors.records import Repository
 from monitor.store.database import Reader, Writer
 from monitor.store.errors import StoreError
-from monitor.store.state import History
 from monitor.store.syncs import REPOSITORIES, Syncs, coverage_of, revision_of
 from monitor.store.tables import PUBLISHED, TABLES
 

@@ -83,7 +83,7 @@ class Table:
 
 _SHOWN_OF_AN_ISSUE = (
     "CASE WHEN is_pull_request THEN merged_at "
-    "ELSE json_array(created_at, closed_at, labels, type, state_reason) END"
+    "ELSE json_array(created_at, closed_at, labels, type, state_reason, title, author, is_bot, excerpt) END"
 )
 
 TABLES = {

@@ -6,4 +6,6 @@ from monitor.sync.jobs import Progress
 from monitor.sync.ledger import read_watched
 from monitor.sync.watchlist import Watched
 
-__all__ = ["Collector", "Progress", "SourceHealth", "Usage", "Watched", "read_watched"]
+SyncService = Collector
+
+__all__ = ["Collector", "Progress", "SourceHealth", "SyncService", "Usage", "Watched", "read_watched"]

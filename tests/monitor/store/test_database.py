@@ -106,8 +106,7 @@ def test_an_upgrade_is_all_or_nothing_and_only_the_daemon_makes_it(path, monkeyp
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, "DELETE FROM issues; NOT SQL"])
     with pytest.raises(StoreError, match="syntax error"):
         Store.open(path.parent)
-    with pytest.raises(StoreError, match="older relmon"):
-        Store.open_read_only(path.parent)
+    assert len(numbers(Store.open_read_only(path.parent))) == 399
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, "ALTER TABLE issues ADD milestone TEXT"])
     with Store.open(path.parent) as upgraded:
         assert len(numbers(upgraded)) == 399
