@@ -1,0 +1,1 @@
+"""Release lines, and the line that each report names."""

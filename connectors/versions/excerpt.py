@@ -1,0 +1,132 @@
+"""The few short lines of an issue's body that may state a version, a component or a severity.
+
+They are all that is stored of a body, so the choice depends on no setting and on no tag.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from connectors.versions.markdown import VERSION_NUMBER, BodyLine, body_lines
+from connectors.versions.project_names import project_names
+from connectors.versions.scrubbing import scrubbed
+
+__all__ = ["MOST_CHARACTERS", "Field", "body_excerpt", "excerpt_fields", "scrubbed"]
+
+MOST_CHARACTERS = 1600
+_LONGEST_LINE = 140
+_LONGEST_HEADING = 100
+# How many lines are kept of each rank that `_rank` gives, best first.
+_MOST_LINES = (6, 12, 8, 24, 4)
+
+_VERSION_WORDS = re.compile(r"version|\b(?:release|build|revision)s?\b", re.IGNORECASE)
+_ENVIRONMENT_WORDS = re.compile(
+    r"\b(?:environment|env|system|info|information|setup|configuration|doctor|metadata|output of)\b",
+    re.IGNORECASE,
+)
+_SLICE_WORDS = re.compile(
+    r"\b(?:component|area|subsystem|module|package|integration|plugin|severity|priority)s?\b", re.IGNORECASE
+)
+_NAMED_NUMBER = re.compile(r"[A-Za-z][\w)\]\"']{0,2}[ :=@/(^~\"'-]{0,4}v?\d+\.[\dx]")
+_USE_WORDS = re.compile(
+    r"\b(?:using|running|use|run|on|in|with|since|to|affects) (?:\S+ ){0,2}?\D{0,12}\d+\.\d", re.IGNORECASE
+)
+_DIGIT = re.compile(r"\d")
+
+
+class Field(NamedTuple):
+    """Lines of an excerpt that stood under one heading and one question. Either may be empty."""
+
+    heading: str
+    prompt: str
+    lines: tuple[str, ...]
+
+
+def body_excerpt(body: str | None, repository: str = "") -> tuple[str, ...]:
+    """What is kept of a body: at most `MOST_CHARACTERS`, as strings that `excerpt_fields` reads.
+
+    Args:
+        body: An issue's Markdown. The time taken is linear in its length.
+        repository: `owner/name`. Of a long list of packages, the line that names the project is kept.
+
+    >>> body_excerpt("### What happened\\n\\nIt hangs.\\n\\n### Version\\n\\n5.2.1")
+    ('Version\\t\\t5.2.1',)
+    """
+    names = "|".join(map(re.escape, project_names(repository))) or "(?!)"
+    project = re.compile(rf"(?<![a-z])(?:{names})(?![a-z]{{2}})(?:\W{{0,4}}[a-z]+)?\W{{0,4}}v?\d", re.I)
+    ranked: list[list[tuple[int, BodyLine]]] = [[] for _ in _MOST_LINES]
+    for index, line in enumerate(body_lines(body or "")):
+        rank = _rank(line, project)
+        if rank is not None and len(ranked[rank]) < _MOST_LINES[rank]:
+            ranked[rank].append((index, line))
+
+    kept, room, titles = [], MOST_CHARACTERS, set()
+    for index, line in (one for lines in ranked for one in lines):
+        title = "\t".join(_cut(scrubbed(text), _LONGEST_HEADING) for text in (line.heading, line.prompt))
+        text = _essence(scrubbed(line.text), project)
+        cost = len(title) * (title not in titles) + len(text) + 1
+        if text and cost <= room:
+            room -= cost
+            titles.add(title)
+            kept.append((index, title, text))
+    excerpt = [
+        "\t".join([title, *(text for _, _, text in lines)])
+        for title, lines in groupby(sorted(kept), key=lambda one: one[1])
+    ]
+    while sum(map(len, excerpt)) > MOST_CHARACTERS:  # a title that comes twice was paid for once
+        excerpt.pop()
+    return tuple(excerpt)
+
+
+def excerpt_fields(excerpt: tuple[str, ...]) -> Iterator[Field]:
+    """The fields of an excerpt that `body_excerpt` made."""
+    for entry in excerpt:
+        parts = entry.split("\t")
+        yield Field(parts[0], parts[1], tuple(parts[2:])) if len(parts) > 2 else Field("", "", (entry,))
+
+
+def _rank(line: BodyLine, project: re.Pattern[str]) -> int | None:
+    """How likely the line is to be needed, from 0 down; None if it is not to be kept."""
+    title, text, words = line.prompt or line.heading, line.text, line.text.count(" ") + 1
+    key, colon, _ = text[:40].partition(": ")
+    is_choice = len(text) <= _LONGEST_LINE and (line.position == 0 or (line.position < 4 and words <= 3))
+    if is_choice and _SLICE_WORDS.search(title):
+        return 1
+    if colon and key.count(" ") < 2 and _SLICE_WORDS.search(key) and words <= 12:
+        return 2
+    asks_version = _VERSION_WORDS.search(title)
+    if not _DIGIT.search(text):
+        # "master" is an answer too, and says that the numbers after it are not the reporter's version.
+        return 1 if asks_version and line.position == 0 and words <= 3 else None
+    if project.search(text):
+        return 0
+    if asks_version and line.position < 2:
+        return 1
+    has_number = VERSION_NUMBER.search(text)
+    if _VERSION_WORDS.search(text) and (has_number or words <= 4):
+        return 2
+    if title and line.position == 0 and words <= (6 if has_number else 2):
+        return 2
+    if has_number and (asks_version or _ENVIRONMENT_WORDS.search(line.heading)):
+        return 3
+    if has_number and (_NAMED_NUMBER.search(text) if words <= 4 else _USE_WORDS.search(text)):
+        return 4
+    return None
+
+
+def _essence(text: str, project: re.Pattern[str]) -> str:
+    """A short line whole; of a sentence, only the words around its versions."""
+    words = text.split()
+    numbered = [at for at, word in enumerate(words) if VERSION_NUMBER.search(word)]
+    if len(words) > 12 and numbered:
+        named = project.search(text)
+        first = text.count(" ", 0, named.end()) if named and named.end() > _LONGEST_LINE else numbered[0]
+        last = max((at for at in numbered if at <= first + 12), default=first)
+        words = words[max(first - 8, 0) : max(first, last) + 5]
+    return _cut(" ".join(words), _LONGEST_LINE)
+
+
+def _cut(text: str, length: int) -> str:
+    # Between words, since 1.12 cut short is another version.
+    return text if len(text) <= length else text[: length + 1].rpartition(" ")[0]
