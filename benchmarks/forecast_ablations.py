@@ -19,14 +19,14 @@ from benchmarks.histories import load_histories
 from benchmarks.window_rules import line_starts
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit_all, select_covariates
-from estimation.forecasting import pool
-from estimation.forecasting.adaptive import adaptive_rates
+from estimation.forecasting import ensemble
 from estimation.forecasting.backtesting import LEVELS, Prediction
+from estimation.forecasting.baselines import BEST_AIC_MODELS, baseline_mean
 from estimation.forecasting.distribution import CountMixture
+from estimation.forecasting.filters import filtered_rates
 from estimation.forecasting.growth import growth_curves
 from estimation.forecasting.members import Members
-from estimation.forecasting.rhythm import Rhythm
-from estimation.forecasting.rivals import RECIPE_MODELS, baseline_mean
+from estimation.forecasting.seasonality import Seasonality
 from estimation.forecasting.timeline import Timeline
 from estimation.window import auto_window
 
@@ -46,23 +46,23 @@ SETTINGS = {
 def variants(past: FaultData) -> Iterator[tuple[str, CountMixture]]:
     """relmon's forecast, then the same with one part left out or one constant changed."""
     timeline = Timeline.of(past)
-    filters, curves = adaptive_rates(timeline), growth_curves(timeline)
+    filters, curves = filtered_rates(timeline), growth_curves(timeline)
 
     def pooled(*parts: Members, timeline: Timeline = timeline) -> CountMixture:
-        return pool.Pool(Members.join(*parts), timeline).counts(timeline.days_within(HORIZON))
+        return ensemble.Ensemble(Members.join(*parts), timeline).counts(timeline.days_within(HORIZON))
 
     yield "relmon", pooled(filters, curves)
     yield "without growth_curve", pooled(filters)
     priors = np.where(filters.groups == "trend", 1e-300, filters.priors)
     yield "without trend", pooled(replace(filters, priors=priors / priors.sum()), curves)
-    flat = replace(timeline, exposures=np.diff(timeline.edges), rhythm=Rhythm.flat())
+    flat = replace(timeline, exposures=np.diff(timeline.edges), seasonality=Seasonality.flat())
     yield (
-        "without rhythm",
-        pooled(adaptive_rates(flat), growth_curves(flat), timeline=flat),
+        "without seasonality",
+        pooled(filtered_rates(flat), growth_curves(flat), timeline=flat),
     )
     for name, values in SETTINGS.items():
         for value in values:
-            with patch.object(pool, name, value):
+            with patch.object(ensemble, name, value):
                 counts = pooled(filters, curves)
             yield f"{name} = {value}", counts
 
@@ -72,7 +72,7 @@ def fitted_means(past: FaultData, lines: list[int]) -> Iterator[tuple[str, float
     stretches = {"window": auto_window(past, lines), "last year": max(len(past) - YEAR, 0)}
     for name, first in stretches.items():
         part = past.since(first)
-        yield f"NHPP, {name}", _expected(fit_all(part, RECIPE_MODELS))
+        yield f"NHPP, {name}", _expected(fit_all(part, BEST_AIC_MODELS))
         yield f"PI-SRM, {name}", _expected(select_covariates(part, PI_MODEL) if part.covariates else [])
     # Activity of four weeks before is known throughout the horizon.
     lagged = {name: np.append(np.zeros(HORIZON), _smooth(values)) for name, values in past.covariates.items()}

@@ -1,11 +1,13 @@
 """Loads a folder of real GitHub histories as daily fault data.
 
 Each history is a folder with `meta.json` (`bug_labels`, `observation_end`) and `issues.csv`, and
-perhaps `commits.csv` and `releases.csv`.
+perhaps `commits.csv` and `releases.csv`. An issue has `created_at`, and either `is_bug` or `labels` and
+`is_pull_request`. It may have `priority` and `components`. Lists are joined by `|`.
 """
 
 import csv
 import json
+from collections import defaultdict
 from datetime import date
 from pathlib import Path
 
@@ -14,6 +16,10 @@ import numpy as np
 from estimation.data import FaultData, Floats
 
 Record = dict[str, str]
+
+SEVERE = "severe"
+SEVERE_PRIORITIES = {"blocker", "critical"}
+MOST_COMPONENTS = 10
 
 
 def load_histories(folder: Path) -> dict[str, FaultData]:
@@ -26,19 +32,39 @@ def load_histories(folder: Path) -> dict[str, FaultData]:
 
 def load_history(folder: Path) -> FaultData:
     """Whole days, from that of the first bug report to the last one that was fully observed."""
-    meta = json.loads((folder / "meta.json").read_text(encoding="utf-8"))
-    bug_labels = set(meta["bug_labels"])
-    reported = [
-        _day(issue["created_at"])
-        for issue in _records(folder / "issues.csv")
-        if issue["is_pull_request"] != "true" and bug_labels.intersection(issue["labels"].split("|"))
-    ]
-    days = range(min(reported), _day(meta["observation_end"]))
+    bugs, days = _bugs(folder)
     return FaultData(
         time=np.arange(1, len(days) + 1),
-        faults=_per_day(days, reported),
+        faults=_per_day(days, [_day(bug["created_at"]) for bug in bugs]),
         covariates=_activity(folder, days) if (folder / "commits.csv").exists() else None,
     )
+
+
+def load_slices(folder: Path) -> dict[str, Floats]:
+    """Daily counts of the severe bugs and of the busiest components, where the tracker has such columns."""
+    bugs, days = _bugs(folder)
+    severe, components = [], defaultdict(list)
+    for bug in bugs:
+        day = _day(bug["created_at"])
+        if bug.get("priority", "").lower() in SEVERE_PRIORITIES:
+            severe.append(day)
+        for name in filter(None, bug.get("components", "").split("|")):
+            components[name].append(day)
+    busiest = sorted(components.items(), key=lambda item: -len(item[1]))[:MOST_COMPONENTS]
+    return {name: _per_day(days, found) for name, found in [(SEVERE, severe), *busiest] if found}
+
+
+def _bugs(folder: Path) -> tuple[list[Record], range]:
+    meta = json.loads((folder / "meta.json").read_text(encoding="utf-8"))
+
+    def is_bug(issue: Record) -> bool:
+        if "is_bug" in issue:
+            return issue["is_bug"] == "true"
+        labels = set(issue["labels"].split("|"))
+        return issue["is_pull_request"] != "true" and not labels.isdisjoint(meta["bug_labels"])
+
+    bugs = list(filter(is_bug, _records(folder / "issues.csv")))
+    return bugs, range(min(_day(bug["created_at"]) for bug in bugs), _day(meta["observation_end"]))
 
 
 def _activity(folder: Path, days: range) -> dict[str, Floats]:

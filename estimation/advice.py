@@ -1,12 +1,13 @@
 """Release advice: how long until a goal is met."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from estimation.bisection import least_time
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit
 from estimation.residuals import Residual
@@ -17,7 +18,6 @@ from estimation.trend import trend
 REACH = 2.0
 # Virtual testing supposes its own future data, so it may look further.
 VIRTUAL_REACH = 4.0
-PRECISION = 0.01
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def virtual_testing_time(data: FaultData, model: Fit, min_reliability: float, ho
         refitted = refit_after_quiet(data, model, quiet)
         return refitted.status != "failed" and refitted.reliability(horizon) > min_reliability
 
-    return _first_time(met, VIRTUAL_REACH * data.end)
+    return least_time(met, VIRTUAL_REACH * data.end)
 
 
 def refit_after_quiet(data: FaultData, model: Fit, quiet: float) -> Fit:
@@ -137,30 +137,17 @@ def _until_reliable(posterior: Posterior, goal: _Goal, reach: float) -> float | 
     scale: float | None = 1.0
     if (now := goal.now) is not None:
         expected = expected_after(0)
-        scale = _first_time(lambda scale: np.exp(-scale * expected).mean() <= max(now, 1e-300), reach=100)
+        scale = least_time(lambda scale: np.exp(-scale * expected).mean() <= max(now, 1e-300), most=100)
     if scale is None:
         return None
-    return _first_time(lambda wait: np.exp(-scale * expected_after(wait)).mean() >= goal.least, reach)
+    return least_time(lambda wait: np.exp(-scale * expected_after(wait)).mean() >= goal.least, reach)
 
 
 def _until_few_left(posterior: Posterior, goal: float, reach: float) -> float | None:
     """Until the estimate, which is a median, is down to the goal."""
-    return _first_time(
+    return least_time(
         lambda wait: posterior.chance_of_at_most(goal, posterior.expected_left(wait)) >= 0.5, reach
     )
-
-
-def _first_time(met: Callable[[float], bool], reach: float) -> float | None:
-    """Bisection on a logarithmic scale, which makes short and long times equally precise."""
-    if met(0.0):
-        return 0.0
-    if not met(reach):
-        return None
-    early, late = reach * 1e-4, reach
-    while late > early * (1 + PRECISION):
-        middle = math.sqrt(early) * math.sqrt(late)
-        early, late = (early, middle) if met(middle) else (middle, late)
-    return late
 
 
 def _explain(missing: list[str], trusted: bool) -> str | None:

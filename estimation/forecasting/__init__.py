@@ -1,7 +1,18 @@
 """Forecasts of new faults as full distributions, and a backtest that scores them."""
 
+from estimation.forecasting.agreement import forecast_and_residual
 from estimation.forecasting.backtesting import Backtest, backtest
 from estimation.forecasting.distribution import Forecast
 from estimation.forecasting.forecaster import Forecaster, forecast
+from estimation.forecasting.slices import SliceForecaster, forecast_slices
 
-__all__ = ["Backtest", "Forecast", "Forecaster", "backtest", "forecast"]
+__all__ = [
+    "Backtest",
+    "Forecast",
+    "Forecaster",
+    "SliceForecaster",
+    "backtest",
+    "forecast",
+    "forecast_and_residual",
+    "forecast_slices",
+]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from estimation.data import FaultData
+from estimation.forecasting.baselines import BASELINE_INTERVALS, BestAicModel, baseline_mean, poisson_quantile
 from estimation.forecasting.forecaster import forecast
-from estimation.forecasting.rivals import BASELINE_INTERVALS, Recipe, baseline_mean, poisson_quantile
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -38,7 +38,7 @@ class Prediction:
 
 
 @dataclass(frozen=True)
-class Row:
+class BacktestRow:
     """The forecasts made from the first `origin` intervals, which end at `time`, and what followed."""
 
     origin: int
@@ -77,7 +77,7 @@ class Backtest:
     horizon: int
     step: int
     min_train: int
-    rows: tuple[Row, ...]
+    rows: tuple[BacktestRow, ...]
 
     @property
     def summary(self) -> tuple[Score, ...]:
@@ -134,20 +134,20 @@ def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int 
     ]
     if not origins:
         raise ValueError("no time passes before or after any origin: lengthen the training or the horizon")
-    rows, recipe = [], Recipe()
+    rows, best_aic = [], BestAicModel()
     for origin in origins:
         past = data.head(origin)
         span = float(data.time[origin + horizon - 1]) - past.end
         ahead = forecast(past, span)
         rows.append(
-            Row(
+            BacktestRow(
                 origin,
                 past.end,
                 actual=int(data.counts[origin : origin + horizon].sum()),
                 reliability=ahead.reliability,
                 relmon=Prediction(ahead.mean, tuple(map(ahead.quantile, LEVELS))),
                 baseline=Prediction.poisson(baseline_mean(past, span)),
-                recipe=Prediction.poisson(recipe.mean(past, span)),
+                recipe=Prediction.poisson(best_aic.mean(past, span)),
             )
         )
     return Backtest(int(horizon), int(step), int(min_train), tuple(rows))

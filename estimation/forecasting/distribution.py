@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import betainc, ndtr
 
+from estimation.bisection import least_count
 from estimation.data import Floats
 
 # Slices of probability, thinner in the tails.
@@ -45,14 +46,8 @@ class CountMixture:
 def count_quantile(cdf: Callable[[int], float], mean: float, variance: float, level: float) -> int:
     """The least count whose cdf reaches the level."""
     # Cantelli's inequality bounds the quantile of any distribution.
-    below, reached = -1, int(mean + np.sqrt(variance * level / (1 - level))) + 1
-    while reached - below > 1:
-        middle = (below + reached) // 2
-        if cdf(middle) >= level:
-            reached = middle
-        else:
-            below = middle
-    return reached
+    most = int(mean + np.sqrt(variance * level / (1 - level))) + 1
+    return least_count(lambda count: cdf(count) >= level, most)
 
 
 @dataclass(frozen=True, eq=False)

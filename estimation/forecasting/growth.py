@@ -15,9 +15,10 @@ from estimation.forecasting.members import (
     MOST_GROWTH,
     STEPS,
     Members,
-    log_chance,
+    log_probability,
 )
 from estimation.forecasting.timeline import Timeline
+from estimation.models.names import load
 
 DISPERSIONS = np.array([1.0, 1.6, 2.6])
 PRIOR = 0.15
@@ -28,6 +29,13 @@ STRAYING = 0.05
 SHAPES = (0.5, 0.75, 1.0, 1.35, 1.8, 2.4, 3.2)
 SCALES = np.geomspace(0.05, 4, 22)
 _SHAPE, _SCALE = (grid.ravel() for grid in np.meshgrid(SHAPES, SCALES))
+_GRID = {
+    "gamma": (_SHAPE, _SHAPE / _SCALE),
+    "lxvmin": (np.log(_SCALE), 1 / _SHAPE),
+    "llogis": (np.log(_SCALE), 1 / _SHAPE),
+    "tlogis": (_SCALE, _SCALE / (2 * _SHAPE)),
+    "loglinear": (1 / SCALES,),
+}
 # No curve falls further below its peak than this, in logs.
 _DEEPEST = -30
 
@@ -70,7 +78,7 @@ class _Fits:
         beliefs = softmax(self._likelihoods / dispersion, axis=1)
         clusters = self._found / dispersion + 0.5
         means, doubts = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
-        scores = log_chance(self._counts[1:], dispersion * means[:, None], doubts[:, None], dispersion)
+        scores = log_probability(self._counts[1:], dispersion * means[:, None], doubts[:, None], dispersion)
         means, doubts = _moments(beliefs[-1], self._ahead, clusters[-1])
         return scores[:, 0], dispersion * means, doubts
 
@@ -84,14 +92,5 @@ def _moments(beliefs: Floats, for_each_found: Floats, found: Floats) -> tuple[Fl
 
 
 def _log_rates(times: Floats) -> Floats:
-    """Up to a constant, for the `gamma`, `lxvmin`, `llogis`, `tlogis` and `loglinear` models."""
-    scaled = times / _SCALE
-    log_scaled = np.log(scaled)
-    rise, power = (_SHAPE - 1) * log_scaled, np.exp(_SHAPE * log_scaled)
-    from_peak = _SHAPE * np.abs(scaled - 1)
-    gamma = rise - _SHAPE * scaled
-    weibull = rise - power
-    log_logistic = rise - 2 * np.log1p(power)
-    logistic = -2 * (from_peak + np.log1p(np.exp(-2 * from_peak)))
-    log_linear = times / SCALES
-    return np.hstack([gamma, weibull, log_logistic, logistic, log_linear])
+    """The log density of every curve of the grid (a column) at each time (a row)."""
+    return np.hstack([load(name).log_density(times, parameters) for name, parameters in _GRID.items()])

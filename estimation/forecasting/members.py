@@ -40,7 +40,7 @@ class Members:
         return cls(*(np.concatenate([getattr(part, f.name) for part in parts], axis=-1) for f in fields(cls)))
 
 
-def log_chance(counts: Floats, means: Floats, doubts: Floats, dispersions: Floats | float) -> Floats:
+def log_probability(counts: Floats, means: Floats, doubts: Floats, dispersions: Floats | float) -> Floats:
     """Of each cell's count under a negative binomial. `doubts` is the mean's squared relative error."""
     means = np.maximum(means, 1e-12)
     excess = np.maximum(dispersions - 1 + means * doubts, 1e-6)

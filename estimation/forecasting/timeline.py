@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.bins import is_daily
 from estimation.data import FaultData, Floats
-from estimation.forecasting.rhythm import WEEK, Rhythm
+from estimation.forecasting.seasonality import WEEK, Seasonality
 
 KEPT_DAYS = 260 * WEEK
 FINE_DAYS = 13 * WEEK
@@ -27,17 +27,19 @@ class Timeline:
     counts: Floats
     exposures: Floats
     """Each cell's length in average days: a quiet Sunday is less than one."""
-    rhythm: Rhythm
+    seasonality: Seasonality
 
     @classmethod
     def of(cls, data: FaultData) -> "Timeline":
         day = _day(data)
         edges, counts = _finest_cells(data, day)
         counts = _without_floods(np.diff(edges), counts)
-        rhythm = Rhythm.learn(counts[: int(edges[-1])]) if is_daily(data) else Rhythm.flat()
+        seasonality = Seasonality.learn(counts[: int(edges[-1])]) if is_daily(data) else Seasonality.flat()
         kept = _coarser(edges)
         edges = edges[kept]
-        return cls(day, edges, np.add.reduceat(counts, kept[:-1]), np.diff(rhythm.elapsed(edges)), rhythm)
+        return cls(
+            day, edges, np.add.reduceat(counts, kept[:-1]), np.diff(seasonality.elapsed(edges)), seasonality
+        )
 
     @property
     def now(self) -> float:
@@ -52,7 +54,7 @@ class Timeline:
         days = horizon / self.day
         if days > LONGEST_HORIZON_DAYS:
             raise ValueError(f"horizon must be at most {LONGEST_HORIZON_DAYS * self.day:g}, not {horizon:g}")
-        return float(np.diff(self.rhythm.elapsed(self.now + np.array([0, days])))[0])
+        return float(np.diff(self.seasonality.elapsed(self.now + np.array([0, days])))[0])
 
 
 def _day(data: FaultData) -> float:

@@ -1,8 +1,7 @@
-"""Families of growth curves, each laid out by how much is left and by one shape.
+"""The catalogue's growth models, each laid out by how much is left and by one shape.
 
-Time is a share of the window, so 1 is now. A curve gives the faults expected by then, as a multiple
-of those expected by now. `odds` is the faults left for each one found. With that as a parameter of
-every family, all of them can share one prior belief about it.
+Time is a share of the window, so 1 is now. `odds` is the faults left for each one found. With that as a
+parameter of every family, all of them can share one prior belief about it.
 """
 
 from collections.abc import Callable
@@ -13,65 +12,80 @@ import numpy as np
 from scipy import special
 
 from estimation.data import Floats
+from estimation.models.names import load
 
-Curve = Callable[[Floats, Floats, Floats], Floats]
-Law = tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]
-
-_NORMAL: Law = (special.ndtr, special.ndtri)
-_LOGISTIC: Law = (special.expit, special.logit)
-_GUMBEL_MAX: Law = (lambda z: np.exp(-np.exp(np.minimum(-z, 700))), lambda p: -np.log(-np.log(p)))
-_GUMBEL_MIN: Law = (lambda z: -np.expm1(-np.exp(np.minimum(z, 700))), lambda p: np.log(-np.log1p(-p)))
+Quantile = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Family:
+class CurveFamily:
+    """A model of the catalogue, and the prior over its curves."""
+
     name: str
-    curve: Curve
-    """Of time, odds and shape."""
+    parameters: Callable[[Floats, Floats], tuple[Floats, ...]]
+    """The model's own parameters, from odds and shape."""
     shapes: tuple[float, float]
     """The range of the shape, over whose logarithm the prior is flat."""
     prior: float = 1.0
 
+    def curve(self, time: Floats, odds: Floats, shape: Floats) -> Floats:
+        """The faults expected by each time, as a multiple of those expected by now."""
+        model, parameters = load(self.name), self.parameters(odds, shape)
+        with np.errstate(all="ignore"):
+            start = model.log_tail(np.zeros(1), parameters)
+            found = model.log_between(start, model.log_tail(time, parameters)) - model.log_above(start)
+        return np.nan_to_num(np.exp(found)) * (1 + odds)
 
-def _of_log_time(law: Law, time: Floats, odds: Floats, steepness: Floats) -> Floats:
-    cdf, quantile = law
-    return cdf(quantile(1 / (1 + odds)) + steepness * np.log(time)) * (1 + odds)
+
+class _LevellingOff(CurveFamily):
+    """A decline on top of a steady stream, as in code that keeps gaining faults.
+
+    `odds` is that of the decline alone, and the shape is the stream's faults for each of the decline's.
+    """
+
+    def curve(self, time: Floats, odds: Floats, shape: Floats) -> Floats:
+        return (super().curve(time, odds, shape) + shape * time) / (1 + shape)
 
 
-def _cut_at_zero(law: Law, time: Floats, odds: Floats, odds_of_cut: Floats) -> Floats:
-    cdf, quantile = law
+def _of_log_time(quantile: Quantile, odds: Floats, steepness: Floats) -> tuple[Floats, Floats]:
+    return -quantile(1 / (1 + odds)) / steepness, 1 / steepness
+
+
+def _cut_at_zero(quantile: Quantile, odds: Floats, odds_of_cut: Floats) -> tuple[Floats, Floats]:
     cut = odds_of_cut / (1 + odds_of_cut)
-    found = (1 - cut) / (1 + odds)
-    first, last = quantile(cut), quantile(cut + found)
-    return (cdf(first + (last - first) * time) - cut) / found
+    first, last = quantile(cut), quantile(cut + (1 - cut) / (1 + odds))
+    return -first / (last - first), 1 / (last - first)
 
 
-def _gamma(time: Floats, odds: Floats, shape: Floats) -> Floats:
-    return special.gammainc(shape, time * special.gammaincinv(shape, 1 / (1 + odds))) * (1 + odds)
+def _gamma(odds: Floats, shape: Floats) -> tuple[Floats, Floats]:
+    return shape, special.gammaincinv(shape, 1 / (1 + odds))
 
 
-def _pareto(time: Floats, odds: Floats, shape: Floats) -> Floats:
-    speed = np.expm1(np.log1p(1 / odds) / shape)
-    return -np.expm1(-shape * np.log1p(speed * time)) * (1 + odds)
+def _pareto(odds: Floats, shape: Floats) -> tuple[Floats, Floats]:
+    return shape, 1 / np.expm1(np.log1p(1 / odds) / shape)
 
 
-def _levelling_off(time: Floats, odds: Floats, steady_odds: Floats) -> Floats:
-    """An exponential decline on top of a steady stream, as in code that keeps gaining faults."""
-    declining = -np.expm1(-np.log1p(1 / odds) * time) * (1 + odds)
-    return (declining + steady_odds * time) / (1 + steady_odds)
+def _gumbel_max_quantile(level: Floats) -> Floats:
+    return -np.log(-np.log(level))
 
 
+def _gumbel_min_quantile(level: Floats) -> Floats:
+    return np.log(-np.log1p(-level))
+
+
+# The ranges run from a decline that is steepest at the start to a late, sharp peak. They and the priors
+# (halved for the extreme tails) were chosen by judgement, and checked by `benchmarks.residual_coverage`.
 FAMILIES = (
-    Family("gamma", _gamma, (0.4, 20)),
-    Family("pareto", _pareto, (0.5, 20), prior=0.5),
-    Family("lnorm", partial(_of_log_time, _NORMAL), (0.3, 6)),
-    Family("llogis", partial(_of_log_time, _LOGISTIC), (0.5, 10)),
-    Family("lxvmax", partial(_of_log_time, _GUMBEL_MAX), (0.3, 6), prior=0.5),
-    Family("lxvmin", partial(_of_log_time, _GUMBEL_MIN), (0.4, 8)),
-    Family("tnorm", partial(_cut_at_zero, _NORMAL), (1e-5, 20)),
-    Family("tlogis", partial(_cut_at_zero, _LOGISTIC), (1e-4, 20)),
-    Family("txvmax", partial(_cut_at_zero, _GUMBEL_MAX), (1e-8, 20), prior=0.5),
-    Family("txvmin", partial(_cut_at_zero, _GUMBEL_MIN), (1e-3, 20), prior=0.5),
+    CurveFamily("gamma", _gamma, (0.4, 20)),
+    CurveFamily("pareto", _pareto, (0.5, 20), prior=0.5),
+    CurveFamily("lnorm", partial(_of_log_time, special.ndtri), (0.3, 6)),
+    CurveFamily("llogis", partial(_of_log_time, special.logit), (0.5, 10)),
+    CurveFamily("lxvmax", partial(_of_log_time, _gumbel_max_quantile), (0.3, 6), prior=0.5),
+    CurveFamily("lxvmin", partial(_of_log_time, _gumbel_min_quantile), (0.4, 8)),
+    CurveFamily("tnorm", partial(_cut_at_zero, special.ndtri), (1e-5, 20)),
+    CurveFamily("tlogis", partial(_cut_at_zero, special.logit), (1e-4, 20)),
+    CurveFamily("txvmax", partial(_cut_at_zero, _gumbel_max_quantile), (1e-8, 20), prior=0.5),
+    CurveFamily("txvmin", partial(_cut_at_zero, _gumbel_min_quantile), (1e-3, 20), prior=0.5),
 )
-# The rival to them all. It has no finite total, so its `odds` is just a second shape.
-LEVELLING_OFF = Family("levelling off", _levelling_off, (0.05, 20))
+# The alternative to them all, with no finite total.
+LEVELLING_OFF = _LevellingOff("exp", lambda odds, _: (np.log1p(1 / odds),), (0.05, 20))

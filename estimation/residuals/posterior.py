@@ -11,9 +11,10 @@ import numpy as np
 from scipy import special
 
 from estimation.bins import WEEK, binned, is_daily
+from estimation.bisection import least_count
 from estimation.data import FaultData, Floats
 from estimation.dispersion import dispersion
-from estimation.residuals.curves import FAMILIES, LEVELLING_OFF, Family
+from estimation.residuals.curves import FAMILIES, LEVELLING_OFF, CurveFamily
 
 GRID = 22
 MOST_ZOOMS = 5
@@ -28,7 +29,7 @@ PRIOR_FOUND, PRIOR_LEFT = 2.0, 0.7
 
 @dataclass(frozen=True)
 class _Grid:
-    family: Family
+    family: CurveFamily
     odds: Floats
     shape: Floats
     log_weight: Floats
@@ -58,8 +59,8 @@ class Posterior:
         if pooled > noise.factor:
             # Waves that no curve follows are noise too, and widen the interval.
             grids = [_integrate(family, times, counts / pooled) for family in FAMILIES]
-        rival = _integrate(LEVELLING_OFF, times, counts / self._dispersion)
-        self.chance_of_no_end = float(special.expit(_log_evidence([rival]) - _log_evidence(grids)))
+        levelling = _integrate(LEVELLING_OFF, times, counts / self._dispersion)
+        self.chance_of_no_end = float(special.expit(_log_evidence([levelling]) - _log_evidence(grids)))
         """That the faults are levelling off at a steady rate. The sample supposes that they are not."""
         self._grids = _resample(grids)
 
@@ -83,14 +84,7 @@ class Posterior:
         expected = self.expected_left()
         if self.chance_of_at_most(most, expected) < level:
             return math.inf
-        too_few, enough = -1, int(most)
-        while enough - too_few > 1:
-            middle = (too_few + enough) // 2
-            if self.chance_of_at_most(middle, expected) < level:
-                too_few = middle
-            else:
-                enough = middle
-        return float(enough)
+        return float(least_count(lambda count: self.chance_of_at_most(count, expected) >= level, int(most)))
 
 
 def _bins(data: FaultData) -> tuple[Floats, Floats]:
@@ -116,7 +110,7 @@ def _scatter(grids: list[_Grid], times: Floats, counts: Floats) -> tuple[float, 
     return float(((counts - expected) ** 2 / (expected + 0.5)).sum()) / freedom, freedom
 
 
-def _integrate(family: Family, times: Floats, counts: Floats) -> _Grid:
+def _integrate(family: CurveFamily, times: Floats, counts: Floats) -> _Grid:
     """Zooms a grid of log odds and log shape in on the cells that carry weight."""
     box = np.array([LOG_ODDS, np.log(family.shapes)])
     for _ in range(MOST_ZOOMS):
@@ -137,7 +131,7 @@ def _integrate(family: Family, times: Floats, counts: Floats) -> _Grid:
     return _Grid(family, odds, shape, log_weight)
 
 
-def _log_prior(family: Family, odds: Floats) -> Floats:
+def _log_prior(family: CurveFamily, odds: Floats) -> Floats:
     """A density of the log odds and the log shape."""
     of_shape = family.prior / math.log(family.shapes[1] / family.shapes[0])
     return math.log(of_shape) + PRIOR_LEFT * np.log(odds) - (PRIOR_FOUND + PRIOR_LEFT) * np.log1p(odds)

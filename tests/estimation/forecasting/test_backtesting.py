@@ -8,7 +8,7 @@ from estimation.data import FaultData
 from estimation.fitting import fit_all
 from estimation.forecasting import backtest, forecast
 from estimation.forecasting.backtesting import Prediction
-from estimation.forecasting.rivals import RECIPE_MODELS
+from estimation.forecasting.baselines import BEST_AIC_MODELS
 from tests.shared_data import HISTORIES, needs_shared
 
 DAYS = np.arange(1, 161)
@@ -46,7 +46,7 @@ def test_each_row_is_what_the_three_methods_say_from_that_past(result):
     assert (row.relmon.mean, row.reliability) == (ahead.mean, ahead.reliability)
     assert row.relmon.quantiles == tuple(map(ahead.quantile, (0.05, 0.25, 0.5, 0.75, 0.95)))
     assert row.baseline.mean == pytest.approx((COUNTS[29:120].sum() + 0.5) / 91 * 20)
-    assert row.recipe.mean == pytest.approx(fit_all(past, RECIPE_MODELS)[0].expected(20), rel=1e-3)
+    assert row.recipe.mean == pytest.approx(fit_all(past, BEST_AIC_MODELS)[0].expected(20), rel=1e-3)
 
 
 def test_the_loss_is_the_mean_pinball_loss():
@@ -88,7 +88,7 @@ def test_impossible_options_are_explained(options, message):
 
 
 @needs_shared
-def test_the_forecast_beats_both_rivals_on_a_real_history():
+def test_the_forecast_beats_both_baselines_on_a_real_history():
     relmon, baseline, recipe = backtest(load_history(HISTORIES / "scipy__scipy")).summary
     assert relmon.loss < 0.9 * min(baseline.loss, recipe.loss)
     assert relmon.coverage >= 0.8

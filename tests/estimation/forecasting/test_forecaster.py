@@ -74,7 +74,7 @@ def test_a_fresh_spike_is_not_taken_to_go_on_rising():
     assert 60 < forecast(daily(poisson(1, 700), [20] * 7), 28).mean < 20 * 28
 
 
-def test_a_decay_in_a_short_campaign_does_not_pass_for_a_lull():
+def test_a_decay_in_a_short_campaign_does_not_pass_for_a_holiday():
     assert forecast(daily(np.repeat([14, 12, 12, 3, 2], 8)), 28).quantile(0.5) < 2.5 * 28
 
 

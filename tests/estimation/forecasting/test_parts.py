@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from estimation.data import FaultData
+from estimation.forecasting.baselines import poisson_quantile
 from estimation.forecasting.distribution import CountMixture
-from estimation.forecasting.members import AHEAD, Members, log_chance
-from estimation.forecasting.pool import Pool
-from estimation.forecasting.rhythm import Rhythm
-from estimation.forecasting.rivals import poisson_quantile
+from estimation.forecasting.ensemble import Ensemble
+from estimation.forecasting.members import AHEAD, Members, log_probability
+from estimation.forecasting.seasonality import Seasonality
 from estimation.forecasting.timeline import KEPT_DAYS, Timeline
 
 
@@ -15,9 +15,9 @@ def daily(counts):
     return FaultData(np.arange(1, len(counts) + 1), counts)
 
 
-def test_scores_are_negative_binomial_log_chances():
+def test_scores_are_negative_binomial_log_probabilitys():
     counts = np.array([0.0, 1, 7, 300])
-    scores = log_chance(counts, np.full((4, 1), 4.0), np.full((4, 1), 0.25), 1.5)
+    scores = log_probability(counts, np.full((4, 1), 4.0), np.full((4, 1), 0.25), 1.5)
     assert scores[:, 0] == pytest.approx(stats.nbinom.logpmf(counts, 4 / 1.5, 1 / 2.5))
 
 
@@ -39,7 +39,7 @@ def weights_after(*scores):
     names = np.array(list("abc"[: len(scores)]))
     same, means = np.ones(len(names)), np.outer(AHEAD[1:], np.ones(len(names)))
     members = Members(names, same, same, np.transpose(scores), means, 0 * means)
-    return dict(Pool(members, Timeline.of(daily([1] * len(scores[0])))).weights)
+    return dict(Ensemble(members, Timeline.of(daily([1] * len(scores[0])))).weights)
 
 
 def test_a_member_far_behind_catches_up_once_it_forecasts_better():
@@ -66,14 +66,14 @@ def test_reports_logged_once_a_week_are_no_flood():
 
 
 @pytest.mark.parametrize("rates", [np.full(1500, 3), 1e6 * np.exp(-np.arange(120) / 30)])
-def test_neither_chance_nor_a_trend_passes_for_a_rhythm(rates):
-    factors = Rhythm.learn(np.random.default_rng(0).poisson(rates).astype(float)).factors
+def test_neither_chance_nor_a_trend_passes_for_a_seasonality(rates):
+    factors = Seasonality.learn(np.random.default_rng(0).poisson(rates).astype(float)).factors
     assert factors == pytest.approx(1, abs=0.08)
 
 
-def test_a_yearly_lull_is_expected_again():
+def test_a_yearly_holiday_is_expected_again():
     holiday = (np.arange(1461) % 365.25 - 200) // 14 == 0
     counts = np.random.default_rng(0).poisson(np.where(holiday, 4, 8)[:1200])
-    coming = Rhythm.learn(counts.astype(float)).factors[1200:1461]
+    coming = Seasonality.learn(counts.astype(float)).factors[1200:1461]
     assert coming[holiday[1200:]].mean() < 0.7
     assert coming[~holiday[1200:]].mean() == pytest.approx(1, abs=0.03)

@@ -17,7 +17,7 @@ from estimation.forecasting.members import (
     MOST_GROWTH,
     STEPS,
     Members,
-    log_chance,
+    log_probability,
 )
 from estimation.forecasting.timeline import Timeline
 
@@ -56,7 +56,7 @@ _GROUPS = np.select([_SLOPE > 0, _WANDERING > 0], ["trend", "recent_rate"], "ste
 LEVEL, BURST, SLOPE = range(3)
 
 
-def adaptive_rates(timeline: Timeline) -> Members:
+def filtered_rates(timeline: Timeline) -> Members:
     filters = _Filters(_first_rate(timeline), pace=min(max(SETTLED_DAYS / timeline.now, 1.0), FASTEST_PACE))
     gaps = np.diff(timeline.middles, append=timeline.now)
     cells = zip(timeline.counts, timeline.exposures, np.diff(timeline.edges), gaps, strict=True)
@@ -65,7 +65,7 @@ def adaptive_rates(timeline: Timeline) -> Members:
         said.append(filters.observe(count, exposure, width))
         filters.wait(gap)
     means, variances = np.swapaxes(said, 0, 1)
-    scores = log_chance(timeline.counts, means, np.expm1(variances), _DISPERSION)
+    scores = log_probability(timeline.counts, means, np.expm1(variances), _DISPERSION)
     return Members(_GROUPS, _PRIORS / _PRIORS.sum(), _DISPERSION, scores, filters.means(), filters.spreads())
 
 

@@ -10,7 +10,7 @@ from estimation.forecasting.distribution import count_quantile
 from estimation.models.names import model_names
 
 BASELINE_INTERVALS = 91
-RECIPE_MODELS = (*model_names("basic"), "hpp")
+BEST_AIC_MODELS = (*model_names("basic"), "hpp")
 # A curve that explodes has lost either way, and the scores stay finite.
 LARGEST_MEAN = 1e18
 
@@ -22,14 +22,14 @@ def baseline_mean(past: FaultData, horizon: float) -> float:
     return float((past.counts[first:].sum() + 0.5) / elapsed * horizon)
 
 
-class Recipe:
+class BestAicModel:
     """The papers' way: the model with the lowest AIC on the whole history. Each fit starts from the last."""
 
     def __init__(self) -> None:
         self._fits: list[Fit] = []
 
     def mean(self, past: FaultData, horizon: float) -> float:
-        self._fits = fit_all(past, RECIPE_MODELS, start=self._fits)
+        self._fits = fit_all(past, BEST_AIC_MODELS, start=self._fits)
         means = (one.expected(horizon) for one in self._fits if one.status != "failed")
         best = next((mean for mean in means if not math.isnan(mean)), past.total / past.end * horizon)
         return min(max(best, 0.0), LARGEST_MEAN)

@@ -23,7 +23,7 @@ _CHANCES = softmax(-(_NORMAL**2) / 2)
 _NEGLIGIBLE = 1e-5
 
 
-class Pool:
+class Ensemble:
     def __init__(self, members: Members, timeline: Timeline) -> None:
         weights = _weigh(members, timeline)
         by_group = {

@@ -13,28 +13,28 @@ HALF_LIFE_DAYS = 728
 QUIETEST_WEEKDAY = 0.02
 
 YEAR = 365.25
-LULL_DAYS = 14
-LULL_FACTOR = 0.6
-LULL_PRIOR = 0.75
-LULL_SURROUNDINGS = 28
+HOLIDAY_DAYS = 14
+HOLIDAY_FACTOR = 0.6
+HOLIDAY_PRIOR = 0.75
+HOLIDAY_SURROUNDINGS = 28
 
 # Further ahead than this, every day is taken to be an average one.
 DAYS_AHEAD = 53 * WEEK
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class Seasonality:
     factors: Floats
     """How busy each day is, from the first of the data on. An average day has 1."""
 
     @classmethod
-    def flat(cls) -> "Rhythm":
+    def flat(cls) -> "Seasonality":
         return cls(np.ones(0))
 
     @classmethod
-    def learn(cls, daily_counts: Floats) -> "Rhythm":
+    def learn(cls, daily_counts: Floats) -> "Seasonality":
         days = np.arange(len(daily_counts) + DAYS_AHEAD)
-        return cls(_weekdays(daily_counts)[days % WEEK] * _lull(daily_counts)[_day_of_year(days)])
+        return cls(_weekdays(daily_counts)[days % WEEK] * _holiday(daily_counts)[_day_of_year(days)])
 
     def elapsed(self, days: Floats) -> Floats:
         """The average days' worth of reporting from the start of the data until each time."""
@@ -63,25 +63,25 @@ def _weekdays(counts: Floats) -> Floats:
     return factors / factors.mean()
 
 
-def _lull(counts: Floats) -> Floats:
-    """A factor for each day of the year, averaged over where the lull may lie, if there is one."""
-    starts = np.arange(LULL_SURROUNDINGS, len(counts) - LULL_DAYS - LULL_SURROUNDINGS + 1)
+def _holiday(counts: Floats) -> Floats:
+    """A factor for each day of the year, averaged over where the holiday may lie, if there is one."""
+    starts = np.arange(HOLIDAY_SURROUNDINGS, len(counts) - HOLIDAY_DAYS - HOLIDAY_SURROUNDINGS + 1)
     until = np.append(0, np.cumsum(counts))
-    inside = until[starts + LULL_DAYS] - until[starts]
-    around = until[starts + LULL_DAYS + LULL_SURROUNDINGS] - until[starts - LULL_SURROUNDINGS]
-    if len(counts) < YEAR - LULL_SURROUNDINGS or not around.any():
+    inside = until[starts + HOLIDAY_DAYS] - until[starts]
+    around = until[starts + HOLIDAY_DAYS + HOLIDAY_SURROUNDINGS] - until[starts - HOLIDAY_SURROUNDINGS]
+    if len(counts) < YEAR - HOLIDAY_SURROUNDINGS or not around.any():
         return np.ones(int(YEAR))
-    share = LULL_DAYS / (LULL_DAYS + 2 * LULL_SURROUNDINGS)
+    share = HOLIDAY_DAYS / (HOLIDAY_DAYS + 2 * HOLIDAY_SURROUNDINGS)
     # Fortnights vary more than chance explains, and more so where they are busy.
     weights = 1 / (around + 5)
     excess = weights @ (inside - share * around) ** 2 / (weights @ around * share * (1 - share)) - 1
     dispersions = 1 + max(excess, 0) * around / around.mean()
-    evidence = inside * np.log(LULL_FACTOR) - around * np.log(1 - share * (1 - LULL_FACTOR))
+    evidence = inside * np.log(HOLIDAY_FACTOR) - around * np.log(1 - share * (1 - HOLIDAY_FACTOR))
     by_start = np.bincount(_day_of_year(starts), evidence / dispersions, int(YEAR))
     by_start[np.bincount(_day_of_year(starts), minlength=int(YEAR)) == 0] = -np.inf
-    chances = softmax(np.append(by_start + np.log(LULL_PRIOR / YEAR), np.log(1 - LULL_PRIOR)))[:-1]
-    within = np.sum([np.roll(chances, days) for days in range(LULL_DAYS)], axis=0)
-    factors = 1 - (1 - LULL_FACTOR) * within
+    chances = softmax(np.append(by_start + np.log(HOLIDAY_PRIOR / YEAR), np.log(1 - HOLIDAY_PRIOR)))[:-1]
+    within = np.sum([np.roll(chances, days) for days in range(HOLIDAY_DAYS)], axis=0)
+    factors = 1 - (1 - HOLIDAY_FACTOR) * within
     return factors / factors.mean()
 
 
