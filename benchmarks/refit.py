@@ -8,31 +8,31 @@ The repository must have been synced. The warm refit starts from the fits of the
 import argparse
 import statistics
 import time
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 from monitor.assessment.assess import assess
 from monitor.assessment.growth import StoredFits
 from monitor.settings.targets import Goals
-from monitor.stored import StoredTargets
+from monitor.targets.catalog import Catalog
 
 _REPEATS = 5
 
 
 def measure(name: str, state_dir: Path | None, window: str) -> None:
     goals = Goals(min_reliability=0.9, max_residual=10)
-    stored = StoredTargets(
-        None, state_dir, lambda one: one.model_copy(update={"window": window, "goals": goals})
-    )
-    subject, horizons = stored.find(name), stored.settings.horizon_days
-    _, last, series_at = stored.past(subject)
+    stored = Catalog(None, state_dir)
+    target, horizons = stored.find(name), stored.settings.horizon_days
+    target = replace(target, options=target.options.model_copy(update={"window": window, "goals": goals}))
+    _, last, series_at = stored.past(target)
     yesterday = series_at(last - timedelta(days=1))
     assert yesterday is not None
-    _, fits = assess(yesterday, subject.options, horizons)
+    _, fits = assess(yesterday, target.options, horizons)
 
     def seconds(start: StoredFits) -> float:
         began = time.process_time()
-        assess(subject.load(), subject.options, horizons, start)
+        assess(target.series(), target.options, horizons, start)
         return time.process_time() - began
 
     cold, warm = (statistics.median(seconds(start) for _ in range(_REPEATS)) for start in ((), fits))

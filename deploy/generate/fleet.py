@@ -29,16 +29,17 @@ def _counts() -> list[stat.Panel]:
     return [
         _count("Reliability dropped", "faults arrive faster than chance explains", "Reliability dropped"),
         _count("Goal not met", "a goal in relmon's settings is missed", "Goal not met"),
-        _count(
+        _count_where(
             "CI failing",
             f"a workflow has failed {CI_FAILURE_STREAK} or more times in a row on the default branch",
-            "CI failing",
+            "orange",
+            f"{_FLEET.select('relmon_ci_failure_streak')} >= {CI_FAILURE_STREAK}",
         ),
         _count("Worsening", "faults arrive more and more quickly", "Worsening"),
         _count(
             "Data trouble",
             "the data are stale, or reading or fitting them fails",
-            *("Stale", "Fit failed", "Sync failing"),
+            *("Stale", "Fit failed", "Sync failing", "No data"),
         ),
         _count(
             "Cannot tell",
@@ -50,12 +51,18 @@ def _counts() -> list[stat.Panel]:
 
 def _count(title: str, meaning: str, *labels: str) -> stat.Panel:
     by_label = {state.label: state for state in states(_FLEET).values()}
-    matching = " or ".join(f"group by (repo) ({by_label[label].condition})" for label in labels)
+    return _count_where(
+        title, meaning, by_label[labels[0]].color, *(by_label[one].condition for one in labels)
+    )
+
+
+def _count_where(title: str, meaning: str, color: str, *conditions: str) -> stat.Panel:
+    matching = " or ".join(f"group by (repo) ({condition})" for condition in conditions)
     # A zero only while relmon answers: silence must not look like good news.
     query = f"count({matching}) or 0 * count({_FLEET.select('relmon_target_info')})"
     return (
         panels.figures(title, f"Repositories in which {meaning}.", {"": query}, frame.NOT_SCRAPED)
-        .thresholds(panels.colors("text", (1, by_label[labels[0]].color)))
+        .thresholds(panels.colors("text", (1, color)))
         .height(4)
     )
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from deploy.generate.thresholds import CI_FAILURE_STREAK
+from monitor.presentation.status import STATES, state_name
 
 FAULT_SOURCES = 'source=~"issues|file"'
 
+_COLORS = {"alarm": "red", "warning": "orange", "unknown": "gray", "ok": "green"}
 # A day, and the hour that a change of the clocks can add.
 _BETWEEN_BACKFILLED_SAMPLES = "25h"
 
@@ -49,29 +50,15 @@ class State:
 
 
 def states(scope: Scope) -> dict[int, State]:
-    """By urgency, most urgent first. A target is in the first one whose condition it meets."""
-    select = scope.select
-
-    def trend(state: str) -> str:
-        return select("relmon_trend_state", f'state="{state}"') + " == 1"
-
-    fit, faults = select("relmon_fit_success"), select("relmon_faults_observed")
-    unreadable = f"{select('relmon_sync_success', FAULT_SOURCES)} == 0"
-    ordered = (
-        State("Reliability dropped", "red", f"{select('relmon_reliability_drop')} == 1"),
-        State("Goal not met", "orange", f"{select('relmon_goal_met')} == 0"),
-        State("CI failing", "orange", f"{select('relmon_ci_failure_streak')} >= {CI_FAILURE_STREAK}"),
-        State("Worsening", "orange", trend("worsening")),
-        State("Stale", "yellow", f"{fit} unless on (repo) {faults}"),
-        State("Fit failed", "yellow", f"{fit} == 0"),
-        State("Sync failing", "yellow", unreadable),
-        State("Syncing", "gray", f"{select('relmon_target_info')} unless on (repo) ({fit} or {unreadable})"),
-        State("No faults", "gray", f"{faults} == 0"),
-        State("Too few faults", "gray", trend("too_few_faults")),
-        State("Steady", "blue", trend("steady")),
-        State("Improving", "green", trend("improving")),
-    )
-    return {len(ordered) - place: state for place, state in enumerate(ordered)}
+    """relmon's own states, by urgency, most urgent first."""
+    return {
+        len(STATES) - place: State(
+            label.capitalize(),
+            _COLORS[level],
+            scope.select("relmon_target_state", f'state="{state_name(label)}"'),
+        )
+        for place, (label, level) in enumerate(STATES.items())
+    }
 
 
 def urgency(scope: Scope) -> str:

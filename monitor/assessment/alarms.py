@@ -1,8 +1,8 @@
 """The drop alarm's episodes, placed in time and beside releases."""
 
 from estimation.alarm import Drop, Sensitivity, drop_episodes
-from monitor.assessment.results import Alarm
-from monitor.series.series import Series
+from monitor.assessment.results import AlarmEpisode
+from monitor.series.series import TargetSeries
 
 _MOST_ALARMS = 20
 _DAYS_BEFORE = 14
@@ -10,11 +10,11 @@ _DAYS_BEFORE = 14
 _DAYS_AFTER = 4
 
 
-def recent_alarms(series: Series, sensitivity: Sensitivity) -> tuple[Alarm, ...]:
+def recent_alarms(series: TargetSeries, sensitivity: Sensitivity) -> tuple[AlarmEpisode, ...]:
     return tuple(_alarm(drop, series) for drop in drop_episodes(series.data, sensitivity)[-_MOST_ALARMS:])
 
 
-def _alarm(drop: Drop, series: Series) -> Alarm:
+def _alarm(drop: Drop, series: TargetSeries) -> AlarmEpisode:
     ends = series.data.time
 
     def start_of(interval: int) -> float:
@@ -23,7 +23,7 @@ def _alarm(drop: Drop, series: Series) -> Alarm:
     since = start_of(drop.onset)
     latest = min(since + _DAYS_AFTER, ends[drop.raised])
     near = [release for release in series.releases if since - _DAYS_BEFORE <= release.time <= latest]
-    return Alarm(
+    return AlarmEpisode(
         since=since,
         raised=start_of(drop.raised),
         until=None if drop.cleared is None else start_of(drop.cleared),

@@ -17,9 +17,9 @@ from monitor.assessment.alarms import recent_alarms
 from monitor.assessment.charts import charts
 from monitor.assessment.goals import advise, check_goals
 from monitor.assessment.growth import StoredFits
-from monitor.assessment.results import Assessment, Estimates, Outlook, Residual, Window
+from monitor.assessment.results import Assessment, Estimates, FittedWindow, HorizonForecast, ResidualEstimate
 from monitor.assessment.window import choose_window, obstacle_to
-from monitor.series.series import Series
+from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.settings.values import in_days
 
@@ -28,7 +28,7 @@ _ALARM_REASON = "Faults are arriving faster than before, which the growth curves
 
 
 def assess(
-    series: Series, options: TargetOptions, horizons: Mapping[str, float], stored: StoredFits = ()
+    series: TargetSeries, options: TargetOptions, horizons: Mapping[str, float], stored: StoredFits = ()
 ) -> tuple[Assessment, StoredFits]:
     """Also gives the fits for the next warm start. No faults is no evidence, and gets no estimates."""
     if series.data.total == 0:
@@ -53,10 +53,10 @@ def assess(
         intensity=forecaster.rate,
         outlooks=tuple(_outlook(forecaster, label, length) for label, length in horizons.items()),
         weights=dict(forecaster.over(max(horizons.values())).weights),
-        window=Window(
+        window=FittedWindow(
             start=data.end - window.end, length=window.end, faults=window.total, description=description
         ),
-        residual=Residual(
+        residual=ResidualEstimate(
             estimate=_finite(left.estimate),
             lower=_finite(left.lower),
             upper=_finite(left.upper),
@@ -77,7 +77,7 @@ def assess(
     return Assessment(facts=series.facts, estimates=estimates), [one.to_dict() for one in fits]
 
 
-def _with_today_completed(series: Series) -> FaultData:
+def _with_today_completed(series: TargetSeries) -> FaultData:
     """A covariate stands for its whole day's activity, so the rest of today is taken to be as usual."""
     data = series.data
     if not series.ends_today:
@@ -90,9 +90,9 @@ def _with_today_completed(series: Series) -> FaultData:
     return FaultData(data.time, data.faults, data.failure_at_end, covariates)
 
 
-def _outlook(forecaster: Forecaster, label: str, length: float) -> Outlook:
+def _outlook(forecaster: Forecaster, label: str, length: float) -> HorizonForecast:
     ahead = forecaster.over(length)
-    return Outlook(
+    return HorizonForecast(
         horizon=label,
         length=length,
         mean=ahead.mean,

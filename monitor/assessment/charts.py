@@ -8,8 +8,8 @@ from estimation.bins import is_daily
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit
 from estimation.forecasting import Forecaster
-from monitor.assessment.results import Charts, Curve, Fan
-from monitor.series.series import Series
+from monitor.assessment.results import Charts, Fan, Polyline
+from monitor.series.series import TargetSeries
 
 _OBSERVED_POINTS = 100
 _FITTED_POINTS = 50
@@ -21,7 +21,7 @@ _FAN_SHARES = np.array([1, 2, 3, 5, 7, 10, 14, 21, 28]) / 28
 
 
 def charts(
-    series: Series, window: FaultData, fits: Sequence[Fit], forecaster: Forecaster, ahead: float
+    series: TargetSeries, window: FaultData, fits: Sequence[Fit], forecaster: Forecaster, ahead: float
 ) -> Charts:
     """`fits` are ranked. The best of each family is drawn."""
     start = series.data.end - window.end
@@ -42,21 +42,21 @@ def charts(
     )
 
 
-def _observed(window: FaultData, start: float) -> Curve:
+def _observed(window: FaultData, start: float) -> Polyline:
     """Points spread over the window, and every one of the latest, which the forecast continues."""
     size = len(window)
     spread = np.linspace(0, size, _OBSERVED_POINTS).astype(int)
     kept = np.union1d(spread, np.arange(max(size - _OBSERVED_POINTS, 0), size))
     times, totals = np.append(0, window.time), np.append(0, window.counts.cumsum())
-    return Curve(name="observed", time=_rounded(start + times[kept]), value=_rounded(totals[kept]))
+    return Polyline(name="observed", time=_rounded(start + times[kept]), value=_rounded(totals[kept]))
 
 
-def _fitted(one: Fit, start: float, length: float) -> Curve:
+def _fitted(one: Fit, start: float, length: float) -> Polyline:
     times = np.linspace(0, length, _FITTED_POINTS)
     values = one.mean_value(times)
     finite = np.isfinite(values)
     name = f"{one.model} with {', '.join(one.covariates)}" if one.covariates else one.model
-    return Curve(name=name, time=_rounded(start + times[finite]), value=_rounded(values[finite]))
+    return Polyline(name=name, time=_rounded(start + times[finite]), value=_rounded(values[finite]))
 
 
 def _fan(forecaster: Forecaster, longest: float) -> Fan:
@@ -75,14 +75,14 @@ def _fan(forecaster: Forecaster, longest: float) -> Fan:
     )
 
 
-def _reliability(forecaster: Forecaster, longest: float) -> Curve:
+def _reliability(forecaster: Forecaster, longest: float) -> Polyline:
     """A busy project's chance is gone within hours, so the curve stops where a few faults are due."""
     ahead = min(longest, _FAULTS_DUE / forecaster.rate if forecaster.rate else longest) * _FAN_SHARES
     chances = [forecaster.over(float(length)).reliability for length in ahead]
-    return Curve(name="reliability", time=(0, *_rounded(ahead)), value=(1, *chances))
+    return Polyline(name="reliability", time=(0, *_rounded(ahead)), value=(1, *chances))
 
 
-def _bins(series: Series) -> tuple[Floats, list[int], bool]:
+def _bins(series: TargetSeries) -> tuple[Floats, list[int], bool]:
     data = series.data
     ends, totals = np.append(0, data.time), np.append(0, data.counts.cumsum())
     if data.failure_at_end.any():

@@ -1,17 +1,19 @@
 """Fits the growth models of both families, and reports each with the papers' own figures."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
 
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit_all, select_covariates
-from monitor.assessment.results import Effect, Model
+from monitor.assessment.results import Coefficient, ModelSummary
 
 StoredFits = Sequence[dict[str, Any]]
+
+log = logging.getLogger(__name__)
 
 _MOST_PI_MODELS = 5
 # With fewer, some mix of covariates matches the few faults by chance, and its coefficients run off.
@@ -24,9 +26,10 @@ def refit(window: FaultData, stored: StoredFits) -> list[Fit]:
     """The plain fits and then those with covariates, each best first, warm-started from the stored ones."""
     earlier = []
     for one in stored:
-        # A stored fit only saves time, so one that this version cannot use is passed over.
-        with suppress(ValueError):
+        try:
             earlier.append(Fit.from_dict(one))
+        except ValueError as error:
+            log.warning("A stored fit cannot be read, so its model starts cold: %s", error)
     plain = fit_all(window, start=[one for one in earlier if not one.covariates] or None)
     start = plain + [one for one in earlier if one.covariates]
     return plain + select_covariates(window, candidates=_candidates(window), start=start)
@@ -59,10 +62,10 @@ def ranked(fits: Sequence[Fit]) -> list[Fit]:
     )
 
 
-def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Model:
+def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> ModelSummary:
     """For a fit that did not fail."""
     reliabilities = {label: one.reliability(length) for label, length in horizons.items()}
-    return Model(
+    return ModelSummary(
         family="pi" if one.covariates else "nhpp",
         model=one.model,
         covariates=one.covariates,
@@ -77,8 +80,8 @@ def describe(one: Fit, window: FaultData, horizons: Mapping[str, float]) -> Mode
     )
 
 
-def _effect(one: Fit, name: str, window: FaultData) -> Effect:
-    return Effect(
+def _effect(one: Fit, name: str, window: FaultData) -> Coefficient:
+    return Coefficient(
         covariate=name,
         coefficient=one.coefficients[name],
         standard_error=one.standard_errors.get(name),

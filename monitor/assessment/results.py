@@ -1,25 +1,20 @@
 """What relmon says about one target. Gauges, pages, JSON and commands all read these.
 
 A `time` counts from the start of the series, in the assessment's `unit`. Nothing here is NaN or
-infinite, so the JSON is strict: what is unknown or unbounded is None.
+infinite, so the JSON is strict: what is unknown or unbounded is None. Field names are the JSON's.
 """
 
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
 from estimation.trend import TrendState
+from monitor.series.observations import Frozen, Observations, ReleaseMark
 
 Family = Literal["nhpp", "pi"]
 Outcome = Literal["met", "not_met", "cannot_tell"]
 
 
-class Result(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, protected_namespaces=())
-
-
-class Outlook(Result):
+class HorizonForecast(Frozen):
     """New faults within a horizon, with the 90% interval, and the chance of none."""
 
     horizon: str
@@ -30,7 +25,7 @@ class Outlook(Result):
     reliability: float
 
 
-class Window(Result):
+class FittedWindow(Frozen):
     """The stretch that growth models are fitted to."""
 
     start: float
@@ -39,7 +34,7 @@ class Window(Result):
     description: str
 
 
-class Residual(Result):
+class ResidualEstimate(Frozen):
     """With too few faults there is no `lower`. With a `lower` but no `upper`, there is no upper end."""
 
     estimate: float | None
@@ -49,7 +44,7 @@ class Residual(Result):
     reason: str
 
 
-class Alarm(Result):
+class AlarmEpisode(Frozen):
     """A spell of faults arriving faster than chance explains. It lasts while `until` is None."""
 
     since: float
@@ -59,7 +54,7 @@ class Alarm(Result):
     after_release: str | None
 
 
-class Effect(Result):
+class Coefficient(Frozen):
     """One more unit of the covariate multiplies the fault rate by exp(coefficient)."""
 
     covariate: str
@@ -74,7 +69,7 @@ class Effect(Result):
         return self.standard_error is not None and self.standard_error * self.typical_change <= 1
 
 
-class Model(Result):
+class ModelSummary(Frozen):
     """One fitted growth model, with its own figures as the papers define them."""
 
     family: Family
@@ -87,17 +82,17 @@ class Model(Result):
     total: float | None
     residual: float | None
     reliability: dict[str, float]
-    effects: tuple[Effect, ...]
+    effects: tuple[Coefficient, ...]
 
 
-class GoalCheck(Result):
+class GoalCheck(Frozen):
     goal: Literal["reliability", "residual"]
     outcome: Outcome
     value: float | None
     explanation: str
 
 
-class Advice(Result):
+class Advice(Frozen):
     """Times from now: 0 where the goal is met, None where it is not set or not within reach."""
 
     until_reliability: float | None
@@ -106,19 +101,13 @@ class Advice(Result):
     sentences: tuple[str, ...]
 
 
-class ReleaseMark(Result):
-    name: str
-    time: float
-    starts_line: bool
-
-
-class Curve(Result):
+class Polyline(Frozen):
     name: str
     time: tuple[float, ...]
     value: tuple[float, ...]
 
 
-class Fan(Result):
+class Fan(Frozen):
     """New faults between now and each time `ahead`: their mean and quantiles."""
 
     ahead: tuple[float, ...]
@@ -129,15 +118,15 @@ class Fan(Result):
     q95: tuple[float, ...]
 
 
-class Charts(Result):
+class Charts(Frozen):
     """Plot data, thinned so that a thousand targets fit in memory."""
 
-    observed: Curve
+    observed: Polyline
     """Cumulative faults of the window, from 0 at its start to now."""
-    fitted: tuple[Curve, ...]
+    fitted: tuple[Polyline, ...]
     """The best models' cumulative faults, from the window's start to the end of the fan."""
     fan: Fan
-    reliability: Curve
+    reliability: Polyline
     """The chance of no new fault against time ahead: as far as the fan, or until little chance is left."""
     bin_edges: tuple[float, ...]
     """Recent weeks for daily data, ending now; otherwise the data's intervals or equal bins."""
@@ -146,69 +135,38 @@ class Charts(Result):
     releases: tuple[ReleaseMark, ...]
 
 
-class Estimates(Result):
+class Estimates(Frozen):
     fitted_at: datetime
     fit_seconds: float
     iterations: int
     end: float
     """The time at which the data end, and the forecasts begin."""
     intensity: float
-    outlooks: tuple[Outlook, ...]
+    outlooks: tuple[HorizonForecast, ...]
     weights: dict[str, float]
-    window: Window
-    residual: Residual
+    window: FittedWindow
+    residual: ResidualEstimate
     trend: TrendState
-    alarms: tuple[Alarm, ...]
+    alarms: tuple[AlarmEpisode, ...]
     """Recent alarms, oldest first."""
     goals: tuple[GoalCheck, ...]
     advice: Advice | None
-    models: tuple[Model, ...]
+    models: tuple[ModelSummary, ...]
     """Both families, lowest AIC first. Failed fits are left out."""
     failed_models: tuple[str, ...]
     charts: Charts
 
     @property
-    def alarm(self) -> Alarm | None:
+    def alarm(self) -> AlarmEpisode | None:
         """The alarm that is on now."""
         return self.alarms[-1] if self.alarms and self.alarms[-1].until is None else None
 
-    def best(self, family: Family) -> Model | None:
+    def best(self, family: Family) -> ModelSummary | None:
         return next((model for model in self.models if model.family == family), None)
 
 
-class BranchHealth(Result):
-    """Finished CI runs of the last 28 days that passed or failed."""
-
-    runs: int
-    success_ratio: float
-    rerun_ratio: float
-    median_seconds: float | None
-
-
-class CiHealth(Result):
-    branches: dict[Literal["default", "other"], BranchHealth]
-    failure_streaks: dict[str, int]
-    """For each recently run workflow, its failures in a row on the default branch."""
-
-
-class Facts(Result):
-    """What was counted, with no model involved."""
-
-    as_of: datetime | None
-    """The moment that the data reach. None for a file without dates."""
-    start: date | None
-    """The day on which time 0 falls. None for a file without dates."""
-    unit: Literal["day", "time unit"]
-    faults_observed: int
-    faults_open: int | None = None
-    repair_seconds: float | None = None
-    ci: CiHealth | None = None
-    note: str | None = None
-    """How a file was read, or why no issue counts as a fault."""
-
-
-class Assessment(Result):
-    facts: Facts
+class Assessment(Frozen):
+    facts: Observations
     estimates: Estimates | None
     """None where there are no faults to learn from, or the fit failed."""
     fit_error: str | None = None

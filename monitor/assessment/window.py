@@ -6,16 +6,16 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from estimation.window import auto_window
-from monitor.assessment.results import ReleaseMark
 from monitor.formatting import counted, when
-from monitor.series.series import Series
+from monitor.series.observations import ReleaseMark
+from monitor.series.series import TargetSeries
 from monitor.settings.targets import Window, WindowRule
 from monitor.settings.values import in_days
 
 _WHOLE = "the whole history"
 
 
-def choose_window(series: Series, rule: Window) -> tuple[int, str]:
+def choose_window(series: TargetSeries, rule: Window) -> tuple[int, str]:
     """The window's first interval, and the window in words."""
     if obstacle := obstacle_to(rule, series):
         return 0, f"{_WHOLE}, as {obstacle}"
@@ -31,7 +31,7 @@ def choose_window(series: Series, rule: Window) -> tuple[int, str]:
     return first, _since_release(series, lines[first]) if first in lines else _since(series, first)
 
 
-def obstacle_to(rule: Window, series: Series) -> str | None:
+def obstacle_to(rule: Window, series: TargetSeries) -> str | None:
     """Why the rule cannot be applied to this series, if it cannot."""
     if not isinstance(rule, WindowRule):
         return None
@@ -44,11 +44,11 @@ def obstacle_to(rule: Window, series: Series) -> str | None:
     return None
 
 
-def _latest_match(series: Series, rule: WindowRule) -> ReleaseMark | None:
+def _latest_match(series: TargetSeries, rule: WindowRule) -> ReleaseMark | None:
     return next((one for one in reversed(series.releases) if fnmatchcase(one.name, rule.release or "")), None)
 
 
-def _by_rule(series: Series, rule: WindowRule) -> tuple[int, str]:
+def _by_rule(series: TargetSeries, rule: WindowRule) -> tuple[int, str]:
     if release := _latest_match(series, rule):
         return _interval_at(series, release.time), _since_release(series, release)
     if rule.since and series.facts.start:
@@ -59,18 +59,18 @@ def _by_rule(series: Series, rule: WindowRule) -> tuple[int, str]:
     return first, _since(series, first)
 
 
-def _interval_at(series: Series, time: float) -> int:
+def _interval_at(series: TargetSeries, time: float) -> int:
     """The interval in which that time falls, or the last one that has a width."""
     ends = series.data.time
     return int(min(np.searchsorted(ends, time, side="right"), np.searchsorted(ends, ends[-1])))
 
 
-def _since(series: Series, first: int) -> str:
+def _since(series: TargetSeries, first: int) -> str:
     if first == 0:
         return _WHOLE
     start = float(series.data.time[first - 1])
     return f"the {counted(series.data.end - start, series.facts.unit)} since {when(start, series.facts)}"
 
 
-def _since_release(series: Series, release: ReleaseMark) -> str:
+def _since_release(series: TargetSeries, release: ReleaseMark) -> str:
     return f"the time since release {release.name} ({when(release.time, series.facts)})"

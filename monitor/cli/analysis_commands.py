@@ -13,6 +13,7 @@ from monitor.cli.options import (
     Horizons,
     MaxResidual,
     MinReliability,
+    Question,
     Reading,
     StateDir,
     Window,
@@ -48,10 +49,10 @@ def fit(
 ) -> None:
     """Fit reliability growth models to a file, and rank them."""
     from monitor.cli.fit_table import compare_models, print_comparison
-    from monitor.cli.inquiry import read_file
     from monitor.cli.output import print_json
+    from monitor.cli.resolving import series_of_file
 
-    series = read_file(file, reading)
+    series = series_of_file(file, reading)
     comparison = compare_models(series.data, models, covariates, cumulative, method, future)
     if as_json:
         print_json({"data": series.facts.note, **comparison.to_dict()})
@@ -73,13 +74,13 @@ def forecast(
 ) -> None:
     """Show coming faults, faults left and release advice."""
     from monitor.cli.forecast_text import print_forecast
-    from monitor.cli.inquiry import Inquiry
     from monitor.cli.output import print_json
-    from monitor.documents import target_document
+    from monitor.cli.resolving import assessed, resolve
+    from monitor.presentation.json_views import target_document
 
-    target = Inquiry(
-        source, reading, config, state_dir, horizons, window, min_reliability, max_residual
-    ).answer()
+    target = assessed(
+        resolve(source, config, state_dir), reading, Question(horizons, window, min_reliability, max_residual)
+    )
     if as_json:
         print_json(target_document(target))
     else:
@@ -98,11 +99,11 @@ def backtest(
     """Score past forecasts against what then happened."""
     from estimation.forecasting import backtest as run_backtest
     from monitor.cli.backtest_table import print_backtest
-    from monitor.cli.inquiry import read_file
     from monitor.cli.output import print_json
+    from monitor.cli.resolving import series_of_file
     from monitor.errors import as_user_error
 
-    series = read_file(file, reading)
+    series = series_of_file(file, reading)
     with as_user_error():
         result = run_backtest(series.data, horizon, step, min_train)
     if as_json:
@@ -124,14 +125,14 @@ def report(
     state_dir: StateDir = None,
 ) -> None:
     """Write one self-contained page with plots."""
-    from monitor.cli.inquiry import Inquiry
     from monitor.cli.output import note, refuse_to_overwrite, write
+    from monitor.cli.resolving import assessed, resolve
     from monitor.web import report_html
 
     refuse_to_overwrite(output, inputs=(Path(source), config))
-    target = Inquiry(
-        source, reading, config, state_dir, horizons, window, min_reliability, max_residual
-    ).answer()
+    target = assessed(
+        resolve(source, config, state_dir), reading, Question(horizons, window, min_reliability, max_residual)
+    )
     write(report_html(target).encode(), output)
     note(f"Wrote {output}")
 
@@ -159,14 +160,14 @@ def gate(
     Goals that no flag gives come from the target's settings.
     """
     from monitor.cli.gate_decision import decide, markdown, print_decision
-    from monitor.cli.inquiry import Inquiry
     from monitor.cli.output import print_json, write
-    from monitor.documents import target_document
+    from monitor.cli.resolving import assessed, resolve
+    from monitor.presentation.json_views import target_document
 
     horizons = [horizon] if horizon else None
-    target = Inquiry(
-        source, reading, config, state_dir, horizons, window, min_reliability, max_residual
-    ).answer()
+    target = assessed(
+        resolve(source, config, state_dir), reading, Question(horizons, window, min_reliability, max_residual)
+    )
     decision = decide(target)
     if as_json:
         print_json({"outcome": decision.outcome, "reasons": decision.reasons, **target_document(target)})

@@ -1,14 +1,14 @@
 """A backtest's scores and latest forecasts, as tables."""
 
 from estimation.forecasting import Backtest
-from monitor.assessment.results import Facts
 from monitor.cli.output import print_table, say
 from monitor.formatting import amount, counted, when
+from monitor.series.observations import Observations
 
 _ROWS_SHOWN = 12
 
 
-def print_backtest(result: Backtest, facts: Facts) -> None:
+def print_backtest(result: Backtest, facts: Observations) -> None:
     ahead = counted(result.horizon, "interval")
     say(f"{counted(len(result.rows), 'forecast')} of the next {ahead}, each from its own past alone.")
     say()

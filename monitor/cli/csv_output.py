@@ -1,49 +1,46 @@
 """A series, or the CI runs behind it, as CSV on standard output."""
 
-import csv
-import io
-import math
-from collections.abc import Iterable, Sequence
+import pandas as pd
 
 from connectors.files.safe_csv import safe_cell
+from connectors.history import History
 from estimation.bins import is_daily
 from monitor.cli.output import note, print_text
-from monitor.formatting import when
+from monitor.formatting import moment, when
 from monitor.series.ci import branch_kind, seconds_of
-from monitor.series.series import Series
-from monitor.store import History
+from monitor.series.series import TargetSeries
+
+_RUN_COLUMNS = [
+    "id",
+    "created_at",
+    "workflow",
+    "event",
+    "branch",
+    "branch_kind",
+    "conclusion",
+    "attempt",
+    "seconds",
+]
 
 
-def print_series(series: Series) -> None:
-    """An empty cell is a day that was not observed."""
+def print_series(series: TargetSeries) -> None:
+    """Prints a row for each interval. An empty cell is a day that was not observed."""
     data, facts = series.data, series.facts
-    columns: dict[str, Iterable[str]]
     if facts.start and is_daily(data):
-        columns = {"date": [when(day, facts) for day in range(len(data))]}
+        table = pd.DataFrame({"date": [when(day, facts) for day in range(len(data))]})
     else:
-        columns = {"time": map(_number, data.time)}
-    columns["faults"] = map(_number, data.faults)
+        table = pd.DataFrame({"time": data.time})
+    table["faults"] = data.faults
     if data.failure_at_end.any():
-        columns["failure_at_end"] = map(_number, data.failure_at_end)
-    columns |= {safe_cell(name): map(_number, values) for name, values in data.covariates.items()}
-    _print_csv(list(columns), zip(*columns.values(), strict=True))
+        table["failure_at_end"] = data.failure_at_end
+    covariates = pd.DataFrame({safe_cell(name): values for name, values in data.covariates.items()})
+    _print_csv(pd.concat([table, covariates], axis="columns"))
     if series.ends_today and facts.as_of:
-        note(f"The last row is an unfinished day: the data reach {facts.as_of:%Y-%m-%d %H:%M} UTC.")
+        note(f"The last row is an unfinished day: the data reach {moment(facts.as_of)}.")
 
 
 def print_runs(history: History) -> None:
-    header = (
-        "id",
-        "created_at",
-        "workflow",
-        "event",
-        "branch",
-        "branch_kind",
-        "conclusion",
-        "attempt",
-        "seconds",
-    )
-    rows = (
+    rows = [
         (
             run.id,
             run.created_at.isoformat(),
@@ -51,18 +48,12 @@ def print_runs(history: History) -> None:
             branch_kind(run, history.repository.default_branch),
             safe_cell(run.conclusion or ""),
             run.attempt,
-            _number(seconds_of(run)),
+            seconds_of(run),
         )
         for run in history.runs
-    )
-    _print_csv(header, rows)
+    ]
+    _print_csv(pd.DataFrame(rows, columns=_RUN_COLUMNS))
 
 
-def _number(value: float | None) -> str:
-    return "" if value is None or math.isnan(value) else f"{value:.15g}"
-
-
-def _print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    print_text(text.getvalue())
+def _print_csv(table: pd.DataFrame) -> None:
+    print_text(table.to_csv(index=False, float_format="%.15g", lineterminator="\n"))

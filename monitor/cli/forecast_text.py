@@ -1,16 +1,17 @@
 """An assessment as text for a release manager."""
 
-from monitor.assessment.results import Estimates, Facts
+from monitor.assessment.results import Estimates
 from monitor.cli.output import print_table, say
-from monitor.formatting import amount, chance, counted, data_reach
-from monitor.snapshot import TargetState
-from monitor.verdict import residual_sentence, verdict
+from monitor.formatting import amount, chance, counted, data_reach, span
+from monitor.presentation.status import residual_sentence, status_of
+from monitor.series.observations import Observations
+from monitor.targets.target import Target
 
 OUTLOOK_HEADERS = ("in the next", "new faults", "90% range", "chance of none")
 
 
-def print_forecast(target: TargetState) -> None:
-    say(f"{target.name}: {verdict(target).sentence}", "bold")
+def print_forecast(target: Target) -> None:
+    say(f"{target.name}: {status_of(target).sentence}", "bold")
     if target.assessment:
         facts = target.assessment.facts
         say(f"{counted(facts.faults_observed, 'fault')} on record, {data_reach(facts)}.")
@@ -18,10 +19,10 @@ def print_forecast(target: TargetState) -> None:
             _print_estimates(target.estimates, facts)
 
 
-def outlook_rows(estimates: Estimates, facts: Facts) -> list[tuple[str, ...]]:
+def outlook_rows(estimates: Estimates, facts: Observations) -> list[tuple[str, ...]]:
     return [
         (
-            counted(o.length, facts.unit),
+            span(o.length, facts),
             amount(o.mean),
             f"{amount(o.lower)} to {amount(o.upper)}",
             chance(o.reliability),
@@ -30,7 +31,7 @@ def outlook_rows(estimates: Estimates, facts: Facts) -> list[tuple[str, ...]]:
     ]
 
 
-def _print_estimates(estimates: Estimates, facts: Facts) -> None:
+def _print_estimates(estimates: Estimates, facts: Observations) -> None:
     say()
     print_table(OUTLOOK_HEADERS, outlook_rows(estimates, facts))
     say()

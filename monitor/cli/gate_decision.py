@@ -8,8 +8,8 @@ from monitor.cli.forecast_text import OUTLOOK_HEADERS, outlook_rows
 from monitor.cli.output import say
 from monitor.errors import UserError
 from monitor.formatting import data_reach, printable
-from monitor.snapshot import TargetState
-from monitor.verdict import alarm_sentence, verdict
+from monitor.presentation.status import alarm_sentence, status_of
+from monitor.targets.target import Target
 
 # A goal that is missed settles it, even where another is in doubt.
 _EXIT_CODES: dict[Outcome, int] = {"not_met": 1, "cannot_tell": 3, "met": 0}
@@ -29,14 +29,14 @@ class Decision:
         return f"Release gate: {self.outcome.replace('_', ' ')}"
 
 
-def decide(target: TargetState) -> Decision:
+def decide(target: Target) -> Decision:
     goals = target.options.goals
     if goals.min_reliability is None and goals.max_residual is None:
         raise UserError(
             "There is no goal to check. Give --min-reliability, --max-residual, or goals in the settings."
         )
     if not (target.current and (estimates := target.estimates)):
-        return Decision("cannot_tell", [verdict(target).sentence])
+        return Decision("cannot_tell", [status_of(target).sentence])
     outcomes = {check.outcome for check in estimates.goals}
     reasons = [check.explanation for check in estimates.goals]
     if estimates.alarm:
@@ -50,13 +50,13 @@ def decide(target: TargetState) -> Decision:
     return Decision(next(outcome for outcome in _EXIT_CODES if outcome in outcomes), reasons)
 
 
-def print_decision(decision: Decision, target: TargetState) -> None:
+def print_decision(decision: Decision, target: Target) -> None:
     say(f"{decision.heading} ({_subtitle(target)})", "bold")
     for reason in decision.reasons:
         say(f"- {reason}")
 
 
-def markdown(decision: Decision, target: TargetState) -> str:
+def markdown(decision: Decision, target: Target) -> str:
     lines = [f"## {decision.heading}", "", f"For {_escaped(_subtitle(target))}.", ""]
     lines += [f"- {_escaped(reason)}" for reason in decision.reasons]
     if target.current and target.estimates:
@@ -66,7 +66,7 @@ def markdown(decision: Decision, target: TargetState) -> str:
     return "\n".join(lines) + "\n\n"
 
 
-def _subtitle(target: TargetState) -> str:
+def _subtitle(target: Target) -> str:
     return f"{target.name}, {data_reach(target.assessment.facts)}" if target.assessment else target.name
 
 

@@ -35,7 +35,7 @@ BugLabels = Annotated[
     ),
 ]
 File = Annotated[Path, Argument(metavar="FILE", help="Failure data, as CSV, TSV, xlsx or JSON.")]
-Target = Annotated[
+TargetName = Annotated[
     str,
     Argument(
         metavar="TARGET",
@@ -87,6 +87,16 @@ class Reading:
     timezone: Annotated[
         str | None, Option(metavar="ZONE", help="The zone in which days begin.  [default: UTC]")
     ] = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a command asks of a target, beyond its settings."""
+
+    horizons: list[str] | None = None
+    window: str | None = None
+    min_reliability: float | None = None
+    max_residual: float | None = None
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

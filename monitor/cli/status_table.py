@@ -2,8 +2,9 @@
 
 from monitor.cli.output import print_table, say
 from monitor.formatting import amount, chance, residual_range
-from monitor.snapshot import Snapshot, TargetState
-from monitor.verdict import URGENCY, headline_outlook, verdict
+from monitor.presentation.status import URGENCY, headline_forecast, status_of
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 
 _HEADERS = (
     "target",
@@ -17,7 +18,7 @@ _HEADERS = (
 
 
 def print_status(snapshot: Snapshot) -> None:
-    targets = sorted(snapshot.targets, key=lambda target: URGENCY.index(verdict(target).level))
+    targets = sorted(snapshot.targets, key=lambda target: URGENCY.index(status_of(target).level))
     print_table(_HEADERS, map(_row, targets), text_columns=(0, 1))
     remarks = [f"{target.name}: {remark}" for target in targets for remark in _remarks(target)]
     if remarks:
@@ -26,15 +27,15 @@ def print_status(snapshot: Snapshot) -> None:
         say(remark)
 
 
-def _row(target: TargetState) -> list[str]:
+def _row(target: Target) -> list[str]:
     row = [
         target.name,
-        verdict(target).label,
+        status_of(target).label,
         str(target.current.facts.faults_observed) if target.current else "-",
     ]
     if not (estimates := target.estimates):
         return [*row, "-", "-", "-", "-"]
-    outlook, left = headline_outlook(estimates), estimates.residual
+    outlook, left = headline_forecast(estimates), estimates.residual
     return [
         *row,
         outlook.horizon,
@@ -46,8 +47,8 @@ def _row(target: TargetState) -> list[str]:
     ]
 
 
-def _remarks(target: TargetState) -> list[str]:
-    said = verdict(target)
+def _remarks(target: Target) -> list[str]:
+    said = status_of(target)
     remarks = [said.sentence] if not target.estimates or said.level in ("alarm", "warning") else []
     errors = dict.fromkeys(source.error for source in target.sources.values() if source.error)
     return remarks + [error for error in errors if error not in said.sentence]

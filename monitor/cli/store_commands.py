@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from monitor.cli.options import AsJson, Config, StateDir, Target
+from monitor.cli.options import AsJson, Config, StateDir, TargetName
 from monitor.errors import UserError
 
 
@@ -14,10 +14,10 @@ def status(config: Config = None, state_dir: StateDir = None, as_json: AsJson = 
     """Show every target's state, from the store."""
     from monitor.cli.output import print_json
     from monitor.cli.status_table import print_status
-    from monitor.documents import fleet_document
-    from monitor.stored import StoredTargets
+    from monitor.presentation.json_views import fleet_document
+    from monitor.targets.catalog import Catalog
 
-    snapshot = StoredTargets(config, state_dir).snapshot()
+    snapshot = Catalog(config, state_dir).snapshot()
     if as_json:
         print_json(fleet_document(snapshot))
     else:
@@ -25,25 +25,25 @@ def status(config: Config = None, state_dir: StateDir = None, as_json: AsJson = 
 
 
 def series(
-    target: Target,
+    name: TargetName,
     runs: Annotated[bool, Option("--runs", help="Print the CI runs themselves, one a row.")] = False,
     config: Config = None,
     state_dir: StateDir = None,
 ) -> None:
     """Print a target's daily faults and covariates as CSV."""
     from monitor.cli.csv_output import print_runs, print_series
-    from monitor.stored import StoredTargets
+    from monitor.targets.catalog import Catalog
 
-    stored = StoredTargets(config, state_dir)
-    subject = stored.find(target)
+    catalog = Catalog(config, state_dir)
+    target = catalog.find(name)
     if runs:
-        print_runs(stored.history(subject))
+        print_runs(catalog.history(target))
     else:
-        print_series(subject.whole_series())
+        print_series(target.series())
 
 
 def backfill(
-    target: Target,
+    name: TargetName,
     days: Annotated[int, Option(min=1, help="How many days back.")] = 90,
     label: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Add a label, such as job=relmon. Repeatable.")
@@ -59,18 +59,18 @@ def backfill(
     Each day is assessed from its own past alone. Load the result with
     `promtool tsdb create-blocks-from openmetrics FILE DATA_FOLDER`.
     """
+    from monitor.cli.backfill import ends_of_days, open_metrics, past_assessments
     from monitor.cli.output import write
     from monitor.cli.progress import counting
-    from monitor.exporters.backfill import ends_of_days, open_metrics, past_assessments
-    from monitor.stored import StoredTargets
+    from monitor.targets.catalog import Catalog
 
     labels = dict(_label(text) for text in label or ())
-    stored = StoredTargets(config, state_dir)
-    subject = stored.find(target)
-    first, last, series_at = stored.past(subject)
-    moments = counting(ends_of_days(first, last, days, subject.options), "Assessing past days")
-    assessments = past_assessments(series_at, moments, subject.options, stored.settings.horizon_days)
-    write(open_metrics(assessments, labels | {"repo": subject.name}), output)
+    catalog = Catalog(config, state_dir)
+    target = catalog.find(name)
+    first, last, series_at = catalog.past(target)
+    moments = counting(ends_of_days(first, last, days, target.options), "Assessing past days")
+    assessments = past_assessments(series_at, moments, target.options, catalog.settings.horizon_days)
+    write(open_metrics(assessments, labels | {"repo": target.name}), output)
 
 
 def _label(text: str) -> tuple[str, str]:

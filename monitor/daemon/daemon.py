@@ -16,15 +16,15 @@ from monitor.daemon.worker import Worker
 from monitor.errors import UserError
 from monitor.exporters.endpoints import Published, with_endpoints
 from monitor.exporters.pushgateway import Pusher
-from monitor.feeds.demo import DemoFeed
-from monitor.feeds.files import FileFeed
-from monitor.feeds.github import GitHubFeed
-from monitor.feeds.subject import Feed, Subject
-from monitor.memory import Memory, is_demo
 from monitor.settings import Settings
-from monitor.snapshot import Snapshot
 from monitor.store import Store, StoreError
-from monitor.sync import Collector, Progress
+from monitor.sync import Progress, SyncService
+from monitor.targets.demo import DemoFeed
+from monitor.targets.files import FileFeed
+from monitor.targets.github import GitHubFeed
+from monitor.targets.result_cache import ResultCache, is_demo
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Feed, Target
 from monitor.web import pages
 
 log = logging.getLogger(__name__)
@@ -49,21 +49,21 @@ class Daemon:
         self._publisher = Worker("publishing", self._publish, self.stopping, lambda cpu: 0.1 + 15 * cpu)
         self._pushing = Worker("push", self._push, self.stopping, lambda cpu: 1.0)
         self._workers = (self._refitter, self._publisher, self._pushing)
-        self._collector = Collector(settings, store, self._on_data, progress)
+        self._sync = SyncService(settings, store, self._on_data, progress)
         self._feeds: Sequence[Feed] = (
             [DemoFeed(self._on_data)]
             if demo
-            else [GitHubFeed(self._collector, store), FileFeed(settings, self._on_data)]
+            else [GitHubFeed(self._sync, store), FileFeed(settings, self._on_data)]
         )
-        self._memory = Memory(store)
-        if demo and (last := self._memory.settings()) and not is_demo(last):
+        self._cache = ResultCache(store)
+        if demo and (last := self._cache.settings()) and not is_demo(last):
             raise UserError(f"{settings.state_dir} holds real targets. Give the demo a folder of its own.")
-        self._memory.save_settings(settings)
-        self._refits = Refits(self._memory, settings, self._refitter.wake)
+        self._cache.save_settings(settings)
+        self._refits = Refits(self._cache, settings, self._refitter.wake)
         self._pusher = Pusher()
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
         self._follow_at = 0.0
-        self._refits.follow(self._subjects(), settings)
+        self._refits.follow(self._targets(), settings)
         self._publish()
 
     @property
@@ -85,7 +85,7 @@ class Daemon:
         """One cycle, to its end."""
         for feed in self._feeds:
             feed.poll(self.stopping, once=True)
-        self._refits.follow(self._subjects(), self.settings)
+        self._refits.follow(self._targets(), self.settings)
         self._refits.advance(self.stopping.is_set)
         while self._refits.pending and not self.stopping.wait(0.01):
             self._refits.advance(self.stopping.is_set)
@@ -102,7 +102,7 @@ class Daemon:
         self.settings, self._settings_ok = settings, True
         self._schedule()
         try:
-            self._memory.save_settings(settings)
+            self._cache.save_settings(settings)
         except StoreError as error:
             log.warning("Commands that read the store still see the old settings. %s", error)
 
@@ -135,11 +135,11 @@ class Daemon:
                 **every,
             )
 
-    def _subjects(self) -> list[Subject]:
+    def _targets(self) -> list[Target]:
         """A file that bears a repository's name gives way, or its series would be there twice."""
-        by_name: dict[str, Subject] = {}
-        for subject in (subject for feed in self._feeds for subject in feed.subjects()):
-            by_name.setdefault(subject.name.casefold(), subject)
+        by_name: dict[str, Target] = {}
+        for target in (target for feed in self._feeds for target in feed.targets()):
+            by_name.setdefault(target.name.casefold(), target)
         return list(by_name.values())
 
     def _on_data(self) -> None:
@@ -150,7 +150,7 @@ class Daemon:
         if self._data_changed.is_set() and time.monotonic() >= self._follow_at:
             self._data_changed.clear()
             began = time.thread_time()
-            self._refits.follow(self._subjects(), self.settings)
+            self._refits.follow(self._targets(), self.settings)
             self._follow_at = time.monotonic() + min(30 * (time.thread_time() - began), 2)
         self._refits.advance(self.stopping.is_set)
         self._publisher.wake()
@@ -158,10 +158,10 @@ class Daemon:
             self._refitter.wake()
 
     def _take_snapshot(self) -> Snapshot:
-        usage = self._collector.usage()
+        usage = self._sync.usage()
         return Snapshot(
             taken_at=datetime.now(UTC),
-            targets=tuple(map(self._refits.state, self._subjects())),
+            targets=tuple(map(self._refits.assessed, self._targets())),
             interval_seconds=self.settings.interval.total_seconds(),
             quotas=usage.quota,
             requests=usage.requests,

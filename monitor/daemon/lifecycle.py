@@ -15,9 +15,9 @@ from monitor.daemon.server import listen_on, serve
 from monitor.errors import UserError
 from monitor.settings import Settings
 from monitor.settings.values import Address
-from monitor.snapshot import Snapshot
 from monitor.store import Store
 from monitor.sync import Progress
+from monitor.targets.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
 

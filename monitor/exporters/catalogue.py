@@ -10,11 +10,14 @@ from math import inf
 from typing import Any, Generic, Literal, TypeVar, get_args
 
 from estimation.trend import TrendState
-from monitor.assessment.results import BranchHealth, CiHealth, Estimates, Facts, Family, Model, Outlook
+from monitor.assessment.results import Estimates, Family, HorizonForecast, ModelSummary
+from monitor.presentation.status import state_name, status_of
+from monitor.series.observations import BranchHealth, CiHealth, Observations
 from monitor.settings.values import format_duration
-from monitor.snapshot import Snapshot, TargetState
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 
-Subject = TypeVar("Subject")
+Source = TypeVar("Source")
 Reading = float | None | Mapping[Any, float | None]
 
 DAY = 86_400
@@ -22,15 +25,15 @@ VERSION = version("relmon")
 
 
 @dataclass(frozen=True)
-class Metric(Generic[Subject]):
+class Metric(Generic[Source]):
     name: str
     help: str
-    read: Callable[[Subject], Reading]
+    read: Callable[[Source], Reading]
     labels: tuple[str, ...] = ()
     type: Literal["gauge", "counter"] = "gauge"
 
 
-def _by_horizon(name: str, help: str, read: Callable[[Outlook], float]) -> Metric[Estimates]:
+def _by_horizon(name: str, help: str, read: Callable[[HorizonForecast], float]) -> Metric[Estimates]:
     return Metric(name, help, lambda e: {o.horizon: read(o) for o in e.outlooks}, ("horizon",))
 
 
@@ -38,7 +41,7 @@ def _by_branch(name: str, help: str, read: Callable[[BranchHealth], float | None
     return Metric(name, help, lambda ci: {kind: read(h) for kind, h in ci.branches.items()}, ("branch_kind",))
 
 
-def _best_models(estimates: Estimates) -> list[Model]:
+def _best_models(estimates: Estimates) -> list[ModelSummary]:
     families: tuple[Family, ...] = ("nhpp", "pi")
     return [model for family in families if (model := estimates.best(family))]
 
@@ -58,7 +61,7 @@ def _time_to_goals(estimates: Estimates) -> Reading:
     return {"reliability": _seconds(advice.until_reliability), "residual": _seconds(advice.until_residual)}
 
 
-FACTS: tuple[Metric[Facts], ...] = (
+FACTS: tuple[Metric[Observations], ...] = (
     Metric(
         "relmon_faults_observed", "Faults in the whole history, today included.", lambda f: f.faults_observed
     ),
@@ -226,12 +229,18 @@ FIT: tuple[Metric[Estimates], ...] = (
     Metric("relmon_fit_iterations", "Iterations of the last fit, over all models.", lambda e: e.iterations),
 )
 
-TARGET: tuple[Metric[TargetState], ...] = (
+TARGET: tuple[Metric[Target], ...] = (
     Metric(
         "relmon_target_info",
         "1 for every target. Its kind is github, file or simulated.",
         lambda t: {t.kind: 1},
         ("kind",),
+    ),
+    Metric(
+        "relmon_target_state",
+        "1 for the state that the pages show.",
+        lambda t: {state_name(status_of(t).label): 1},
+        ("state",),
     ),
     Metric(
         "relmon_goal_min_reliability_ratio",

@@ -10,7 +10,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, ProcessCollector, genera
 from prometheus_client.exposition import gzip_accepted
 
 from monitor.exporters.exposition import render
-from monitor.snapshot import Snapshot
+from monitor.targets.snapshot import Snapshot
 
 _PROCESS = ProcessCollector(registry=None)
 

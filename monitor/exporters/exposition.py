@@ -9,7 +9,7 @@ from prometheus_client.metrics_core import Metric as Family
 from prometheus_client.registry import Collector
 
 from monitor.exporters.catalogue import CI, DAEMON, ESTIMATES, FACTS, FIT, TARGET, Metric
-from monitor.snapshot import Snapshot
+from monitor.targets.snapshot import Snapshot
 
 Labels = Mapping[str, str]
 Row = tuple[Labels, Any, float | None]

@@ -6,10 +6,10 @@ from itertools import takewhile
 from statistics import median
 from typing import Literal
 
+from connectors.history import History
 from connectors.records import Run
-from monitor.assessment.results import BranchHealth, CiHealth
+from monitor.series.observations import BranchHealth, CiHealth
 from monitor.series.series import FRESH_FOR
-from monitor.store import History
 
 FAILURES = ("failure", "timed_out", "startup_failure")
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from connectors.history import History
 from estimation.data import Floats
 from monitor.series.ci import FAILURES, seconds_of
 from monitor.series.days import Days
-from monitor.store import History
 
 
 class Covariate(NamedTuple):

@@ -19,17 +19,22 @@ def midnight(day: date, timezone: str) -> datetime:
     return datetime.combine(day, time(), ZoneInfo(timezone))
 
 
+def local_day(moment: datetime, timezone: str) -> date:
+    return moment.astimezone(ZoneInfo(timezone)).date()
+
+
 class Days:
     """From the day of `first` to the unfinished day of `now`. A day counts as 1 even where clocks change."""
 
     def __init__(self, first: datetime, now: datetime, timezone: str) -> None:
-        self.start, today = (
-            moment.astimezone(ZoneInfo(timezone)).date() for moment in (min(first, now), now)
-        )
+        self.start, today = local_day(min(first, now), timezone), local_day(now, timezone)
         self._now = now
         self._size = (today - self.start).days + 1
         days = (self.start + timedelta(days=offset) for offset in range(self._size + 1))
         self._edges = np.array([midnight(day, timezone).timestamp() for day in days])
+
+    def __len__(self) -> int:
+        return self._size
 
     def ends(self) -> Floats:
         ends = np.arange(1.0, self._size + 1)

@@ -8,11 +8,11 @@ import numpy as np
 from connectors.files.errors import ReadError
 from connectors.files.reader import read_faults
 from estimation.data import FaultData
-from monitor.assessment.results import Facts
 from monitor.errors import UserError
 from monitor.formatting import when
 from monitor.series.days import Days, midnight
-from monitor.series.series import Series
+from monitor.series.observations import Observations
+from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days
 
@@ -20,7 +20,7 @@ from monitor.settings.values import in_days
 _MOST_DAYS_AHEAD = 2
 
 
-def series_as_written(target: FileTarget) -> Series:
+def series_as_written(target: FileTarget) -> TargetSeries:
     """Every interval as the file gives it."""
     try:
         table = read_faults(target.file, target.read, target.bugs.rule, target.timezone)
@@ -30,17 +30,17 @@ def series_as_written(target: FileTarget) -> Series:
     data = FaultData(
         table.time * (in_days(unit) if unit else 1), table.faults, table.failure_at_end, table.covariates
     )
-    facts = Facts(
+    facts = Observations(
         as_of=midnight(table.start, target.timezone) + timedelta(days=data.end) if table.start else None,
         start=table.start,
         unit="day" if unit else "time unit",
         faults_observed=data.total,
         note=table.description,
     )
-    return Series(data, facts)
+    return TargetSeries(data, facts)
 
 
-def series_from_file(target: FileTarget) -> Series:
+def series_from_file(target: FileTarget) -> TargetSeries:
     """A file that was saved during its own last day knows only part of that day."""
     series = series_as_written(target)
     _refuse_an_empty_future(series, target)
@@ -55,10 +55,10 @@ def series_from_file(target: FileTarget) -> Series:
     )
     note = f"{series.facts.note} (the last day counts until the file was saved)"
     facts = series.facts.model_copy(update={"as_of": saved, "note": note})
-    return Series(FaultData(time, data.faults, None, data.covariates), facts, ends_today=True)
+    return TargetSeries(FaultData(time, data.faults, None, data.covariates), facts, ends_today=True)
 
 
-def _refuse_an_empty_future(series: Series, target: FileTarget) -> None:
+def _refuse_an_empty_future(series: TargetSeries, target: FileTarget) -> None:
     """A mistyped year, or rows filled in ahead with zeros, would count as a long time without faults."""
     if series.facts.as_of is None:
         return
@@ -73,7 +73,7 @@ def _refuse_an_empty_future(series: Series, target: FileTarget) -> None:
         )
 
 
-def series_until(series: Series, moment: datetime, time: float) -> Series | None:
+def series_until(series: TargetSeries, moment: datetime, time: float) -> TargetSeries | None:
     """The intervals that had ended by that moment, which is that time of the series."""
     intervals = int(np.searchsorted(series.data.time, time, side="right"))
     if intervals == 0 or series.data.time[intervals - 1] == 0:

@@ -4,35 +4,35 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import compress
 from statistics import median
 
+from connectors.history import History
 from connectors.records import Issue
 from estimation.data import FaultData
 from estimation.window import starts_release_line
-from monitor.assessment.results import Facts, ReleaseMark
 from monitor.series.ci import ci_health
 from monitor.series.covariates import daily_covariates
 from monitor.series.days import Days
-from monitor.series.series import Series
+from monitor.series.observations import Observations, ReleaseMark
+from monitor.series.reports import Reports
+from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
-from monitor.store import History
 
 _REPAIR_WINDOW = timedelta(days=90)
 _MOST_LABELS_SHOWN = 40
 
 
-def series_from_history(history: History, options: TargetOptions) -> Series:
+def series_from_history(history: History, options: TargetOptions) -> TargetSeries:
     """It ends where the issues were last synced: what came after is unknown, not quiet."""
     history = replace(history, coverage={s: c for s, c in history.coverage.items() if s in options.sources})
-    rule = options.bugs.rule
-    faults = [
-        issue for issue in history.issues if rule.is_fault(issue.labels, issue.type, issue.state_reason)
-    ]
     opened = [issue.created_at for issue in history.issues]
     now = max([history.coverage["issues"].until, *opened])
     days = Days(min([history.repository.created_at, *opened]), now, options.timezone)
-    counts = days.total(fault.created_at for fault in faults)
-    facts = Facts(
+    reports = Reports(history.issues, options.bugs.rule, days)
+    counts = reports.daily(reports.table.is_fault)
+    faults = list(compress(history.issues, reports.table.is_fault))
+    facts = Observations(
         as_of=now,
         start=days.start,
         unit="day",
@@ -52,7 +52,7 @@ def series_from_history(history: History, options: TargetOptions) -> Series:
         if not release.prerelease
     )
     data = FaultData(days.ends(), counts, covariates=daily_covariates(history, days))
-    return Series(data, facts, releases, ends_today=True)
+    return TargetSeries(data, facts, releases, ends_today=True)
 
 
 def history_until(history: History, moment: datetime) -> History:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from estimation.data import FaultData
-from monitor.assessment.results import Facts, ReleaseMark
+from monitor.series.observations import Observations, ReleaseMark
 
 # Long enough to ride out a weekend's outage. Past it, a forecast of "the next day" is about the past.
 FRESH_FOR = timedelta(days=2)
 
 
 @dataclass(frozen=True)
-class Series:
+class TargetSeries:
     data: FaultData
-    facts: Facts
+    facts: Observations
     releases: tuple[ReleaseMark, ...] = ()
     ends_today: bool = False
     """The last interval is a day that is not over yet."""

@@ -13,7 +13,7 @@ from pydantic import (
 from monitor.settings.github import GitHub
 from monitor.settings.section import LocalPath, Section
 from monitor.settings.serving import Pushgateway
-from monitor.settings.targets import FileTarget, Horizon, RepoTarget, Target, TargetOptions
+from monitor.settings.targets import AnyTarget, FileTarget, Horizon, RepoTarget, TargetOptions
 from monitor.settings.values import (
     Address,
     AnyCase,
@@ -61,18 +61,18 @@ class Settings(Section):
     """Where fits run."""
     defaults: TargetOptions = TargetOptions()
     """Keys that hold for every target that does not set them itself."""
-    targets: tuple[Target, ...] = ()
+    targets: tuple[AnyTarget, ...] = ()
     """What to watch: repositories, organisations and data files."""
 
     @field_validator("targets")
     @classmethod
-    def _apply_defaults(cls, targets: tuple[Target, ...], info: ValidationInfo) -> tuple[Target, ...]:
+    def _apply_defaults(cls, targets: tuple[AnyTarget, ...], info: ValidationInfo) -> tuple[AnyTarget, ...]:
         defaults = info.data.get("defaults", TargetOptions())
         return tuple(target.overlaid(defaults).overlaid(target) for target in targets)
 
     @field_validator("targets")
     @classmethod
-    def _distinct_file_names(cls, targets: tuple[Target, ...]) -> tuple[Target, ...]:
+    def _distinct_file_names(cls, targets: tuple[AnyTarget, ...]) -> tuple[AnyTarget, ...]:
         taken = {target.repo.casefold() for target in targets if isinstance(target, RepoTarget)}
         for label in (target.label for target in targets if isinstance(target, FileTarget)):
             if label.casefold() in taken:

@@ -80,7 +80,7 @@ class Goals(Section):
     """The most faults not yet found that you accept."""
 
 
-class Alarm(Section):
+class AlarmOptions(Section):
     sensitivity: Annotated[Literal["low", "normal", "high"], AnyCase] = "normal"
     """`low`, `normal` or `high`. Higher catches a rise sooner, and fires falsely more often."""
 
@@ -96,7 +96,7 @@ class TargetOptions(Section):
     """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
     goals: Goals = Goals()
     """What good enough means here. Goals drive alerts, release advice and `relmon gate`."""
-    alarm: Alarm = Alarm()
+    alarm: AlarmOptions = AlarmOptions()
     """The reliability-drop alarm."""
     sources: tuple[Annotated[Literal["issues", "commits", "runs", "releases"], AnyCase], ...] = (
         "issues",
@@ -148,7 +148,7 @@ def _target_kind(value: Any) -> str | None:
     return next((f"<{key}>" for key in ("repo", "org", "file") if key in keys), None)
 
 
-Target = Annotated[
+AnyTarget = Annotated[
     Annotated[RepoTarget, Tag("<repo>")]
     | Annotated[OrgTarget, Tag("<org>")]
     | Annotated[FileTarget, Tag("<file>")],

@@ -6,8 +6,8 @@ import weakref
 from collections.abc import Callable
 from dataclasses import replace
 
-from monitor.documents import fleet_document, target_document
-from monitor.snapshot import Snapshot
+from monitor.presentation.json_views import fleet_document, target_document
+from monitor.targets.snapshot import Snapshot
 
 
 def encoded(document: object) -> bytes:

@@ -9,8 +9,9 @@ from urllib.parse import parse_qsl
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from wsgiref.util import FileWrapper
 
-from monitor.documents import target_document
-from monitor.snapshot import Snapshot, TargetState
+from monitor.presentation.json_views import target_document
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 from monitor.web.api import FleetJson, encoded
 from monitor.web.badge import badge_svg
 from monitor.web.fleet import listing, similar_names
@@ -122,11 +123,11 @@ def _target_json(name: str, snapshot: Snapshot) -> _Reply:
     return _Reply(_JSON, encoded(problem), HTTPStatus.NOT_FOUND)
 
 
-def _find(snapshot: Snapshot, name: str) -> TargetState | None:
+def _find(snapshot: Snapshot, name: str) -> Target | None:
     return snapshot.find(name) or snapshot.find(name.removesuffix("/"))
 
 
-def _is_syncing(target: TargetState) -> bool:
+def _is_syncing(target: Target) -> bool:
     return target.assessment is None and not target.error
 
 

@@ -1,17 +1,17 @@
 """The SVG badge. It holds none of a user's text."""
 
-from monitor.snapshot import TargetState
-from monitor.verdict import Level, verdict
+from monitor.presentation.status import Level, status_of
+from monitor.targets.target import Target
 from monitor.web.templating import render
 
 _COLOURS: dict[Level, str] = {"alarm": "#c62f2f", "warning": "#a35c00", "unknown": "#646e7e", "ok": "#1b7f4b"}
 _NARROW_LETTERS = " ()fijlrt"
 
 
-def badge_svg(target: TargetState | None) -> str:
+def badge_svg(target: Target | None) -> str:
     if target is None:
         return _badge("reliability", "not found", "unknown")
-    said = verdict(target)
+    said = status_of(target)
     subject = "reliability (simulated)" if target.kind == "simulated" else "reliability"
     # With no sentence beside it, "no faults" would read as praise.
     state = "cannot tell" if said.level == "unknown" else said.label.removeprefix("reliability ")

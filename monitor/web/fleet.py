@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from monitor.snapshot import Snapshot, TargetState
-from monitor.verdict import URGENCY, Level, Verdict, verdict
+from monitor.presentation.status import URGENCY, Level, Status, status_of
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 
 PAGE_ROWS = 100
 
@@ -15,8 +16,8 @@ _LONGEST_COMPARED = 100
 
 @dataclass(frozen=True)
 class Row:
-    target: TargetState
-    verdict: Verdict
+    target: Target
+    verdict: Status
 
     @property
     def failing_sources(self) -> list[str]:
@@ -49,7 +50,7 @@ def listing(snapshot: Snapshot, search: str, level: str, page: str) -> Listing:
     """An unknown level means any, and a page that does not exist means the nearest that does."""
     words = search.casefold().split()
     found = [
-        Row(target, verdict(target))
+        Row(target, status_of(target))
         for target in snapshot.targets
         if all(word in target.name.casefold() for word in words)
     ]

@@ -1,11 +1,11 @@
 """Wording that only the pages need."""
 
 import math
-from datetime import UTC, datetime
 from itertools import pairwise
 
-from monitor.assessment.results import Charts, Facts
-from monitor.formatting import amount, chance, counted
+from monitor.assessment.results import Charts
+from monitor.formatting import amount, span
+from monitor.series.observations import Observations
 
 _MODELS = {
     "exp": "Exponential",
@@ -37,7 +37,6 @@ _METHODS = {
     "trend": "The recent rise or fall goes on",
     "growth_curve": "Faults run out along a growth curve",
 }
-_SECONDS_A_DAY = 86400
 
 
 def model_title(name: str) -> str:
@@ -52,7 +51,7 @@ def method_title(name: str) -> str:
     return _METHODS.get(name, name)
 
 
-def bins_title(charts: Charts, facts: Facts) -> str:
+def bins_title(charts: Charts, facts: Observations) -> str:
     """The last bin is left aside: it may be a day that is not over."""
     if charts.bins_are_weeks:
         return "Faults each week"
@@ -64,26 +63,6 @@ def bins_title(charts: Charts, facts: Facts) -> str:
 
 def between(lower: float, upper: float) -> str:
     return amount(lower) if lower == upper else f"{amount(lower)} to {amount(upper)}"
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("day", _SECONDS_A_DAY), ("hour", 3600), ("minute", 60)):
-        if seconds >= length:
-            return counted(seconds / length, unit)
-    return counted(seconds, "second")
-
-
-def span(length: float, facts: Facts) -> str:
-    return duration(length * _SECONDS_A_DAY) if facts.unit == "day" else counted(length, facts.unit)
-
-
-def moment(at: datetime) -> str:
-    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
-
-
-def share(part: float) -> str:
-    """0% and 100% only where they are exact."""
-    return f"{part:.0%}" if part in (0, 1) else chance(part)
 
 
 def faults_left(residual: float | None) -> str:

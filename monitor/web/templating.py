@@ -7,7 +7,8 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from monitor import formatting, verdict
+from monitor import formatting
+from monitor.presentation import status
 from monitor.web import phrases
 
 _STATIC = files("monitor.web") / "static"
@@ -31,7 +32,7 @@ _TEMPLATES.globals.update(
     style=Markup(_STYLE),
     policy=POLICY,
     icon=f"data:image/svg+xml;base64,{_ICON}",
-    headline_outlook=verdict.headline_outlook,
+    headline_forecast=status.headline_forecast,
 )
 _TEMPLATES.filters.update(
     amount=formatting.amount,
@@ -44,13 +45,13 @@ _TEMPLATES.filters.update(
     bins_title=phrases.bins_title,
     change=phrases.change,
     covariate_title=phrases.covariate_title,
-    duration=phrases.duration,
+    duration=formatting.duration,
     faults_left=phrases.faults_left,
     method_title=phrases.method_title,
     model_title=phrases.model_title,
-    moment=phrases.moment,
-    share=phrases.share,
-    span=phrases.span,
+    moment=formatting.moment,
+    share=formatting.share,
+    span=formatting.span,
 )
 
 

@@ -1,23 +1,25 @@
 """The HTML pages."""
 
-from monitor.assessment.results import Estimates, Facts
-from monitor.snapshot import Snapshot, TargetState
-from monitor.verdict import URGENCY, residual_sentence, verdict
+from monitor.assessment.results import Estimates
+from monitor.presentation.status import URGENCY, residual_sentence, status_of
+from monitor.series.observations import Observations
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 from monitor.web.fleet import Listing
 from monitor.web.links import Links
 from monitor.web.plots import figures, strips
 from monitor.web.templating import render
 
 
-def report_html(target: TargetState) -> str:
+def report_html(target: Target) -> str:
     """A target's page as one file, which needs no server."""
     return repository_html(target, links=None)
 
 
-def repository_html(target: TargetState, links: Links | None) -> str:
+def repository_html(target: Target, links: Links | None) -> str:
     facts = target.assessment.facts if target.assessment else None
     estimates = target.estimates
-    said = verdict(target)
+    said = status_of(target)
     cause = _cause(target, said.sentence)
     return render(
         "repository.html",
@@ -47,13 +49,13 @@ def not_found_html(name: str | None, suggestions: list[str], links: Links) -> st
     return render("not_found.html", links=links, name=name, suggestions=suggestions)
 
 
-def _cause(target: TargetState, sentence: str) -> str:
+def _cause(target: Target, sentence: str) -> str:
     """The error or the list of labels that ends a verdict, which is too long for large type."""
     causes = (target.error, target.assessment.facts.note if target.assessment else None)
     return next((cause for cause in causes if cause and sentence.endswith(cause)), "")
 
 
-def _figures(target: TargetState, estimates: Estimates, facts: Facts) -> dict[str, object]:
+def _figures(target: Target, estimates: Estimates, facts: Observations) -> dict[str, object]:
     now = "end of data" if target.kind == "file" else "now"
     with_covariates = estimates.best("pi")
     return {

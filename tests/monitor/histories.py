@@ -5,11 +5,13 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 
 from connectors.batch import Coverage
+from connectors.history import History
 from connectors.records import Issue, Repository, Run
 from estimation import FaultData
-from monitor.assessment.results import Facts, ReleaseMark
-from monitor.series.series import Series
-from monitor.store import History
+from monitor.series.observations import Observations, ReleaseMark
+from monitor.series.series import TargetSeries
+from monitor.settings import TargetOptions
+from monitor.targets.target import Target
 
 START = datetime(2026, 3, 1, tzinfo=UTC)
 
@@ -50,12 +52,19 @@ def history(until, coverage=None, **records):
 
 def daily_series(counts, releases=None, covariates=None):
     data = FaultData(np.arange(1, len(counts) + 1), counts, covariates=covariates)
-    facts = Facts(as_of=datetime.now(UTC), start=date(2026, 3, 1), unit="day", faults_observed=data.total)
+    facts = Observations(
+        as_of=datetime.now(UTC), start=date(2026, 3, 1), unit="day", faults_observed=data.total
+    )
     marks = tuple(
         ReleaseMark(name=tag, time=time, starts_line=tag.endswith(".0"))
         for tag, time in (releases or {}).items()
     )
-    return Series(data, facts, marks)
+    return TargetSeries(data, facts, marks)
+
+
+def target_of(series=None, **fields):
+    usual = {"key": "github:1", "name": "acme/widget", "kind": "github", "options": TargetOptions()}
+    return Target(**usual | {"sources": {}, "read": lambda _: series, "revision": 1} | fields)
 
 
 def decaying_counts(days=150, total=300, seed=1):

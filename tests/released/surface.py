@@ -13,12 +13,12 @@ import estimation
 from connectors.github.quota import Quota
 from monitor.assessment.assess import assess
 from monitor.cli.app import app
-from monitor.documents import target_document
 from monitor.exporters import catalogue
 from monitor.exporters.exposition import render
+from monitor.presentation.json_views import target_document
 from monitor.settings.keys import all_keys
 from monitor.store import Store
-from monitor.stored import StoredTargets
+from monitor.targets.catalog import Catalog
 from tests.daemons import ROOT, relmon
 
 HERE = Path(__file__).parent
@@ -37,11 +37,13 @@ def upgraded(store, folder):
 
 def assessed_afresh(state_dir):
     """The store's targets as they were when it was written, by today's methods, with a daemon's own state."""
-    stored = StoredTargets(None, state_dir)
+    stored = Catalog(None, state_dir)
     snapshot, targets = stored.snapshot(), []
     for target in snapshot.targets:
-        assessment, _ = assess(stored.find(target.name).load(), target.options, stored.settings.horizon_days)
-        targets.append(target.model_copy(update={"stale": False, "assessment": assessment}))
+        assessment, _ = assess(
+            stored.find(target.name).series(), target.options, stored.settings.horizon_days
+        )
+        targets.append(replace(target, stale=False, assessment=assessment))
     quota = Quota(4990, 5000, datetime(2027, 1, 1, tzinfo=UTC))
     daemon = {
         "quotas": {"core": quota},

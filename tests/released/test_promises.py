@@ -5,8 +5,10 @@ import json
 
 import pytest
 
+from estimation.fitting import Fit
+from monitor.assessment.assess import assess
 from monitor.store.schema import MIGRATIONS
-from monitor.stored import StoredTargets
+from monitor.targets.catalog import Catalog
 from tests.daemons import Scrape, relmon
 from tests.released.surface import (
     FIRST_STORE,
@@ -43,7 +45,7 @@ def test_a_store_of_each_format_opens_whole(version, tmp_path):
     state_dir = upgraded(HERE / f"store-{version}", tmp_path)
     targets = json.loads(relmon("status", "--json", "--state-dir", state_dir).stdout)["targets"]
     assert len(targets) == 2
-    stored = StoredTargets(None, state_dir)
+    stored = Catalog(None, state_dir)
     for target in targets:
         recorded = list(
             csv.DictReader((state_dir / f"{target['name'].partition('/')[2]}.csv").read_text().splitlines())
@@ -51,4 +53,8 @@ def test_a_store_of_each_format_opens_whole(version, tmp_path):
         read = csv.DictReader(relmon("series", target["name"], "--state-dir", state_dir).stdout.splitlines())
         assert [{column: row[column] for column in recorded[0]} for row in read] == recorded
         assert target["facts"]["faults_observed"] == sum(int(row["faults"]) for row in recorded)
-        assert stored.fits(stored.find(target["name"]))
+        found = stored.find(target["name"])
+        fits = stored.fits(found)
+        assert len([Fit.from_dict(one) for one in fits]) >= 11
+        warm, cold = (assess(found.series(), found.options, {"7d": 7}, start)[0] for start in (fits, ()))
+        assert warm.estimates.iterations < cold.estimates.iterations

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import count, takewhile
 
-from monitor.assessment.results import Facts
+from monitor.series.observations import Observations
 
 Tick = tuple[float, str]
 
@@ -49,7 +49,7 @@ def chance_axis() -> Axis:
     return Axis(0, 1, [(share, f"{share:.0%}") for share in (0, 0.25, 0.5, 0.75, 1)])
 
 
-def time_axis(low: float, high: float, facts: Facts) -> Axis:
+def time_axis(low: float, high: float, facts: Observations) -> Axis:
     if facts.start is None:
         step = _round_step((high - low) / _MOST_TICKS)
         return Axis(low, high, _number_ticks(low, high, step), f"{facts.unit}s from the start")
@@ -58,7 +58,7 @@ def time_axis(low: float, high: float, facts: Facts) -> Axis:
     return Axis(low, high, [((day - start).days, text) for day, text in _round_dates(first, last)])
 
 
-def ahead_axis(longest: float, facts: Facts) -> Axis:
+def ahead_axis(longest: float, facts: Observations) -> Axis:
     if facts.unit == "day":
         for name, unit, steps in _SPAN_UNITS:
             for step in steps:

@@ -5,11 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from monitor.assessment.results import Curve, Estimates, Facts, Model
-from monitor.formatting import amount, chance, counted, percent, when
+from monitor.assessment.results import Estimates, ModelSummary, Polyline
+from monitor.formatting import amount, chance, counted, percent, span, when
+from monitor.series.observations import Observations
 from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
-from monitor.web.phrases import between, shortened, span
+from monitor.web.phrases import between, shortened
 from monitor.web.plots.axes import ahead_axis, chance_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot, Point
 
@@ -23,7 +24,7 @@ _LONGEST_HEADING = 14
 _SMOOTH_POINTS = 80
 
 
-def history(estimates: Estimates, facts: Facts, now: str) -> Plot:
+def history(estimates: Estimates, facts: Observations, now: str) -> Plot:
     """The window's cumulative faults, the best fitted curves and the forecast."""
     charts, window = estimates.charts, estimates.window
     top = window.faults + max(charts.fan.q95[-1], charts.fan.mean[-1])
@@ -41,7 +42,7 @@ def history(estimates: Estimates, facts: Facts, now: str) -> Plot:
     return plot
 
 
-def close_up(estimates: Estimates, facts: Facts, now: str) -> Plot | None:
+def close_up(estimates: Estimates, facts: Observations, now: str) -> Plot | None:
     """The end of `history`, magnified. None where the forecast is already large enough there."""
     fan, observed = estimates.charts.fan, estimates.charts.observed
     ahead = fan.ahead[-1]
@@ -61,12 +62,12 @@ def close_up(estimates: Estimates, facts: Facts, now: str) -> Plot | None:
     return plot
 
 
-def fitted_curves(estimates: Estimates) -> list[tuple[Model, Curve]]:
+def fitted_curves(estimates: Estimates) -> list[tuple[ModelSummary, Polyline]]:
     best = [model for model in (estimates.best("nhpp"), estimates.best("pi")) if model]
     return [pair for pair in zip(best, estimates.charts.fitted, strict=True) if pair[1].time]
 
 
-def arrivals(estimates: Estimates, facts: Facts) -> Plot:
+def arrivals(estimates: Estimates, facts: Observations) -> Plot:
     """Faults in each week or interval, with the alarms."""
     edges, counts = estimates.charts.bin_edges, estimates.charts.bin_counts
     plot = Plot(
@@ -90,7 +91,7 @@ def arrivals(estimates: Estimates, facts: Facts) -> Plot:
     return plot
 
 
-def reliability(estimates: Estimates, facts: Facts, goals: Goals) -> Plot:
+def reliability(estimates: Estimates, facts: Observations, goals: Goals) -> Plot:
     """The chance of no new fault against the horizon."""
     curve = estimates.charts.reliability
     longest = curve.time[-1]
@@ -116,11 +117,11 @@ def reliability(estimates: Estimates, facts: Facts, goals: Goals) -> Plot:
     return plot
 
 
-def _points(curve: Curve) -> list[Point]:
+def _points(curve: Polyline) -> list[Point]:
     return list(zip(curve.time, curve.value, strict=True))
 
 
-def _draw_future(plot: Plot, estimates: Estimates, facts: Facts, now: str) -> None:
+def _draw_future(plot: Plot, estimates: Estimates, facts: Observations, now: str) -> None:
     fan, end = estimates.charts.fan, estimates.end
 
     def totals(new_faults: Sequence[float]) -> list[Point]:
@@ -140,7 +141,7 @@ def _draw_observed(plot: Plot, estimates: Estimates, points: Sequence[Point]) ->
     plot.dot("latest", estimates.end, faults, f"{counted(faults, 'fault')} so far")
 
 
-def _mark_releases(plot: Plot, estimates: Estimates, facts: Facts) -> None:
+def _mark_releases(plot: Plot, estimates: Estimates, facts: Observations) -> None:
     """Names go first to those near an alarm, then to those that start a release line, latest first."""
     suspects = {alarm.after_release for alarm in estimates.alarms}
     releases = [release for release in estimates.charts.releases if plot.x.holds(release.time)]
@@ -151,7 +152,7 @@ def _mark_releases(plot: Plot, estimates: Estimates, facts: Facts) -> None:
         plot.mark("release", release.time, shortened(release.name, _LONGEST_HEADING), hint)
 
 
-def _forecast_in_words(estimates: Estimates, facts: Facts) -> str:
+def _forecast_in_words(estimates: Estimates, facts: Observations) -> str:
     fan = estimates.charts.fan
     return (
         f"Forecast: about {amount(fan.mean[-1])} more in {span(fan.ahead[-1], facts)} "

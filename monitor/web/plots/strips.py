@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitor.assessment.results import Effect, Estimates, Model
+from monitor.assessment.results import Coefficient, Estimates, ModelSummary
 
 _SPARK_BARS = 26
 _LEADING_MODELS = 3
@@ -24,7 +24,7 @@ class Strip:
 class EffectRow:
     """Factors on the fault rate for one typical rise, with the 90% interval where there is one."""
 
-    effect: Effect
+    effect: Coefficient
     factor: float
     interval: tuple[float, float] | None
     strip: Strip
@@ -32,7 +32,7 @@ class EffectRow:
 
 @dataclass(frozen=True)
 class ModelRow:
-    model: Model
+    model: ModelSummary
     behind: float
     """Its AIC less the best model's."""
     leads: bool
@@ -62,7 +62,7 @@ def share_found(estimates: Estimates) -> Strip | None:
     return Strip(*(100 * found / (found + more) for more in (left.estimate, left.upper, left.lower)))
 
 
-def ranking(models: Sequence[Model]) -> list[ModelRow]:
+def ranking(models: Sequence[ModelSummary]) -> list[ModelRow]:
     rows = []
     for index, model in enumerate(models):
         better_of_family = sum(other.family == model.family for other in models[:index])
@@ -70,7 +70,7 @@ def ranking(models: Sequence[Model]) -> list[ModelRow]:
     return rows
 
 
-def effect_rows(effects: Sequence[Effect]) -> list[EffectRow]:
+def effect_rows(effects: Sequence[Coefficient]) -> list[EffectRow]:
     """The strips share one logarithmic scale, with no effect in the middle."""
     logs = [_log_effect(effect) for effect in effects]
     reach = 1.1 * max((abs(value) for three in logs for value in three), default=0) or 1
@@ -85,7 +85,7 @@ def effect_rows(effects: Sequence[Effect]) -> list[EffectRow]:
     ]
 
 
-def _log_effect(effect: Effect) -> list[float]:
+def _log_effect(effect: Coefficient) -> list[float]:
     margin = _NORMAL_90 * (effect.standard_error or 0)
     return [
         max(

@@ -193,3 +193,14 @@ def test_help_imports_nothing_heavy():
     packages = {line.rpartition("|")[2].strip().partition(".")[0] for line in imports.splitlines()}
     assert "typer" in packages
     assert not packages & {"numpy", "scipy", "pandas", "pydantic", "github", "matplotlib"}
+
+
+def test_a_horizon_of_a_minute_is_worded_as_one(cli, daily_file):
+    said = cli("forecast", daily_file([0, 1] * 5 + [0] * 50), "--horizon", "1m").out
+    assert "under 0.001 in the next 1 minute" in said
+
+
+def test_a_bad_flag_is_named_for_a_target_that_looks_like_a_file(cli, daily_file, tmp_path):
+    (tmp_path / "c.yaml").write_text(f"targets: [{{file: {daily_file([1, 2, 1])}, name: acme/security.txt}}]")
+    refused = cli("forecast", "acme/security.txt", "--horizon", "soon", "--config", "c.yaml")
+    assert (refused.code, "--horizon" in refused.err, "no file" in refused.err) == (2, True, False)

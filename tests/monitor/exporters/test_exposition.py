@@ -4,19 +4,18 @@ from math import inf
 from monitor.assessment.assess import assess
 from monitor.exporters.exposition import render
 from monitor.settings import TargetOptions
-from monitor.snapshot import Snapshot, SourceState, TargetState
+from monitor.store import SourceHealth
+from monitor.targets.snapshot import Snapshot
 from tests.daemons import Scrape
-from tests.monitor.histories import daily_series, steady_counts
+from tests.monitor.histories import daily_series, steady_counts, target_of
 
 NOW = datetime.now(UTC)
 
 
 def scrape_of(counts, name="acme/widget", stale=False):
     assessment, _ = assess(daily_series(counts), TargetOptions(), {"7d": 7.0})
-    sources = {"issues": SourceState(ok=False, last_success=NOW), "runs": SourceState(ok=None)}
-    target = TargetState(
-        name=name, kind="github", options=TargetOptions(), sources=sources, stale=stale, assessment=assessment
-    )
+    sources = {"issues": SourceHealth(ok=False, last_success=NOW), "runs": SourceHealth(ok=None)}
+    target = target_of(name=name, sources=sources, stale=stale, assessment=assessment)
     return Scrape(render(Snapshot(NOW, (target,))).decode())
 
 
@@ -40,6 +39,7 @@ def test_a_target_with_no_faults_is_not_perfectly_reliable():
 def test_stale_data_leave_only_the_health_gauges():
     assert names_about_the_target(scrape_of(steady_counts(), stale=True)) == {
         "relmon_target_info",
+        "relmon_target_state",
         "relmon_sync_success",
         "relmon_last_sync_timestamp_seconds",
         "relmon_fit_success",

@@ -1,6 +1,6 @@
 """Targets in every state, assessed by the real pipeline."""
 
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -8,18 +8,20 @@ import numpy as np
 
 from estimation.data import FaultData
 from monitor.assessment.assess import assess
-from monitor.assessment.results import Facts
-from monitor.feeds.simulation import PROJECTS, simulate
 from monitor.series.from_history import series_from_history
-from monitor.series.series import Series
+from monitor.series.observations import Observations
+from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
-from monitor.snapshot import Snapshot, SourceState, TargetState
+from monitor.store import SourceHealth
+from monitor.targets.simulation import PROJECTS, simulate
+from monitor.targets.snapshot import Snapshot
+from tests.monitor.histories import target_of
 
 TODAY = datetime(2026, 6, 15, tzinfo=UTC)
 NOW = TODAY + timedelta(hours=15)
 HORIZONS = {"1d": 1, "7d": 7, "28d": 28}
-READ = SourceState(ok=True, last_success=NOW)
-FAILING = SourceState(ok=False, error="GitHub refused the token.")
+READ = SourceHealth(ok=True, last_success=NOW)
+FAILING = SourceHealth(ok=False, error="GitHub refused the token.")
 MARKUP = """<script>document.title='run'</script>"'><img src=x> $a^{b$ {{ 7*7 }} &amp;"""
 
 
@@ -29,7 +31,7 @@ def project(name):
 
 def assessed(one):
     series = series_from_history(simulate(one, TODAY, NOW), one.options)
-    return TargetState(
+    return target_of(
         name=one.name,
         kind="simulated",
         options=one.options,
@@ -44,9 +46,9 @@ def simulated(name):
 
 
 def undated(data, horizons):
-    facts = Facts(as_of=None, start=None, unit="time unit", faults_observed=data.total)
-    assessment, _ = assess(Series(data, facts), TargetOptions(), {f"{one:g}": one for one in horizons})
-    return TargetState(
+    facts = Observations(as_of=None, start=None, unit="time unit", faults_observed=data.total)
+    assessment, _ = assess(TargetSeries(data, facts), TargetOptions(), {f"{one:g}": one for one in horizons})
+    return target_of(
         name="bench.csv", kind="file", options=TargetOptions(), sources={"file": READ}, assessment=assessment
     )
 
@@ -58,7 +60,7 @@ def exact_times():
 
 
 def changed(target, **fields):
-    return target.model_copy(update=fields)
+    return replace(target, **fields) if is_dataclass(target) else target.model_copy(update=fields)
 
 
 def with_facts(target, **fields):
@@ -72,8 +74,8 @@ def with_estimates(target, **fields):
 
 
 def bare(name, issues=None):
-    sources = {"issues": issues or SourceState(ok=None)}
-    return TargetState(name=name, kind="github", options=TargetOptions(), sources=sources)
+    sources = {"issues": issues or SourceHealth(ok=None)}
+    return target_of(name=name, kind="github", options=TargetOptions(), sources=sources)
 
 
 @cache
@@ -82,7 +84,7 @@ def with_markup():
     target = assessed(replace(project("regression"), name=MARKUP, releases={-480: "<script>", -9: MARKUP}))
     ci = changed(target.assessment.facts.ci, failure_streaks={MARKUP: 3})
     target = with_facts(target, ci=ci, note=f"Note {MARKUP}")
-    return changed(target, sources={"issues": READ, "runs": SourceState(ok=False, error=f"Error {MARKUP}")})
+    return changed(target, sources={"issues": READ, "runs": SourceHealth(ok=False, error=f"Error {MARKUP}")})
 
 
 @cache

@@ -6,14 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitor.assessment.results import Alarm, Curve, Facts
+from monitor.assessment.results import AlarmEpisode, Polyline
+from monitor.series.observations import Observations
 from monitor.settings.targets import Goals
 from monitor.web.plots import figures
 from monitor.web.plots.axes import ahead_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot
 from tests.monitor.web.examples import changed, simulated
 
-DATED = Facts(as_of=None, start=date(2024, 1, 1), unit="day", faults_observed=1)
+DATED = Observations(as_of=None, start=date(2024, 1, 1), unit="day", faults_observed=1)
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
 
 
@@ -54,7 +55,7 @@ def test_beside_a_window_of_years_the_fan_gets_a_close_up():
 def test_bars_have_the_counts_and_those_of_an_alarm_stand_out():
     estimates, facts = parts("busy")
     edges, counts = estimates.charts.bin_edges, estimates.charts.bin_counts
-    alarm = Alarm(since=edges[-3], raised=edges[-2], until=None, rate_factor=3, after_release=None)
+    alarm = AlarmEpisode(since=edges[-3], raised=edges[-2], until=None, rate_factor=3, after_release=None)
     plot = figures.arrivals(changed(estimates, alarms=(alarm,)), facts)
     assert [round(bar[0][1]) for bar in drawn(plot, "bar")] == list(counts[:-2])
     assert [round(bar[0][1]) for bar in drawn(plot, "bar alarmed")] == list(counts[-2:])
@@ -62,7 +63,7 @@ def test_bars_have_the_counts_and_those_of_an_alarm_stand_out():
 
 def test_the_reliability_curve_is_exact_between_points_for_a_constant_rate():
     estimates, facts = parts("quiet")
-    curve = Curve(name="reliability", time=(0, 1, 4), value=(1, math.exp(-1), math.exp(-4)))
+    curve = Polyline(name="reliability", time=(0, 1, 4), value=(1, math.exp(-1), math.exp(-4)))
     charts = changed(estimates.charts, reliability=curve)
     [line] = drawn(figures.reliability(changed(estimates, charts=charts), facts, Goals()), "chance")
     assert [y for _, y in line] == pytest.approx([math.exp(-x) for x, _ in line], abs=1e-3)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from estimation.data import FaultData
-from monitor.assessment.results import Effect, Model, Residual
-from monitor.verdict import verdict
+from monitor.assessment.results import Coefficient, ModelSummary, ResidualEstimate
+from monitor.presentation.status import status_of
 from monitor.web import report_html
 from tests.monitor.web.examples import (
     MARKUP,
@@ -29,7 +29,7 @@ def named(name):
 
 def test_every_page_opens_with_its_verdict_and_shows_no_raw_value():
     for target in every_state():
-        said, text = verdict(target), page_of(target).text
+        said, text = status_of(target), page_of(target).text
         opening = text[: text.index(said.sentence)]
         assert len(opening) < 2 * len(target.name + said.label) + 60
         assert not re.search(r"\b(None|nan|inf)\b(?! of its)|\de[+-]\d", text)
@@ -76,7 +76,7 @@ def test_goals_and_advice_are_shown():
     [(900, True, "About 777 faults left"), (900, False, "suggest 50 to 900"), (None, False, "50 or more")],
 )
 def test_only_a_trusted_residual_is_given_as_a_number(upper, trusted, words):
-    left = Residual(estimate=777, lower=50, upper=upper, trusted=trusted, reason="The reason.")
+    left = ResidualEstimate(estimate=777, lower=50, upper=upper, trusted=trusted, reason="The reason.")
     page = page_of(with_estimates(simulated("brand-new"), residual=left))
     assert words in page.text
     assert "The reason." in page.text
@@ -85,15 +85,17 @@ def test_only_a_trusted_residual_is_given_as_a_number(upper, trusted, words):
 
 @pytest.mark.parametrize(("estimate", "explained"), [(1, True), (500, False)])
 def test_a_forecast_above_the_faults_left_is_explained(estimate, explained):
-    left = Residual(estimate=estimate, lower=0, upper=900, trusted=True, reason="")
+    left = ResidualEstimate(estimate=estimate, lower=0, upper=900, trusted=True, reason="")
     text = page_of(with_estimates(simulated("busy"), residual=left)).text
     assert ("The forecast expects more" in text) == explained
 
 
 def with_effect(**fields):
-    effect = Effect(covariate=MARKUP, typical_change=2, **fields)
+    effect = Coefficient(covariate=MARKUP, typical_change=2, **fields)
     fit = {"status": "converged", "limit": None, "aic": 1, "total": None, "residual": None, "reliability": {}}
-    model = Model(family="pi", model="exp", covariates=(MARKUP,), cumulative=False, effects=(effect,), **fit)
+    model = ModelSummary(
+        family="pi", model="exp", covariates=(MARKUP,), cumulative=False, effects=(effect,), **fit
+    )
     target = exact_times()
     charts = changed(target.estimates.charts, fitted=target.estimates.charts.fitted[:1])
     return page_of(with_estimates(target, models=(model,), charts=charts))

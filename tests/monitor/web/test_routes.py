@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from monitor.documents import fleet_document, target_document
+from monitor.presentation.json_views import fleet_document, target_document
 from tests.monitor.web.examples import FAILING, bare, changed, every_state, simulated, snapshot
 from tests.monitor.web.reading import Page
 

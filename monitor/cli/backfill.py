@@ -11,9 +11,8 @@ from monitor.assessment.growth import StoredFits
 from monitor.assessment.results import Assessment
 from monitor.exporters.catalogue import CI, ESTIMATES, FACTS
 from monitor.exporters.exposition import Families, Labels, Row, families
-from monitor.feeds.subject import local_day
-from monitor.series.days import midnight
-from monitor.series.series import Series
+from monitor.series.days import local_day, midnight
+from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 
 # Prometheus keeps about this much in memory, and blocks must not overlap it.
@@ -22,14 +21,14 @@ _HEAD_BLOCK = timedelta(hours=3)
 
 def ends_of_days(first: datetime, last: datetime, days: int, options: TargetOptions) -> list[datetime]:
     """The last second of each of the latest whole days between the two."""
-    today = local_day(min(last, datetime.now(UTC) - _HEAD_BLOCK), options)
-    days = min(days, (today - local_day(first, options)).days)
+    today = local_day(min(last, datetime.now(UTC) - _HEAD_BLOCK), options.timezone)
+    days = min(days, (today - local_day(first, options.timezone)).days)
     midnights = (midnight(today - timedelta(days=back), options.timezone) for back in reversed(range(days)))
     return [moment.astimezone(UTC) - timedelta(seconds=1) for moment in midnights]
 
 
 def past_assessments(
-    series_at: Callable[[datetime], Series | None],
+    series_at: Callable[[datetime], TargetSeries | None],
     moments: Iterable[datetime],
     options: TargetOptions,
     horizons: Mapping[str, float],

@@ -1,28 +1,34 @@
 """The JSON that the pages and the commands give out."""
 
-from dataclasses import asdict
 from typing import Any
 
-from monitor.snapshot import Snapshot, TargetState
-from monitor.verdict import verdict
+from monitor.presentation.status import status_of
+from monitor.store import SourceHealth
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 
 Document = dict[str, Any]
 
 
-def target_document(target: TargetState, with_charts: bool = False) -> Document:
-    estimates = target.estimates
+def target_document(target: Target, with_charts: bool = False) -> Document:
+    estimates, status = target.estimates, status_of(target)
     left_out = set() if with_charts else {"charts"}
     return {
         "name": target.name,
         "kind": target.kind,
         "url": target.url,
-        "verdict": asdict(verdict(target)),
+        "verdict": {"level": status.level, "label": status.label, "sentence": status.sentence},
         "stale": target.stale,
-        "sources": {name: source.model_dump(mode="json") for name, source in target.sources.items()},
+        "sources": {name: _source_document(source) for name, source in target.sources.items()},
         "facts": target.assessment.facts.model_dump(mode="json") if target.assessment else None,
         "estimates": estimates.model_dump(mode="json", exclude=left_out) if estimates else None,
         "fit_error": target.assessment.fit_error if target.assessment else None,
     }
+
+
+def _source_document(source: SourceHealth) -> Document:
+    last_success = source.last_success and source.last_success.isoformat().replace("+00:00", "Z")
+    return {"ok": source.ok, "last_success": last_success, "error": source.error}
 
 
 def fleet_document(snapshot: Snapshot) -> Document:

@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from connectors.batch import Coverage
+from connectors.history import History
 from connectors.records import Commit, Issue, Release, Repository, Run
 from monitor.settings import TargetOptions
 from monitor.settings.targets import Goals
-from monitor.store import History
 
 _RUN_RETENTION_DAYS = 90
 _BRANCH = "main"

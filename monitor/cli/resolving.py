@@ -1,0 +1,168 @@
+"""From a command's FILE or TARGET to a target with a fresh assessment: resolve, apply the flags, assess."""
+
+import math
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from connectors.files.options import ReadOptions
+from monitor.assessment.assess import assess
+from monitor.assessment.growth import StoredFits
+from monitor.assessment.window import obstacle_to
+from monitor.cli.options import Question, Reading
+from monitor.cli.output import note
+from monitor.errors import UserError
+from monitor.series.from_file import series_as_written
+from monitor.series.series import TargetSeries
+from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
+from monitor.settings.loader import checked_flag
+from monitor.settings.targets import LONGEST_HORIZON, Goals
+from monitor.settings.values import format_duration, in_days, parse_duration
+from monitor.store import NoStoreError
+from monitor.targets.catalog import Catalog, UnknownTargetError
+from monitor.targets.files import read_file, unread_file
+from monitor.targets.freshness import with_assessment
+from monitor.targets.target import Target
+
+Options = TypeVar("Options", bound=TargetOptions)
+
+_DATA_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json")
+_MOST_SPANS_AHEAD = 1000
+
+
+class Resolved(NamedTuple):
+    target: Target
+    settings: Settings
+    catalog: Catalog | None = None
+    """None for a file that was named by its path."""
+
+
+def series_of_file(path: Path, reading: Reading) -> TargetSeries:
+    """Every interval as the file gives it."""
+    return _announced(series_as_written(_with_reading(FileTarget(file=path), reading)))
+
+
+def resolve(source: str, config: Path | None, state_dir: Path | None) -> Resolved:
+    """The file at that path, or else the target of that name."""
+    path = Path(source)
+    if path.exists() and not path.is_dir():
+        settings = load_settings(Flags(config=config))
+        return Resolved(
+            unread_file(FileTarget(file=path, name=path.name[:200], **dict(settings.defaults))), settings
+        )
+    try:
+        catalog = Catalog(config, state_dir)
+        return Resolved(catalog.find(source), catalog.settings, catalog)
+    except (NoStoreError, UnknownTargetError) as error:
+        detail = "" if path.suffix.lower() in _DATA_ENDINGS else f" {error}"
+        raise UserError(f"There is no file {path}.{detail}") from None
+
+
+def with_flags(resolved: Resolved, reading: Reading, question: Question) -> Target:
+    """The target under the options that the command's flags give."""
+    options = _with_question(_with_reading(resolved.target.options, reading), question)
+    if not isinstance(options, FileTarget):
+        return replace(resolved.target, options=options)
+    target = read_file(options)
+    if resolved.catalog is None:
+        if target.error:
+            raise UserError(target.error)
+        _announced(target.series())
+    return target
+
+
+def assessed(resolved: Resolved, reading: Reading, question: Question) -> Target:
+    target = with_flags(resolved, reading, question)
+    if target.revision is None:
+        return target
+    series, options, catalog = target.series(), target.options, resolved.catalog
+    if question.window and (obstacle := obstacle_to(options.window, series)):
+        raise UserError(
+            f"--window: {obstacle}. Give auto, all, a date, a length such as 90d, or a tag pattern."
+        )
+    lengths: Collection[float] = resolved.settings.horizon_days.values()
+    if question.horizons:
+        lengths = [_parse_horizon(text, series) for text in question.horizons]
+        options = options.changed("goals", horizon=timedelta(days=lengths[0]))
+    elif catalog is None:
+        own_scale = _horizons_in_own_unit(series)
+        lengths = own_scale or _horizons_within(series, list(lengths))
+        if own_scale and "horizon" not in options.goals.model_fields_set:
+            options = options.changed("goals", horizon=timedelta(days=own_scale[1]))
+    horizons = {_label(length, series): length for length in sorted(lengths)}
+    fits: StoredFits = catalog.fits(target) if catalog else ()
+    assessment, _ = assess(series, options, horizons, fits)
+    return with_assessment(replace(target, options=options), assessment, resolved.settings.interval)
+
+
+def _announced(series: TargetSeries) -> TargetSeries:
+    note(series.facts.note or "")
+    return series
+
+
+def _with_question(options: Options, question: Question) -> Options:
+    for key in ("min_reliability", "max_residual"):
+        if (value := getattr(question, key)) is not None:
+            options = options.changed("goals", **{key: checked_flag(Goals, key, value)})
+    if question.window is not None:
+        window = checked_flag(TargetOptions, "window", _window_rule(question.window))
+        options = options.model_copy(update={"window": window})
+    return options
+
+
+def _with_reading(options: Options, reading: Reading) -> Options:
+    if reading.bug_labels:
+        options = options.changed("bugs", labels=tuple(reading.bug_labels))
+    if reading.bug_types:
+        options = options.changed("bugs", types=tuple(reading.bug_types))
+    changes: dict[str, object] = {}
+    if reading.timezone:
+        changes["timezone"] = checked_flag(TargetOptions, "timezone", reading.timezone)
+    if isinstance(options, FileTarget) and reading.read != ReadOptions():
+        changes["read"] = reading.read
+    return options.model_copy(update=changes)
+
+
+def _window_rule(text: str) -> str | dict[str, str]:
+    if text in ("auto", "all"):
+        return text
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return {"since": text}
+    return {"last": text} if re.fullmatch(r"\d+[dw]", text) else {"release": text}
+
+
+def _parse_horizon(text: str, series: TargetSeries) -> float:
+    try:
+        length = float(text) if re.fullmatch(r"[\d.]+(e\d)?", text) else in_days(parse_duration(text))
+    except ValueError as error:
+        raise UserError(f"--horizon: {error}.") from None
+    longest = in_days(LONGEST_HORIZON)
+    if series.facts.unit != "day":
+        longest = min(max(longest, _MOST_SPANS_AHEAD * series.data.end), timedelta.max.days)
+    if not 1e-6 <= length <= longest:
+        raise UserError(f"--horizon {text}: give more than 0 and at most {longest:g} {series.facts.unit}s.")
+    return length
+
+
+def _horizons_within(series: TargetSeries, lengths: list[float]) -> list[float]:
+    """Seventeen weeks of testing say little about the next twenty-eight."""
+    return lengths[:2] + [length for length in lengths[2:] if length <= series.data.end]
+
+
+def _horizons_in_own_unit(series: TargetSeries) -> list[float]:
+    """For times in CPU seconds, say, 1, 7 and 28 mean nothing: round shares of the whole do."""
+    data = series.data
+    if series.facts.unit == "day" or (np.median(data.widths) == 1 and not data.failure_at_end.any()):
+        return []
+    unit = 10.0 ** math.floor(math.log10(data.end / 50))
+    return [unit, 5 * unit, 20 * unit]
+
+
+def _label(length: float, series: TargetSeries) -> str:
+    is_timed = series.facts.unit == "day" and length >= in_days(timedelta(seconds=1))
+    return format_duration(timedelta(days=length)) if is_timed else f"{length:g}"

@@ -1,0 +1,119 @@
+"""The targets as commands see them: from the store, whether or not a daemon is running on it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+
+from connectors.history import History
+from monitor.assessment.assess import assess
+from monitor.assessment.growth import StoredFits
+from monitor.errors import UserError, suggestion
+from monitor.series.days import Days, midnight
+from monitor.series.from_file import series_until
+from monitor.series.from_history import history_until, series_from_history
+from monitor.series.series import TargetSeries
+from monitor.settings import FileTarget, Flags, RepoTarget, Settings, load_settings
+from monitor.settings.values import parse_repo_name
+from monitor.store import NoStoreError, Store
+from monitor.sync import read_watched
+from monitor.targets.demo import DemoFeed
+from monitor.targets.files import read_file
+from monitor.targets.freshness import with_assessment
+from monitor.targets.github import repository_targets
+from monitor.targets.result_cache import ResultCache, is_demo
+from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
+
+_NAMES_SHOWN = 10
+
+
+class UnknownTargetError(UserError):
+    """Neither the settings nor the store know that name."""
+
+
+class Catalog:
+    """Every target of a settings file or, where that has none, of the daemon's last run."""
+
+    def __init__(self, config: Path | None, state_dir: Path | None) -> None:
+        self.settings = load_settings(Flags(config=config, state_dir=state_dir))
+        self._state_dir = self.settings.state_dir
+        last = None if self.settings.targets else self._cache.settings()
+        self._is_demo = last is not None and is_demo(last)
+        if last:
+            targets = tuple(target.overlaid(self.settings.defaults) for target in last.targets)
+            self.settings = last.overlaid(self.settings).model_copy(update={"targets": targets})
+
+    def snapshot(self) -> Snapshot:
+        cache, settings = self._cache, self.settings
+        targets = []
+        for target in self._repositories(settings) + [read_file(file) for file in self._files]:
+            cached = cache.assessment(target, settings)
+            assessment = cached.assessment if cached else None
+            # Unlike the store, a file can change while no daemon runs.
+            series = target.series() if target.kind == "file" and target.revision else None
+            if series and not (cached and cached.series_digest == series.digest()):
+                assessment, _ = assess(series, target.options, settings.horizon_days, cache.fits(target))
+            targets.append(with_assessment(target, assessment, settings.interval))
+        return Snapshot(datetime.now(UTC), tuple(targets))
+
+    def find(self, name: str) -> Target:
+        """The target of that name. Also a repository by a former name or a link, or no longer watched."""
+        if file := next((one for one in self._files if one.label.casefold() == name.casefold()), None):
+            return read_file(file)
+        with suppress(ValueError):
+            name = parse_repo_name(name)
+        repository = self._store.find(name)
+        name = repository.name if repository else name
+        watched = self._repositories(self.settings)
+        if repository and not any(target.name == name for target in watched):
+            unwatched = RepoTarget(repo=name, **dict(self.settings.defaults))
+            watched = self._repositories(self.settings.model_copy(update={"targets": (unwatched,)}))
+        for target in watched:
+            if target.name.casefold() == name.casefold():
+                return target
+        known = [target.name for target in watched] + [file.label for file in self._files]
+        hint = suggestion(name, known) or (f" It has {', '.join(known[:_NAMES_SHOWN])}." if known else "")
+        raise UnknownTargetError(f"The store in {self._state_dir} has no target {name!r}.{hint}")
+
+    def fits(self, target: Target) -> StoredFits:
+        with suppress(NoStoreError):
+            return self._cache.fits(target)
+        return ()
+
+    def history(self, target: Target) -> History:
+        repository = self._store.find(target.name) if target.kind == "github" else None
+        if repository is None:
+            raise UserError(f"{target.name} is not a repository that has been synced.")
+        return self._store.history(repository.id)
+
+    def past(self, target: Target) -> tuple[datetime, datetime, Callable[[datetime], TargetSeries | None]]:
+        """When the target's data begin and end, and its series as they stood at any moment."""
+        series, zone = target.series(), target.options.timezone
+        if not (series.facts.start and series.facts.as_of):
+            raise UserError(f"{target.name} has no dates, so its past cannot be placed in time.")
+        first, last = midnight(series.facts.start, zone), series.facts.as_of
+        if target.kind == "file":
+            days = Days(first, last, zone)
+            return first, last, lambda moment: series_until(series, moment, round(days.time_of(moment)))
+        history = self.history(target)
+        return first, last, lambda moment: series_from_history(history_until(history, moment), target.options)
+
+    @cached_property
+    def _store(self) -> Store:
+        """Opened when first needed: a file that the settings name needs none."""
+        return Store.open_read_only(self._state_dir)
+
+    @property
+    def _cache(self) -> ResultCache:
+        return ResultCache(self._store)
+
+    @property
+    def _files(self) -> list[FileTarget]:
+        return [one for one in self.settings.targets if isinstance(one, FileTarget)]
+
+    def _repositories(self, settings: Settings) -> list[Target]:
+        if self._is_demo:
+            return DemoFeed().targets()
+        return repository_targets(read_watched(settings, self._store), self._store)

@@ -1,0 +1,31 @@
+"""The finished, immutable state that scrapes and pages read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from connectors.github.quota import Quota
+from monitor.targets.target import Target
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    taken_at: datetime
+    targets: tuple[Target, ...] = ()
+    interval_seconds: float = 0
+    quotas: Mapping[str, Quota] = field(default_factory=dict)
+    requests: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    """GitHub requests by resource and outcome."""
+    fits_pending: int = 0
+    settings_ok: bool = True
+    """False after a reload that was refused."""
+    push_ok: bool | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        """Some target has figures, and every other one has at least a reason why not."""
+        targets = self.targets
+        return any(t.assessment for t in targets) and all(t.assessment or t.error for t in targets)
+
+    def find(self, name: str) -> Target | None:
+        return next((target for target in self.targets if target.name.casefold() == name.casefold()), None)

@@ -1,0 +1,72 @@
+"""A target: one thing that relmon watches, and all that it knows of it."""
+
+import threading
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from monitor.assessment.results import Assessment, Estimates
+from monitor.errors import UserError
+from monitor.series.series import TargetSeries
+from monitor.settings import Settings, TargetOptions
+from monitor.store import SourceHealth
+
+
+@dataclass(frozen=True)
+class Target:
+    """A repository, a data file or a simulated project. Feeds give it without an assessment."""
+
+    key: str
+    """Its name in the store, which outlasts a rename."""
+    name: str
+    kind: Literal["github", "file", "simulated"]
+    options: TargetOptions
+    sources: Mapping[str, SourceHealth]
+    read: Callable[[TargetOptions], TargetSeries]
+    revision: Hashable | None = None
+    """Changes whenever the series may have. None until there is a whole history to read."""
+    url: str | None = None
+    is_private: bool = False
+    assessment: Assessment | None = None
+    stale: bool = False
+    """The last sync is too long ago for the assessment to describe today."""
+
+    def series(self) -> TargetSeries:
+        if self.revision is None:
+            reason = self.error or "Its first sync has not finished."
+            raise UserError(f"{self.name} has no whole history yet. {reason}")
+        return self.read(self.options)
+
+    @property
+    def fault_source(self) -> SourceHealth:
+        """The health of the source that faults are counted from."""
+        return self.sources.get("issues") or self.sources.get("file") or SourceHealth()
+
+    @property
+    def error(self) -> str | None:
+        return self.fault_source.error
+
+    @property
+    def succeeded(self) -> bool:
+        is_assessed = self.current is not None and self.current.fit_error is None
+        return is_assessed and all(source.ok for source in self.sources.values())
+
+    @property
+    def current(self) -> Assessment | None:
+        """The assessment, unless it is stale."""
+        return None if self.stale else self.assessment
+
+    @property
+    def estimates(self) -> Estimates | None:
+        return self.current.estimates if self.current else None
+
+
+class Feed(Protocol):
+    """Where the daemon gets one kind of target from."""
+
+    def poll(self, stop: threading.Event, once: bool = False) -> None:
+        """Looks for new data where that is due or, with `once`, everywhere: no other poll will follow."""
+
+    def targets(self) -> list[Target]: ...
+
+    def reconfigure(self, settings: Settings) -> None: ...
