@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from monitor.cli.options import BugLabels, Config, Listen, StateDir
+from monitor.cli.options import BugLabels, Config, EveryIssue, Listen, StateDir
 from monitor.errors import UserError
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ def run(
         Option(metavar="OWNER/NAME", help="Watch this, in place of the file's targets. Repeatable."),
     ] = None,
     bug_labels: BugLabels = None,
+    every_issue: EveryIssue = False,
     once: Once = False,
     github_url: Annotated[
         str | None, Option(metavar="URL", help="GitHub's API.  [default: https://api.github.com]")
@@ -42,7 +43,9 @@ def run(
     """
     from monitor.settings import Flags
 
-    flags = Flags(config, repo or (), github_url, state_dir, listen, interval, log_format, bug_labels or ())
+    flags = Flags(
+        config, repo or (), github_url, state_dir, listen, interval, log_format, bug_labels or (), every_issue
+    )
     _run_daemon(flags, once, demo=False)
 
 

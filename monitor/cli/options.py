@@ -34,6 +34,10 @@ BugLabels = Annotated[
         help="A label that marks a fault, in place of the usual ones. Repeatable.",
     ),
 ]
+EveryIssue = Annotated[
+    bool,
+    Option("--every-issue", help="Count every issue that is not dismissed: for trackers with no bug label."),
+]
 File = Annotated[Path, Argument(metavar="FILE", help="Failure data, as CSV, TSV, xlsx or JSON.")]
 TargetName = Annotated[
     str,
@@ -84,6 +88,7 @@ class Reading:
             help="An issue type that marks a fault, in place of Bug. Repeatable.",
         ),
     ] = None
+    every_issue: EveryIssue = False
     timezone: Annotated[
         str | None, Option(metavar="ZONE", help="The zone in which days begin.  [default: UTC]")
     ] = None

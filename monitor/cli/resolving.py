@@ -120,6 +120,8 @@ def _with_reading(options: Options, reading: Reading) -> Options:
         options = options.changed("bugs", labels=tuple(reading.bug_labels))
     if reading.bug_types:
         options = options.changed("bugs", types=tuple(reading.bug_types))
+    if reading.every_issue:
+        options = options.changed("bugs", every_issue=True)
     changes: dict[str, object] = {}
     if reading.timezone:
         changes["timezone"] = checked_flag(TargetOptions, "timezone", reading.timezone)

@@ -41,6 +41,7 @@ class Flags:
     interval: str | None = None
     log_format: str | None = None
     bug_labels: Sequence[str] = ()
+    every_issue: bool = False
 
 
 def load_settings(flags: Flags) -> Settings:
@@ -86,11 +87,10 @@ def _with_flags(settings: Settings, flags: Flags) -> Settings:
         changes["targets"] = tuple(
             in_file.get(name.lower()) or RepoTarget(repo=name, **dict(settings.defaults)) for name in names
         )
-    if flags.bug_labels:
-        changes["targets"] = tuple(
-            target.changed("bugs", labels=tuple(flags.bug_labels))
-            for target in changes.get("targets", settings.targets)
-        )
+    bugs: dict[str, Any] = {"labels": tuple(flags.bug_labels), "every_issue": flags.every_issue}
+    if given := {key: value for key, value in bugs.items() if value}:
+        targets = changes.get("targets", settings.targets)
+        changes["targets"] = tuple(target.changed("bugs", **given) for target in targets)
     return settings.model_copy(update=changes)
 
 

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import (
+    AfterValidator,
     Field,
     ValidationInfo,
     field_validator,
 )
 
+from estimation.models.names import model_names
 from monitor.settings.github import GitHub
 from monitor.settings.section import LocalPath, Section
 from monitor.settings.serving import Pushgateway
@@ -31,11 +33,20 @@ class Log(Section):
     """`debug`, `info`, `warning` or `error`."""
 
 
+def _known_models(models: str | tuple[str, ...]) -> str | tuple[str, ...]:
+    model_names(models)
+    return models
+
+
 class Fitting(Section):
     workers: int = Field(default=2, ge=1, le=256)
     """How many fits run at once: local processes, or tasks on the Dask cluster."""
     dask_scheduler: str | None = None
     """Fit on this Dask cluster, such as `tcp://dask:8786`. Needs the `dask` extra."""
+    method: Annotated[Literal["auto", "em", "ecm"], AnyCase] = "auto"
+    """`auto` is EM from the last fit, finished by Newton's method. `em` and `ecm` run alone, and are slower."""
+    models: Annotated[str | tuple[str, ...], AfterValidator(_known_models)] = "basic"
+    """The growth models to fit: a group (`basic`, `all`, `phase`, `hazard`) or a list, as for `relmon fit`."""
 
 
 class Settings(Section):

@@ -39,15 +39,44 @@ Horizon = Annotated[Duration, AfterValidator(_check_horizon)]
 
 class Bugs(Section):
     labels: Names | None = None
-    """Labels that mark a fault, in any letter case. Unset: the usual ones for bug, defect and regression."""
+    """Labels that mark a fault, in any letter case. Unset: the usual ones for bugs, crashes and regressions."""
     types: Names = ("Bug",)
-    """Issue types that mark a fault."""
+    """Issue types that mark a fault. Left as it is, it stands for the same words as the usual labels."""
     exclude_labels: Names | None = None
-    """Labels that rule an issue out. Unset: the usual spellings of duplicate and invalid."""
+    """Labels that rule an issue out. Unset: the usual dismissals, such as duplicate, invalid and spam."""
+    also_exclude_labels: Names = ()
+    """Patterns of labels that rule an issue out, beside those."""
+    require_labels: Names = ()
+    """Patterns of labels, such as `crash*`, of which a fault must also have one."""
+    every_issue: bool = False
+    """Count every issue that is not ruled out: for trackers with no bug label."""
+    exclude_authors: Names = ()
+    """Patterns of logins whose issues do not count, such as `*[bot]`."""
+    ignore_days: tuple[date, ...] = ()
+    """Days whose reports do not count, such as that of an import."""
 
     @property
     def rule(self) -> FaultRule:
         return FaultRule(self.labels, self.types, self.exclude_labels)
+
+
+class Releases(Section):
+    tags: str | None = Field(default=None, min_length=1)
+    """A pattern of the product's own tags, such as `core@*`. Unset: the repository's main family of tags."""
+    version_labels: Names | None = None
+    """Patterns of the labels that name a report's version, such as `affects-*`. Unset: the usual ones."""
+    version_heading: str | None = Field(default=None, min_length=1)
+    """The heading under which the issue form asks for the version. Unset: told from the reports."""
+
+
+class Severe(Section):
+    labels: Names | None = None
+    """Patterns of the labels, or of a file's priorities, that mark a severe fault. Unset: the usual ones."""
+
+
+class Components(Section):
+    labels: Names | None = None
+    """Patterns of the labels that name a component, such as `area/*`. Unset: the usual prefixes."""
 
 
 class WindowRule(Section):
@@ -78,6 +107,10 @@ class Goals(Section):
     """The horizon that `min_reliability` is about."""
     max_residual: float | None = Field(default=None, ge=0)
     """The most faults not yet found that you accept."""
+    slice: str | None = Field(default=None, min_length=1)
+    """Hold only this slice to the goals: `severe`, or a component's name."""
+    release: str | None = Field(default=None, min_length=1)
+    """Hold only this release line to the goals: `latest`, or a name such as `"5.2"`."""
 
 
 class AlarmOptions(Section):
@@ -92,6 +125,12 @@ class TargetOptions(Section):
     """The zone in which days begin."""
     bugs: Bugs = Bugs()
     """Which issues are faults."""
+    releases: Releases = Releases()
+    """How release lines, and each report's line, are found."""
+    severe: Severe = Severe()
+    """Which faults are severe."""
+    components: Components = Components()
+    """Which component a fault belongs to."""
     window: Window = "auto"
     """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
     goals: Goals = Goals()
