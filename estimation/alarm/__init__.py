@@ -1,5 +1,6 @@
-"""The drop alarm: are faults arriving faster than this project's own recent rate explains?"""
+"""The drop alarm: are faults arriving faster than this project's own recent rate explains, and where?"""
 
-from estimation.alarm.detector import Drop, Sensitivity, drop_episodes, drop_signal
+from estimation.alarm.cusum import Drop
+from estimation.alarm.detector import Sensitivity, drop_episodes, drop_signal
 
 __all__ = ["Drop", "Sensitivity", "drop_episodes", "drop_signal"]

@@ -1,82 +1,160 @@
-"""What is usual for a project: its recent rate, weekday pattern and dispersion, learned as they come."""
+"""The in-control model of the CUSUM: each interval's usual rate, weekday factor and dispersion.
+
+All three are exponentially weighted means of the earlier intervals, and each depends on the others:
+the half-life on the rate, the clipping of outliers on rate and dispersion, and so on. Given the others,
+each is a cumulative sum. So they are found by fixed-point iteration over all intervals at once.
+"""
 
 import math
 from typing import NamedTuple
 
-# The rate forgets half of what it knew over this many faults, within these numbers of days.
+import numpy as np
+
+from estimation.alarm.intervals import Intervals
+from estimation.bins import WEEK
+from estimation.data import Counts, Floats
+
+# Chosen, and checked by benchmarks/alarm_rates.py. The rate forgets half of what it knew over this many
+# faults, which keeps its standard error near 13%, but within these numbers of days and intervals.
 HALF_LIFE_FAULTS = 40
-SHORTEST_HALF_LIFE = 28
-LONGEST_HALF_LIFE = 120
-# Whatever their length, a half-life spans this many intervals.
-FEWEST_INTERVALS = 6
-PATTERN_DECAY = 0.5 ** (1 / 365)
-NOISE_HALF_LIVES = 4
-# Until the data say otherwise, the variance is twice the mean and all weekdays are alike.
+SHORTEST_HALF_LIFE_DAYS, LONGEST_HALF_LIFE_DAYS = 28, 120
+SHORTEST_HALF_LIFE_INTERVALS = 6
+# A variance needs more data than a mean, and the weekday pattern hardly changes.
+DISPERSION_HALF_LIVES = 4
+WEEKDAY_HALF_LIFE_DAYS = 365
+# Priors, each worth this many faults: the variance is twice the mean, and all weekdays are alike.
 PRIOR_DISPERSION, PRIOR_DISPERSION_FAULTS = 2.0, 20.0
 PRIOR_WEEKDAY_FAULTS = 8.0
+# The negative binomial needs more than 1, and a calm spell must not make the alarm jumpy.
 LEAST_DISPERSION = 1.2
+# A count is learned up to twice its mean plus this many deviations, or a flood would deafen the alarm.
+CLIPPING_DEVIATIONS = 4
+# The warm-up has no mean yet. There, a flood has this many faults and times the upper quartile.
+WARM_UP_FLOOD_FAULTS, WARM_UP_FLOOD_RATIO = 20, 10
+# A pass gains about one digit on real histories, so what is left after this change is about 1e-5.
+TOLERANCE, MOST_PASSES = 1e-4, 50
+_LARGEST_EXPONENT = 500
 
 
-class Usual(NamedTuple):
-    rate: float
+class Baseline(NamedTuple):
+    """Arrays of [series, intervals]. Each value rests on the earlier intervals alone."""
+
+    rate: Floats
     """Faults in a unit of time."""
-    error: float
+    error: Floats
     """The rate's standard error, as a share of it."""
-    dispersion: float
+    dispersion: Floats
     """The variance of an interval's count, as a multiple of its mean."""
+    weekday_factor: Floats
 
 
-class Baseline:
-    def __init__(self) -> None:
-        self._faults = self._exposure = self._intervals = 0.0
-        self._squares = self._expected = 0.0
-        self._weekday_faults = [0.0] * 7
-        self._weekday_expected = [0.0] * 7
+def learn_baseline(
+    counts: Counts, intervals: Intervals, first: Counts, ready: Counts, passes: int = MOST_PASSES
+) -> Baseline:
+    """The baseline of each row of `counts`. It learns from interval `first`, and holds from `ready`."""
+    index = np.arange(counts.shape[1])
+    begun, warm = 1.0 * (index >= first[:, None]), 1.0 * (index >= ready[:, None])
+    observed = begun * _without_early_floods(counts, intervals.width, first, ready)
+    width = begun * intervals.width
+    unclipped = np.where(warm * width > 0, 0.0, np.inf)
+    shortest = np.maximum(SHORTEST_HALF_LIFE_DAYS / intervals.days, SHORTEST_HALF_LIFE_INTERVALS)
+    longest = np.maximum(LONGEST_HALF_LIFE_DAYS / intervals.days, SHORTEST_HALF_LIFE_INTERVALS)
+    weekdays = _WeekdayPattern(warm * intervals.daily)
 
-    def usual(self) -> Usual | None:
-        if self._exposure == 0:
-            return None
-        faults = self._faults + 1
-        squares = self._squares + PRIOR_DISPERSION * PRIOR_DISPERSION_FAULTS
-        dispersion = max(squares / (self._expected + PRIOR_DISPERSION_FAULTS), LEAST_DISPERSION)
-        return Usual(faults / self._exposure, math.sqrt(dispersion / faults), dispersion)
-
-    def weekday_factor(self, weekday: int | None) -> float:
-        if weekday is None:
-            return 1.0
-        # Against the whole week's level, or a surge would be learned as seven busy weekdays.
-        level = (sum(self._weekday_faults) + 1) / (sum(self._weekday_expected) + 1)
-        usual = level * self._weekday_expected[weekday]
-        return (self._weekday_faults[weekday] + PRIOR_WEEKDAY_FAULTS) / (usual + PRIOR_WEEKDAY_FAULTS)
-
-    def learn(
-        self, count: float, width: float, days: float, weekday: int | None, usual: Usual | None
-    ) -> None:
-        """Takes in one interval. `usual` is what was expected of it, or None while that is not known."""
-        exposure = width * self.weekday_factor(weekday)
-        decay = 0.5 ** (1 / self._half_life(days))
-        if usual is not None:
-            mean = usual.rate * exposure
-            if width and days:
-                # One flood of reports must not deafen the alarm for months.
-                count = min(count, 2 * mean + 4 * math.sqrt(usual.dispersion * (mean + 1)))
-            noise_decay = decay ** (1 / NOISE_HALF_LIVES)
-            surprise = min((count - mean) ** 2, 16 * usual.dispersion * (mean + 1))
-            self._squares = noise_decay * self._squares + surprise
-            self._expected = noise_decay * self._expected + (mean + count) / 2
-            if weekday is not None:
-                week_decay = PATTERN_DECAY**7
-                self._weekday_faults[weekday] = week_decay * self._weekday_faults[weekday] + count
-                self._weekday_expected[weekday] = (
-                    week_decay * self._weekday_expected[weekday] + usual.rate * width
-                )
-        self._faults = decay * self._faults + count
-        self._exposure = decay * self._exposure + exposure
-        self._intervals = decay * self._intervals + 1
-
-    def _half_life(self, days: float) -> float:
-        """In intervals."""
-        for_faults = HALF_LIFE_FAULTS * self._intervals / (self._faults + 1)
-        return max(
-            min(max(for_faults, SHORTEST_HALF_LIFE / days), LONGEST_HALF_LIFE / days), FEWEST_INTERVALS
+    clipped, exposure, half_life = observed, width, np.sqrt(shortest * longest)
+    rate, dispersion = np.zeros(counts.shape), np.full(counts.shape, PRIOR_DISPERSION)
+    for _ in range(passes):
+        earlier_rate, earlier_dispersion = rate, dispersion
+        decay = _Decay(math.log(2) / half_life)
+        faults = decay.sums_before(clipped) + 1
+        rate = faults / np.maximum(decay.sums_before(exposure), 1e-100)
+        half_life = np.minimum(
+            np.maximum(HALF_LIFE_FAULTS * decay.sums_before(begun) / faults, shortest), longest
         )
+        weekday_factor = weekdays.factors(clipped, rate * width)
+        exposure = width * weekday_factor
+        mean = warm * rate * exposure
+        largest_square = CLIPPING_DEVIATIONS**2 * dispersion * (mean + 1)
+        clipped = np.minimum(observed, 2 * mean + np.sqrt(largest_square) + unclipped)
+        dispersion = _dispersion(warm * clipped, mean, largest_square, decay.slower(DISPERSION_HALF_LIVES))
+        if _is_close(rate, earlier_rate) and _is_close(dispersion, earlier_dispersion):
+            break
+    return Baseline(rate, np.sqrt(dispersion / faults), dispersion, weekday_factor)
+
+
+def _is_close(new: Floats, old: Floats) -> bool:
+    return bool(np.abs(old / new - 1).max() < TOLERANCE)
+
+
+def _dispersion(counts: Floats, mean: Floats, largest_square: Floats, decay: "_Decay") -> Floats:
+    squares = decay.sums_before(np.minimum((counts - mean) ** 2, largest_square))
+    expected = decay.sums_before((counts + mean) / 2)
+    estimate = (squares + PRIOR_DISPERSION * PRIOR_DISPERSION_FAULTS) / (expected + PRIOR_DISPERSION_FAULTS)
+    return np.maximum(estimate, LEAST_DISPERSION)
+
+
+def _without_early_floods(counts: Counts, widths: Floats, first: Counts, ready: Counts) -> Floats:
+    """The counts, with a flood in the warm-up put at the rate of the warm-up's other intervals."""
+    result = counts.astype(float)
+    for row, start, stop in zip(result, first, ready, strict=True):
+        early, width = row[start:stop], widths[start:stop]
+        if early.max(initial=0) > WARM_UP_FLOOD_FAULTS and width.any():
+            quartile = np.quantile(early[width > 0] / width[width > 0], 0.75, method="lower")
+            flood = early > WARM_UP_FLOOD_FAULTS + WARM_UP_FLOOD_RATIO * quartile * width
+            early[flood] = width[flood] * early[~flood].sum() / width[~flood].sum()
+    return result
+
+
+class _Decay:
+    """Exponentially weighted sums along the last axis. At each step, the sum shrinks by exp(-rate)."""
+
+    def __init__(self, rates: Floats) -> None:
+        self._rates = rates
+        # Weights grow instead, in blocks that are short enough not to overflow.
+        self._block = int(_LARGEST_EXPONENT / max(rates.max(), 1e-6))
+        starts = range(0, rates.shape[-1], self._block)
+        self._weights = [np.exp(rates[..., start : start + self._block].cumsum(-1)) for start in starts]
+
+    def slower(self, times: float) -> "_Decay":
+        return _Decay(self._rates / times)
+
+    def sums_before(self, values: Floats) -> Floats:
+        sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+        for block, weights in enumerate(self._weights):
+            start = block * self._block
+            running = (values[..., start : start + self._block] * weights).cumsum(-1)
+            if block:
+                running += sums[..., start, None]
+            np.divide(running, weights, out=sums[..., start + 1 : start + 1 + self._block])
+        return sums[..., :-1]
+
+
+class _WeekdayPattern:
+    """How each weekday's faults compare with the week's. `learns` is 1 on the days that have a say."""
+
+    def __init__(self, learns: Floats) -> None:
+        self._learns = learns
+        rates = learns * (math.log(2) * WEEK / WEEKDAY_HALF_LIFE_DAYS)
+        self._forgotten = -np.expm1(-rates)
+        self._decay = _Decay(self._by_weekday(rates))
+
+    def factors(self, counts: Floats, means: Floats) -> Floats:
+        faults, faults_of_week = self._sums_before(counts)
+        expected, expected_of_week = self._sums_before(means)
+        # Against the whole week's level, or a surge would be learned as seven busy weekdays.
+        usual = expected * (faults_of_week + 1) / (expected_of_week + 1)
+        return 1 + self._learns * (faults - usual) / (usual + PRIOR_WEEKDAY_FAULTS)
+
+    def _sums_before(self, values: Floats) -> tuple[Floats, Floats]:
+        """For each day, the sum of its own weekday, and that of all seven."""
+        values = self._learns * values
+        by_weekday = self._decay.sums_before(self._by_weekday(values))
+        own = by_weekday.swapaxes(1, 2).reshape(len(values), -1)[:, : values.shape[1]]
+        change = values - self._forgotten * own
+        return own, np.maximum(change.cumsum(-1) - change, own)
+
+    @staticmethod
+    def _by_weekday(values: Floats) -> Floats:
+        """From [series, days] to [series, weekday, week]."""
+        padded = np.concatenate([values, np.zeros((len(values), -values.shape[1] % WEEK))], axis=1)
+        return padded.reshape(len(values), -1, WEEK).swapaxes(1, 2)

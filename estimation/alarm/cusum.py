@@ -1,0 +1,216 @@
+"""Two CUSUM tests on negative binomial counts: one raises the alarm, the other clears it.
+
+An excursion is a stretch in which the raising CUSUM stays above 0. It keeps the baseline of its first
+interval, so that a rise cannot hide by becoming usual. Excursions therefore do not depend on each other:
+all that could begin are followed at once, and then those that do begin are picked out.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betainc, gammaln
+
+from estimation.alarm.baseline import Baseline
+from estimation.alarm.intervals import Intervals
+from estimation.data import Counts, Floats
+
+# Tuned by benchmarks/alarm_rates.py, so that one surge is one alarm, which ends soon after it.
+CLEARING_RATIO, CLEARING_THRESHOLD = 2.5, 3.0
+# Tuned by the same, for about as many false alarms at any rate: the threshold's rise with ln(faults a day).
+THRESHOLD_SLOPE = 0.55
+# Tuned by the same: one interval raises the alarm where ln(its chance) is this far beyond the threshold.
+BURST_MARGIN, SMALLEST_BURST, BURST_RATIO = 3.8, 5, 3
+# Chosen: an alarm lasts long enough to be seen, and a shift that has lasted six weeks is the new usual.
+SHORTEST_ALARM_DAYS, NEW_USUAL_AFTER_DAYS, LONGEST_ALARM_DAYS = 5, 42, 182
+# A project with a fault a month would take a season to gather the evidence that clears an alarm.
+CLEARING_SILENCE_DAYS = 21
+# Most excursions end at once, so they are followed in strides that grow. These only affect the speed.
+_STRIDE_GROWTH, _MOST_CELLS = 3, 2**18
+
+
+@dataclass(frozen=True)
+class Drop:
+    """One episode of the alarm. `onset`, `raised`, `cleared` and `end` are indices of intervals."""
+
+    onset: int
+    """Where the rise most likely began."""
+    raised: int
+    cleared: int | None
+    """The first interval without the alarm; None while it is on."""
+    end: int
+    """The counts below cover `onset:end`: up to now, or to the end of the rise once the alarm has cleared."""
+    observed: int
+    expected: float
+    """The faults that the rate before the onset would have brought."""
+
+    @property
+    def ratio(self) -> float:
+        """The rate since the onset, over the usual one before it. It is never below 1."""
+        # Tied failure times can make a rise that took no time at all.
+        return max(self.observed / (self.expected or 1.0), 1.0)
+
+
+class _Excursions(NamedTuple):
+    """One value for each excursion, in order of row and start."""
+
+    row: Counts
+    start: Counts
+    last: Counts
+    """The interval that ends it, or one past the data."""
+    onset: Counts
+    """Where the rise began if the excursion ends in an alarm, and otherwise -1."""
+
+
+@dataclass(frozen=True)
+class Cusum:
+    """The tests on some series that share their intervals. `faults` is [series, intervals]."""
+
+    faults: Counts
+    intervals: Intervals
+    baseline: Baseline
+    threshold: float
+    """The log-likelihood ratio that raises the alarm, at one fault a day."""
+    raising_ratio: float
+    """The multiple of the usual rate that the test looks for."""
+
+    def episodes(self, ready: Counts) -> list[list[Drop]]:
+        """Each series' alarms, from its interval `ready` on."""
+        size = self.faults.shape[1]
+        may_begin = (self.faults + self.intervals.at_end > 0) & (np.arange(size) >= ready[:, None])
+        excursions = self._excursions(*np.nonzero(may_begin))
+        keys = excursions.row * (size + 1) + excursions.start
+        following = np.searchsorted(keys, keys + excursions.last - excursions.start, side="right").tolist()
+        onsets = excursions.onset.tolist()
+        found: list[list[Drop]] = [[] for _ in self.faults]
+        at = 0
+        while at < len(onsets):
+            if onsets[at] < 0:
+                at = following[at]
+                continue
+            row, start, raised, onset = (int(column[at]) for column in excursions)
+            if drop := self._episode(row, start, onset, raised):
+                found[row].append(drop)
+            last = raised if drop is None else drop.cleared or size
+            at = bisect_left(keys, row * (size + 1) + last + 1, lo=at)
+        return found
+
+    def _excursions(self, row: Counts, start: Counts) -> _Excursions:
+        size = self.faults.shape[1]
+        last, onset = np.full(len(start), size), np.full(len(start), -1)
+        live, cusum, age, stride = np.arange(len(start)), np.zeros(len(start)), 0, 1
+        while len(live):
+            # Arrays are [step, excursion] from here on.
+            index = start[live] + np.arange(age, age + stride)[:, None]
+            step, whole_step, threshold, burst = self._weigh(
+                row[live], start[live], np.minimum(index, size - 1)
+            )
+            after = cusum + step.cumsum(0)
+            before = after - step
+            alarm = burst | (before + whole_step >= threshold)
+            over = alarm | (after <= 0) | (index >= size - 1)
+            is_over = over.any(0)
+            ended = np.flatnonzero(is_over)
+            final, which = (over[:, ended].argmax(0), ended), live[ended]
+            last[which] = index[final]
+            by_itself = burst[final] & (before[final] < threshold[final] / 2)
+            onset[which] = np.where(alarm[final], np.where(by_itself, index[final], start[which]), -1)
+            live, cusum, age = live[~is_over], after[-1, ~is_over], age + stride
+            stride = max(min(stride * _STRIDE_GROWTH, _MOST_CELLS // (len(live) + 1)), 1)
+        return _Excursions(row, start, last, onset)
+
+    def _weigh(
+        self, row: Counts, start: Counts, index: Counts
+    ) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+        """Each interval's CUSUM step, that step if no more comes, its threshold, and if it is a burst."""
+        offset = row * self.faults.shape[1]
+        rate, error, dispersion = (column.take(offset + start) for column in self.baseline[:3])
+        faults, part = self.faults.take(offset + index), self.intervals.part(index)
+        cautious_rate = rate * (1 + error / 2) * self.baseline.weekday_factor.take(offset + index)
+        # An unfinished interval is judged as if nothing more will come, so its verdict can only rise.
+        mean = cautious_rate * part.full_width
+        step = whole_step = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, self.raising_ratio)
+        # What is carried forward matters only where an interval follows.
+        if ((part.width < part.full_width) & (index < self.faults.shape[1] - 1)).any():
+            step = _log_likelihood_ratio(
+                faults, part.at_end, cautious_rate * part.width, dispersion, self.raising_ratio
+            )
+        burst = _is_burst(faults, mean, dispersion + mean * error**2, self.threshold)
+        return step, whole_step, self.threshold + _threshold_shift(part, rate), burst
+
+    def _episode(self, row: int, start: int, onset: int, raised: int) -> Drop | None:
+        """Follows an alarm until the clearing CUSUM ends it. None if it has no more faults than expected."""
+        span = slice(onset, raised + 1 + 2 * LONGEST_ALARM_DAYS)
+        part, age = self.intervals.part(span), raised - onset
+        width = np.concatenate([part.full_width[: age + 1], part.width[age + 1 :]])
+        observed = (self.faults[row, span] + part.at_end).cumsum()[age:]
+        expected = (
+            self.baseline.rate[row, start] * (width * self.baseline.weekday_factor[row, span]).cumsum()[age:]
+        )
+        if observed[0] <= expected[0]:
+            return None
+        cleared, end = self._clearing(row, start, raised, observed[1:] <= expected[1:])
+        return Drop(
+            onset, raised, cleared, end, int(observed[end - raised - 1]), float(expected[end - raised - 1])
+        )
+
+    def _clearing(
+        self, row: int, start: int, raised: int, spent: NDArray[np.bool_]
+    ) -> tuple[int | None, int]:
+        """Where an alarm clears, and where the rise ends. `spent` marks where no excess is left."""
+        span = slice(raised + 1, raised + 1 + len(spent))
+        part, faults = self.intervals.part(span), self.faults[row, span]
+        finished = part.width >= part.full_width
+        days = part.days * finished
+        lasted = days.cumsum()
+        # First against the rate before the rise, and later against the moving one: a lasting shift is usual.
+        held = np.where(lasted - days >= NEW_USUAL_AFTER_DAYS, np.arange(span.start, span.stop), start)
+        rate, dispersion = self.baseline.rate[row, held], self.baseline.dispersion[row, held]
+        mean = rate * self.baseline.weekday_factor[row, span] * part.width
+        walk = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, CLEARING_RATIO).cumsum()
+        cusum = np.maximum.accumulate(np.maximum(walk, 0)) - walk
+        silence = lasted - np.maximum.accumulate(lasted * (finished & (faults + part.at_end > 0)))
+        calm = (cusum >= CLEARING_THRESHOLD + _threshold_shift(part, rate) / 2) | (
+            silence >= CLEARING_SILENCE_DAYS
+        )
+        clears = (calm & (lasted >= SHORTEST_ALARM_DAYS)) | spent | (lasted >= LONGEST_ALARM_DAYS)
+        clearing = np.flatnonzero(clears & finished)
+        if not len(clearing) and span.stop == self.faults.shape[1]:
+            return None, span.stop
+        last = int(clearing[0]) if len(clearing) else len(spent) - 1
+        rising = np.flatnonzero(((cusum == 0) & finished & ~spent)[: last + 1])
+        return span.start + last, span.start + (int(rising[-1]) + 1 if len(rising) else 0)
+
+
+def _threshold_shift(intervals: Intervals, rate: Floats) -> Floats:
+    """A busy project has more chances of a false alarm in a year, and evidence to spare."""
+    faults_a_day = rate * intervals.full_width / intervals.days
+    shift = THRESHOLD_SLOPE * np.log(faults_a_day + (faults_a_day == 0))
+    return np.where(intervals.at_end, 1.0, np.minimum(np.maximum(shift, -1.0), 1.0))
+
+
+def _log_likelihood_ratio(
+    faults: Counts, at_end: Counts, mean: Floats, dispersion: Floats, ratio: float
+) -> Floats:
+    """How much better `ratio` times the mean explains each interval than the mean itself does."""
+    size, log_dispersion = np.maximum(mean / (dispersion - 1), 1e-300), np.log(dispersion)
+    # Overdispersed faults come in clusters. Only a share of exact failures begins one.
+    clusters = (faults > 0) + at_end * (log_dispersion / (dispersion - 1))
+    result: Floats = np.log(ratio) * clusters - (ratio - 1) * log_dispersion * size
+    several = np.flatnonzero(faults > 1)
+    count, low = faults.take(several), size.take(several)
+    high = ratio * low
+    result.flat[several] += (
+        gammaln(count + high) - gammaln(1 + high) - gammaln(count + low) + gammaln(1 + low)
+    )
+    return result
+
+
+def _is_burst(faults: Counts, mean: Floats, dispersion: Floats, threshold: float) -> NDArray[np.bool_]:
+    """Whether an interval is so far out that it needs no others. To the CUSUM it may be one large cluster."""
+    burst: NDArray[np.bool_] = faults >= np.maximum(SMALLEST_BURST, BURST_RATIO * mean)
+    chance = betainc(faults[burst], mean[burst] / (dispersion[burst] - 1), 1 - 1 / dispersion[burst])
+    burst[burst] = chance < np.exp(-threshold - BURST_MARGIN)
+    return burst
