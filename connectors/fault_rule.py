@@ -1,48 +1,162 @@
 """Which issues count as faults. GitHub's issues and exported issue lists share this rule."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import lru_cache
+from typing import NamedTuple
 
-# Labels are matched whole, after decoration is removed, so that `metabug`, `not a bug` and
-# `upstream bug` stay out while `Type: Bug :bug:` and `C-bug` get in.
-_BUG = re.compile(
-    r"((issue )?type |kind |category |class |issue |is |c |t )?(confirmed )?"
-    r"(bugs?|defects?|regressions?)( report| fix| confirmed)?"
+from connectors.label_words import (
+    CACHED_LABELS,
+    asks_for_triage,
+    is_bug_label,
+    is_dismissal,
+    is_other_kind,
+    is_unfixed_outcome,
 )
-_DISMISSED = re.compile(
-    r"((status|state|resolution|resolved|closed|close|reason|triage|type|kind|r|s) )?(as )?"
-    r"(duplicated?|dupe|invalid|not a bug|notabug)"
-)
-_EMOJI_CODE = re.compile(r"(?<![\w:]):[\w+-]+:")
+from connectors.patterns import matches_any
+
+_USUAL_TYPES = ("Bug",)
+
+
+class Reason(StrEnum):
+    """Why an issue counts (the first three), or does not."""
+
+    LABEL = "label"
+    TYPE = "type"
+    EVERY_ISSUE = "every issue"
+    NO_BUG_LABEL = "no bug label"
+    DISMISSED = "dismissed"
+    NOT_REQUIRED = "no required label"
+    AUTHOR = "author"
+
+
+class Judgement(NamedTuple):
+    is_fault: bool
+    reason: Reason
+    name: str = ""
+    """The label, type or author that decided, where one did."""
 
 
 @dataclass(frozen=True)
 class FaultRule:
-    """Label and type names match in any letter case. `None` stands for the usual spellings."""
+    """The `bugs` settings. Names match in any letter case, and `None` stands for the usual spellings.
+
+    >>> FaultRule().is_fault(["I-crash"], None, None)
+    True
+    >>> FaultRule().judge(["bug", "*as-designed"], None, None).name
+    '*as-designed'
+    """
 
     labels: tuple[str, ...] | None = None
-    types: tuple[str, ...] = ("Bug",)
+    types: tuple[str, ...] = _USUAL_TYPES
+    """Left as it is, it stands for every type that would pass as a bug label."""
     exclude_labels: tuple[str, ...] | None = None
+    require_labels: tuple[str, ...] = ()
+    """Patterns, as in the other keys below. A fault must also have one of these labels."""
+    also_exclude_labels: tuple[str, ...] = ()
+    every_issue: bool = False
+    exclude_authors: tuple[str, ...] = ()
+    exact_types: bool = False
+    """Whether `types` was set, so that even `("Bug",)` means that type alone."""
 
-    def is_fault(self, labels: Iterable[str], issue_type: str | None, state_reason: str | None) -> bool:
+    def is_fault(
+        self,
+        labels: Iterable[str],
+        issue_type: str | None,
+        state_reason: str | None,
+        author: str | None = None,
+    ) -> bool:
+        """Whether the issue counts. The arguments are those of `judge`."""
+        return self.judge(labels, issue_type, state_reason, author).is_fault
+
+    def judge(
+        self,
+        labels: Iterable[str],
+        issue_type: str | None,
+        state_reason: str | None,
+        author: str | None = None,
+    ) -> Judgement:
+        """Whether the issue counts, and why. Only one that would count is ever called dismissed or excluded.
+
+        Args:
+            labels: The issue's labels.
+            issue_type: Its type, if the tracker has types.
+            state_reason: Why it was closed, as GitHub puts it.
+            author: Its author's login, which for a bot ends in `[bot]`.
+        """
+        judgement = _judge(self, tuple(labels), issue_type, state_reason)
+        if (
+            judgement.is_fault
+            and author
+            and self.exclude_authors
+            and matches_any(author, self.exclude_authors)
+        ):
+            return Judgement(False, Reason.AUTHOR, author)
+        return judgement
+
+    def awaits_triage(self, labels: Iterable[str], issue_type: str | None) -> bool:
+        """Whether the issue may yet come to count, since nobody has said what it is.
+
+        It then has no type, and either no label or one such as `needs triage` and none for its kind.
+        """
         labels = tuple(labels)
-        if (state_reason or "").casefold() == "duplicate":
+        if issue_type or self.every_issue or (labels and not any(map(asks_for_triage, labels))):
             return False
-        if any(_matches(label, self.exclude_labels, _DISMISSED) for label in labels):
-            return False
-        if issue_type and _is_named(issue_type, self.types):
+        return not any(
+            self._counts(label) or self._dismisses(label) or is_other_kind(label) for label in labels
+        )
+
+    def _counts(self, label: str) -> bool:
+        return is_bug_label(label) if self.labels is None else _is_named(label, self.labels)
+
+    def _counts_type(self, issue_type: str) -> bool:
+        if self.types == _USUAL_TYPES and not self.exact_types:
+            return is_bug_label(issue_type)
+        return _is_named(issue_type, self.types)
+
+    def _dismisses(self, label: str) -> bool:
+        if self.also_exclude_labels and matches_any(label, self.also_exclude_labels):
             return True
-        return any(_matches(label, self.labels, _BUG) for label in labels)
+        if self.exclude_labels is not None:
+            return _is_named(label, self.exclude_labels)
+        # Whoever asks for the label `question` does not want it to dismiss.
+        return is_dismissal(label) and not _is_named(label, (*(self.labels or ()), *self.require_labels))
 
 
-@lru_cache(maxsize=4096)
-def _matches(label: str, names: tuple[str, ...] | None, usual: re.Pattern[str]) -> bool:
-    if names is not None:
-        return _is_named(label, names)
-    words = re.findall(r"[^\W_]+", _EMOJI_CODE.sub(" ", label).casefold())
-    return usual.fullmatch(" ".join(words)) is not None
+def closed_unfixed(labels: Iterable[str], state_reason: str | None) -> bool:
+    """Whether a closed issue was closed without a repair.
+
+    Args:
+        labels: Its labels.
+        state_reason: GitHub's reason, such as `not_planned`, or an export's resolution.
+
+    >>> closed_unfixed(["bug", "stale"], "completed"), closed_unfixed(["bug"], "Fixed")
+    (True, False)
+    """
+    return any(is_unfixed_outcome(text) or is_dismissal(text) for text in (*labels, state_reason or ""))
+
+
+@lru_cache(maxsize=CACHED_LABELS)
+def _judge(
+    rule: FaultRule, labels: tuple[str, ...], issue_type: str | None, state_reason: str | None
+) -> Judgement:
+    if bug_labels := [label for label in labels if rule._counts(label)]:
+        # The same label whatever their order, and the plainest: `bug` rather than `regression`.
+        counted = Judgement(True, Reason.LABEL, min(bug_labels, key=lambda label: (len(label), label)))
+    elif issue_type and rule._counts_type(issue_type):
+        counted = Judgement(True, Reason.TYPE, issue_type)
+    elif rule.every_issue:
+        counted = Judgement(True, Reason.EVERY_ISSUE)
+    else:
+        return Judgement(False, Reason.NO_BUG_LABEL)
+    if dismissal := next(filter(rule._dismisses, labels), None):
+        return Judgement(False, Reason.DISMISSED, dismissal)
+    if (state_reason or "").casefold() == "duplicate":
+        return Judgement(False, Reason.DISMISSED, "duplicate")
+    if rule.require_labels and not any(matches_any(label, rule.require_labels) for label in labels):
+        return Judgement(False, Reason.NOT_REQUIRED)
+    return counted
 
 
 def _is_named(text: str, names: tuple[str, ...]) -> bool:
