@@ -89,7 +89,8 @@ _UNFIXED = re.compile(
 )
 _UNTRIAGED = re.compile(
     rf"{_ORDER}(?:{_STATUS} )?"
-    + one_of("""(?:needs?|pending|awaiting|awaits|requires|waiting for|waiting on|to|for|in) ?(?:team )?triage,
+
+           + one_of("""(?:needs?|pending|awaiting|awaits|requires|waiting for|waiting on|to|for|in) ?(?:team )?triage,
         triage(?: (?:needed|required|pending|me|new|needs triage))?, untriaged, not triaged, to be triaged,
         unconfirmed, unreviewed, unlabell?ed, new(?: issue)?,
         needs? (?:kind|type|labels?|sorting|confirmation)""")

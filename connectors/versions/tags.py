@@ -1,0 +1,77 @@
+"""A tag taken apart: the package that it names, its version, and whether it is a prerelease."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+_LONGEST_TAG = 255
+# Tried in this order, so that the 4 of log4j-2.1.0 and the 8 of v8-1.2.0 stay in the name.
+_NUMBERS = (
+    re.compile(r"(?<!\d)(?:19|20)\d\d-[01]\d-[0-3]\d(?!\d)"),
+    re.compile(r"(?<!\d)\d+(?:\.\d+)+"),
+    re.compile(r"(?<!\d)\d+(?:_\d+)+"),
+    re.compile(r"(?<=[-_v])\d+(?:-\d+)+(?![a-z]*\d|[a-z]{3})"),
+    re.compile(r"(?<!\d)\d+(?=$|[-_.+ ](?!v?\d+$)|(?:rc|alpha|beta|pre|dev|[abmu])\d*(?![a-z]))|(?<!\d)\d+$"),
+)
+_UNFINISHED = (
+    "alpha|beta|rc|cr|pre|prerelease|preview|nightly|weekly|daily|canary|snapshot|dev|devel|development|edge|"
+    "experimental|insiders?|unstable|milestone|candidate|draft|wip|test|testing|tmp|temp"
+)
+_PRERELEASE_SUFFIX = re.compile(
+    rf"(?<![a-z])(?:{_UNFINISHED}|next|ea|eap|init|start|base|branchpoint)(?![a-z])"
+    r"|^[-_. ]?[abcm][-.]?\d|^\.x|^-0(?:\.|$)|(?<![a-z\d])g?(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,40}$"
+)
+_PRERELEASE_PREFIX = re.compile(rf"(?:^|/)(?:{_UNFINISHED})[-_./]?v?$|[-_](?:nightly|canary|snapshot)[-_.]")
+_FINAL_WORDS = {
+    "final",
+    "release",
+    "ga",
+    "stable",
+    "lts",
+    "post",
+    "patch",
+    "hotfix",
+    "fix",
+    "sp",
+    "sr",
+    "rev",
+}
+_PLAIN_WORDS = {"v", "r", "n", "ver", "version", "rel", "release", "releases", "tag", "tags", "stable"}
+
+
+class Tag(NamedTuple):
+    package: str
+    """The words around the version that tell one family from another: `core`, `helm-chart`, or none."""
+    digits: tuple[str, ...]
+    """As written, since 24.04 is not called 24.4."""
+    is_prerelease: bool
+    build: str
+    """What follows the version of a release, such as `+35` or `-ga`."""
+
+    @property
+    def number(self) -> tuple[int, ...]:
+        return tuple(map(int, self.digits))
+
+
+@lru_cache(maxsize=16_384)
+def parse_tag(tag: str) -> Tag | None:
+    """The parts of a tag, or None if it holds no version.
+
+    >>> parse_tag("curl-8_5_0")
+    Tag(package='curl', digits=('8', '5', '0'), is_prerelease=False, build='')
+    """
+    text = tag.strip().casefold()
+    if len(text) > _LONGEST_TAG or re.fullmatch(r"(?=\d*[a-f])[\da-f]{7,40}", text):
+        return None
+    text, plus, metadata = text.partition("+") if re.search(r"\d[a-z]*\+", text) else (text, "", "")
+    start = max(text.rfind("@"), text.rfind("/")) + 1
+    found = next(filter(None, (numbers.search(text, start) for numbers in _NUMBERS)), None)
+    if found is None:
+        return None
+    prefix, suffix = text[: found.start()], text[found.end() :]
+    is_prerelease = bool(_PRERELEASE_SUFFIX.search(suffix) or _PRERELEASE_PREFIX.search(prefix))
+    words = [word for word in re.findall(r"[^\W_]+", prefix) if word not in _PLAIN_WORDS]
+    if not is_prerelease:
+        # An edition such as 1.0.11-csp is a family of its own; the letter of 1.1.1w is a patch.
+        words += [word for word in re.findall(r"[a-z]{2,}", suffix) if word not in _FINAL_WORDS]
+    return Tag("-".join(words), tuple(re.findall(r"\d+", found[0])), is_prerelease, suffix + plus + metadata)
