@@ -16,7 +16,7 @@ from benchmarks.precise import precise_loglik
 from estimation.data import FaultData
 from estimation.fitting import METHODS, Fit, fit
 from estimation.fitting.covariates import design
-from estimation.fitting.methods import climb
+from estimation.fitting.methods import maximise
 from estimation.fitting.sample import Sample
 from estimation.fitting.search import Search
 from estimation.fitting.starts import read_start
@@ -124,7 +124,7 @@ def _climb_alone(data: FaultData, model: str, parameters: dict[str, float]) -> f
         return (
             -math.inf
             if point is None
-            else climb(likelihood, point, "auto", rival=-math.inf, warm=False).value
+            else maximise(likelihood, point, "auto", incumbent=-math.inf, warm=False).value
         )
 
 

@@ -15,7 +15,7 @@ from estimation.fitting import Fit
 Formula = Callable[..., Any]
 DIGITS = 120
 
-_LAWS: dict[str, Formula] = {
+_DISTRIBUTIONS: dict[str, Formula] = {
     "norm": lambda x, location, scale: mp.ncdf((x - location) / scale),
     "logis": lambda x, location, scale: 1 / (1 + _exp((location - x) / scale)),
     "xvmax": lambda x, location, scale: _exp(-_exp((location - x) / scale)),
@@ -52,11 +52,11 @@ def curve(model: str, parameters: list[float]) -> Formula:
     p = [mp.mpf(value) for value in parameters]
     if model in _CURVES:
         return lambda t: _CURVES[model](t, *p) if t else mp.mpf(0)
-    law = _LAWS[model[1:]]
+    distribution = _DISTRIBUTIONS[model[1:]]
     if model.startswith("l"):
-        return lambda t: law(mp.log(t), *p) if t else mp.mpf(0)
-    cut = law(mp.mpf(0), *p)
-    return lambda t: (law(t, *p) - cut) / (1 - cut)
+        return lambda t: distribution(mp.log(t), *p) if t else mp.mpf(0)
+    cut = distribution(mp.mpf(0), *p)
+    return lambda t: (distribution(t, *p) - cut) / (1 - cut)
 
 
 def precise_loglik(data: FaultData, fitted: Fit, digits: int = DIGITS) -> float:

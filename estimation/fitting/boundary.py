@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.data import Floats
 from estimation.fitting.likelihood import Likelihood
-from estimation.fitting.newton import FLAT, Ascent
+from estimation.fitting.newton import FLAT, OptimisationResult
 
 NUDGE = 1e-3
 
@@ -18,10 +18,10 @@ class Boundary(NamedTuple):
     """The covariates whose coefficients run off."""
 
 
-def boundary(likelihood: Likelihood, ascent: Ascent, covariates: list[str]) -> Boundary:
+def boundary(likelihood: Likelihood, result: OptimisationResult, covariates: list[str]) -> Boundary:
     """Follows the flat directions outward, to see which parameters run off and whether the total stays."""
-    point, view, size = ascent.point, ascent.view, likelihood.shape_size
-    flat = view.axes[:, view.bends <= max(FLAT, view.bends[0])]
+    point, local, size = result.point, result.local, likelihood.shape_size
+    flat = local.eigenvectors[:, local.eigenvalues <= max(FLAT, local.eigenvalues[0])]
     outward = flat @ (point @ flat)
     outward = outward / np.linalg.norm(outward) if outward.any() else flat[:, 0]
     names = []
@@ -36,7 +36,7 @@ def boundary(likelihood: Likelihood, ascent: Ascent, covariates: list[str]) -> B
 
 
 def _has_total(likelihood: Likelihood, point: Floats, flat: Floats) -> bool:
-    if likelihood.model.endless:
+    if likelihood.model.infinite_failures:
         return False
     _, tails = likelihood.tails(np.vstack([point, point + NUDGE * flat.T]))
     log_ratios = likelihood.model.log_above(tails[:, 0]) - likelihood.log_mass(tails)

@@ -62,7 +62,7 @@ class Effects:
 
 
 @dataclass(frozen=True)
-class Curve:
+class MeanValueFunction:
     model: str
     shape: tuple[float, ...]
     log_level: float

@@ -21,7 +21,7 @@ def full_ecm_step(likelihood: Likelihood, point: Floats, value: float) -> tuple[
 
     def parts(points: Floats) -> tuple[Floats, Floats]:
         chances, log_mass = likelihood.parts(points)
-        if model.endless:
+        if model.infinite_failures:
             return chances, log_mass
         after_zero = model.log_above(likelihood.tails(points)[1][:, 0])
         return chances - total * after_zero, log_mass - after_zero
@@ -41,7 +41,7 @@ def _cycle(
     moved = point.copy()
     for index in range(len(point)):
         one = slice(index, index + 1)
-        along = Objective(functools.partial(_vary, values, moved, one), likelihood.reach[one])
+        along = Objective(functools.partial(_vary, values, moved, one), likelihood.bounds[one])
         moved[one] = newton(along, moved[one], steps=4).point
     reached = likelihood.value(moved)
     return (moved, reached) if reached >= value else (point, value)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from estimation.data import Floats
+from estimation.fitting.finite_differences import Derivatives, FiniteDifferences
 from estimation.fitting.likelihood import NO_CHANCE, Likelihood, Objective, ProportionalLikelihood
 from estimation.fitting.newton import newton
-from estimation.fitting.stencil import Local, Stencil
-from estimation.models.base import Moments
+from estimation.models.base import MomentUpdate
 
 
 def em_step(likelihood: Likelihood, point: Floats, value: float) -> tuple[Floats, float]:
@@ -33,10 +33,10 @@ def _moment_step(likelihood: Likelihood, point: Floats) -> Floats | None:
     if moments is None:
         return None
     moved = np.array(model.encode(moments.update(*_expected_means(moments, likelihood)), sample.span))
-    return moved if (np.abs(moved) <= likelihood.reach).all() else None
+    return moved if (np.abs(moved) <= likelihood.bounds).all() else None
 
 
-def _expected_means(moments: Moments, likelihood: Likelihood) -> Floats:
+def _expected_means(moments: MomentUpdate, likelihood: Likelihood) -> Floats:
     """The E step: the statistics' means over the faults found and those outside the observed time."""
     sample = likelihood.sample
     integrals = np.array(moments.integral(sample.edges))
@@ -54,7 +54,7 @@ def _expected_means(moments: Moments, likelihood: Likelihood) -> Floats:
 def _general_step(likelihood: Likelihood, point: Floats) -> Floats:
     """Imputes the faults before 0 and after the end, then raises the likelihood of the completed counts."""
     model = likelihood.model
-    if model.endless:
+    if model.infinite_failures:
         # No total, so no faults to impute: what is left to raise is the likelihood itself.
         return newton(likelihood, point, steps=1).point
 
@@ -68,7 +68,7 @@ def _general_step(likelihood: Likelihood, point: Floats) -> Floats:
         p, tails = likelihood.tails(points)
         return likelihood.log_chances(p, tails) + imputed @ log_outside(tails)
 
-    return newton(Objective(completed, likelihood.reach), point, steps=1).point
+    return newton(Objective(completed, likelihood.bounds), point, steps=1).point
 
 
 def _before_thinning(likelihood: ProportionalLikelihood, point: Floats) -> Likelihood:
@@ -88,7 +88,7 @@ class _Regression(Objective):
     """Poisson regression on the covariates, with the baseline's log increments as the offset."""
 
     def __init__(self, likelihood: ProportionalLikelihood, shape: Floats) -> None:
-        super().__init__(lambda points: self._terms(points)[0], likelihood.reach[len(shape) :])
+        super().__init__(lambda points: self._terms(points)[0], likelihood.bounds[len(shape) :])
         self.shape_size = 0
         self._likelihood = likelihood
         self._offset = likelihood.log_rises(likelihood.tails(shape[None])[1])
@@ -97,6 +97,6 @@ class _Regression(Objective):
         log_mass, shares = self._likelihood.spread(self._offset, points)
         return points @ self._likelihood.sums - self._likelihood.sample.total * log_mass, shares
 
-    def local(self, point: Floats, stencil: Stencil) -> Local:
+    def local(self, point: Floats, stencil: FiniteDifferences) -> Derivatives:
         values, shares = self._terms(point[None])
-        return Local(float(values[0]), *self._likelihood.by_coefficients(shares[0]))
+        return Derivatives(float(values[0]), *self._likelihood.by_coefficients(shares[0]))

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from estimation.data import Floats
+from estimation.fitting.finite_differences import Derivatives, FiniteDifferences
 from estimation.fitting.sample import Sample
-from estimation.fitting.stencil import Local, Stencil
 from estimation.models.base import Model, Value, Values
 
 # A curve must rise by this share of its log tail, or its increments are mostly round-off.
@@ -20,17 +20,17 @@ SMALLEST_RISE = 1e-280
 NO_CHANCE, IMPOSSIBLE = -1e200, -1e100
 # Larger batches fall out of the processor's cache.
 BATCH_CELLS = 15_000
-COEFFICIENT_REACH = 200.0
+COEFFICIENT_BOUND = 200.0
 
 
 class Objective:
     """A function to be maximised inside the box from `-reach` to `reach`."""
 
-    def __init__(self, values: Callable[[Floats], Floats], reach: Floats) -> None:
+    def __init__(self, values: Callable[[Floats], Floats], bounds: Floats) -> None:
         self._values = values
-        self.reach = reach
+        self.bounds = bounds
         # The leading coordinates, whose derivatives come from a stencil.
-        self.shape_size = len(reach)
+        self.shape_size = len(bounds)
 
     def values(self, points: Floats) -> Floats:
         values = self._values(points)
@@ -40,13 +40,13 @@ class Objective:
     def value(self, point: Floats) -> float:
         return float(self.values(point[None])[0])
 
-    def local(self, point: Floats, stencil: Stencil) -> Local:
+    def local(self, point: Floats, stencil: FiniteDifferences) -> Derivatives:
         return stencil.local(self._values(point + stencil.offsets))
 
 
 class Likelihood(Objective):
     def __init__(self, model: Model, sample: Sample) -> None:
-        super().__init__(self._profile, np.full(len(model.parameters), model.reach))
+        super().__init__(self._profile, np.full(len(model.parameters), model.bounds))
         self.model, self.sample = model, sample
 
     def parameters(self, point: Floats) -> Values:
@@ -79,7 +79,7 @@ class Likelihood(Objective):
         """NaN where it cannot be told from round-off."""
         large, small = (tails[:, 0], tails[:, -1]) if self.model.survival else (tails[:, -1], tails[:, 0])
         fall = small - large
-        fall[fall > RESOLUTION * large * (not self.model.endless) - SMALLEST_RISE] = np.nan
+        fall[fall > RESOLUTION * large * (not self.model.infinite_failures) - SMALLEST_RISE] = np.nan
         return large + np.log(-np.expm1(fall))
 
     def _profile(self, points: Floats) -> Floats:
@@ -96,7 +96,7 @@ class ProportionalLikelihood(Likelihood):
     def __init__(self, model: Model, sample: Sample, covariates: Floats) -> None:
         super().__init__(model, sample)
         self.covariates = covariates
-        self.reach = np.concatenate([self.reach, np.full(covariates.shape[1], COEFFICIENT_REACH)])
+        self.bounds = np.concatenate([self.bounds, np.full(covariates.shape[1], COEFFICIENT_BOUND)])
         self.sums = sample.counts @ covariates + covariates[sample.exact_rows].sum(axis=0)
 
     def parts(self, points: Floats) -> tuple[Floats, Floats]:
@@ -126,13 +126,13 @@ class ProportionalLikelihood(Likelihood):
         centred = self.covariates - means
         return self.sums - self.sample.total * means, self.sample.total * ((centred.T * shares) @ centred)
 
-    def local(self, point: Floats, stencil: Stencil) -> Local:
+    def local(self, point: Floats, stencil: FiniteDifferences) -> Derivatives:
         size, total = self.shape_size, self.sample.total
         chances, log_mass, shares = self.terms(point[:size] + stencil.offsets, point[size:])
         shape = stencil.local(chances - total * log_mass + self.sample.constant)
         curvature = np.empty((len(point), len(point)))
         gradient, curvature[size:, size:] = self.by_coefficients(shares[0])
-        curvature[:size, :size] = shape.curvature
+        curvature[:size, :size] = shape.information
         curvature[:size, size:] = total * stencil.slopes(shares @ self.covariates)
         curvature[size:, :size] = curvature[:size, size:].T
-        return Local(shape.value, np.concatenate([shape.gradient, gradient]), curvature)
+        return Derivatives(shape.value, np.concatenate([shape.gradient, gradient]), curvature)

@@ -9,7 +9,7 @@ from estimation.data import Floats
 from estimation.fitting.ecm import full_ecm_step, profiled_ecm_step
 from estimation.fitting.em import em_step
 from estimation.fitting.likelihood import Likelihood
-from estimation.fitting.newton import CLOSE_ENOUGH, NEAR_RIVAL, Ascent, look, newton
+from estimation.fitting.newton import CLOSE_ENOUGH, NEAR_INCUMBENT, OptimisationResult, local_model, newton
 
 Step = Callable[[Likelihood, Floats, float], tuple[Floats, float]]
 
@@ -22,14 +22,16 @@ MOST_ROUNDS = 300
 NEGLIGIBLE_ROUND = 1e-9
 
 
-def climb(likelihood: Likelihood, point: Floats, method: str, *, rival: float, warm: bool) -> Ascent:
+def maximise(
+    likelihood: Likelihood, point: Floats, method: str, *, incumbent: float, warm: bool
+) -> OptimisationResult:
     if method == "auto":
         opening = OPENING_STEPS if len(point) == likelihood.shape_size else OPENING_STEPS_WITH_COVARIATES
-        return _two_stage(likelihood, point, rival, 0 if warm else opening)
-    return _iterate(_PURE[method], likelihood, point, rival)
+        return _two_stage(likelihood, point, incumbent, 0 if warm else opening)
+    return _iterate(_PURE[method], likelihood, point, incumbent)
 
 
-def _two_stage(likelihood: Likelihood, point: Floats, rival: float, em_steps: int) -> Ascent:
+def _two_stage(likelihood: Likelihood, point: Floats, incumbent: float, em_steps: int) -> OptimisationResult:
     """EM steps, then Newton's method, and EM again wherever that stalls."""
     path: list[float] = []
     for _ in range(1 + RESCUES):
@@ -38,15 +40,15 @@ def _two_stage(likelihood: Likelihood, point: Floats, rival: float, em_steps: in
             for _ in range(em_steps):
                 path.append(value)
                 point, value = em_step(likelihood, point, value)
-        ascent = newton(likelihood, point, rival=rival)
-        ascent.path = path + ascent.path
-        if not ascent.stalled or not math.isfinite(ascent.value):
+        result = newton(likelihood, point, incumbent=incumbent)
+        result.path = path + result.path
+        if not result.stalled or not math.isfinite(result.value):
             break
-        point, path, em_steps = ascent.point, ascent.path[:-1], RESCUE_STEPS
-    return ascent
+        point, path, em_steps = result.point, result.path[:-1], RESCUE_STEPS
+    return result
 
 
-def _iterate(step: Step, likelihood: Likelihood, point: Floats, rival: float) -> Ascent:
+def _iterate(step: Step, likelihood: Likelihood, point: Floats, incumbent: float) -> OptimisationResult:
     """Rounds of three steps. The third starts from where the first two point, if that is higher (SQUAREM)."""
     path = [likelihood.value(point)]
     for _ in range(MOST_ROUNDS if len(point) and math.isfinite(path[0]) else 0):
@@ -55,10 +57,12 @@ def _iterate(step: Step, likelihood: Likelihood, point: Floats, rival: float) ->
         second, second_value = step(likelihood, first, first_value)
         point, value = step(likelihood, *_extrapolate(likelihood, (point, first, second), second_value))
         path += [first_value, second_value, value]
-        if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < rival - value < NEAR_RIVAL:
+        if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < incumbent - value < NEAR_INCUMBENT:
             break
-    view = look(likelihood, point)
-    return Ascent(point, path, view, stalled=not view.usable or view.step(1.0)[1] > CLOSE_ENOUGH)
+    local = local_model(likelihood, point)
+    return OptimisationResult(
+        point, path, local, stalled=not local.usable or local.step(1.0)[1] > CLOSE_ENOUGH
+    )
 
 
 def _extrapolate(
@@ -67,7 +71,7 @@ def _extrapolate(
     start, first, second = points
     pace, bend = first - start, second - 2 * first + start
     lengths = np.sqrt((pace @ pace) / (bend @ bend)) * 0.5 ** np.arange(12.0)[:, None]
-    trials = np.clip(start + 2 * lengths * pace + lengths**2 * bend, -likelihood.reach, likelihood.reach)
+    trials = np.clip(start + 2 * lengths * pace + lengths**2 * bend, -likelihood.bounds, likelihood.bounds)
     values = likelihood.values(trials)
     best = int(values.argmax())
     return (trials[best], float(values[best])) if values[best] > value else (second, value)

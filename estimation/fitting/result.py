@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from estimation.data import Floats
 from estimation.fitting import storage
-from estimation.fitting.curve import Curve, Future
+from estimation.fitting.curve import Future, MeanValueFunction
 from estimation.fitting.frozen import Frozen
 
 Status = Literal["converged", "limit", "failed"]
@@ -47,7 +47,7 @@ class Fit:
     """How many refits in a row have trusted their start, with no search from cold."""
     path: tuple[float, ...] = field(default=(), repr=False, compare=False)
     """The log-likelihood at the start and after each step of the climb that won."""
-    _curve: Curve | None = field(default=None, repr=False, compare=False)
+    _curve: MeanValueFunction | None = field(default=None, repr=False, compare=False)
 
     @property
     def aic(self) -> float | None:
@@ -97,7 +97,7 @@ class Fit:
         """Reads `to_dict` back. With covariates, the result predicts only from the end on, holding them."""
         return cls(**storage.read(stored))
 
-    def _fitted(self) -> Curve:
+    def _fitted(self) -> MeanValueFunction:
         if self._curve is None:
             raise ValueError(f"the {self.model} fit failed, so it predicts nothing. {self.reason}")
         return self._curve

@@ -8,8 +8,8 @@ import numpy as np
 from estimation.data import Floats
 from estimation.fitting.covariates import Design
 from estimation.fitting.likelihood import IMPOSSIBLE, Likelihood, ProportionalLikelihood
-from estimation.fitting.methods import climb
-from estimation.fitting.newton import Ascent
+from estimation.fitting.methods import maximise
+from estimation.fitting.newton import OptimisationResult
 from estimation.fitting.sample import Sample
 from estimation.fitting.starts import Start
 from estimation.models.names import load
@@ -29,14 +29,14 @@ class Optimum:
     model: str
     """The family, or the limit of it that won."""
     likelihood: Likelihood
-    ascent: Ascent
+    result: OptimisationResult
     iterations: int
     """The steps of all climbs within the family and of those to the limit that won."""
     warm: bool = False
 
     @property
     def value(self) -> float:
-        return self.ascent.value
+        return self.result.value
 
 
 class Search:
@@ -61,70 +61,76 @@ class Search:
     def _search(self, name: str) -> Optimum:
         likelihood, start = self.likelihood(name), self._starts.get(name)
         trusted = start is not None and start.trusted
-        ascents = self._climb_from(start, likelihood) if start and start.model == name else []
-        if trusted and ascents and self._stayed_on_its_peak(ascents[0]):
-            return Optimum(name, likelihood, ascents[0], ascents[0].steps, warm=True)
+        results = self._climb_from(start, likelihood) if start and start.model == name else []
+        if trusted and results and self._stayed_on_its_peak(results[0]):
+            return Optimum(name, likelihood, results[0], results[0].steps, warm=True)
         limits = {limit: self.optimum(limit) for limit in likelihood.model.limits}
-        rival = _best_limit(list(limits.values()))
-        floor = rival.value if rival else -math.inf
+        incumbent = _best_limit(list(limits.values()))
+        floor = incumbent.value if incumbent else -math.inf
         # The limit that won last time still stands, unless a trial point beats it.
-        standing = bool(trusted and start and rival and rival.warm and rival.model == start.model in limits)
+        standing = bool(
+            trusted and start and incumbent and incumbent.warm and incumbent.model == start.model in limits
+        )
         # A pure method keeps to the start that it was given.
-        if self.method == "auto" or not ascents:
-            ascents += self._climb_from_trials(likelihood, limits, floor, only_above=standing)
-        steps = sum(ascent.steps for ascent in ascents)
-        best = max(ascents, key=lambda ascent: ascent.value + MARGIN * ascent.settled, default=None)
-        if best and (not rival or best.value > floor + (MARGIN if best.settled else MARGIN_AT_EDGE)):
+        if self.method == "auto" or not results:
+            results += self._climb_from_trials(likelihood, limits, floor, only_above=standing)
+        steps = sum(result.steps for result in results)
+        best = max(results, key=lambda result: result.value + MARGIN * result.settled, default=None)
+        if best and (not incumbent or best.value > floor + (MARGIN if best.settled else MARGIN_AT_EDGE)):
             return Optimum(name, likelihood, best, steps)
-        assert rival
-        warm = standing and not ascents
-        return Optimum(rival.model, rival.likelihood, rival.ascent, steps + rival.iterations, warm)
+        assert incumbent
+        warm = standing and not results
+        return Optimum(
+            incumbent.model, incumbent.likelihood, incumbent.result, steps + incumbent.iterations, warm
+        )
 
-    def _stayed_on_its_peak(self, ascent: Ascent) -> bool:
+    def _stayed_on_its_peak(self, result: OptimisationResult) -> bool:
         # Over many intervals, a running total resembles time so closely that every peak is a ridge.
         ridge = self.design.cumulative and len(self.sample.counts) > FEW_INTERVALS
-        clear = ridge or bool((ascent.view.bends > CLEAR_PEAK).all())
-        return clear and ascent.settled and ascent.gain < MOST_WARM_GAIN
+        clear = ridge or bool((result.local.eigenvalues > CLEAR_PEAK).all())
+        return clear and result.settled and result.gain < MOST_WARM_GAIN
 
-    def _climb_from(self, start: Start, likelihood: Likelihood) -> list[Ascent]:
+    def _climb_from(self, start: Start, likelihood: Likelihood) -> list[OptimisationResult]:
         """Nothing if the start is of no use for these data."""
         point = start.point(likelihood, self.design)
         if point is None:
             return []
-        ascent = climb(likelihood, point, self.method, rival=-math.inf, warm=start.trusted)
-        return [ascent] if ascent.value > IMPOSSIBLE else []
+        result = maximise(likelihood, point, self.method, incumbent=-math.inf, warm=start.trusted)
+        return [result] if result.value > IMPOSSIBLE else []
 
     def _climb_from_trials(
         self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float, *, only_above: bool
-    ) -> list[Ascent]:
+    ) -> list[OptimisationResult]:
         """Tries a grid and points near the limits, and climbs from those that promise most."""
         grid = self._grid(likelihood, limits)
         points = np.concatenate([grid, *self._near_limits(likelihood, limits)])
         values = likelihood.values(points) if len(points) > 1 else np.full(1, np.inf)
         best = int(values.argmax())
         # The trial points cover the whole range of a single parameter.
-        covered = len(likelihood.reach) == 1 and len(points) > len(grid)
+        covered = len(likelihood.bounds) == 1 and len(points) > len(grid)
         if values[best] <= floor and (only_above or covered):
             return []
-        climbs = likelihood.model.climbs
+        local_searches = likelihood.model.local_searches
         if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS:
-            climbs += EXTRA_CLIMBS * (likelihood.shape_size > 1)
-        rows = [best] if covered else _far_apart(grid, values[: len(grid)], climbs)
-        ascents = [climb(likelihood, points[row], self.method, rival=floor, warm=False) for row in rows]
-        surpassed = climbs == 1 and ascents[0].settled and ascents[0].value > values[best]
+            local_searches += EXTRA_CLIMBS * (likelihood.shape_size > 1)
+        rows = [best] if covered else _far_apart(grid, values[: len(grid)], local_searches)
+        results = [
+            maximise(likelihood, points[row], self.method, incumbent=floor, warm=False) for row in rows
+        ]
+        surpassed = local_searches == 1 and results[0].settled and results[0].value > values[best]
         if best not in rows and values[best] > floor and not surpassed:
-            ascents.append(climb(likelihood, points[best], self.method, rival=floor, warm=False))
-        return ascents
+            results.append(maximise(likelihood, points[best], self.method, incumbent=floor, warm=False))
+        return results
 
     def _grid(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> Floats:
         """The model's trial points; with covariates, at the coefficients that a simpler model found."""
-        shapes = likelihood.model.starts
+        shapes = likelihood.model.grid_points
         if self._matrix is None:
             return shapes
         guesses = []
         if likelihood.shape_size:
             source = _best_limit(list(limits.values())) or self.optimum("hpp")
-            guesses.append(source.ascent.point[source.likelihood.shape_size :])
+            guesses.append(source.result.point[source.likelihood.shape_size :])
         if not guesses or len(self.sample.counts) <= FEW_INTERVALS:
             guesses.append(np.zeros(self._matrix.shape[1]))
         return np.vstack([np.hstack([shapes, np.tile(guess, (len(shapes), 1))]) for guess in guesses])
@@ -133,13 +139,17 @@ class Search:
         """A point just inside that beats its limit shows that the limit is not the top."""
         model, span, found = likelihood.model, self.sample.span, []
         for name, limit in limits.items():
-            point = limit.ascent.point
-            near = model.near(name, limit.likelihood.parameters(point), span) if limit.model == name else None
+            point = limit.result.point
+            near = (
+                model.near_limit(name, limit.likelihood.parameters(point), span)
+                if limit.model == name
+                else None
+            )
             if near is not None:
-                points = np.empty((len(near[0]), len(likelihood.reach)))
+                points = np.empty((len(near[0]), len(likelihood.bounds)))
                 points.T[: likelihood.shape_size] = model.encode(near, span)
                 points[:, likelihood.shape_size :] = point[limit.likelihood.shape_size :]
-                found.append(np.minimum(np.maximum(points, -likelihood.reach), likelihood.reach))
+                found.append(np.minimum(np.maximum(points, -likelihood.bounds), likelihood.bounds))
         return found
 
 

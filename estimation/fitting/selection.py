@@ -142,8 +142,8 @@ def _refit(sample: Sample, chosen: Design, move: _Move) -> _Move:
     point = move.start.point(likelihood, chosen)
     if point is None:
         return move
-    ascent = newton(likelihood, point, steps=QUICK_STEPS)
-    effects = zip(chosen.columns.items(), ascent.point[likelihood.shape_size :], strict=True)
+    result = newton(likelihood, point, steps=QUICK_STEPS)
+    effects = zip(chosen.columns.items(), result.point[likelihood.shape_size :], strict=True)
     coefficients = {name: effect / column.spread for (name, column), effect in effects}
-    start = Start(curve, tuple(likelihood.parameters(ascent.point)), coefficients)
-    return _Move(move.model, start, 2 * parameter_count(move.model, chosen) - 2 * ascent.value)
+    start = Start(curve, tuple(likelihood.parameters(result.point)), coefficients)
+    return _Move(move.model, start, 2 * parameter_count(move.model, chosen) - 2 * result.value)

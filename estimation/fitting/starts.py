@@ -36,7 +36,7 @@ class Start:
         point = np.array([*shape, *effects])
         if math.isnan(point @ point):
             return None
-        return np.minimum(np.maximum(point, -likelihood.reach), likelihood.reach)
+        return np.minimum(np.maximum(point, -likelihood.bounds), likelihood.bounds)
 
 
 def read_start(start: object, name: str, data: FaultData, design: Design) -> Start | None:
@@ -58,14 +58,14 @@ def start_from(fit: Fit, *, trusted: bool) -> Start | None:
     return Start(curve.model, curve.shape, fit.coefficients, trusted, fit.warm_starts)
 
 
-def family(name: str) -> list[str]:
+def with_limits(name: str) -> list[str]:
     """The model, its limits, and theirs."""
-    return [name, *(member for limit in load(name).limits for member in family(limit))]
+    return [name, *(member for limit in load(name).limits for member in with_limits(limit))]
 
 
 def _from_fit(earlier: Fit, name: str, data: FaultData, design: Design) -> Start | None:
     curve = earlier._curve
-    if curve is None or curve.model not in family(name):
+    if curve is None or curve.model not in with_limits(name):
         return None
     same_kind = earlier.cumulative == design.cumulative
     trusted = (
@@ -82,8 +82,8 @@ def _from_fit(earlier: Fit, name: str, data: FaultData, design: Design) -> Start
 
 def _from_parameters(given: Mapping[str, object], name: str, design: Design) -> Start | None:
     """The factor in front is not needed, since it follows from the rest."""
-    members = {member: load(member) for member in family(name)}
-    known = [key for model in members.values() for key in (model.level, *model.parameters)]
+    members = {member: load(member) for member in with_limits(name)}
+    known = [key for model in members.values() for key in (model.factor_name, *model.parameters)]
     known = list(dict.fromkeys([*known, *design.columns, *design.notes]))
     values = {}
     for key, value in given.items():
@@ -94,7 +94,7 @@ def _from_parameters(given: Mapping[str, object], name: str, design: Design) -> 
         except (TypeError, ValueError):
             raise ValueError(f"the start's {key} must be a number, not {value!r}") from None
     for member, model in members.items():
-        own = {model.level, *model.parameters}
+        own = {model.factor_name, *model.parameters}
         if set(model.parameters) <= set(values) <= own | {*design.columns, *design.notes}:
             coefficients = {key: value for key, value in values.items() if key not in own}
             return Start(member, tuple(values[key] for key in model.parameters), coefficients)

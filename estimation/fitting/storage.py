@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from estimation.fitting.curve import Curve
+from estimation.fitting.curve import MeanValueFunction
 from estimation.fitting.frozen import Frozen
 from estimation.models.names import load, model_name
 
@@ -97,8 +97,8 @@ def read(stored: Mapping[str, Any]) -> dict[str, Any]:
     return fields
 
 
-def _read_curve(stored: Any, has_covariates: bool) -> Curve:
-    curve = Curve(**_checked(stored, _CURVE_FIELDS), has_covariates=has_covariates)
+def _read_curve(stored: Any, has_covariates: bool) -> MeanValueFunction:
+    curve = MeanValueFunction(**_checked(stored, _CURVE_FIELDS), has_covariates=has_covariates)
     if len(curve.shape) != len(load(curve.model).parameters) or curve.end <= 0 or curve.found < 1:
         raise ValueError(f"its curve is not one of {curve.model}")
     model, end, shape = load(curve.model), np.array([curve.end]), np.array(curve.shape)

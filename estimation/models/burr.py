@@ -6,9 +6,8 @@ from abc import abstractmethod
 import numpy as np
 
 from estimation.data import Floats
-from estimation.models.axis import RealLineModel
 from estimation.models.base import (
-    NEAR,
+    LIMIT_DISTANCES,
     Model,
     Span,
     Value,
@@ -18,15 +17,16 @@ from estimation.models.base import (
     precise_log_complement,
     units,
 )
+from estimation.models.real_line import RealLineModel
 
 
 class LogisticPower(Model):
     """Type III, F = (1 + (t/d)^−a)^−b, and its mirror image, type XII, F = 1 − (1 + (t/d)^a)^−b."""
 
     parameters = units(a=0, b=0, d=1)
-    climbs = 5
+    local_searches = 5
     grid = ((-1.0, -0.3, 0.4), (-3.5, -2.0, -0.7, 0.7, 2.5), (-2.5, -1.5, -0.7, 0.0, 0.7, 1.2, 2.5))
-    reach = (16.0, 12.0, 60.0)
+    bounds = (16.0, 12.0, 60.0)
 
     def __init__(self, *, survival: bool) -> None:
         self.survival = survival
@@ -56,9 +56,13 @@ class LogisticPower(Model):
             (middle - span.log_mean) / span.log_spread,
         )
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
         location, scale = p
-        return np.full_like(NEAR, 1 / scale), 1 / NEAR, np.exp(location + self._sign * scale * np.log(NEAR))
+        return (
+            np.full_like(LIMIT_DISTANCES, 1 / scale),
+            1 / LIMIT_DISTANCES,
+            np.exp(location + self._sign * scale * np.log(LIMIT_DISTANCES)),
+        )
 
 
 class TypeTen(Model):
@@ -66,7 +70,7 @@ class TypeTen(Model):
 
     parameters = units(b=0, d=1)
     limits = ("power",)
-    reach = (300.0, 16.0)
+    bounds = (300.0, 16.0)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         b, d = p
@@ -77,32 +81,32 @@ class TypeTen(Model):
         square = (t / d) ** 2
         return np.log(2 * b / d * (t / d)) - square + (b - 1) * log_complement(-square)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
-        return np.full_like(NEAR, p[0] / 2), span.end / np.sqrt(NEAR)
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
+        return np.full_like(LIMIT_DISTANCES, p[0] / 2), span.end / np.sqrt(LIMIT_DISTANCES)
 
 
 class TypeSix(RealLineModel):
     """G = (a e^(−c sinh(x/d)) + 1)^−b. The parameter is ln a, since a itself often overflows."""
 
     parameters = units(log_a=0, b=0, c=0, d=1)
-    climbs = 8
+    local_searches = 8
     grid = (
         (-2.0, -0.7, 0.0, 0.7, 1.3, 2.5),
         (-3.0, -1.2, 0.5, 3.0),
         (-1.2, -0.4, 0.4),
         (-0.5, 0.5, 1.5, 3.5),
     )
-    reach = (60.0, 12.0, 12.0, 10.0)
+    bounds = (60.0, 12.0, 12.0, 10.0)
 
     def __init__(self, *, logarithmic: bool) -> None:
         super().__init__(logarithmic=logarithmic)
         self.limits = ("burr3",) if logarithmic else ("txvmax", "tlogis")
 
-    def law_tail(self, x: Floats, p: Values) -> Floats:
+    def real_log_tail(self, x: Floats, p: Values) -> Floats:
         log_a, b, c, d = p
         return b * log_sigmoid(c * np.sinh(x / d) - log_a)
 
-    def law_density(self, x: Floats, p: Values) -> Floats:
+    def real_log_density(self, x: Floats, p: Values) -> Floats:
         log_a, b, c, d = p
         z = c * np.sinh(x / d) - log_a
         return np.log(b * c / d * np.cosh(x / d)) + b * log_sigmoid(z) + log_sigmoid(-z)
@@ -121,13 +125,13 @@ class TypeSix(RealLineModel):
         middle = (log_a + np.log1p(b) - c * np.sinh(mean / d)) / (slope * spread)
         return middle, np.log(b), np.log(slope * spread / (1 + 1 / b)), np.log(d / spread)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
         mean, spread = self.centre(span)
-        d = (abs(mean) + spread) / np.sqrt(NEAR)
+        d = (abs(mean) + spread) / np.sqrt(LIMIT_DISTANCES)
         if limit == "burr3":
-            slope, b, location = p[0], np.full_like(NEAR, p[1]), np.log(p[2])
+            slope, b, location = p[0], np.full_like(LIMIT_DISTANCES, p[1]), np.log(p[2])
         else:
-            slope, b = 1 / p[1], 1 / NEAR if limit == "txvmax" else np.ones_like(NEAR)
+            slope, b = 1 / p[1], 1 / LIMIT_DISTANCES if limit == "txvmax" else np.ones_like(LIMIT_DISTANCES)
             location = p[0] - np.log(b) / slope
         c = slope * d / np.cosh(mean / d)
         return c * np.sinh(mean / d) + slope * (location - mean), b, c, d
@@ -137,7 +141,7 @@ class KernelPower(RealLineModel):
     """G = K(x/d)^b, for a fixed cdf K."""
 
     parameters = units(b=0, d=1)
-    climbs = 3
+    local_searches = 3
     grid = ((-6.0, -3.0, -1.5, -0.5, 0.3, 1.2, 2.5), (-2.0, -1.0, -0.3, 0.4, 1.1, 2.0, 3.0))
 
     def __init__(self, *, logarithmic: bool) -> None:
@@ -150,11 +154,11 @@ class KernelPower(RealLineModel):
     @abstractmethod
     def log_kernel_density(self, y: Value) -> Floats: ...
 
-    def law_tail(self, x: Floats, p: Values) -> Floats:
+    def real_log_tail(self, x: Floats, p: Values) -> Floats:
         b, d = p
         return b * self.log_kernel(x / d)
 
-    def law_density(self, x: Floats, p: Values) -> Floats:
+    def real_log_density(self, x: Floats, p: Values) -> Floats:
         b, d = p
         return np.log(b) - np.log(d) + (b - 1) * self.log_kernel(x / d) + self.log_kernel_density(x / d)
 
@@ -168,14 +172,14 @@ class KernelPower(RealLineModel):
         b, d = p
         return np.log(-b * self.log_kernel(mean / d)), np.log(d / spread)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
         mean, spread = self.centre(span)
-        d = spread / NEAR
+        d = spread / LIMIT_DISTANCES
         return p[0] * d * np.exp(self.log_kernel(mean / d) - self.log_kernel_density(mean / d)), d
 
 
 class TypeSeven(KernelPower):
-    """K = (1 + tanh y) / 2."""
+    """G = ((1 + tanh(x/d)) / 2)^b."""
 
     def log_kernel(self, y: Value) -> Floats:
         return log_sigmoid(2 * y)
@@ -185,7 +189,7 @@ class TypeSeven(KernelPower):
 
 
 class TypeEight(KernelPower):
-    """K = (2/π) arctan e^y."""
+    """G = ((2/π) arctan e^(x/d))^b."""
 
     def log_kernel(self, y: Value) -> Floats:
         smaller_tail = 2 / math.pi * np.arctan(np.exp(-np.abs(y)))
@@ -200,26 +204,26 @@ class TypeNine(RealLineModel):
 
     parameters = units(a=0, b=0, d=1)
     survival = True
-    climbs = 6
+    local_searches = 6
     grid = ((-5.0, -2.0, -0.7, 0.3, 1.5), (-4.0, -1.5, -0.3, 0.5, 1.3), (-3.0, -1.5, -0.5, 0.5, 1.5, 3.0))
-    reach = (30.0, 16.0, 8.0)
+    bounds = (30.0, 16.0, 8.0)
 
     def __init__(self, *, logarithmic: bool) -> None:
         super().__init__(logarithmic=logarithmic)
         self.limits = ("llogis",) if logarithmic else ("tlogis",)
 
-    def law_tail(self, x: Floats, p: Values) -> Floats:
+    def real_log_tail(self, x: Floats, p: Values) -> Floats:
         a, b, d = p
         return log_sigmoid(-np.log(a) - self._log_odds(x, b, d))
 
-    def law_density(self, x: Floats, p: Values) -> Floats:
+    def real_log_density(self, x: Floats, p: Values) -> Floats:
         a, b, d = p
         return (
             np.log(a)
             + np.log(b / d / 2)
             - b * log_sigmoid(-x / d)
             + log_sigmoid(x / d)
-            + 2 * self.law_tail(x, p)
+            + 2 * self.real_log_tail(x, p)
         )
 
     def decode(self, x: Values, span: Span) -> Values:
@@ -232,8 +236,8 @@ class TypeNine(RealLineModel):
         a, b, d = p
         return np.log(a) + self._log_odds(mean, b, d), np.log(b * spread / d), np.log(d / spread)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
-        """With b = 1 the law is the logistic one, so these lie around it and not on the way to it."""
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
+        """With b = 1 this is the logistic distribution, so these lie around it and not on the way to it."""
         location, scale = p
         mean, _ = self.centre(span)
         b = np.array([0.1, 0.8, 1.25, 10.0])

@@ -1,4 +1,4 @@
-"""Laws on the positive half-line. The moment updates are those of Okamura and Dohi (2021)."""
+"""Distributions on the positive half-line. The moment updates are those of Okamura and Dohi (2021)."""
 
 import math
 
@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import digamma, gammainc, gammaincc, gammaln, zeta
 
 from estimation.data import Floats
-from estimation.models.base import NEAR, Model, Moments, Span, Value, Values, units
+from estimation.models.base import LIMIT_DISTANCES, Model, MomentUpdate, Span, Value, Values, units
 
 
 class Exponential(Model):
-    """F = 1 − e^(−bt)."""
+    """F = 1 − e^(−bt): the Goel–Okumoto model, in which each fault is found at the rate b."""
 
     parameters = units(b=-1)
     survival = True
@@ -24,26 +24,26 @@ class Exponential(Model):
         (b,) = p
         return np.log(b) - b * t
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
-        return [NEAR / span.end]
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
+        return [LIMIT_DISTANCES / span.end]
 
-    def moments(self, p: Values) -> Moments:
+    def moments(self, p: Values) -> MomentUpdate:
         (b,) = p
 
         def integral(t: Floats) -> Values:
             left = -np.exp(-b * t)
             return left, left * (t + 1 / b)
 
-        return Moments(lambda t: [t], integral, (1, 1 / b), lambda mean: [1 / mean])
+        return MomentUpdate(lambda t: [t], integral, (1, 1 / b), lambda mean: [1 / mean])
 
 
 class Gamma(Model):
-    """F is the gamma cdf."""
+    """F = γ(shape, rate · t) / Γ(shape), the gamma cdf."""
 
     parameters = units(shape=0, rate=-1)
     limits = ("power",)
     grid = ((-0.7, 0.0), (-1.2, -0.5, 0.0))
-    reach = (12.0, 25.0)
+    bounds = (12.0, 25.0)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         shape, rate = p
@@ -61,10 +61,10 @@ class Gamma(Model):
         shape, rate = p
         return np.log(shape * (span.spread / span.mean) ** 2), np.log(rate * span.mean / shape)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
-        return np.full_like(NEAR, p[0]), NEAR / span.end
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
+        return np.full_like(LIMIT_DISTANCES, p[0]), LIMIT_DISTANCES / span.end
 
-    def moments(self, p: Values) -> Moments:
+    def moments(self, p: Values) -> MomentUpdate:
         shape, rate = p
         mean_log = digamma(shape) - np.log(rate)
 
@@ -75,17 +75,19 @@ class Gamma(Model):
             edge = np.exp(shape * np.log(rate * t) - rate * t - gammaln(shape))
             return share, (shape * share - edge) / rate, mean_log * share + (nudged - share) / nudge
 
-        return Moments(lambda t: [t, np.log(t)], integral, (1, shape / rate, mean_log), _gamma_from_means)
+        return MomentUpdate(
+            lambda t: [t, np.log(t)], integral, (1, shape / rate, mean_log), _gamma_from_means
+        )
 
 
 class Pareto(Model):
-    """F = 1 − (c / (t + c))^a: each fault has a rate of its own, drawn from a gamma law."""
+    """F = 1 − (c / (t + c))^a: each fault has a rate of its own, drawn from a gamma distribution."""
 
     parameters = units(a=0, c=1)
     survival = True
     limits = ("exp", "musa_okumoto")
     grid = ((-1.5, 0.0, 1.5), (-3.0, -1.5, -0.5, 0.5, 1.5))
-    reach = (16.0, 40.0)
+    bounds = (16.0, 40.0)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         a, c = p
@@ -103,11 +105,11 @@ class Pareto(Model):
         a, c = p
         return np.log(a), np.log(c / (1 + a) / span.mean)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
-        a = 1 / NEAR if limit == "exp" else NEAR
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
+        a = 1 / LIMIT_DISTANCES if limit == "exp" else LIMIT_DISTANCES
         return a, (a if limit == "exp" else 1 + a) / p[0]
 
-    def moments(self, p: Values) -> Moments:
+    def moments(self, p: Values) -> MomentUpdate:
         """The statistics are a fault's hidden rate and its log."""
         a, c = p
 
@@ -115,7 +117,7 @@ class Pareto(Model):
             left = -np.exp(self.log_tail(t, p))
             return left, left * a / (c + t), left * (digamma(a) - np.log(c + t))
 
-        return Moments(
+        return MomentUpdate(
             lambda t: [(a + 1) / (c + t), digamma(a + 1) - np.log(c + t)],
             integral,
             (1, a / c, digamma(a) - np.log(c)),
@@ -156,7 +158,7 @@ class Bathtub(Model):
     parameters = units(b=0, c=0, phi=-1)
     survival = True
     limits = ("lxvmin",)
-    climbs = 3
+    local_searches = 3
     grid = ((-6.0, -3.0, -1.5, -0.5, 0.3), (-2.0, -1.0, -0.4, 0.2), (-3.0, -1.5, -0.5, 0.3))
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
@@ -177,10 +179,10 @@ class Bathtub(Model):
         at_mean = np.log(b) + c * math.log(span.mean) + phi * span.mean
         return at_mean, np.log(c * span.log_spread), np.log(phi * span.spread)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
         location, scale = p
-        phi = NEAR / span.end
-        return np.exp(-location / scale - phi * span.mean), np.full_like(NEAR, 1 / scale), phi
+        phi = LIMIT_DISTANCES / span.end
+        return np.exp(-location / scale - phi * span.mean), np.full_like(LIMIT_DISTANCES, 1 / scale), phi
 
 
 def _log_gamma_cdf(shape: Value, x: Floats) -> Floats:
@@ -193,7 +195,7 @@ def _log_gamma_cdf(shape: Value, x: Floats) -> Floats:
 
 
 def _gamma_from_means(mean: float, mean_log: float) -> Values:
-    """The gamma law's shape and rate by maximum likelihood: a close guess, then Newton's method."""
+    """The gamma distribution's shape and rate by maximum likelihood: a close guess, then Newton's method."""
     gap = np.log(mean) - mean_log
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
     for _ in range(3):

@@ -38,10 +38,10 @@ _CATALOGUE = _BASIC | {
     "tburr8": ("burr",),
     "lburr9": ("burr",),
     "tburr9": ("burr",),
-    "hpp": ("endless", "poisson"),
-    "power": ("endless", "power-law", "duane", "crow-amsaa"),
-    "musa_okumoto": ("endless", "logarithmic-poisson"),
-    "loglinear": ("endless", "cox-lewis"),
+    "hpp": ("infinite_failure", "poisson"),
+    "power": ("infinite_failure", "power-distribution", "duane", "crow-amsaa"),
+    "musa_okumoto": ("infinite_failure", "logarithmic-poisson"),
+    "loglinear": ("infinite_failure", "cox-lewis"),
 }
 
 BASIC = tuple(_BASIC)

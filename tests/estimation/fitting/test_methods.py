@@ -36,7 +36,7 @@ def generalized_data(draw):
 def test_no_step_lowers_the_likelihood(step, data, model, covariates, seed):
     with np.errstate(all="ignore"):
         likelihood = likelihood_of(data, model, covariates)
-        point = np.random.default_rng(seed).uniform(-1, 1, len(likelihood.reach))
+        point = np.random.default_rng(seed).uniform(-1, 1, len(likelihood.bounds))
         for _ in range(3):
             before = likelihood.value(point)
             # The floor of −∞ switches the step's own safeguard off, except for Ohishi's, which needs it.
@@ -51,7 +51,7 @@ def test_moment_updates_rise_and_rest_at_the_optimum(model):
     )
     with np.errstate(all="ignore"):
         best = Search(Sample(data, dense=False), design(data, (), False), "auto", {}).optimum(model)
-        likelihood, top = best.likelihood, best.ascent.point
+        likelihood, top = best.likelihood, best.result.point
         assert best.model == model
         assert em._moment_step(likelihood, top) == pytest.approx(top, abs=1e-4)
         assert likelihood.value(em._moment_step(likelihood, top - 0.2)) > likelihood.value(top - 0.2)

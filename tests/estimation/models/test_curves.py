@@ -23,7 +23,7 @@ def test_increments_and_density_match_the_textbook(name):
         with np.errstate(all="ignore"), mp.workdps(120):
             p = [float(value) for value in model.decode(point, SPAN)]
             cdf, tails = curve(name, p), model.log_tail(TIMES, p)
-            cut = 0.0 if model.endless else model.log_above(tails[0])
+            cut = 0.0 if model.infinite_failures else model.log_above(tails[0])
             rises = np.diff([cdf(mp.mpf(t)) for t in TIMES])
             slopes = [mp.diff(cdf, mp.mpf(t)) for t in TIMES[1:]]
             assert np.exp(model.log_between(tails[:-1], tails[1:]) - cut) == pytest.approx(
@@ -39,3 +39,16 @@ def test_search_coordinates_lead_to_parameters_and_back(name):
     model = load(name)
     for point in some_points(model):
         assert list(model.encode(model.decode(point, SPAN), SPAN)) == pytest.approx(list(point), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_cdf_survival_and_increments_agree_from_zero_to_infinity(name):
+    model = load(name)
+    p = model.decode(some_points(model).T[:, :, None], SPAN)
+    edges = np.append(TIMES, np.inf)
+    cdf, increments = np.exp(model.log_cdf(edges, p)), np.exp(model.log_increments(edges, p))
+    assert (cdf[..., 0] == 0).all()
+    assert increments.cumsum(axis=-1) == pytest.approx(cdf[..., 1:])
+    if not model.infinite_failures:
+        assert np.exp(model.log_survival(edges, p)) == pytest.approx(1 - cdf, abs=1e-12)
+        assert cdf[..., -1] == pytest.approx(1)

@@ -9,16 +9,16 @@ import numpy as np
 from estimation.data import Floats
 
 
-class Local(NamedTuple):
+class Derivatives(NamedTuple):
     """A function near a point."""
 
     value: float
     gradient: Floats
-    curvature: Floats
+    information: Floats
     """Minus the Hessian, so positive definite at a maximum."""
 
 
-class Stencil:
+class FiniteDifferences:
     """Central differences along orthogonal `axes` (columns), each with a width of its own."""
 
     def __init__(self, axes: Floats, widths: Floats) -> None:
@@ -28,19 +28,19 @@ class Stencil:
 
     @staticmethod
     @functools.cache
-    def plain(size: int, width: float = 2e-4) -> "Stencil":
-        return Stencil(np.eye(size), np.full(size, width))
+    def plain(size: int, width: float = 2e-4) -> "FiniteDifferences":
+        return FiniteDifferences(np.eye(size), np.full(size, width))
 
     @staticmethod
-    def fitted(axes: Floats, curvatures: Floats) -> "Stencil":
+    def fitted(axes: Floats, curvatures: Floats) -> "FiniteDifferences":
         """Wide where the function is flat and narrow where it is steep, or a ridge is lost in noise."""
-        return Stencil(axes, 0.003 / np.sqrt(np.abs(curvatures) + 0.1) + 1e-6)
+        return FiniteDifferences(axes, 0.003 / np.sqrt(np.abs(curvatures) + 0.1) + 1e-6)
 
-    def local(self, values: Floats) -> Local:
+    def local(self, values: Floats) -> Derivatives:
         size = len(self._inverse)
         differences = self._weights @ (values - values[0])
         curvature = self._inverse @ differences[size:].reshape(size, size) @ self._inverse.T
-        return Local(float(values[0]), self._inverse @ differences[:size], curvature)
+        return Derivatives(float(values[0]), self._inverse @ differences[:size], curvature)
 
     def slopes(self, values: Floats) -> Floats:
         """The gradient of each column of values."""
@@ -55,9 +55,9 @@ def _pattern(size: int) -> tuple[Floats, Floats]:
     arms = np.array([*unit, *(unit[i] + unit[j] for i, j in pairs)]).reshape(size + len(pairs), size)
     offsets = np.vstack([np.zeros((1, size)), arms, -arms])
     centre, ahead, behind = np.split(np.eye(len(offsets)), [1, 1 + len(arms)])
-    bends = 2 * centre - ahead - behind
+    eigenvalues = 2 * centre - ahead - behind
     curvature = np.zeros((size, size, len(offsets)))
-    curvature[range(size), range(size)] = bends[:size]
-    for bend, (i, j) in zip(bends[size:], pairs, strict=True):
-        curvature[i, j] = curvature[j, i] = (bend - bends[i] - bends[j]) / 2
+    curvature[range(size), range(size)] = eigenvalues[:size]
+    for bend, (i, j) in zip(eigenvalues[size:], pairs, strict=True):
+        curvature[i, j] = curvature[j, i] = (bend - eigenvalues[i] - eigenvalues[j]) / 2
     return offsets, np.vstack([(ahead - behind)[:size] / 2, curvature.reshape(size * size, len(offsets))])

@@ -3,19 +3,21 @@
 import numpy as np
 
 from estimation.data import Floats
-from estimation.models.base import NEAR, Model, Span, Values, log_complement, units
+from estimation.models.base import LIMIT_DISTANCES, Model, Span, Values, log_complement, units
 
 
-class Endless(Model):
-    endless = True
-    level = "a"
+class InfiniteFailureModel(Model):
+    """Mean `a G(t)`, where G grows without bound."""
+
+    infinite_failures = True
+    factor_name = "a"
 
 
-class Homogeneous(Endless):
+class Homogeneous(InfiniteFailureModel):
     """Mean `rate · t`."""
 
     parameters = units()
-    level = "rate"
+    factor_name = "rate"
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         return np.log(t)
@@ -24,7 +26,7 @@ class Homogeneous(Endless):
         return np.zeros_like(t)
 
 
-class Power(Endless):
+class Power(InfiniteFailureModel):
     """Mean `a t^b`."""
 
     parameters = units(b=0)
@@ -38,21 +40,21 @@ class Power(Endless):
         return np.log(b) + (b - 1) * np.log(t)
 
 
-class Bending(Endless):
-    """A curve that leaves the straight line at the rate `b`."""
+class LinearAtFirst(InfiniteFailureModel):
+    """A mean that starts as a straight line, and leaves it at the rate `b`."""
 
     parameters = units(b=-1)
     limits = ("hpp",)
 
-    def near(self, limit: str, p: Values, span: Span) -> Values:
-        return [NEAR / span.end]
+    def near_limit(self, limit: str, p: Values, span: Span) -> Values:
+        return [LIMIT_DISTANCES / span.end]
 
 
-class MusaOkumoto(Bending):
+class MusaOkumoto(LinearAtFirst):
     """Mean `a ln(1 + bt)`."""
 
     grid = ((-1.5, -0.5, 0.5, 1.5, 2.5, 4.0, 6.0),)
-    reach = 40.0
+    bounds = 40.0
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         return np.log(np.log1p(p[0] * t))
@@ -62,7 +64,7 @@ class MusaOkumoto(Bending):
         return np.log(b) - np.log1p(b * t)
 
 
-class LogLinear(Bending):
+class LogLinear(LinearAtFirst):
     """Mean `a (e^(bt) − 1)`."""
 
     grid = ((-1.5, -0.7, 0.0, 0.7, 1.5, 3.0),)
