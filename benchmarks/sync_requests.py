@@ -24,7 +24,7 @@ from urllib.parse import urlsplit
 from connectors.github import client
 from monitor.settings.schema import Settings
 from monitor.store import Store
-from monitor.sync import Collector
+from monitor.sync import SyncService
 from tests.fake_github import TOKEN, Clock, FakeGitHub, Repo
 from tests.fake_github.repo import Issue
 from tests.monitor.sync.random_history import Turmoil
@@ -42,16 +42,16 @@ def first_sync(url: str, name: str) -> bool:
         settings = Settings.model_validate(
             {"github": {"url": url, "token_file": token_file}, "targets": [{"repo": name}]}
         )
-        collector = Collector(settings, store)
+        service = SyncService(settings, store)
 
         def poll() -> Counter[str]:
-            before = Counter(collector.usage().requests)
-            collector.poll(threading.Event(), everything=True)
-            made = Counter(collector.usage().requests) - before
+            before = Counter(service.usage().requests)
+            service.poll(threading.Event(), everything=True)
+            made = Counter(service.usage().requests) - before
             return sum((Counter({outcome: count}) for (_, outcome), count in made.items()), Counter())
 
         first = poll().total()
-        (watched,) = collector.watched()
+        (watched,) = service.watched()
         if watched.repo_id is None or not all(health.ok for health in watched.sources.values()):
             sys.exit(f"The sync failed: {watched.sources}")
         idle = [poll() for _ in range(_IDLE_POLLS)]
@@ -80,7 +80,7 @@ def fleet(count: int) -> bool:
             _work_on(repo)
         rig.start(*(repo.name for repo in repos)).poll()
         hours = 1
-        while not all(health.whole for each in rig.collector.watched() for health in each.sources.values()):
+        while not all(health.whole for each in rig.service.watched() for health in each.sources.values()):
             rig.poll(hours=1)
             hours += 1
         print(f"first sync of {count} repositories: {len(rig.github.requests)} requests, in hour {hours}")
@@ -94,16 +94,14 @@ def fleet(count: int) -> bool:
                 for repo in dice.sample(active, max(len(active) * _TICK_SECONDS // 3600, 1)):
                     unseen.append((repo, _work_on(repo)))
                 requests += rig.poll(seconds=_TICK_SECONDS)
-                synced = {
-                    each.repo_id: each.sources["issues"].last_success for each in rig.collector.watched()
-                }
+                synced = {each.repo_id: each.sources["issues"].last_success for each in rig.service.watched()}
                 delays += [
                     rig.clock() - bug.created_at for repo, bug in unseen if synced[repo.id] > bug.created_at
                 ]
                 unseen = [(repo, bug) for repo, bug in unseen if synced[repo.id] <= bug.created_at]
             by_hour.append(requests)
         now = rig.clock()
-        stalest = max(now - each.sources["issues"].last_success for each in rig.collector.watched())
+        stalest = max(now - each.sources["issues"].last_success for each in rig.service.watched())
         for _ in range(3):
             rig.poll(hours=8)
         inexact = sum(stored(rig.history(repo)) != truth(repo) for repo in repos)

@@ -1,4 +1,4 @@
-"""The collector's side of the store: batches, cursors, lookups and failures."""
+"""The sync's side of the store: batches, cursors, lookups and failures."""
 
 import json
 from collections.abc import Iterable

@@ -7,8 +7,8 @@ from connectors.batch import BEGINNING
 from connectors.github.client import Client
 from connectors.github.errors import RateLimited, Refused, TimedOut, Unavailable
 from connectors.github.quota import Quota
-from monitor.sync import pacing
-from monitor.sync.ledger import Ledger
+from monitor.sync import rate_budget
+from monitor.sync.state_cache import StateCache
 from monitor.sync.watchlist import LOOKUP, Task
 
 # Polls come on ticks this far apart at most. What is due within half a tick goes now.
@@ -21,52 +21,54 @@ _QUICK_RETRIES = 3
 
 
 @dataclass
-class _Turn:
+class _Timing:
     period: timedelta
     polled_at: datetime | None = None
     served_at: datetime = BEGINNING
     retry_at: datetime | None = None
-    hopeful_at: datetime | None = None
+    recovers_at: datetime | None = None
     """When a failure should have passed, where that can be told or guessed."""
     failures: int = 0
     cost: float = 1
 
 
 class Schedule:
-    def __init__(self, ledger: Ledger, client: Client) -> None:
-        self._ledger = ledger
+    def __init__(self, states: StateCache, client: Client) -> None:
+        self._states = states
         self._client = client
-        self._github = ledger.settings.github
-        self._interval = ledger.settings.interval
+        self._github = states.settings.github
+        self._interval = states.settings.interval
         self._slack = min(self._interval, _TICK) / 2
-        self._turns: dict[Task, _Turn] = {}
+        self._timings: dict[Task, _Timing] = {}
         self._issue_polls_an_hour = 0.0
         self._checking_period = self._interval
 
     def due(self, everything: bool) -> list[Task]:
         """Those that have gone longest without a request come first."""
-        now, tasks = self._client.clock(), self._ledger.watchlist().tasks()
+        now, tasks = self._client.clock(), self._states.watchlist().tasks()
         self._set_periods(tasks, now)
         due = [
             task
             for task in tasks
             if (everything or self._is_due(task, now)) and not self._awaits_issues(task)
         ]
-        return sorted(due, key=lambda task: self._turns[task].served_at)
+        return sorted(due, key=lambda task: self._timings[task].served_at)
 
     def needs_reconciling(self, task: Task) -> bool:
-        last, now = self._ledger.state(task).reconciled_at, self._client.clock()
+        last, now = self._states.state(task).reconciled_at, self._client.clock()
         interval = self._github.reconcile_interval
         if last is None or now - last >= 2 * interval:
             return True
-        return self._has_half_the_quota() and pacing.turn_has_come(task, interval, last, now)
+        return self._has_half_the_quota() and rate_budget.turn_has_come(task, interval, last, now)
 
     def spare_checks(self, task: Task) -> int:
-        last, period = self._ledger.state(task).synced_at, self._checking_period
+        last, period = self._states.state(task).synced_at, self._checking_period
         if last is None or not self.has_ample_quota():
             return 0
-        is_due = period == self._interval or pacing.turn_has_come(task, period, last, self._client.clock())
-        return pacing.CHECKS_A_TURN if is_due else 0
+        is_due = period == self._interval or rate_budget.turn_has_come(
+            task, period, last, self._client.clock()
+        )
+        return rate_budget.CHECKS_A_TURN if is_due else 0
 
     def has_ample_quota(self) -> bool:
         is_unlimited = "core" not in self._client.limits.quotas()
@@ -74,87 +76,92 @@ class Schedule:
 
     def headroom(self) -> int:
         now = self._client.clock()
-        return pacing.headroom(self._quota(now), self._client.signed_in, self._issue_polls_an_hour, now)
+        return rate_budget.headroom(self._quota(now), self._client.signed_in, self._issue_polls_an_hour, now)
 
     def served(self, task: Task) -> None:
-        self._turns[task].served_at = self._client.clock()
+        self._timings[task].served_at = self._client.clock()
 
     def succeeded(self, task: Task, due_at: datetime, routine_cost: int | None) -> None:
-        turn = self._turns[task]
-        turn.polled_at, turn.retry_at, turn.hopeful_at, turn.failures = due_at, None, None, 0
+        timing = self._timings[task]
+        timing.polled_at, timing.retry_at, timing.recovers_at, timing.failures = due_at, None, None, 0
         if routine_cost is not None:
-            turn.cost += _COST_SMOOTHING * (routine_cost - turn.cost)
+            timing.cost += _COST_SMOOTHING * (routine_cost - timing.cost)
 
     def failed(self, task: Task, error: Exception) -> None:
-        turn, now = self._turns[task], self._client.clock()
+        timing, now = self._timings[task], self._client.clock()
         if isinstance(error, RateLimited):
             # Trying costs no request, and notices a new token.
-            turn.retry_at, turn.hopeful_at = min(error.until, now + self._interval - self._slack), error.until
+            timing.retry_at, timing.recovers_at = (
+                min(error.until, now + self._interval - self._slack),
+                error.until,
+            )
             return
-        doubling = 2 ** min(turn.failures, 12)
+        doubling = 2 ** min(timing.failures, 12)
         if isinstance(error, Refused):
-            back_off = max(turn.period, min(self._slack * doubling, _REFUSED_RETRY))
+            back_off = max(timing.period, min(self._slack * doubling, _REFUSED_RETRY))
         else:
-            back_off = min(turn.period, _FIRST_RETRY * doubling)
-        turn.retry_at = now + back_off - self._slack
+            back_off = min(timing.period, _FIRST_RETRY * doubling)
+        timing.retry_at = now + back_off - self._slack
         may_pass = isinstance(error, Unavailable) and not isinstance(error, TimedOut)
-        turn.hopeful_at = (
-            now + timedelta(seconds=doubling) if may_pass and turn.failures < _QUICK_RETRIES else None
+        timing.recovers_at = (
+            now + timedelta(seconds=doubling) if may_pass and timing.failures < _QUICK_RETRIES else None
         )
-        turn.failures += 1
+        timing.failures += 1
 
-    def hopes(self) -> dict[Task, datetime | None]:
+    def retry_times(self) -> dict[Task, datetime | None]:
         """For each task that has been tried: when trying again may help. None if it succeeded, or won't."""
         return {
-            task: turn.hopeful_at for task, turn in self._turns.items() if turn.polled_at or turn.retry_at
+            task: timing.recovers_at
+            for task, timing in self._timings.items()
+            if timing.polled_at or timing.retry_at
         }
 
     def _awaits_issues(self, task: Task) -> bool:
         """Gauges need only the issues, so other sources wait until their first sync ends or fails."""
         if task.source in (LOOKUP, "issues"):
             return False
-        return self._ledger.state(Task("issues", task.repo_id)).health.ok is None
+        return self._states.state(Task("issues", task.repo_id)).health.ok is None
 
     def _is_due(self, task: Task, now: datetime) -> bool:
-        turn, state = self._turns[task], self._ledger.state(task)
-        if turn.retry_at:
+        timing, state = self._timings[task], self._states.state(task)
+        if timing.retry_at:
             # The second case is a clock that was set back.
-            return turn.retry_at <= now or turn.retry_at > now + max(
-                turn.period, self._interval, _REFUSED_RETRY
+            return timing.retry_at <= now or timing.retry_at > now + max(
+                timing.period, self._interval, _REFUSED_RETRY
             )
         if state.synced_at is None or state.pending is not None or state.error:
             return True
-        if turn.period > self._interval and not task.is_discovery:
-            return pacing.turn_has_come(task, turn.period, turn.polled_at or state.synced_at, now)
-        return turn.polled_at is None or abs(now - turn.polled_at) >= turn.period - self._slack
+        if timing.period > self._interval and not task.is_discovery:
+            return rate_budget.turn_has_come(task, timing.period, timing.polled_at or state.synced_at, now)
+        return timing.polled_at is None or abs(now - timing.polled_at) >= timing.period - self._slack
 
     def _set_periods(self, tasks: list[Task], now: datetime) -> None:
         demands = {}
         for task in tasks:
-            turn = self._turns.setdefault(task, _Turn(self._github.discovery_interval))
+            timing = self._timings.setdefault(task, _Timing(self._github.discovery_interval))
             if not task.is_discovery:
-                demands[task] = pacing.Demand(
-                    turn.cost, now - (self._ledger.state(task).active_at or BEGINNING)
+                demands[task] = rate_budget.Demand(
+                    timing.cost, now - (self._states.state(task).active_at or BEGINNING)
                 )
         client = self._client
         last_quota = client.limits.quotas().get("core")
-        allowed = pacing.requests_per_interval(
+        allowed = rate_budget.requests_per_interval(
             self._interval, last_quota, client.limits.reserve, client.signed_in
         )
         load = 0.0
-        for task, period in pacing.periods(demands, self._interval, allowed).items():
-            self._turns[task].period = period
+        for task, period in rate_budget.periods(demands, self._interval, allowed).items():
+            self._timings[task].period = period
             load += demands[task].cost * (self._interval / period)
 
-        issues = [task for task in tasks if task.source == "issues" and self._ledger.state(task).synced_at]
+        issues = [task for task in tasks if task.source == "issues" and self._states.state(task).synced_at]
         self._issue_polls_an_hour = len(issues) * (timedelta(hours=1) / self._interval)
-        self._checking_period = pacing.checking_period(len(issues), self._interval, allowed, load)
+        self._checking_period = rate_budget.checking_period(len(issues), self._interval, allowed, load)
         if last_quota and not client.signed_in:
             # Someone trying relmon out should see it react at once, for as long as the quota lasts.
             remaining = last_quota.remaining if last_quota.reset > now else last_quota.limit
             if remaining - len(issues) > last_quota.limit / 3:
                 for task in issues:
-                    self._turns[task].period = self._interval
+                    self._timings[task].period = self._interval
 
     def _has_half_the_quota(self) -> bool:
         quota = self._quota(self._client.clock())

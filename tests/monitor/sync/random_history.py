@@ -1,6 +1,6 @@
 """Everything that can happen to a repository and to its sync, in a seeded random order.
 
-The seed fixes the start and the dice. Which request meets which throw depends on the collector's threads.
+The seed fixes the start and the dice. Which request meets which throw depends on the service's threads.
 """
 
 import random

@@ -1,11 +1,11 @@
-"""A collector, its store and a fake GitHub on one clock, and what the store should then hold."""
+"""A service, its store and a fake GitHub on one clock, and what the store should then hold."""
 
 import threading
 from datetime import UTC, datetime
 
 from monitor.settings.schema import Settings
 from monitor.store import Store
-from monitor.sync import Collector
+from monitor.sync import SyncService
 from tests.fake_github import TOKEN
 
 START = datetime(2026, 6, 1, 12, tzinfo=UTC)
@@ -17,7 +17,7 @@ class Rig:
         self.token_file = folder / "token"
         self.token_file.write_text(TOKEN + "\n")
         self.state_dir = folder / "state"
-        self.store = self.collector = self.settings = None
+        self.store = self.service = self.settings = None
 
     def settings_for(self, *targets, github=None, anonymous=False, **others):
         """A target is a name or a mapping, as in a settings file."""
@@ -37,7 +37,7 @@ class Rig:
     def restart(self):
         self.close()
         self.store = Store.open(self.state_dir)
-        self.collector = Collector(self.settings, self.store, clock=self.clock)
+        self.service = SyncService(self.settings, self.store, clock=self.clock)
         return self
 
     def close(self):
@@ -48,7 +48,7 @@ class Rig:
         """Lets the given time pass first. Returns the requests that the poll made."""
         self.clock.advance(**wait)
         before = len(self.github.requests)
-        self.collector.poll(stop or threading.Event(), everything)
+        self.service.poll(stop or threading.Event(), everything)
         return self.github.requests[before:]
 
     def sync(self, **wait):
@@ -68,10 +68,10 @@ class Rig:
 
     def health(self, repo, source="issues"):
         name = getattr(repo, "name", repo)
-        return next(watched.sources[source] for watched in self.collector.watched() if watched.name == name)
+        return next(watched.sources[source] for watched in self.service.watched() if watched.name == name)
 
     def names(self):
-        return [watched.name for watched in self.collector.watched()]
+        return [watched.name for watched in self.service.watched()]
 
     def assert_exact(self, repo):
         assert stored(self.history(repo)) == truth(repo)

@@ -99,7 +99,7 @@ def test_enterprise_server_with_its_prefix_and_no_limits(rig, tmp_path):
         rig = Rig(server, tmp_path).start(repo.name)
         rig.poll()
         rig.assert_exact(repo)
-        assert rig.collector.usage().quota == {}
+        assert rig.service.usage().quota == {}
         rig.close()
 
 
@@ -147,7 +147,7 @@ def test_a_misspelt_repository_says_what_to_check_also_to_a_command(rig, repo, a
     assert remedy in message
     assert rig.health(repo).ok
     with Store.open_read_only(rig.state_dir) as store:
-        assert read_watched(rig.settings, store) == rig.collector.watched()
+        assert read_watched(rig.settings, store) == rig.service.watched()
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_a_misspelt_repository_says_what_to_check_also_to_a_command(rig, repo, a
 def test_a_missing_permission_costs_only_its_sources_and_is_named(rig, repo, permission, lost):
     fill(repo, issues=2, commits=2, runs=2, releases=2).forbidden.add(permission)
     rig.poll()
-    sources = rig.collector.watched()[0].sources
+    sources = rig.service.watched()[0].sources
     assert {source for source, health in sources.items() if not health.ok} == lost
     assert all(f"read access to {permission.title()}" in sources[source].error for source in lost)
     repo.forbidden.clear()

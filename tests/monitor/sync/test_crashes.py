@@ -16,16 +16,16 @@ from tests.monitor.sync.rig import fill, stored, truth
 # Each line that it reads starts a sync, and it answers with the state of the issues.
 CHILD = """
 import sys, threading
-from monitor.sync import Collector
+from monitor.sync import SyncService
 from monitor.settings.schema import Settings
 from monitor.store import Store
 
 settings = Settings.model_validate_json(sys.argv[1])
-collector = Collector(settings, Store.open(settings.state_dir))
+service = SyncService(settings, Store.open(settings.state_dir))
 print("ready", flush=True)
 for _ in sys.stdin:
-    collector.poll(threading.Event(), everything=True)
-    print(collector.watched()[0].sources["issues"].error, flush=True)
+    service.poll(threading.Event(), everything=True)
+    print(service.watched()[0].sources["issues"].error, flush=True)
 """
 
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from monitor.sync import dispatcher
+from monitor.sync import worker_pool
 from tests.fake_github import CUT_OFF, DROP, Reply, error
 from tests.monitor.sync.rig import fill, nth, once, to
 from tests.programs import free_port, wait_for
@@ -118,15 +118,15 @@ def test_one_bad_repository_holds_up_no_other(rig, repo, github, fault):
     assert (rig.health(bad).ok, rig.health(bad).whole) == (False, True)
     github.fault = lambda request: None
     rig.poll(minutes=15)
-    assert all(health.ok for watched in rig.collector.watched() for health in watched.sources.values())
+    assert all(health.ok for watched in rig.service.watched() for health in watched.sources.values())
 
 
 def test_others_are_polled_while_a_request_hangs_and_stop_ends_the_poll(rig, repo, github, monkeypatch):
-    monkeypatch.setattr(dispatcher, "STALL_SECONDS", 0.05)
+    monkeypatch.setattr(worker_pool, "STALL_SECONDS", 0.05)
     hung, answer, stop = github.add_repo("acme/hung"), threading.Event(), threading.Event()
     github.fault = lambda request: answer.wait() and None if request.repo == hung.name else None
     rig.start(hung.name, repo.name, github={"timeout": "1h"})
-    polling = threading.Thread(target=rig.collector.poll, args=(stop,), daemon=True)
+    polling = threading.Thread(target=rig.service.poll, args=(stop,), daemon=True)
     polling.start()
     wait_for(lambda: rig.health(repo).ok)
     repo.add_issue()
@@ -149,7 +149,7 @@ def test_requests_are_counted_by_outcome(rig, repo, github):
     repo.add_commit()
     rig.poll()
     rig.poll(minutes=15)
-    usage = rig.collector.usage()
+    usage = rig.service.usage()
     assert usage.requests == {
         ("core", "ok"): 5,
         ("core", "error"): 1,

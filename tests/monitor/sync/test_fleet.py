@@ -7,7 +7,7 @@ import pytest
 
 from monitor.errors import UserError
 from monitor.store import StoreError
-from monitor.sync import Collector
+from monitor.sync import SyncService
 from tests.fake_github import error
 from tests.monitor.sync.rig import charged, fill, nth, to
 
@@ -50,7 +50,7 @@ def test_a_name_that_passes_to_a_new_repository_starts_a_new_history(rig, repo, 
     rig.poll()
     successor = fill(github.add_repo("acme/widget"), issues=2)
     rig.poll(hours=1)
-    assert [watched.repo_id for watched in rig.collector.watched()] == [successor.id]
+    assert [watched.repo_id for watched in rig.service.watched()] == [successor.id]
     rig.assert_exact(successor)
 
 
@@ -100,7 +100,7 @@ def test_a_large_fleet_on_a_small_quota_gets_every_turn_and_leaves_the_reserve(r
         rig.poll(hours=1)
         assert github.access.used["core"] <= 720
     asked = len(github.requests)
-    assert [watched.sources["issues"].whole for watched in rig.collector.watched()] == [True] * 1200
+    assert [watched.sources["issues"].whole for watched in rig.service.watched()] == [True] * 1200
     assert len(github.requests) == asked
 
 
@@ -162,10 +162,10 @@ def test_new_settings_add_and_remove_targets_and_keep_histories(rig, repo, githu
     other = fill(github.add_repo("acme/other"), issues=2)
     fill(repo, issues=120)
     rig.poll()
-    rig.collector.reconfigure(rig.settings_for(other.name))
+    rig.service.reconfigure(rig.settings_for(other.name))
     assert {request.repo for request in rig.poll(minutes=15)} == {other.name}
     assert rig.names() == [other.name]
-    rig.collector.reconfigure(rig.settings_for(other.name, repo.name))
+    rig.service.reconfigure(rig.settings_for(other.name, repo.name))
     assert not charged(rig.poll(minutes=15))
     rig.assert_exact(repo)
 
@@ -173,7 +173,7 @@ def test_new_settings_add_and_remove_targets_and_keep_histories(rig, repo, githu
 def test_a_target_that_is_removed_during_its_sync_is_left(rig, repo, github):
     fill(repo, issues=1500)
     second = nth(2, "/issues")
-    github.fault = lambda request: rig.collector.reconfigure(rig.settings_for()) if second(request) else None
+    github.fault = lambda request: rig.service.reconfigure(rig.settings_for()) if second(request) else None
     assert len(rig.poll()) <= 6
     assert rig.names() == []
 
@@ -182,16 +182,16 @@ def test_a_store_serves_one_server(rig, repo):
     rig.poll()
     elsewhere = rig.settings_for(repo.name, github={"url": "http://127.0.0.2:1"})
     with pytest.raises(UserError, match="cannot change while relmon runs"):
-        rig.collector.reconfigure(elsewhere)
+        rig.service.reconfigure(elsewhere)
     with pytest.raises(StoreError, match="--state-dir of its own"):
-        Collector(elsewhere, rig.store)
+        SyncService(elsewhere, rig.store)
     assert rig.health(repo).ok
 
 
 def test_long_syncs_report_their_progress_and_idle_polls_none(rig, repo):
     fill(repo, issues=350, runs=3)
     heard = []
-    rig.collector = Collector(
+    rig.service = SyncService(
         rig.settings, rig.store, progress=lambda *news: heard.append(news), clock=rig.clock
     )
     rig.poll()

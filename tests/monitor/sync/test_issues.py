@@ -35,7 +35,7 @@ def test_an_edit_shows_at_the_next_poll(rig, repo, change):
     repo.edit_issue(3, **change)
     assert len(charged(rig.poll(minutes=15))) <= 2
     rig.assert_exact(repo)
-    assert rig.store.history(repo.id).revision == rig.collector.watched()[0].revision == revision + 1
+    assert rig.store.history(repo.id).revision == rig.service.watched()[0].revision == revision + 1
 
 
 def test_comments_and_open_pull_requests_leave_the_revision_alone(rig, repo):

@@ -19,7 +19,7 @@ from monitor.sync.watchlist import LOOKUP, Task, Watched, Watchlist, resolve
 _UNTRIED = SyncState()
 
 
-class Ledger:
+class StateCache:
     """Safe to share between threads, provided that each task is worked on by one at a time."""
 
     def __init__(self, settings: Settings, store: Store) -> None:
@@ -117,5 +117,5 @@ class Ledger:
 
 
 def read_watched(settings: Settings, store: Store) -> list[Watched]:
-    """What a collector with these settings would report, from a store that may be read-only."""
-    return Ledger(settings, store).watched()
+    """What a service with these settings would report, from a store that may be read-only."""
+    return StateCache(settings, store).watched()

@@ -1,4 +1,4 @@
-"""The collector, as the daemon uses it."""
+"""The sync service: the one object through which the daemon polls GitHub."""
 
 import logging
 import threading
@@ -21,17 +21,17 @@ from monitor.settings.github import GitHub
 from monitor.settings.schema import Settings
 from monitor.settings.targets import OrgTarget, RepoTarget
 from monitor.store import Store
-from monitor.sync.dispatcher import Dispatcher
 from monitor.sync.failures import FailureLog
-from monitor.sync.jobs import Progress, SyncJob, Workplace
-from monitor.sync.ledger import Ledger
+from monitor.sync.jobs import Progress, SyncContext, SyncJob
 from monitor.sync.schedule import Schedule
+from monitor.sync.state_cache import StateCache
 from monitor.sync.watchlist import Task, Watched
+from monitor.sync.worker_pool import WorkerPool
 
 log = logging.getLogger(__name__)
 
 # GitHub's secondary limits usually ask for a minute.
-_PATIENCE = timedelta(minutes=2)
+_LONGEST_RETRYING = timedelta(minutes=2)
 _LEAST_WAIT_SECONDS = 0.2
 
 
@@ -43,7 +43,7 @@ class Usage:
     """Since the start, by resource and outcome (`ok`, `not_modified`, `rate_limited`, `error`)."""
 
 
-class Collector:
+class SyncService:
     """`poll` is for one thread at a time; the other methods are for any thread at any time."""
 
     def __init__(
@@ -55,15 +55,15 @@ class Collector:
         clock: Clock = utc_now,
     ) -> None:
         """`progress` hears the repository, the source and the records so far, of syncs of several pages."""
-        self._ledger = Ledger(settings, store)
-        self._dispatcher = Dispatcher()
+        self._states = StateCache(settings, store)
+        self._workers = WorkerPool()
         self._earlier_requests: Counter[tuple[str, str]] = Counter()
         client = _connect(settings.github, clock)
         self._prepare(settings, client)
-        self._place = Workplace(
+        self._shared = SyncContext(
             client,
-            self._ledger,
-            Schedule(self._ledger, client),
+            self._states,
+            Schedule(self._states, client),
             FailureLog(),
             on_update,
             progress,
@@ -74,61 +74,65 @@ class Collector:
         """Does all that is due and that the quota allows now. `everything`: each task once, due or not."""
         self._run(stop, everything, settled=set())
 
-    def poll_patiently(self, stop: threading.Event) -> None:
+    def sync_once(self, stop: threading.Event) -> None:
         """For a lone cycle, which has no next poll: everything, and again whatever a short wait may mend."""
         self.poll(stop, everything=True)
-        schedule, clock = self._place.schedule, self._place.client.clock
-        deadline = clock() + _PATIENCE
+        schedule, clock = self._shared.schedule, self._shared.client.clock
+        deadline = clock() + _LONGEST_RETRYING
         while clock() < deadline and (
-            soon := [at for at in schedule.hopes().values() if at and at < deadline]
+            soon := [at for at in schedule.retry_times().values() if at and at < deadline]
         ):
             if stop.wait(max((min(soon) - clock()).total_seconds(), _LEAST_WAIT_SECONDS)):
                 return
             self._run(
-                stop, True, {task for task, at in schedule.hopes().items() if at is None or at > clock()}
+                stop,
+                True,
+                {task for task, at in schedule.retry_times().items() if at is None or at > clock()},
             )
+
+    poll_patiently = sync_once
 
     def _run(self, stop: threading.Event, everything: bool, settled: set[Task]) -> None:
         def plan(left_out: set[Hashable]) -> list[SyncJob]:
-            place = self._place
+            shared = self._shared
             due = (
                 task
-                for task in place.schedule.due(everything)
+                for task in shared.schedule.due(everything)
                 if task not in left_out and task not in settled
             )
-            return [SyncJob(task, place, stop, keeps_headroom=not everything) for task in due]
+            return [SyncJob(task, shared, stop, keeps_headroom=not everything) for task in due]
 
-        self._place.client.try_signing_in_again()
-        self._dispatcher.run(plan, stop, repeats=not everything)
+        self._shared.client.try_signing_in_again()
+        self._workers.run(plan, stop, repeats=not everything)
 
     def reconfigure(self, settings: Settings) -> None:
         """Raises a `UserError`, and changes nothing, if the new settings name another server."""
-        old, github = self._place, self._ledger.settings.github
+        old, github = self._shared, self._states.settings.github
         if settings.github.url != github.url:
             raise UserError("github.url cannot change while relmon runs. Restart it to use the new address.")
         client = old.client if settings.github == github else _connect(settings.github, old.client.clock)
-        if not self._ledger.watchlist().lookups:
+        if not self._states.watchlist().lookups:
             self._prepare(settings, client)
         if client is not old.client:
             self._earlier_requests = self._earlier_requests + old.client.requests()
-        self._ledger.reconfigure(settings)
-        self._place = replace(
-            old, client=client, schedule=Schedule(self._ledger, client), retired=threading.Event()
+        self._states.reconfigure(settings)
+        self._shared = replace(
+            old, client=client, schedule=Schedule(self._states, client), retired=threading.Event()
         )
         old.retired.set()
 
     def watched(self) -> list[Watched]:
         """One for each distinct repository, and one for each target that is not resolved, by name."""
-        return self._ledger.watched()
+        return self._states.watched()
 
     def usage(self) -> Usage:
-        client = self._place.client
+        client = self._shared.client
         return Usage(client.limits.quotas(), dict(self._earlier_requests + client.requests()))
 
     def _prepare(self, settings: Settings, client: Client) -> None:
         """Only once there is something to collect: data files alone need no server and no token."""
         if any(isinstance(target, RepoTarget | OrgTarget) for target in settings.targets):
-            self._ledger.bind_to(settings.github.url)
+            self._states.bind_to(settings.github.url)
             if not client.signed_in:
                 log.warning(
                     "No GitHub token: syncing is slow (60 requests an hour) and has no line counts. %s",

@@ -11,9 +11,9 @@ _WORKERS = 4
 # A slice that takes longer is waiting for a slow reply: it neither counts as a worker nor holds others back.
 STALL_SECONDS = 3.0
 _MOST_THREADS = 16
-_MOST_THREADS_OF_A_RANK = 8
-# A rank that has had no turn for this long gets one, whatever is more urgent.
-_PATIENCE_SECONDS = 30
+_MOST_THREADS_OF_A_PRIORITY = 8
+# A priority that has had no turn for this long gets one, whatever is more urgent.
+_STARVATION_SECONDS = 30
 _PLAN_SECONDS = 1
 _WAKE_SECONDS = 0.1
 _GRACE_SECONDS = 1
@@ -24,11 +24,11 @@ class Job(Protocol):
     def task(self) -> Hashable: ...
 
     @property
-    def rank(self) -> int:
+    def priority(self) -> int:
         """Lower is more urgent."""
 
     @property
-    def goes_alone(self) -> bool:
+    def is_exclusive(self) -> bool:
         """Less urgent jobs wait while it works, even with workers idle."""
 
     def run_slice(self) -> bool:
@@ -39,7 +39,7 @@ Plan = Callable[[set[Hashable]], Iterable[Job]]
 """Gives a job for each task that is due, except those named."""
 
 
-class Dispatcher:
+class WorkerPool:
     def __init__(self) -> None:
         self._queues: dict[int, deque[Job]] = {}
         self._running: dict[Job, float] = {}
@@ -51,10 +51,14 @@ class Dispatcher:
         """Until nothing is left. With `repeats`, a task that falls due again during long work runs again."""
         planned: set[Hashable] = set()
         first_runs: set[Job] = set()
-        planned_at, planned_for_rank = 0.0, None
+        planned_at, planned_for_priority = 0.0, None
         while not stop.is_set():
-            rank = self._urgent_rank()
-            if rank != planned_for_rank or rank is None or time.monotonic() - planned_at > _PLAN_SECONDS:
+            priority = self._urgent_priority()
+            if (
+                priority != planned_for_priority
+                or priority is None
+                or time.monotonic() - planned_at > _PLAN_SECONDS
+            ):
                 jobs = self._jobs()
                 first_runs &= jobs
                 is_held_up = bool(first_runs) or len(self._working()) < len(self._running)
@@ -64,11 +68,11 @@ class Dispatcher:
                     if job.task not in planned:
                         planned.add(job.task)
                         first_runs.add(job)
-                planned_at, planned_for_rank = time.monotonic(), self._urgent_rank()
-                if planned_for_rank is None and not self._running:
+                planned_at, planned_for_priority = time.monotonic(), self._urgent_priority()
+                if planned_for_priority is None and not self._running:
                     return
             self._start_slices()
-            self._collect(_WAKE_SECONDS if self._urgent_rank() is not None else _PLAN_SECONDS / 2)
+            self._collect(_WAKE_SECONDS if self._urgent_priority() is not None else _PLAN_SECONDS / 2)
         deadline = time.monotonic() + _GRACE_SECONDS
         while self._running and time.monotonic() < deadline:
             self._collect(_WAKE_SECONDS)
@@ -81,28 +85,30 @@ class Dispatcher:
         now = time.monotonic()
         return [job for job, started in self._running.items() if now - started < STALL_SECONDS]
 
-    def _urgent_rank(self) -> int | None:
-        waiting = [rank for rank in self._queues if self._can_start(rank)]
-        return min(waiting + [job.rank for job in self._working() if job.goes_alone], default=None)
+    def _urgent_priority(self) -> int | None:
+        waiting = [priority for priority in self._queues if self._can_start(priority)]
+        return min(waiting + [job.priority for job in self._working() if job.is_exclusive], default=None)
 
-    def _can_start(self, rank: int) -> bool:
-        threads = sum(job.rank == rank for job in self._running)
-        return bool(self._queues.get(rank)) and threads < _MOST_THREADS_OF_A_RANK
+    def _can_start(self, priority: int) -> bool:
+        threads = sum(job.priority == priority for job in self._running)
+        return bool(self._queues.get(priority)) and threads < _MOST_THREADS_OF_A_PRIORITY
 
     def _enqueue(self, job: Job) -> None:
-        queue = self._queues.setdefault(job.rank, deque())
+        queue = self._queues.setdefault(job.priority, deque())
         if not queue:
-            self._last_turn[job.rank] = time.monotonic()
+            self._last_turn[job.priority] = time.monotonic()
         queue.append(job)
 
     def _start_slices(self) -> None:
-        for rank in sorted(self._queues):
-            while self._can_start(rank) and len(self._running) < _MOST_THREADS:
-                is_overdue = time.monotonic() - self._last_turn[rank] > _PATIENCE_SECONDS
-                if not is_overdue and (rank != self._urgent_rank() or len(self._working()) >= _WORKERS):
+        for priority in sorted(self._queues):
+            while self._can_start(priority) and len(self._running) < _MOST_THREADS:
+                is_overdue = time.monotonic() - self._last_turn[priority] > _STARVATION_SECONDS
+                if not is_overdue and (
+                    priority != self._urgent_priority() or len(self._working()) >= _WORKERS
+                ):
                     break
-                job = self._queues[rank].popleft()
-                self._running[job] = self._last_turn[rank] = time.monotonic()
+                job = self._queues[priority].popleft()
+                self._running[job] = self._last_turn[priority] = time.monotonic()
                 # Not an executor: its threads are joined at exit, and a hung request would block that.
                 threading.Thread(target=self._run_slice, args=(job,), name="relmon-sync", daemon=True).start()
 
