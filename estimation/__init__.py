@@ -1,9 +1,10 @@
 """Software reliability statistics. Pure: no I/O, no clock. The names here are the public Python API."""
 
 from estimation.alarm import drop_signal
+from estimation.comparison import compare
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all
 from estimation.forecasting import forecast
 from estimation.residuals import residual
 
-__all__ = ["FaultData", "drop_signal", "fit", "fit_all", "forecast", "residual"]
+__all__ = ["FaultData", "compare", "drop_signal", "fit", "fit_all", "forecast", "residual"]

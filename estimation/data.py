@@ -2,20 +2,31 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 
 
 class FaultData:
-    """Intervals that start at time 0 and end at each `time`.
+    """Faults observed over consecutive intervals, the first of which starts at time 0.
 
-    `faults` fall inside an interval, and one more falls exactly at its end where `failure_at_end`
-    is 1. Tied failure times are intervals of no width. A covariate has one value for each
-    interval, NaN where it was not observed. The arrays are read-only copies.
+    Args:
+        time: The end of each interval. Tied failure times are intervals of no width.
+        faults: How many faults fell inside each interval.
+        failure_at_end: 1 where one more fault fell exactly at the interval's end.
+        covariates: By name, a value for each interval, NaN where it was not observed.
+
+    The arrays are read-only copies.
+
+    >>> FaultData(time=[7, 14, 21], faults=[9, 4, 1], covariates={"commits": [30, 22, 8]})
+    FaultData(3 intervals, 14 faults, until 21)
     """
 
     def __init__(
@@ -46,6 +57,40 @@ class FaultData:
             _require(~np.isinf(values), f"covariate {name!r} must be finite, or NaN where missing", values)
         if self.end <= 0:
             raise ValueError("time must end after 0")
+
+    @classmethod
+    def from_frame(cls, frame: "pd.DataFrame") -> "FaultData":
+        """The data in a DataFrame that has a row for each interval.
+
+        Args:
+            frame: It has the column `faults`, and perhaps `failure_at_end`. Its time is a column `time` of
+                the intervals' ends, or else dates, in a column `date` or in the index. Dates must be evenly
+                spaced, or calendar months; each stands for a whole period, and time is then in days.
+                Exact times may come as one column, `failure_time`. Every other column is a covariate.
+
+        >>> import pandas as pd
+        >>> weeks = pd.date_range("2025-03-03", periods=3, freq="7D")
+        >>> FaultData.from_frame(pd.DataFrame({"faults": [9, 4, 1]}, index=weeks))
+        FaultData(3 intervals, 14 faults, until 21)
+        """
+        from estimation.frames import read_frame
+
+        return cls(**read_frame(frame))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame that `from_frame` reads back: `time`, `faults`, any `failure_at_end`, the covariates.
+
+        >>> FaultData([7, 14], [9, 4]).to_frame().to_dict("list")
+        {'time': [7.0, 14.0], 'faults': [9, 4]}
+        """
+        import pandas as pd
+
+        own = {"time": self.time, "faults": self.faults, "failure_at_end": self.failure_at_end}
+        if taken := own.keys() & self._covariates.keys():
+            raise ValueError(f"covariate {taken.pop()!r} has the name of one of the frame's own columns")
+        if not self.failure_at_end.any():
+            del own["failure_at_end"]
+        return pd.DataFrame({**own, **self._covariates}, copy=True)
 
     def __len__(self) -> int:
         return len(self.time)

@@ -3,22 +3,29 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimation.data import Floats
-from estimation.fitting import storage
+from estimation.data import FaultData, Floats
 from estimation.fitting.curve import Future, MeanValueFunction
 from estimation.fitting.frozen import Frozen
-
-Status = Literal["converged", "limit", "failed"]
+from estimation.fitting.storage import NO_STEPS, Status, StoredCurve, StoredFit
+from estimation.models.names import Family, family_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """A failed fit has a `reason`, None for every figure, and no predictions."""
+    """One model fitted to one set of data: its estimates, how the search ended, and its predictions.
+
+    A failed fit has a `reason`, None for every figure, and no predictions.
+
+    >>> from estimation import FaultData, fit
+    >>> one = fit(FaultData([1, 2, 3, 4], [16, 8, 4, 2]), "exp")
+    >>> one.status, round(one.omega), round(one.expected(1)), round(one.reliability(1), 2)
+    ('converged', 32, 1, 0.37)
+    """
 
     model: str
     status: Status
@@ -43,11 +50,19 @@ class Fit:
     intervals: int
     method: str
     iterations: int = 0
+    """All the steps that the search took."""
+    steps: Mapping[str, int] = NO_STEPS
+    """Those steps by kind: `em`, `ecm` and `newton`."""
     warm_starts: int = 0
     """How many refits in a row have trusted their start, with no search from cold."""
     path: tuple[float, ...] = field(default=(), repr=False, compare=False)
     """The log-likelihood at the start and after each step of the climb that won."""
     _curve: MeanValueFunction | None = field(default=None, repr=False, compare=False)
+    _data: FaultData | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.model, has_covariates=bool(self.covariates))
 
     @property
     def aic(self) -> float | None:
@@ -90,12 +105,16 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that make strict JSON."""
-        return storage.dump(self)
+        curve = self._curve and StoredCurve.dump(self._curve)
+        return StoredFit.dump(self) | {"aic": self.aic, "bic": self.bic, "curve": curve}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Fit":
         """Reads `to_dict` back. With covariates, the result predicts only from the end on, holding them."""
-        return cls(**storage.read(stored))
+        fields = dict(vars(StoredFit.read(stored)))
+        if curve := fields.pop("curve"):
+            fields["_curve"] = MeanValueFunction(**vars(curve), has_covariates=bool(fields["covariates"]))
+        return cls(**fields)
 
     def _fitted(self) -> MeanValueFunction:
         if self._curve is None:

@@ -1,124 +1,101 @@
-"""A fit as plain values, and back. What is read is checked, since a store outlives versions."""
+"""The stored form of a fit. What is read is checked, since a store outlives versions."""
 
-import math
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from estimation.fitting.curve import MeanValueFunction
 from estimation.fitting.frozen import Frozen
 from estimation.models.names import load, model_name
 
-if TYPE_CHECKING:
-    from estimation.fitting.result import Fit
+Status = Literal["converged", "limit", "failed"]
+NO_STEPS = Frozen(em=0, ecm=0, newton=0)
 
-Reader = Callable[[Any], Any]
-
-
-def _of_type(kind: type) -> Reader:
-    def read(value: Any) -> Any:
-        if not isinstance(value, kind):
-            raise ValueError(f"{value!r} is no {kind.__name__}")
-        return value
-
-    return read
+_ModelName = Annotated[str, AfterValidator(model_name)]
+_Texts = Annotated[list[str], AfterValidator(tuple)]
+_Numbers = Annotated[list[float], AfterValidator(tuple)]
+_Estimates = Annotated[dict[str, float | None], AfterValidator(Frozen)]
 
 
-def _number(value: Any) -> float:
-    if not isinstance(value, int | float) or not math.isfinite(value):
-        raise ValueError(f"{value!r} is no finite number")
-    return float(value)
+class _Stored(BaseModel):
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def dump(cls, source: object) -> dict[str, Any]:
+        """The source's attributes that have the names of the fields, as plain values."""
+        values = ((name, getattr(source, name, None)) for name in cls.model_fields)
+        return {
+            name: list(value)
+            if isinstance(value, tuple)
+            else dict(value)
+            if isinstance(value, dict)
+            else value
+            for name, value in values
+        }
 
 
-def _optional(read: Reader) -> Reader:
-    return lambda value: None if value is None else read(value)
+class StoredCurve(_Stored):
+    """What a `MeanValueFunction` needs to predict from the data's end on."""
+
+    model: _ModelName
+    shape: _Numbers
+    log_level: float
+    end: float = Field(gt=0)
+    found: int = Field(ge=1)
+
+    @model_validator(mode="after")
+    def _belongs_to_its_model(self) -> Self:
+        model, end, shape = load(self.model), np.array([self.end]), np.array(self.shape)
+        if len(shape) != len(model.parameters):
+            raise ValueError(f"it is not a curve of {self.model}")
+        with np.errstate(all="ignore"):
+            if np.isnan([model.log_tail(end, shape), model.log_density(end, shape)]).any():
+                raise ValueError(f"its parameters lie outside the range of {self.model}")
+        return self
 
 
-def _each(read: Reader) -> Reader:
-    return lambda values: tuple(map(read, _of_type(list)(values)))
+class StoredFit(_Stored):
+    """The fields of a `Fit`. One that was added after the first release needs a default."""
 
+    model: _ModelName
+    covariates: _Texts
+    cumulative: bool
+    status: Status
+    limit: str | None
+    reason: str | None
+    notes: _Texts
+    loglik: float | None
+    mse: float | None
+    omega: float | None
+    residual: float | None
+    parameters: _Estimates
+    coefficients: Annotated[dict[str, float], AfterValidator(Frozen)]
+    standard_errors: _Estimates
+    parameter_count: int
+    intervals: int = Field(ge=1)
+    method: str
+    iterations: int
+    steps: Annotated[dict[str, int], AfterValidator(Frozen)] = NO_STEPS
+    warm_starts: int
+    curve: StoredCurve | None = None
 
-def _named(read: Reader) -> Reader:
-    return lambda values: Frozen({name: read(value) for name, value in _of_type(dict)(values).items()})
-
-
-_text, _whole = _of_type(str), _of_type(int)
-_FIELDS: dict[str, Reader] = {
-    "model": model_name,
-    "covariates": _each(_text),
-    "cumulative": _of_type(bool),
-    "status": _text,
-    "limit": _optional(_text),
-    "reason": _optional(_text),
-    "notes": _each(_text),
-    "loglik": _optional(_number),
-    "mse": _optional(_number),
-    "omega": _optional(_number),
-    "residual": _optional(_number),
-    "parameters": _named(_optional(_number)),
-    "coefficients": _named(_number),
-    "standard_errors": _named(_optional(_number)),
-    "parameter_count": _whole,
-    "intervals": _whole,
-    "method": _text,
-    "iterations": _whole,
-    "warm_starts": _whole,
-}
-_CURVE_FIELDS: dict[str, Reader] = {
-    "model": model_name,
-    "shape": _each(_number),
-    "log_level": _number,
-    "end": _number,
-    "found": _whole,
-}
-
-
-def dump(fit: "Fit") -> dict[str, Any]:
-    curve = fit._curve and _plain(fit._curve, _CURVE_FIELDS)
-    return _plain(fit, _FIELDS) | {"aic": fit.aic, "bic": fit.bic, "curve": curve}
-
-
-def read(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of a `Fit`."""
-    try:
-        fields = _checked(stored, _FIELDS)
-        if fields["status"] not in ("converged", "limit", "failed"):
-            raise ValueError(f"{fields['status']!r} is no status")
-        failed = fields["status"] == "failed"
-        if failed != (fields["loglik"] is None) or fields["intervals"] < 1:
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        failed = self.status == "failed"
+        if failed != (self.loglik is None) or failed != (self.curve is None):
             raise ValueError("its figures do not go with its status")
-        if not failed:
-            if set(fields["coefficients"]) != set(fields["covariates"]):
-                raise ValueError("its coefficients do not go with its covariates")
-            fields["_curve"] = _read_curve(stored.get("curve"), bool(fields["covariates"]))
-    except (ValueError, OverflowError) as error:
-        raise ValueError(f"the stored fit is unusable: {error}") from None
-    return fields
+        if not failed and set(self.coefficients) != set(self.covariates):
+            raise ValueError("its coefficients do not go with its covariates")
+        return self
 
-
-def _read_curve(stored: Any, has_covariates: bool) -> MeanValueFunction:
-    curve = MeanValueFunction(**_checked(stored, _CURVE_FIELDS), has_covariates=has_covariates)
-    if len(curve.shape) != len(load(curve.model).parameters) or curve.end <= 0 or curve.found < 1:
-        raise ValueError(f"its curve is not one of {curve.model}")
-    model, end, shape = load(curve.model), np.array([curve.end]), np.array(curve.shape)
-    with np.errstate(all="ignore"):
-        if np.isnan([model.log_tail(end, shape), model.log_density(end, shape)]).any():
-            raise ValueError(f"its parameters lie outside the range of {curve.model}")
-    return curve
-
-
-def _checked(stored: Any, readers: dict[str, Reader]) -> dict[str, Any]:
-    if not isinstance(stored, Mapping):
-        raise ValueError(f"a mapping was expected, not {type(stored).__name__}")
-    if missing := [name for name in readers if name not in stored]:
-        raise ValueError(f"it lacks {', '.join(missing)}")
-    return {name: read(stored[name]) for name, read in readers.items()}
-
-
-def _plain(source: object, readers: dict[str, Reader]) -> dict[str, Any]:
-    values = {name: getattr(source, name) for name in readers}
-    return {
-        name: list(value) if isinstance(value, tuple) else dict(value) if isinstance(value, dict) else value
-        for name, value in values.items()
-    }
+    @classmethod
+    def read(cls, stored: object) -> Self:
+        """Raises a ValueError that names the first thing wrong."""
+        try:
+            return cls.model_validate(dict(stored) if isinstance(stored, Mapping) else stored)
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = "".join(f"{part}: " for part in first["loc"])
+            problem = first["msg"].removeprefix("Value error, ")
+            raise ValueError(f"the stored fit is unusable: {where}{problem}") from None

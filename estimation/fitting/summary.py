@@ -86,6 +86,7 @@ def _common(name: str, data: FaultData, design: Design, method: str) -> dict[str
         "parameter_count": parameter_count(name, design),
         "intervals": len(data),
         "method": method,
+        "_data": data,
     }
 
 

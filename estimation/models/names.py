@@ -4,10 +4,14 @@ import difflib
 import functools
 import importlib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 if TYPE_CHECKING:
     from estimation.models.base import Model
+
+Family = Literal["nhpp", "pi", "phase", "hazard"]
+"""The catalogue's curves alone and with covariates, the phase-type models, and the discrete-hazard ones."""
+FAMILIES: tuple[Family, ...] = get_args(Family)
 
 # Name: the module that holds an object of that name, then the other names that users know.
 _BASIC = {
@@ -72,6 +76,11 @@ def model_names(models: str | Iterable[str]) -> tuple[str, ...]:
     if not names:
         raise ValueError("no model was named: give basic, all, or names such as exp,gamma")
     return tuple(dict.fromkeys(names))
+
+
+def family_of(name: str, *, has_covariates: bool = False) -> Family:
+    """The family of a fit of that model."""
+    return "pi" if has_covariates else "nhpp"
 
 
 @functools.cache

@@ -4,36 +4,23 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from estimation.comparison import POINTS, prediction_errors
+from estimation.comparison import MOST_WITH_PMSE, POINTS, comparison_rows
 from estimation.data import FaultData
 from estimation.fitting import Fit, fit_all, select_covariates
+from estimation.fitting.result import ranked
 from monitor.cli.output import note, print_table, say
 from monitor.errors import UserError, as_user_error
-
-# Each PMSE is three more fits, and a search of every subset gives thousands of rows.
-_ROWS_SHOWN = 40
-_JSON_FIELDS = (
-    *("model", "covariates", "cumulative", "status", "limit", "reason", "notes", "method", "iterations"),
-    *("loglik", "aic", "bic", "mse", "omega", "residual", "parameters", "coefficients", "standard_errors"),
-)
 
 
 @dataclass(frozen=True)
 class Comparison:
     found: int
     fits: list[Fit]
-    errors: list[dict[float, float | None]]
-    """The prediction errors of the leading fits."""
+    rows: list[dict[str, Any]]
+    """Each fit as JSON has it."""
 
     def to_dict(self) -> dict[str, Any]:
-        errors = [{str(point): error for point, error in one.items()} for one in self.errors]
-        padded = errors + [None] * (len(self.fits) - len(errors))
-        return {"fits": [_fields(one) | {"pmse": pmse} for one, pmse in zip(self.fits, padded, strict=True)]}
-
-
-def _fields(one: Fit) -> dict[str, Any]:
-    stored = one.to_dict()
-    return {name: stored[name] for name in _JSON_FIELDS}
+        return {"fits": self.rows}
 
 
 def compare_models(
@@ -52,12 +39,12 @@ def compare_models(
             with_covariates = select_covariates(data, models, search=search, start=fits, method=method)
             if not with_covariates:
                 note("No covariate can be used: each is constant or missing, or the data are exact times.")
-            fits = sorted(fits + with_covariates, key=lambda one: (one.aic is None, one.aic or 0))
-        return Comparison(data.total, fits, prediction_errors(data, fits[:_ROWS_SHOWN], future))
+            fits = ranked(fits + with_covariates)
+        return Comparison(data.total, fits, comparison_rows(fits, future))
 
 
 def print_comparison(comparison: Comparison) -> None:
-    shown = comparison.fits[:_ROWS_SHOWN]
+    shown = comparison.fits[:MOST_WITH_PMSE]
     headers = (
         "model",
         "status",
@@ -69,7 +56,7 @@ def print_comparison(comparison: Comparison) -> None:
         "MSE",
         *(f"PMSE\n{p:.0%}" for p in POINTS),
     )
-    print_table(headers, map(partial(_row, comparison.found), shown, comparison.errors), text_columns=(0, 1))
+    print_table(headers, map(partial(_row, comparison.found), shown, comparison.rows), text_columns=(0, 1))
     say()
     if hidden := len(comparison.fits) - len(shown):
         say(f"{hidden} more fits rank lower; --json has them all.")
@@ -90,12 +77,12 @@ def _name(one: Fit) -> str:
     return one.model + covariates
 
 
-def _row(found: int, one: Fit, errors: dict[float, float | None]) -> tuple[str, ...]:
+def _row(found: int, one: Fit, row: dict[str, Any]) -> tuple[str, ...]:
     status = f"limit: {one.limit}" if one.status == "limit" else one.status
     scores = ("-" if value is None else f"{value:.2f}" for value in (one.loglik, one.aic, one.bic))
     # With covariates, ω is a scale and not the total.
     total = None if one.residual is None else found + one.residual
-    sizes = (_size(value) for value in (total, one.residual, one.mse, *errors.values()))
+    sizes = (_size(value) for value in (total, one.residual, one.mse, *row["pmse"].values()))
     return _name(one), status, *scores, *sizes
 
 

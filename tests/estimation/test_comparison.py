@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from estimation import compare
 from estimation.comparison import POINTS, pmse, prediction_errors
-from estimation.fitting import fit, fit_all
+from estimation.fitting import Fit, fit, fit_all
 from tests.estimation.fitting.examples import counts, driven_by_commits, with_covariates
 
 
@@ -45,3 +46,21 @@ def test_bad_points_and_cases_are_refused():
         pmse(data, fit(data, "exp"), 50)
     with pytest.raises(ValueError, match="Did you mean 'known'"):
         pmse(data, fit(data, "exp"), 0.5, "know")
+
+
+def test_compare_has_a_row_for_each_fit_with_the_errors_on_its_own_data():
+    first, second = counts([2, 2, 5, 1]), counts([9, 4, 2, 1])
+    fits = [fit(first, "hpp"), fit(second, "exp"), fit(counts([0, 0]), "exp")]
+    table = compare([*fits, Fit.from_dict(fits[1].to_dict())])
+    assert table["aic"].tolist() == pytest.approx(
+        [fits[0].aic, fits[1].aic, np.nan, fits[1].aic], nan_ok=True
+    )
+    assert [errors and errors["0.5"] for errors in table["pmse"]] == [
+        pytest.approx(6.5),
+        pmse(second, fits[1], 0.5),
+        None,
+        None,
+    ]
+    assert list(compare([])) == list(table)
+    with pytest.raises(ValueError, match="list of fits"):
+        compare(["exp"])
