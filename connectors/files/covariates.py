@@ -9,7 +9,7 @@ from connectors.files import names
 from connectors.files.errors import ReadError, listed, printable, quoted
 from connectors.files.grid import Column, Grid
 from connectors.files.names import Role
-from connectors.files.numbers import Numbers, is_missing, is_numeric, never_falls
+from connectors.files.number_columns import NumberReader, is_missing, is_numeric, never_falls
 from connectors.files.table import Counts, Floats
 
 # What `relmon series` writes is for each day, whatever its values look like.
@@ -20,7 +20,9 @@ _NOT_MEASURES = (Role.FAILURE_TIME, Role.GAP, Role.FAILURE_NUMBER, Role.KEY, Rol
 _RISES_OF_A_TOTAL = 5
 
 
-def read_covariates(grid: Grid, used: Iterable[int], faults: Counts, numbers: Numbers) -> dict[str, Floats]:
+def read_covariates(
+    grid: Grid, used: Iterable[int], faults: Counts, numbers: NumberReader
+) -> dict[str, Floats]:
     """One value for each row of the grid, which is in order of time."""
     left_out: dict[str, str] = {}
     found: dict[str, Floats] = {}

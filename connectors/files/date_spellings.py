@@ -8,28 +8,28 @@ from functools import lru_cache
 from connectors.files.names import plain
 from connectors.files.options import DateOrder
 
-Readings = dict[DateOrder, date]
+DayReadings = dict[DateOrder, date]
 """The day that a text means under each order of day, month and year that makes it one."""
 
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
-_YEARS = range(1900, 2300)
+YEARS = range(1900, 2300)
 _SERIAL_ZERO = date(1899, 12, 30)
 _SERIALS = range(20_000, 80_000)
 
-# English, German, French, Spanish, Portuguese, Italian and Dutch. Any unique beginning names the month.
+# English, Russian, German, French, Spanish, Portuguese, Italian and Dutch. Any unique beginning will do.
 _MONTHS = (
-    "january januar janvier enero janeiro gennaio januari",
-    "february februar fevrier febrero fevereiro febbraio februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maio maggio mei",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio",
-    "august aout agosto augustus",
-    "september septembre septiembre setembro settembre",
-    "october oktober octobre octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dezembro dicembre",
+    "january января januar janvier enero janeiro gennaio januari",
+    "february февраля februar fevrier febrero fevereiro febbraio februari",
+    "march марта marz maerz mrz mars marzo marco maart mrt",
+    "april апреля avril abril aprile",
+    "may мая маи mai mayo maio maggio mei",
+    "june июня juni juin junio junho giugno",
+    "july июля juli juillet julio julho luglio",
+    "august августа aout agosto augustus",
+    "september сентября septembre septiembre setembro settembre",
+    "october октября oktober octobre octubre outubro ottobre",
+    "november ноября novembre noviembre novembro",
+    "december декабря dezember decembre diciembre dezembro dicembre",
 )
 _FILLER = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|st|nd|rd|th|of|de|at|[年月日]"
@@ -39,7 +39,7 @@ _QUARTER = re.compile(r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])")
 
 
 @lru_cache(maxsize=16384)
-def day_readings(text: str) -> Readings:
+def day_readings(text: str) -> DayReadings:
     """For a date without a time of day. A week, a month or a quarter reads as its first day."""
     text = plain(text).strip(" ,'")
     if ":" in text:
@@ -64,7 +64,7 @@ def is_month_end(day: date) -> bool:
     return day.day == calendar.monthrange(day.year, day.month)[1]
 
 
-def _with_month_name(month: str, numbers: list[str]) -> Readings:
+def _with_month_name(month: str, numbers: list[str]) -> DayReadings:
     match numbers:
         case [year] if len(year) == 4:
             return _always(_day(year, month, "1"))
@@ -75,7 +75,7 @@ def _with_month_name(month: str, numbers: list[str]) -> Readings:
     return {}
 
 
-def _all_numbers(numbers: list[str], is_decimal: bool) -> Readings:
+def _all_numbers(numbers: list[str], is_decimal: bool) -> DayReadings:
     match numbers:
         case [year, month] if len(year) == 4 and not is_decimal:
             return _always(_day(year, month, "1"))
@@ -89,7 +89,7 @@ def _all_numbers(numbers: list[str], is_decimal: bool) -> Readings:
     return {}
 
 
-def _always(day: date | None) -> Readings:
+def _always(day: date | None) -> DayReadings:
     return dict.fromkeys(ORDERS, day) if day else {}
 
 
@@ -111,11 +111,11 @@ def _day(year: str, month: str, day: str) -> date | None:
         found = date(century + int(year), int(month), int(day))
     except ValueError:
         return None
-    return found if found.year in _YEARS else None
+    return found if found.year in YEARS else None
 
 
 def _monday(year: int, week: int) -> date | None:
     try:
-        return date.fromisocalendar(year, week, 1) if year in _YEARS else None
+        return date.fromisocalendar(year, week, 1) if year in YEARS else None
     except ValueError:
         return None

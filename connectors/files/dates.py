@@ -1,16 +1,18 @@
 """Columns of dates: one order of day and month for all cells, and one time zone."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
-from connectors.files.date_spellings import ORDERS, Readings, day_readings
+from connectors.files.date_spellings import ORDERS, YEARS, DayReadings, day_readings
 from connectors.files.errors import ReadError, quoted
 from connectors.files.grid import Column
 from connectors.files.options import DateOrder, ReadOptions
 
 _CLOCK = re.compile(
-    r"(?:(?<=\d)T|\s|(?<=\d{4}):)(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)(?::[0-6]\d(?:[.,]\d+)?)?"
-    r"\s*(?:(?P<half>[AaPp])\.? ?[Mm]\b\.?|Uhr|(?:vorm|nachm)\.)?"
+    r"(?:(?<=\d)T|\s|(?<=\d{4}):)(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-6]\d)(?:[.,]\d+)?)?"
+    r"\s*(?:(?P<am>[Aa]\.? ?[Mm]\b\.?|vorm\.|午前|上午|오전)|(?P<pm>[Pp]\.? ?[Mm]\b\.?|nachm\.|午後|下午|오후)|Uhr)?"
     r"\s*(?P<utc>Z|UTC|GMT)?"
     r"\s*(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?\b)?"
     r"\s*(?:\(.*\)|[A-Z]{2,4}T\b|UTC)?"
@@ -18,32 +20,95 @@ _CLOCK = re.compile(
 _UNIX_TIME = re.compile(r"([0-9]{10})(?:[0-9]{3}|\.[0-9]+)?")
 _DOTTED = re.compile(r"\d+\. ?\d+\. ?\d+")
 _LONGEST_DATE = 80
-_MINUTE = timedelta(minutes=1)
+_SECOND = timedelta(seconds=1)
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
-
-_Stamp = tuple[str, int | None]
-"""A day as written, and the minutes from that day's start in UTC if the cell has an offset."""
+_Stamp = tuple[str, int, int | None]
+"""A day as written, the seconds on its clock, and the clock's offset from UTC in seconds if it has one."""
 
 
 def is_date(cell: str) -> bool:
     return bool(day_readings(_stamp(cell)[0]))
 
 
-def read_days(
-    column: Column, order: DateOrder | None, zone: tzinfo, notes: list[str], *, labels_periods: bool = False
-) -> list[date]:
-    """Each cell's day in the zone. Where cells label periods, midnight is a day and not an instant."""
-    stamps = [_stamp(cell, labels_periods) for cell in column.cells]
-    written = _written_days(column, [text for text, _ in stamps], order, notes)
-    midnights = {text: datetime(day.year, day.month, day.day, tzinfo=UTC) for text, day in written.items()}
-    return [
-        written[text] if minutes is None else (midnights[text] + minutes * _MINUTE).astimezone(zone).date()
-        for text, minutes in stamps
-    ]
+class DateReader:
+    """Reads the dates of one file. A time without an offset is taken to be in `zone`."""
+
+    def __init__(self, order: DateOrder | None, zone: tzinfo, notes: list[str]) -> None:
+        self._order, self._zone, self._notes = order, zone, notes
+
+    def period_days(self, column: Column) -> list[date]:
+        """The day that labels each period. Midnight is a day here, whatever its offset."""
+        stamps = [
+            (text, clock, offset if clock else None) for text, clock, offset in map(_stamp, column.cells)
+        ]
+        written = self._written_days(column, [stamp[0] for stamp in stamps])
+        return self.days([self._moment(written[text], clock, offset) for text, clock, offset in stamps])
+
+    def moments(self, column: Column) -> list[datetime]:
+        """Each cell's time in UTC."""
+        if quick := self._iso_moments(column.cells):
+            return quick
+        stamps = list(map(_stamp, column.cells))
+        written = self._written_days(column, [stamp[0] for stamp in stamps])
+        return [self._moment(written[text], clock, offset) for text, clock, offset in stamps]
+
+    def optional_moments(self, cells: list[str]) -> list[datetime | None]:
+        """None for a cell that is no clear date, in the order that the columns read so far have shown."""
+        filled = list(set(cells) - {""})
+        known = dict(zip(filled, self._iso_moments(filled), strict=False))
+        for cell in () if known else filled:
+            text, clock, offset = _stamp(cell)
+            days = {day for order, day in day_readings(text).items() if self._order in (None, order)}
+            if len(days) == 1:
+                known[cell] = self._moment(days.pop(), clock, offset)
+        return list(map(known.get, cells))
+
+    def days(self, moments: list[datetime]) -> list[date]:
+        return [moment.astimezone(self._zone).date() for moment in moments]
+
+    def _moment(self, day: date, clock: int, offset: int | None) -> datetime:
+        midnight = datetime(day.year, day.month, day.day, tzinfo=self._zone if offset is None else UTC)
+        return (midnight + (clock - (offset or 0)) * _SECOND).astimezone(UTC)
+
+    def _iso_moments(self, cells: list[str]) -> list[datetime]:
+        """The quick way for what programs write. Empty unless every cell is in ISO 8601."""
+        with suppress(ValueError):
+            times = list(map(datetime.fromisoformat, cells))
+            if all(time.year in YEARS for time in times):
+                return [
+                    (time if time.tzinfo else time.replace(tzinfo=self._zone)).astimezone(UTC)
+                    for time in times
+                ]
+        return []
+
+    def _written_days(self, column: Column, texts: list[str]) -> dict[str, date]:
+        """The day that each text means, under the one order that suits them all."""
+        known = {text: day_readings(text) for text in dict.fromkeys(texts)}
+        possible = [self._order] if self._order else list(ORDERS)
+        for text, readings in known.items():
+            if not readings:
+                raise column.error(texts.index(text), "is not a date such as 2026-01-31 or 31/Jan/26")
+            if not (left := [candidate for candidate in possible if candidate in readings]):
+                reason = (
+                    "as --date-order says" if self._order else "like those above it: write all dates alike"
+                )
+                problem = f"is not a date with the {_ORDER_WORDS[possible[0]]}, {reason}"
+                raise column.error(texts.index(text), problem)
+            possible = left
+        possible = _likely_orders(known, possible)
+        for text, readings in known.items():
+            if len({readings[candidate] for candidate in possible}) > 1:
+                choices = " or ".join(f"{readings[rival]} (--date-order {rival})" for rival in possible)
+                raise column.error(texts.index(text), f"could be {choices}: say which")
+        chosen = possible[0]
+        if not self._order and any(one != dict.fromkeys(ORDERS, one[chosen]) for one in known.values()):
+            self._notes.append(f"dates have the {_ORDER_WORDS[chosen]}")
+            self._order = chosen if len(possible) == 1 else None
+        return {text: readings[chosen] for text, readings in known.items()}
 
 
-def last_day_observed(options: ReadOptions, last_in_file: date) -> date:
+def last_day_observed(options: ReadOptions, last_in_file: date, today: date | None) -> date:
     if options.end is None:
         return last_in_file
     readings = day_readings(_stamp(options.end.strip())[0])
@@ -54,55 +119,36 @@ def last_day_observed(options: ReadOptions, last_in_file: date) -> date:
         )
     if (day := days.pop()) < last_in_file:
         raise ReadError(f"--end {day} is before {last_in_file}, the last day in the file")
+    if is_future(day, today):
+        raise ReadError(f"--end {day} is in the future, where nothing has been observed")
     return day
 
 
-def _stamp(cell: str, midnight_is_a_day: bool = False) -> _Stamp:
+def is_future(day: date, today: date | None) -> bool:
+    # Where the file was written, it may be tomorrow already.
+    return today is not None and (day - today).days > 1
+
+
+def _stamp(cell: str) -> _Stamp:
     if len(cell) > _LONGEST_DATE:
-        return "", None
+        return "", 0, None
     clock = _CLOCK.search(cell)
     if not clock:
         if not (unix := _UNIX_TIME.fullmatch(cell)):
-            return cell, None
-        days, minutes = divmod(int(unix[1]) // 60, 24 * 60)
-        return str(date(1970, 1, 1) + timedelta(days)), minutes if minutes or not midnight_is_a_day else None
+            return cell, 0, None
+        days, seconds = divmod(int(unix[1]), 24 * 3600)
+        return str(date(1970, 1, 1) + timedelta(days)), seconds, 0
     text = f"{cell[: clock.start()]} {cell[clock.end() :]}"
-    hour, minute, half, utc, sign, offset_hours, offset_minutes = clock.groups()
-    if not (utc or sign):
-        return text, None
-    minutes = 60 * (int(hour) % 12 + 12 * (half in "Pp") if half else int(hour)) + int(minute)
-    if midnight_is_a_day and minutes == 0:
-        return text, None
-    offset = 60 * int(offset_hours or 0) + int(offset_minutes or 0)
-    return text, minutes + offset if sign == "-" else minutes - offset
+    hour, minute, second, am, pm, utc, sign, offset_hours, offset_minutes = clock.groups()
+    hours = int(hour) % 12 + (12 if pm else 0) if am or pm else int(hour)
+    seconds = 3600 * hours + 60 * int(minute) + (min(int(second), 59) if second else 0)
+    if not sign:
+        return text, seconds, 0 if utc else None
+    offset = 3600 * int(offset_hours) + 60 * int(offset_minutes or 0)
+    return text, seconds, -offset if sign == "-" else offset
 
 
-def _written_days(
-    column: Column, texts: list[str], order: DateOrder | None, notes: list[str]
-) -> dict[str, date]:
-    """The day that each text means, under the one order that suits them all."""
-    known = {text: day_readings(text) for text in dict.fromkeys(texts)}
-    possible = [order] if order else list(ORDERS)
-    for text, readings in known.items():
-        if not readings:
-            raise column.error(texts.index(text), "is not a date such as 2026-01-31 or 31/Jan/26")
-        if not (left := [candidate for candidate in possible if candidate in readings]):
-            reason = "as --date-order says" if order else "like those above it (--date-order sets the order)"
-            problem = f"is not a date with the {_ORDER_WORDS[possible[0]]}, {reason}"
-            raise column.error(texts.index(text), problem)
-        possible = left
-    possible = _likely_orders(known, possible)
-    for text, readings in known.items():
-        if len({readings[candidate] for candidate in possible}) > 1:
-            choices = " or ".join(f"{readings[rival]} (--date-order {rival})" for rival in possible)
-            raise column.error(texts.index(text), f"could be {choices}: say which")
-    chosen = possible[0]
-    if not order and any(readings != dict.fromkeys(ORDERS, readings[chosen]) for readings in known.values()):
-        notes.append(f"dates have the {_ORDER_WORDS[chosen]}")
-    return {text: readings[chosen] for text, readings in known.items()}
-
-
-def _likely_orders(known: dict[str, Readings], possible: list[DateOrder]) -> list[DateOrder]:
+def _likely_orders(known: dict[str, DayReadings], possible: list[DateOrder]) -> list[DateOrder]:
     def span(order: DateOrder) -> timedelta:
         days = [readings[order] for readings in known.values()]
         return max(days) - min(days)

@@ -8,14 +8,14 @@ from connectors.files import names
 from connectors.files.errors import counted, quoted
 from connectors.files.grid import Grid, skipped_note
 from connectors.files.names import Role
-from connectors.files.numbers import Numbers, readings, require
+from connectors.files.number_columns import NumberReader, number_readings, require
 from connectors.files.table import Counts
 
 _TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _RISES_OF_A_TOTAL = 7
 
 
-def fault_counts(grid: Grid, numbers: Numbers) -> Counts:
+def fault_counts(grid: Grid, numbers: NumberReader) -> Counts:
     """The faults inside each row's interval. The grid is in order of time."""
     header = grid.header
     if not header.has(Role.COUNT):
@@ -38,7 +38,7 @@ def fault_counts(grid: Grid, numbers: Numbers) -> Counts:
     return counts
 
 
-def failures_at_end(grid: Grid, numbers: Numbers, default: int) -> Counts:
+def failures_at_end(grid: Grid, numbers: NumberReader, default: int) -> Counts:
     if not grid.header.has(Role.AT_END):
         return np.full(len(grid), default)
     column = grid.column(Role.AT_END)
@@ -69,7 +69,7 @@ def without_tail(grid: Grid, anchor: int) -> Grid:
     return grid.select(range(rest))
 
 
-def _from_running_total(grid: Grid, numbers: Numbers) -> Counts:
+def _from_running_total(grid: Grid, numbers: NumberReader) -> Counts:
     column = grid.column(Role.CUMULATIVE)
     counts = np.diff(numbers.counts(column), prepend=0)
     problem = (
@@ -84,9 +84,9 @@ def _from_running_total(grid: Grid, numbers: Numbers) -> Counts:
 
 def _ends_with_sums(grid: Grid, anchor: int) -> bool:
     def sums_up(cells: list[str]) -> bool:
-        if not readings(cells[-1]):
+        if not number_readings(cells[-1]):
             return False
-        *above, last = (next(iter(readings(cell).values()), 0.0) for cell in cells)
+        *above, last = (next(iter(number_readings(cell).values()), 0.0) for cell in cells)
         return last > 0 and bool(np.isclose(sum(above), last, rtol=1e-9))
 
     counts = grid.columns_for(Role.COUNT)

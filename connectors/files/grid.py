@@ -8,7 +8,7 @@ from connectors.files import limits, names
 from connectors.files.errors import ReadError, counted, quoted
 from connectors.files.header import Header
 from connectors.files.names import Role
-from connectors.files.sheet import Row
+from connectors.files.sheet import NumberedRow
 
 _SUM = r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|итого|всего|合計|合计|总计):?"
 _TOTAL = re.compile(rf"({_SUM}|average|avg|mean|overall|all)( (?!.*\d{{4}}-\d).*|:.*)?|.* total")
@@ -28,11 +28,13 @@ class Column:
     rows: list[int]
     row_word: str = "row"
 
+    def place(self, position: int) -> str:
+        return f"{self.row_word} {self.rows[position]}"
+
     def error(self, position: int, problem: str) -> ReadError:
         cell = self.cells[position]
         shown = quoted(cell) if cell else "the empty cell"
-        place = f"{self.row_word} {self.rows[position]}, column {quoted(self.name)}"
-        return ReadError(f"{place}: {shown} {problem}")
+        return ReadError(f"{self.place(position)}, column {quoted(self.name)}: {shown} {problem}")
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def _row_name_cells(header: Header) -> int:
     """1 where each row begins with a number that has no name in the header, as R writes tables."""
     if header.sheet.kind != "text" or len(header.names) == 1:
         return 0
-    below: Iterable[Row] = (row for row in header.sheet.rows() if row[0] > header.row)
+    below: Iterable[NumberedRow] = (row for row in header.sheet.rows() if row[0] > header.row)
     count = 0
     for count, (_, cells) in enumerate(below, start=1):
         if len(cells) != len(header.names) + 1 or cells[0] != str(count) or not cells[-1].strip():

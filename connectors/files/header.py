@@ -7,11 +7,11 @@ from itertools import islice
 
 from connectors.files import names
 from connectors.files.errors import ReadError, listed, quoted
-from connectors.files.names import Role
+from connectors.files.names import FAULT_ROLES, Role
 from connectors.files.options import ReadOptions
-from connectors.files.sheet import Row, Sheet
+from connectors.files.sheet import NumberedRow, Sheet
 
-_ROWS_SEARCHED = 60
+ROWS_SEARCHED = 60
 _COLUMNS_SEARCHED = 2000
 _LONGEST_NAME = 200
 _OPTION_OF = {
@@ -22,9 +22,11 @@ _OPTION_OF = {
     Role.GAP: "gap_column",
     Role.CREATED: "created_column",
     Role.TYPE: "type_column",
+    Role.RESOLUTION: "resolution_column",
+    Role.VERSIONS: "version_column",
+    Role.SEVERITY: "severity_column",
+    Role.COMPONENTS: "component_column",
 }
-FAULT_ROLES = frozenset({Role.COUNT, Role.CUMULATIVE, Role.FAILURE_TIME, Role.GAP, Role.CREATED})
-"""The roles that say when faults were found."""
 
 
 def flag_of(role: Role) -> str:
@@ -89,7 +91,7 @@ def check_named_columns(header: Header, options: ReadOptions) -> None:
         if role not in header.named:
             present = listed(filter(None, header.names))
             raise ReadError(f"{flag_of(role)} {quoted(name)} is not among the columns: {present}")
-    chosen = [header.index(role) for role in header.named]
+    chosen = header.indexes(*header.named)
     if len(set(chosen)) < len(chosen):
         raise ReadError(f"{listed(sorted(map(flag_of, header.named)))} must name different columns")
 
@@ -104,10 +106,10 @@ def _wanted(options: ReadOptions) -> dict[Role, str]:
     return {role: _tidy(name) for role, field in _OPTION_OF.items() if (name := getattr(options, field))}
 
 
-def _first_rows(sheet: Sheet) -> Iterator[Row]:
+def _first_rows(sheet: Sheet) -> Iterator[NumberedRow]:
     found = False
     try:
-        for row in islice(sheet.rows(), _ROWS_SEARCHED):
+        for row in islice(sheet.rows(), ROWS_SEARCHED):
             found = True
             yield row
     except ReadError:

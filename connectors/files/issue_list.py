@@ -1,67 +1,139 @@
 """One row for each issue, as trackers export them. Bugs are counted by day."""
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, tzinfo
-from functools import cache
-from itertools import chain, pairwise
+from datetime import date, datetime, tzinfo
+from itertools import compress, pairwise
+from operator import attrgetter
 
 import numpy as np
 
 from connectors.fault_rule import FaultRule
-from connectors.files import dates, names, numbers
+from connectors.files import dates, issue_fields, names
 from connectors.files.errors import ReadError, counted, listed, quoted
 from connectors.files.grid import Grid, read_grid
 from connectors.files.header import Header
-from connectors.files.names import Role
+from connectors.files.issue_faults import find_faults
+from connectors.files.names import DETAIL_ROLES, ISSUE_ROLES, Role
+from connectors.files.number_columns import is_numeric
 from connectors.files.options import ReadOptions
-from connectors.files.table import FaultTable, describe
+from connectors.files.stray_dates import rows_with_sound_dates
+from connectors.files.table import FaultTable, ListedIssue, describe
+from connectors.files.trackers import Tracker, signs_of_a_partial_export, tracker_of
+from connectors.versions.excerpt import body_excerpt
 
-ISSUE_ROLES = (Role.KEY, Role.SUMMARY, Role.TYPE, Role.LABELS, Role.OUTCOME, Role.SEVERITY, Role.PULL_REQUEST)
-
-_BUG_TYPES = ("Bug", "Defect", "Fault", "Failure", "Error", "Fehler", "Bogue", "Anomalie", "Erro")
-_DISMISSED = frozenset({"duplicate", "duplicated", "duplikat", "doublon", "duplicado", "invalid", "notabug"})
-_WISHES = frozenset({"enhancement", "feature", "wishlist"})
-_TRACKERS = {
-    "Jira export": {"issuekey", "workitemkey", "vorgangsschlussel", "cledeticket", "clavedeincidencia"},
-    "Bugzilla export": {"bugid", "opendate", "creationts", "creationtime"},
-}
-_GITHUB, _UNKNOWN = "GitHub issues", "list of issues"
-_EXPORT_CAPS = {
-    (_GITHUB, 30): "gh lists only 30 issues unless it is given --limit",
-    ("Jira export", 1000): "Jira often cuts an export off at 1,000 issues",
-    ("Bugzilla export", 500): "Bugzilla often cuts a list off at 500 bugs",
-    ("Bugzilla export", 10_000): "Bugzilla often cuts a list off at 10,000 bugs",
-}
+_LONGEST_TITLE = 256
+_REPORTED_ROLES = (Role.VERSIONS, Role.PRIORITY, Role.SEVERITY, Role.COMPONENTS)
 
 
 def read_issue_list(
-    header: Header, dated: int, options: ReadOptions, rule: FaultRule, zone: tzinfo
+    header: Header, dated: int, options: ReadOptions, rule: FaultRule, zone: tzinfo, today: date | None
 ) -> FaultTable:
-    """`dated` is the column that says when each issue was created."""
-    header = _with_type_column(header, rule)
-    kept = {dated, *header.indexes(*ISSUE_ROLES)}
+    """The faults of each day, and the issues. `dated` is the column that says when each was created."""
+    header, tracker = _with_type_column(header, rule), tracker_of(header)
+    understood = {dated, *header.indexes(*ISSUE_ROLES)}
     is_evident = header.has(Role.CREATED) and header.has(*ISSUE_ROLES)
-    is_doubtful = not (is_evident or header.named & {Role.CREATED, Role.TYPE} or _tracker(header) != _UNKNOWN)
-    whole = read_grid(header, range(len(header.names)) if is_doubtful else sorted(kept), dated)
+    is_doubtful = not (
+        is_evident or header.named & {Role.CREATED, Role.TYPE} or tracker is not Tracker.UNKNOWN
+    )
+    kept = sorted({*understood, *header.indexes(*DETAIL_ROLES), *_body_columns(header, tracker)})
+    whole = read_grid(header, range(len(header.names)) if is_doubtful else kept, dated)
     grid = _distinct_issues(whole, dated)
-    days = dates.read_days(grid.columns[dated], options.date_order, zone, grid.notes)
+    column, date_reader = grid.columns[dated], dates.DateReader(options.date_order, zone, grid.notes)
+    created = date_reader.moments(column)
+    days = date_reader.days(created)
     if is_doubtful:
-        _refuse_hidden_counts(grid, kept, days)
+        _refuse_hidden_counts(grid, understood, days)
     if dated not in header.indexes(Role.CREATED):
-        grid.notes.append(f"dated by {quoted(grid.columns[dated].name)}")
-    tracker = _tracker(header)
-    found = [day for day, is_bug in zip(days, _bugs(grid, tracker, rule), strict=True) if is_bug]
+        grid.notes.append(f"dated by {quoted(column.name)}")
+    labels = issue_fields.lists(grid, Role.LABELS)
+    is_fault = find_faults(grid, tracker, rule, labels)
+    sound = rows_with_sound_dates(column, days, is_fault, options, today, grid.notes)
+    found = [days[at] for at in sound if is_fault[at]]
+    if not found:
+        raise ReadError("every bug has a stray date: correct them")
     # Any later issue shows that reports were still being taken.
-    start, last = min(found), dates.last_day_observed(options, max(days))
+    start, last = min(found), dates.last_day_observed(options, max(days[at] for at in sound), today)
     if start == date(1970, 1, 1):
-        raise grid.columns[dated].error(days.index(start), "stands for an unknown date: give the real one")
+        raise column.error(days.index(start), "stands for an unknown date: give the real one")
     faults = np.bincount([(day - start).days for day in found], minlength=(last - start).days + 1)
-    grid.notes.extend(_signs_of_a_partial_export(grid, tracker, len(whole)))
-    table = FaultTable(np.arange(1.0, len(faults) + 1), faults, np.zeros_like(faults), {}, start, "")
+
+    closed = _closing_times(grid, date_reader, created, today)
+    rows = list(_listed_issues(grid, tracker, created, closed, is_fault, labels))
+    issues = tuple(sorted(map(rows.__getitem__, sound), key=attrgetter("created_at")))
+    grid.notes.extend(
+        _recognised_columns(grid, tracker) + signs_of_a_partial_export(grid, tracker, len(whole))
+    )
+    table = FaultTable(np.arange(1.0, len(faults) + 1), faults, np.zeros_like(faults), {}, start, "", issues)
     return describe(table, f"{tracker}, counted by day", len(whole), grid.notes)
+
+
+def _listed_issues(
+    grid: Grid,
+    tracker: Tracker,
+    created: list[datetime],
+    closed: list[datetime | None],
+    is_fault: list[bool],
+    labels: list[tuple[str, ...]],
+) -> Iterator[ListedIssue]:
+    any_column = next(iter(grid.columns.values()))
+    resolutions = issue_fields.texts(grid, Role.RESOLUTION)
+    if not grid.header.has(Role.RESOLUTION) and tracker not in (Tracker.GITHUB, Tracker.GITLAB):
+        # Redmine and YouTrack say in its state how an issue ended.
+        states = issue_fields.texts(grid, Role.STATUS)
+        resolutions = [state if end else None for state, end in zip(states, closed, strict=True)]
+    excerpts: list[tuple[str, ...]] = [()] * len(grid)
+    for index in _body_columns(grid.header, tracker):
+        for at in compress(range(len(grid)), is_fault):
+            excerpts[at] = body_excerpt(grid.columns[index].cells[at])
+    return map(
+        ListedIssue,
+        (key or any_column.place(at) for at, key in enumerate(issue_fields.texts(grid, Role.KEY))),
+        ((title or "")[:_LONGEST_TITLE] for title in issue_fields.texts(grid, Role.SUMMARY)),
+        created,
+        closed,
+        is_fault,
+        labels,
+        issue_fields.texts(grid, Role.TYPE),
+        resolutions,
+        issue_fields.authors(grid),
+        issue_fields.lists(grid, Role.VERSIONS),
+        issue_fields.texts(grid, Role.PRIORITY),
+        issue_fields.texts(grid, Role.SEVERITY),
+        issue_fields.lists(grid, Role.COMPONENTS, commas_part=tracker is not Tracker.BUGZILLA),
+        excerpts,
+    )
+
+
+def _closing_times(
+    grid: Grid, date_reader: dates.DateReader, created: list[datetime], today: date | None
+) -> list[datetime | None]:
+    """None where the time is unknown or cannot be right. No count rests on it, so it refuses no file."""
+    closed = date_reader.optional_moments([cell or "" for cell in issue_fields.texts(grid, Role.CLOSED)])
+    # A bare date is its day's midnight, which may be hours before the issue was created.
+    return [
+        max(start, end)
+        if end and (end - start).days >= -1 and not dates.is_future(end.date(), today)
+        else None
+        for start, end in zip(created, closed, strict=True)
+    ]
+
+
+def _body_columns(header: Header, tracker: Tracker) -> list[int]:
+    """The column of Markdown bodies, if there is one."""
+    known = ("body", "description") if tracker in (Tracker.GITHUB, Tracker.GITLAB) else ("body",)
+    return [at for at, name in enumerate(header.names) if names.squeezed(name) in known][:1]
+
+
+def _recognised_columns(grid: Grid, tracker: Tracker) -> list[str]:
+    found = [
+        f"{role.name.lower()} from {quoted(columns[0].name)}"
+        for role in _REPORTED_ROLES
+        if (columns := [column for column in grid.columns_for(role) if any(column.cells)])
+    ]
+    found += [f"bodies from {quoted(grid.columns[at].name)}" for at in _body_columns(grid.header, tracker)]
+    return [", ".join(found)] if found else []
 
 
 def _with_type_column(header: Header, rule: FaultRule) -> Header:
@@ -79,16 +151,11 @@ def _with_type_column(header: Header, rule: FaultRule) -> Header:
     found = [
         at for at, cells in seen.items() if at not in known and cells & bugs and (is_named or cells & signs)
     ]
-    return replace(header, columns=header.columns | {Role.TYPE: found}) if found else header
-
-
-def _tracker(header: Header) -> str:
-    present = set(map(names.squeezed, header.names))
-    if header.sheet.kind == "json" and "createdat" in present:
-        return _GITHUB
-    if {"issuetype", "created"} <= present:
-        return "Jira export"
-    return next((tracker for tracker, signs in _TRACKERS.items() if signs & present), _UNKNOWN)
+    if not found:
+        return header
+    # A `Category` of bugs and tasks holds no components.
+    others = {role: at for role, at in header.columns.items() if role in header.named or at != found}
+    return replace(header, columns=others | {Role.TYPE: found})
 
 
 def _distinct_issues(grid: Grid, dated: int) -> Grid:
@@ -119,83 +186,8 @@ def _refuse_hidden_counts(grid: Grid, understood: set[int], days: list[date]) ->
     ordered = sorted(days)
     steps = {(later - earlier).days for earlier, later in pairwise(ordered)}
     others = [column for index, column in grid.columns.items() if index not in understood]
-    if any(map(numbers.is_numeric, others)) or (
-        len(steps) == 1 and not grid.header.has(Role.TYPE, Role.SUMMARY)
-    ):
+    if any(map(is_numeric, others)) or (len(steps) == 1 and not grid.header.has(Role.TYPE, Role.SUMMARY)):
         raise ReadError(
             f"cannot tell what a row is from the columns {listed(filter(None, grid.header.names))}: name the "
             "faults with --count-column or, if each row is one issue, its date with --created-column"
         )
-
-
-def _bugs(grid: Grid, tracker: str, rule: FaultRule) -> list[bool]:
-    header = grid.header
-    has_types = header.has(Role.TYPE)
-    # Outside GitHub the type says what an issue is: a story labelled `regression` is still a story.
-    by_labels = header.has(Role.LABELS) and (
-        tracker == _GITHUB or rule.labels is not None or (tracker == _UNKNOWN and not has_types)
-    )
-    counts_all = not (has_types or by_labels)
-    if counts_all:
-        grid.notes.append("rows count as bugs, as no column gives their type (--type-column)")
-        rule = replace(rule, types=("Bug",))
-    if tracker != _GITHUB and rule.types == FaultRule().types:
-        rule = replace(rule, types=_BUG_TYPES)
-    if not by_labels:
-        rule = replace(rule, labels=())
-    separator = "\n" if header.sheet.kind == "json" else "[,;|\n]"
-
-    spellings = {names.squeezed(kind) or kind: kind for kind in rule.types}
-
-    @cache
-    def is_bug(kind: str, labels: tuple[str, ...], states: tuple[str, ...]) -> bool:
-        words = set(map(names.squeezed, states))
-        if words & _DISMISSED or (counts_all and words & _WISHES):
-            return False
-        return rule.is_fault(
-            _split(labels, separator),
-            "Bug" if counts_all else spellings.get(names.squeezed(kind) or kind),
-            None,
-        )
-
-    kinds = grid.column(Role.TYPE).cells if has_types else [""] * len(grid)
-    labels = _cells(grid, Role.LABELS)
-    bugs = list(map(is_bug, kinds, labels, _cells(grid, Role.OUTCOME, Role.SEVERITY)))
-    if not any(bugs):
-        seen = {"types (--bug-type)": kinds, "labels (--bug-label)": _split(chain(*labels), separator)}
-        raise _no_bugs(len(grid), seen)
-    if not all(bugs):
-        others = Counter(kind for kind, bug in zip(kinds, bugs, strict=True) if kind and not bug)
-        for kind in [kind for kind in others if is_bug(kind, (), ())]:
-            others["duplicate or invalid"] += others.pop(kind)
-        which = listed(f"{count:,} {kind}" for kind, count in others.most_common())
-        grid.notes.append(
-            f"{counted(bugs.count(False), 'issue')} not counted" + (f" ({which})" * bool(which))
-        )
-    return bugs
-
-
-def _cells(grid: Grid, *roles: Role) -> list[tuple[str, ...]]:
-    """Each row's cells in all columns of those roles. Jira repeats a column for each label."""
-    columns = [column.cells for role in roles for column in grid.columns_for(role)]
-    return list(zip(*columns, strict=True)) if columns else [()] * len(grid)
-
-
-def _split(cells: Iterable[str], separator: str) -> list[str]:
-    return [label.strip() for cell in cells for label in re.split(separator, cell) if label.strip()]
-
-
-def _no_bugs(issues: int, seen: dict[str, list[str]]) -> ReadError:
-    message = f"no bug among {counted(issues, 'issue')}, leaving out duplicates and invalid reports"
-    for what, values in seen.items():
-        if common := [value for value, _ in Counter(filter(None, values)).most_common()]:
-            message += f". Choose from its {what}: {listed(common)}"
-    return ReadError(message)
-
-
-def _signs_of_a_partial_export(grid: Grid, tracker: str, rows: int) -> list[str]:
-    signs = [cap] if (cap := _EXPORT_CAPS.get((tracker, rows))) else []
-    for column in grid.columns_for(Role.OUTCOME):
-        if tracker == _GITHUB and set(column.cells) == {"OPEN"}:
-            signs.append(f"every {quoted(column.name)} is open: gh lists closed issues only with --state all")
-    return signs

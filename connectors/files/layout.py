@@ -1,14 +1,14 @@
 """Tells from the header what a row stands for, and hands the table to the reader for that."""
 
-from datetime import tzinfo
+from datetime import date, tzinfo
 
 from connectors.fault_rule import FaultRule
 from connectors.files import names
 from connectors.files.errors import ReadError, listed
 from connectors.files.grid import read_grid
-from connectors.files.header import FAULT_ROLES, Header
-from connectors.files.issue_list import ISSUE_ROLES, read_issue_list
-from connectors.files.names import Role
+from connectors.files.header import Header
+from connectors.files.issue_list import read_issue_list
+from connectors.files.names import FAULT_ROLES, ISSUE_ROLES, Role
 from connectors.files.options import ReadOptions
 from connectors.files.series import holds_dates, read_series
 from connectors.files.table import FaultTable
@@ -19,18 +19,20 @@ def is_sufficient(header: Header) -> bool:
     return header.has(*FAULT_ROLES) or (header.has(Role.TIME) and _rows_are_events(header))
 
 
-def read_layout(header: Header, options: ReadOptions, rule: FaultRule, zone: tzinfo) -> FaultTable:
+def read_layout(
+    header: Header, options: ReadOptions, rule: FaultRule, zone: tzinfo, today: date | None
+) -> FaultTable:
     if not is_sufficient(header):
         raise _unknown_layout(header)
     if (role := _role_that_dates_issues(header)) is not None:
-        return read_issue_list(header, header.index(role), options, rule, zone)
+        return read_issue_list(header, header.index(role), options, rule, zone, today)
     if not header.has(Role.COUNT, Role.CUMULATIVE, Role.GAP):
         index = header.index(Role.FAILURE_TIME if header.has(Role.FAILURE_TIME) else Role.TIME)
         if holds_dates(read_grid(header, [index], index).columns[index]):
-            return read_issue_list(header, index, options, rule, zone)
+            return read_issue_list(header, index, options, rule, zone, today)
         if not (header.has(Role.FAILURE_TIME, Role.AT_END, Role.FAILURE_NUMBER) or options.time_is):
             raise _unknown_layout(header)
-    return read_series(header, options, zone)
+    return read_series(header, options, zone, today)
 
 
 def _rows_are_events(header: Header) -> bool:

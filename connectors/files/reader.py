@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from datetime import tzinfo
+from datetime import date, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -15,31 +15,81 @@ from connectors.files.header import Header, best_header, check_named_columns
 from connectors.files.json_records import is_json, json_sheet
 from connectors.files.layout import is_sufficient, read_layout
 from connectors.files.options import ReadOptions
+from connectors.files.release_list import read_release_list
 from connectors.files.sheet import Sheet
 from connectors.files.table import FaultTable
 from connectors.files.workbook import is_workbook, workbook_sheets
+from connectors.records import Release
 
 _NO_OPTIONS = ReadOptions()
 _USUAL_RULE = FaultRule()
+_ENCODING_ADVICE = (
+    ". If this text is garbled, first name the file's code page with --encoding, such as cp1251"
+)
 
 
 def read_faults(
-    path: Path, options: ReadOptions = _NO_OPTIONS, rule: FaultRule = _USUAL_RULE, timezone: str = "UTC"
+    path: Path,
+    options: ReadOptions = _NO_OPTIONS,
+    rule: FaultRule = _USUAL_RULE,
+    timezone: str = "UTC",
+    today: date | None = None,
 ) -> FaultTable:
-    """Reads CSV, TSV, xlsx or JSON, told by the content. Raises `ReadError` for all that it cannot read.
+    """The faults in a CSV, TSV, xlsx or JSON file, whose content tells its format and layout.
 
-    `rule` picks the bugs in a list of issues, and `timezone` gives times with an offset their day.
+    Args:
+        path: The file.
+        options: What the file itself does not tell.
+        rule: Picks the faults in a list of issues.
+        timezone: The zone in which days begin, and of times that have no offset.
+        today: If given, no date in the file may lie after it.
+
+    Raises:
+        ReadError: The file is unreadable, ambiguous or wrong.
+
+    Example:
+        `read_faults(Path("jira.csv"), ReadOptions(date_order="dmy")).faults`
     """
-    zone, place = _zone(timezone), str(path)
+    zone, place, encoding_is_unsure = _zone(timezone), str(path), False
     try:
-        header = _choose_header(_sheets(_load(path), options), options)
+        sheets = _sheets(_load(path), options)
+        encoding_is_unsure = any(sheet.guessed_encoding for sheet in sheets) or bool(options.encoding)
+        header = _choose_header(sheets, options)
         if header.sheet.name:
             place += f", sheet {quoted(header.sheet.name)}"
         check_named_columns(header, options)
-        table = read_layout(header, options, rule, zone)
+        table = read_layout(header, options, rule, zone, today)
     except ReadError as error:
-        raise ReadError(f"{place}: {error}") from None
+        may_be_garbled = encoding_is_unsure and not str(error).replace("…", "").isascii()
+        raise ReadError(f"{place}: {error}{_ENCODING_ADVICE if may_be_garbled else ''}") from None
     return replace(table, description=table.description + _source_note(header, table))
+
+
+def read_releases(
+    path: Path, timezone: str = "UTC", options: ReadOptions = _NO_OPTIONS
+) -> tuple[Release, ...]:
+    """The releases in a file of `tag,published_at`, oldest first.
+
+    Args:
+        path: A file in any format that `read_faults` takes.
+        timezone: The zone of times that have no offset.
+        options: Those of the list of issues. Its order of dates and encoding serve where this file's are unclear.
+
+    Raises:
+        ReadError: The file is unreadable, ambiguous or wrong.
+
+    Example:
+        `read_releases(Path("releases.csv"))[-1].tag`
+    """
+    zone = _zone(timezone)
+    try:
+        data = _load(path)
+        sheets = _sheets(data, _NO_OPTIONS)
+        if options.encoding and any(sheet.guessed_encoding for sheet in sheets):
+            sheets = _sheets(data, ReadOptions(encoding=options.encoding))
+        return read_release_list(sheets, options.date_order, zone)
+    except ReadError as error:
+        raise ReadError(f"{path}: {error}") from None
 
 
 def _zone(name: str) -> tzinfo:
@@ -117,6 +167,6 @@ def _has_data(header: Header) -> bool:
 def _source_note(header: Header, table: FaultTable) -> str:
     if header.sheet.name:
         return f"; sheet {quoted(header.sheet.name)}"
-    if header.sheet.guessed_encoding and not all(map(str.isascii, table.covariates)):
-        return "; names read as Windows-1252 (--encoding sets another)"
+    if header.sheet.guessed_encoding and (table.issues or not all(map(str.isascii, header.names))):
+        return "; text read as Windows-1252 (--encoding sets another)"
     return ""

@@ -1,30 +1,32 @@
 """Tables of counts for each interval, and of failure times."""
 
 from dataclasses import replace
-from datetime import timedelta, tzinfo
+from datetime import date, timedelta, tzinfo
 
 import numpy as np
 
 from connectors.files import dates, limits, names, time_axis
 from connectors.files.covariates import read_covariates
+from connectors.files.date_spellings import is_month_end
 from connectors.files.errors import ReadError, counted, quoted
 from connectors.files.fault_columns import failures_at_end, fault_counts, without_tail
 from connectors.files.grid import Column, Grid, read_grid
 from connectors.files.header import Header
 from connectors.files.names import Role
-from connectors.files.numbers import (
-    Numbers,
+from connectors.files.number_columns import (
+    NumberReader,
     is_numeric,
     is_sorted,
     never_falls,
-    readings,
+    number_readings,
     require,
     without_unit,
 )
 from connectors.files.options import ReadOptions
 from connectors.files.period_labels import with_plain_periods
+from connectors.files.stray_dates import rows_with_sound_dates
 from connectors.files.table import Counts, FaultTable, Floats, describe
-from connectors.files.time_axis import Axis
+from connectors.files.time_axis import TimeAxis
 
 _TIME_ROLES = (Role.FAILURE_TIME, Role.GAP, Role.TIME)
 _SERIES_ROLES = (*_TIME_ROLES, Role.COUNT, Role.CUMULATIVE, Role.AT_END, Role.FAILURE_NUMBER)
@@ -44,10 +46,10 @@ def _series_grid(header: Header) -> Grid:
     return without_tail(replace(grid, columns=columns), anchor)
 
 
-def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTable:
+def read_series(header: Header, options: ReadOptions, zone: tzinfo, today: date | None) -> FaultTable:
     grid = with_plain_periods(_series_grid(header))
     rows = len(grid)
-    numbers = Numbers(grid, options.decimal)
+    numbers = NumberReader(grid, options.decimal)
     grid = _with_settled_roles(grid, numbers)
     used = header.indexes(*_SERIES_ROLES) + grid.header.indexes(Role.TIME)
     header = grid.header
@@ -56,7 +58,7 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
     if role is None:
         axis = time_axis.axis_of_ends(np.arange(1.0, rows + 1), "counts, one unit of time for each row")
     elif holds_dates(grid.column(role)) and not options.time_is:
-        grid, axis = _by_date(grid, role, options, zone)
+        grid, axis = _by_date(grid, role, options, zone, today)
     else:
         grid, axis = _by_number(grid, role, options, numbers)
     faults = fault_counts(grid, numbers)
@@ -66,7 +68,7 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
     covariates = read_covariates(grid, used, faults + at_end, numbers)
     if absent := len(axis.ends) - len(grid):
         grid.notes.append(f"no faults in {counted(absent, 'interval')} without a row")
-    axis = _until_end(axis, options)
+    axis = _until_end(axis, options, today)
 
     def spread(values: np.ndarray, elsewhere: float) -> np.ndarray:
         full = np.full(len(axis.ends), elsewhere, dtype=values.dtype)
@@ -76,7 +78,7 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo) -> FaultTabl
     covariates = {name: spread(values, np.nan) for name, values in covariates.items()}
     table = FaultTable(axis.ends, spread(faults, 0), spread(at_end, 0), covariates, axis.start, "")
     meaning = axis.meaning if has_counts else axis.meaning.replace("counts", "failures")
-    return describe(table, f"{_family(header)} {meaning}".strip(), rows, grid.notes)
+    return describe(table, f"{_dialect(header)} {meaning}".strip(), rows, grid.notes)
 
 
 def holds_dates(column: Column) -> bool:
@@ -95,7 +97,7 @@ def holds_dates(column: Column) -> bool:
     return names.says_calendar(column.name) or (is_far_from_zero and names.squeezed(column.name) == "time")
 
 
-def _with_settled_roles(grid: Grid, numbers: Numbers) -> Grid:
+def _with_settled_roles(grid: Grid, numbers: NumberReader) -> Grid:
     """Corrects what the names suggest by what the columns hold."""
     header = grid.header
     columns = dict(header.columns)
@@ -112,7 +114,7 @@ def _with_settled_roles(grid: Grid, numbers: Numbers) -> Grid:
     return replace(grid, header=replace(header, columns=columns))
 
 
-def _unnamed_time_column(grid: Grid, numbers: Numbers) -> int | None:
+def _unnamed_time_column(grid: Grid, numbers: NumberReader) -> int | None:
     """A column of dates under a name that is not known. A column that may be time is not passed over."""
     known = grid.header.indexes(*_SERIES_ROLES)
     others = {index: column for index, column in grid.columns.items() if index not in known}
@@ -129,28 +131,30 @@ def _unnamed_time_column(grid: Grid, numbers: Numbers) -> int | None:
     return None
 
 
-def _by_date(grid: Grid, role: Role, options: ReadOptions, zone: tzinfo) -> tuple[Grid, Axis]:
+def _by_date(
+    grid: Grid, role: Role, options: ReadOptions, zone: tzinfo, today: date | None
+) -> tuple[Grid, TimeAxis]:
     column = grid.column(role)
-    days = dates.read_days(column, options.date_order, zone, grid.notes, labels_periods=True)
-    ordinals = np.array([day.toordinal() for day in days], dtype=float)
-    order = np.argsort(ordinals, kind="stable")
-    gaps = np.diff(ordinals[order])
-    if not is_sorted(ordinals) and gaps.max() > max(180, gaps.sum() / 2):
-        widest = int(np.argmax(gaps))
-        stray = order[widest] if widest < len(gaps) / 2 else order[widest + 1]
-        raise column.error(
-            int(stray), "is out of order and far from the other dates: correct it, or sort the rows"
-        )
-    grid = grid.select(order)
-    return grid, time_axis.dated_axis(grid.column(role), sorted(days), names.says_period_end(column.name))
+    days = dates.DateReader(options.date_order, zone, grid.notes).period_days(column)
+    labels_end = names.says_period_end(column.name) or all(map(is_month_end, days))
+    # The period that is under way is named by a day still to come.
+    latest = min((day for day in days if day >= today), default=today) if today and labels_end else today
+    if today and latest and (latest - today).days > time_axis.usual_step(days):
+        latest = today
+    kept = rows_with_sound_dates(column, days, [True] * len(days), options, latest, grid.notes)
+    kept.sort(key=days.__getitem__)
+    grid = grid.select(kept)
+    return grid, time_axis.dated_axis(
+        grid.column(role), [days[at] for at in kept], names.says_period_end(column.name)
+    )
 
 
-def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: Numbers) -> tuple[Grid, Axis]:
+def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: NumberReader) -> tuple[Grid, TimeAxis]:
     grid = _in_order_of_failure_number(grid, numbers)
     column = grid.column(role)
     values = numbers.times(column)
     if role is Role.TIME:
-        kind = options.time_is or time_axis.ends_or_widths(column, values, _family(grid.header) == "pysrat")
+        kind = options.time_is or time_axis.ends_or_widths(column, values, _dialect(grid.header) == "pysrat")
     else:
         kind = "width" if role is Role.GAP else "end"
     if _is_newest_first(grid, values, kind == "width"):
@@ -176,7 +180,7 @@ def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: Numbers) -
     return grid, numbered or time_axis.axis_of_ends(values, "counts by end time")
 
 
-def _in_order_of_failure_number(grid: Grid, numbers: Numbers) -> Grid:
+def _in_order_of_failure_number(grid: Grid, numbers: NumberReader) -> Grid:
     header = grid.header
     if not header.has(Role.FAILURE_NUMBER) or header.has(Role.COUNT, Role.CUMULATIVE):
         return grid
@@ -205,7 +209,7 @@ def _is_newest_first(grid: Grid, values: Floats, are_widths: bool) -> bool:
     return len(grid) > 5 and has_no_counts and ends_quietly
 
 
-def _check_gaps_agree(grid: Grid, times: Floats, numbers: Numbers) -> None:
+def _check_gaps_agree(grid: Grid, times: Floats, numbers: NumberReader) -> None:
     if not grid.header.has(Role.GAP) or grid.header.named & {Role.FAILURE_TIME}:
         return
     column = grid.column(Role.GAP)
@@ -217,14 +221,14 @@ def _check_gaps_agree(grid: Grid, times: Floats, numbers: Numbers) -> None:
     require(column, ~(abs(np.diff(times, prepend=0) - gaps) > rounding), problem)
 
 
-def _check_no_idle_ties(grid: Grid, ends: Floats, numbers: Numbers) -> None:
+def _check_no_idle_ties(grid: Grid, ends: Floats, numbers: NumberReader) -> None:
     """Only tied failures, or the end of observation after them, repeat an end time."""
     if grid.header.has(Role.COUNT, Role.CUMULATIVE) and not failures_at_end(grid, numbers, default=0).any():
         problem = "is the same as the time before it: join the rows or, for widths, pass --time-is width"
         require(grid.column(Role.TIME), np.r_[True, np.diff(ends) > 0], problem)
 
 
-def _check_widths(column: Column, axis: Axis, faults: Counts) -> None:
+def _check_widths(column: Column, axis: TimeAxis, faults: Counts) -> None:
     widths = np.diff(axis.ends, prepend=0)[axis.slots]
     problem = (
         "leaves no time for this row's faults: each end time must be above 0 and above the one before it "
@@ -233,15 +237,15 @@ def _check_widths(column: Column, axis: Axis, faults: Counts) -> None:
     require(column, (widths > 0) | (faults == 0), problem)
 
 
-def _until_end(axis: Axis, options: ReadOptions) -> Axis:
+def _until_end(axis: TimeAxis, options: ReadOptions, today: date | None) -> TimeAxis:
     last = end = float(axis.ends[-1])
     if options.end is not None and axis.start is not None:
         last_row = axis.start + timedelta(axis.ends[-2] if len(axis.ends) > 1 else 0)
-        end = (dates.last_day_observed(options, last_row) - axis.start).days + 1.0
+        end = (dates.last_day_observed(options, last_row, today) - axis.start).days + 1.0
         if end < last:
             return replace(axis, ends=np.r_[axis.ends[:-1], end])
     elif options.end is not None:
-        given = readings(options.end.strip())
+        given = number_readings(options.end.strip())
         end = given.get(options.decimal or "point", given.get("comma", np.nan))
         if not end >= last * (1 - 1e-12):
             raise ReadError(
@@ -252,7 +256,7 @@ def _until_end(axis: Axis, options: ReadOptions) -> Axis:
     return time_axis.extended(axis, end)
 
 
-def _family(header: Header) -> str:
+def _dialect(header: Header) -> str:
     present = set(map(names.squeezed, header.names))
     if present & {"fc", "cfc", "ft", "if"}:
         return "SFRAT"

@@ -6,7 +6,7 @@ from typing import Literal
 
 from connectors.files import limits
 
-Row = tuple[int, list[str]]
+NumberedRow = tuple[int, list[str]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 
@@ -19,7 +19,7 @@ class Sheet:
     separator: str = ""
     guessed_encoding: bool = False
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[NumberedRow]:
         """The rows that hold anything."""
         cells = 0
         for number, record in enumerate(self.records(), start=1):

@@ -1,7 +1,8 @@
 """What a data file is read into."""
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,28 @@ from connectors.files.errors import counted, listed
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
+
+
+class ListedIssue(NamedTuple):
+    """One row of a list of issues. Texts are as the file has them, and times are in UTC."""
+
+    key: str
+    """The tracker's key or number, or else the place in the file, such as `row 7`."""
+    title: str
+    created_at: datetime
+    closed_at: datetime | None
+    is_fault: bool
+    labels: tuple[str, ...]
+    type: str | None
+    resolution: str | None
+    author: str | None
+    versions: tuple[str, ...]
+    """Those that it was found in, never those that it is to be fixed in."""
+    priority: str | None
+    severity: str | None
+    components: tuple[str, ...]
+    excerpt: tuple[str, ...]
+    """For a fault from GitHub or GitLab, the lines of its body that may state a version or a component."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +50,8 @@ class FaultTable:
     """The day with which time 0 begins, if the file has dates."""
     description: str
     """How the file was read, in one line."""
+    issues: tuple[ListedIssue, ...] | None = None
+    """For a list of issues: each one, counted or not, oldest first. Pull requests are not among them."""
 
 
 def describe(table: FaultTable, layout: str, rows: int, notes: list[str]) -> FaultTable:

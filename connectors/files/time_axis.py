@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from connectors.files import names
 from connectors.files.date_spellings import is_month_end
 from connectors.files.grid import Column
-from connectors.files.numbers import is_whole, never_falls, require
+from connectors.files.number_columns import is_whole, never_falls, require
 from connectors.files.table import Counts, Floats
 
 _MOST_FILLED = 150_000
@@ -20,7 +20,7 @@ _PERIOD_NAMES = {1: "daily", 7: "weekly"}
 
 
 @dataclass(frozen=True)
-class Axis:
+class TimeAxis:
     ends: Floats
     slots: NDArray[np.intp]
     """The interval of each row. Intervals without a row have no faults."""
@@ -28,8 +28,8 @@ class Axis:
     start: date | None = None
 
 
-def axis_of_ends(ends: Floats, meaning: str) -> Axis:
-    return Axis(ends, np.arange(len(ends)), meaning)
+def axis_of_ends(ends: Floats, meaning: str) -> TimeAxis:
+    return TimeAxis(ends, np.arange(len(ends)), meaning)
 
 
 def ends_or_widths(column: Column, values: Floats, spelled_as_widths: bool) -> Literal["end", "width"]:
@@ -63,7 +63,7 @@ def ends_or_widths(column: Column, values: Floats, spelled_as_widths: bool) -> L
     raise column.error(int(np.argmax(against)) + 1, problem)
 
 
-def numbered_axis(values: Floats, unit: str) -> Axis | None:
+def numbered_axis(values: Floats, unit: str) -> TimeAxis | None:
     """For rising numbers of days or weeks, of which some may be left out. None if they are not such."""
     steps = np.diff(values)
     if not (len(steps) and is_whole(values) and steps.min() == 1 and values[-1] - values[0] < _MOST_FILLED):
@@ -72,10 +72,10 @@ def numbered_axis(values: Floats, unit: str) -> Axis | None:
     first = 1 if 1 <= values[0] <= 2 * (steps.max() - 1) + 1 else values[0]
     slots = (values - first).astype(np.intp)
     meaning = "counts" if first == 1 else f"counts from {unit} {first:g} on"
-    return Axis(np.arange(1.0, slots[-1] + 2), slots, meaning)
+    return TimeAxis(np.arange(1.0, slots[-1] + 2), slots, meaning)
 
 
-def dated_axis(column: Column, days: list[date], labels_end: bool) -> Axis:
+def dated_axis(column: Column, days: list[date], labels_end: bool) -> TimeAxis:
     """For rising dates. Each names its period's first day, or its last if `labels_end`."""
     ordinals = np.array([day.toordinal() for day in days])
     gaps = np.diff(ordinals)
@@ -97,7 +97,13 @@ def dated_axis(column: Column, days: list[date], labels_end: bool) -> Axis:
     return _axis_between(first + step * np.arange(slots[-1] + 2), slots, meaning)
 
 
-def extended(axis: Axis, end: float) -> Axis:
+def usual_step(days: list[date]) -> float:
+    """The median number of days from one date to the next; a month's if there is one date."""
+    steps = np.diff(sorted({day.toordinal() for day in days}))
+    return float(np.median(steps)) if len(steps) else 31.0
+
+
+def extended(axis: TimeAxis, end: float) -> TimeAxis:
     """With quiet time until `end`: in steps of one day in a daily file, else as one interval."""
     last = axis.ends[-1]
     if end <= last:
@@ -121,7 +127,7 @@ def _usual_period(gaps: Counts) -> int | None:
     return None
 
 
-def _monthly_axis(days: list[date], labels_end: bool, month_ends: bool) -> Axis:
+def _monthly_axis(days: list[date], labels_end: bool, month_ends: bool) -> TimeAxis:
     months = np.array([day.year * 12 + day.month - 1 for day in days])
     step = int(np.gcd.reduce(np.diff(months)))
     slots = (months - months[0]) // step
@@ -136,5 +142,5 @@ def _monthly_axis(days: list[date], labels_end: bool, month_ends: bool) -> Axis:
     return _axis_between(edges, slots, "monthly counts" if step == 1 else f"counts for {step} months each")
 
 
-def _axis_between(edges: Counts, slots: Counts, meaning: str) -> Axis:
-    return Axis((edges[1:] - edges[0]).astype(float), slots, meaning, date.fromordinal(int(edges[0])))
+def _axis_between(edges: Counts, slots: Counts, meaning: str) -> TimeAxis:
+    return TimeAxis((edges[1:] - edges[0]).astype(float), slots, meaning, date.fromordinal(int(edges[0])))

@@ -43,7 +43,7 @@ def _check_archive(data: bytes) -> None:
 
 
 def _parse(data: bytes, wanted: str) -> bytes:
-    # -P keeps this folder off the path, where its numbers.py would hide the standard library's.
+    # -P keeps this folder's modules off the parser's path.
     command = [sys.executable, "-P", str(_PARSER), json.dumps(wanted)]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_LONGEST_PARSE_SECONDS)

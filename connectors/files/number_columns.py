@@ -44,7 +44,7 @@ def _short_readings(cell: str) -> dict[DecimalMark, float]:
     return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}
 
 
-def readings(cell: str) -> dict[DecimalMark, float]:
+def number_readings(cell: str) -> dict[DecimalMark, float]:
     """The cell's value under each decimal mark that makes it a number."""
     return _short_readings(cell) if len(cell) < 50 else {}
 
@@ -56,7 +56,7 @@ def is_missing(cell: str) -> bool:
 def is_numeric(column: Column) -> bool:
     """Whether most of what the column holds is numbers."""
     present = [cell for cell in column.cells if not is_missing(cell)]
-    return sum(bool(readings(cell)) for cell in present) * 2 > len(present)
+    return sum(bool(number_readings(cell)) for cell in present) * 2 > len(present)
 
 
 def without_unit(column: Column) -> Column:
@@ -84,7 +84,7 @@ def is_whole(values: Floats) -> bool:
     return bool((values == np.floor(values)).all())
 
 
-class Numbers:
+class NumberReader:
     """Reads the columns of one file, which shares a decimal mark."""
 
     def __init__(self, grid: Grid, decimal: DecimalMark | None) -> None:
@@ -95,7 +95,9 @@ class Numbers:
 
     def with_gaps(self, column: Column, fits: Callable[[Floats], bool] | None = None) -> Floats:
         """NaN where a value is missing. `fits` tells sensible values, where 1,234 could be either."""
-        distinct = {cell: readings(cell) for cell in dict.fromkeys(column.cells) if not is_missing(cell)}
+        distinct = {
+            cell: number_readings(cell) for cell in dict.fromkeys(column.cells) if not is_missing(cell)
+        }
         for cell, values in distinct.items():
             if not values:
                 raise column.error(column.cells.index(cell), "is not a number, or is too large")
@@ -165,7 +167,7 @@ def require(column: Column, holds: np.ndarray, problem: str) -> None:
 
 
 def _first_shown_mark(cells: Iterable[str]) -> DecimalMark | None:
-    return next((mark for values in map(readings, cells) if len(values) == 1 for mark in values), None)
+    return next((mark for values in map(number_readings, cells) if len(values) == 1 for mark in values), None)
 
 
 def _is_plain(cell: str) -> bool:

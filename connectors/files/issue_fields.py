@@ -1,0 +1,59 @@
+"""The cells of a list of issues, as one value or one list for each issue."""
+
+import re
+from functools import cache
+
+from connectors.files.grid import Grid
+from connectors.files.names import Role
+
+_NO_VALUE = frozenset({"", "-", "--", "---", "n/a", "N/A", "NA", "nan", "NaN", "null", "NULL", "[]"})
+_LIST_IN_BRACKETS = re.compile(r"\[ *(['\"].*['\"]) *\]")
+
+
+def texts(grid: Grid, role: Role) -> list[str | None]:
+    """The first filled cell among the role's columns."""
+    found: list[str | None] = [None] * len(grid)
+    for column in reversed(grid.columns_for(role)):
+        found = [
+            later if cell in _NO_VALUE else cell for cell, later in zip(column.cells, found, strict=True)
+        ]
+    return found
+
+
+def cells(grid: Grid, *roles: Role) -> list[tuple[str, ...]]:
+    """Each row's cells in all columns of those roles."""
+    columns = [column.cells for role in roles for column in grid.columns_for(role)]
+    return list(zip(*columns, strict=True)) if columns else [()] * len(grid)
+
+
+def lists(grid: Grid, role: Role, commas_part: bool = True) -> list[tuple[str, ...]]:
+    """The entries of a field that holds several: in repeated columns, as Jira writes them, or in one cell."""
+    columns = grid.columns_for(role)
+    # Where something else parts the entries, a comma belongs to a name.
+    if grid.header.sheet.kind == "json":
+        separator = "\n"
+    elif len(columns) > 1 or not commas_part or any("|" in cell for one in columns for cell in one.cells):
+        separator = "[|\n]"
+    else:
+        separator = "[,;\n]"
+
+    @cache
+    def entries(row: tuple[str, ...]) -> tuple[str, ...]:
+        found = (entry.strip() for cell in row for entry in _split(cell, separator))
+        return tuple(dict.fromkeys(entry for entry in found if entry not in _NO_VALUE))
+
+    return list(map(entries, cells(grid, role)))
+
+
+def authors(grid: Grid) -> list[str | None]:
+    """A GitHub app, which gh calls `app/name`, is `name[bot]` as everywhere else."""
+    return [
+        f"{name[4:]}[bot]" if name and name.startswith("app/") else name for name in texts(grid, Role.AUTHOR)
+    ]
+
+
+def _split(cell: str, separator: str) -> list[str]:
+    if printed := _LIST_IN_BRACKETS.fullmatch(cell):
+        # A script has printed its list into the cell.
+        return [entry.strip(" '\"") for entry in printed[1].split(",")]
+    return re.split(separator, cell)
