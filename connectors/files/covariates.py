@@ -9,7 +9,8 @@ from connectors.files import names
 from connectors.files.errors import ReadError, listed, printable, quoted
 from connectors.files.grid import Column, Grid
 from connectors.files.names import Role
-from connectors.files.number_columns import NumberReader, is_missing, is_numeric, never_falls
+from connectors.files.number_columns import NumberReader, is_numeric, never_falls
+from connectors.files.number_spellings import is_missing
 from connectors.files.table import Counts, Floats
 
 # What `relmon series` writes is for each day, whatever its values look like.

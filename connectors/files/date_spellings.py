@@ -36,6 +36,43 @@ _FILLER = re.compile(
 )
 _ISO_WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)")
 _QUARTER = re.compile(r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])")
+_CLOCK = re.compile(
+    r"(?:(?<=\d)T|\s|(?<=\d{4}):)(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
+    r"(?::(?P<second>[0-6]\d)(?:[.,]\d+)?)?"
+    r"\s*(?:(?P<am>[Aa]\.? ?[Mm]\b\.?|vorm\.|午前|上午|오전)"
+    r"|(?P<pm>[Pp]\.? ?[Mm]\b\.?|nachm\.|午後|下午|오후)|Uhr)?"
+    r"\s*(?P<utc>Z|UTC|GMT)?"
+    r"\s*(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?\b)?"
+    r"\s*(?:\(.*\)|[A-Z]{2,4}T\b|UTC)?"
+)
+_UNIX_TIME = re.compile(r"([0-9]{10})(?:[0-9]{3}|\.[0-9]+)?")
+_LONGEST_DATE = 80
+
+Stamp = tuple[str, int, int | None]
+"""A day as written, the seconds on its clock, and the clock's offset from UTC in seconds if it has one."""
+
+
+def is_date(cell: str) -> bool:
+    return bool(day_readings(time_stamp(cell)[0]))
+
+
+def time_stamp(cell: str) -> Stamp:
+    if len(cell) > _LONGEST_DATE:
+        return "", 0, None
+    clock = _CLOCK.search(cell)
+    if not clock:
+        if not (unix := _UNIX_TIME.fullmatch(cell)):
+            return cell, 0, None
+        days, seconds = divmod(int(unix[1]), 24 * 3600)
+        return str(date(1970, 1, 1) + timedelta(days)), seconds, 0
+    text = f"{cell[: clock.start()]} {cell[clock.end() :]}"
+    hour, minute, second, am, pm, utc, sign, offset_hours, offset_minutes = clock.groups()
+    hours = int(hour) % 12 + (12 if pm else 0) if am or pm else int(hour)
+    seconds = 3600 * hours + 60 * int(minute) + (min(int(second), 59) if second else 0)
+    if not sign:
+        return text, seconds, 0 if utc else None
+    offset = 3600 * int(offset_hours) + 60 * int(offset_minutes or 0)
+    return text, seconds, -offset if sign == "-" else offset
 
 
 @lru_cache(maxsize=16384)

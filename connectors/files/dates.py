@@ -4,31 +4,14 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
-from connectors.files.date_spellings import ORDERS, YEARS, DayReadings, day_readings
+from connectors.files.date_spellings import ORDERS, YEARS, DayReadings, day_readings, time_stamp
 from connectors.files.errors import ReadError, quoted
 from connectors.files.grid import Column
 from connectors.files.options import DateOrder, ReadOptions
 
-_CLOCK = re.compile(
-    r"(?:(?<=\d)T|\s|(?<=\d{4}):)(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
-    r"(?::(?P<second>[0-6]\d)(?:[.,]\d+)?)?"
-    r"\s*(?:(?P<am>[Aa]\.? ?[Mm]\b\.?|vorm\.|午前|上午|오전)|(?P<pm>[Pp]\.? ?[Mm]\b\.?|nachm\.|午後|下午|오후)|Uhr)?"
-    r"\s*(?P<utc>Z|UTC|GMT)?"
-    r"\s*(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?\b)?"
-    r"\s*(?:\(.*\)|[A-Z]{2,4}T\b|UTC)?"
-)
-_UNIX_TIME = re.compile(r"([0-9]{10})(?:[0-9]{3}|\.[0-9]+)?")
 _DOTTED = re.compile(r"\d+\. ?\d+\. ?\d+")
-_LONGEST_DATE = 80
 _SECOND = timedelta(seconds=1)
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-
-_Stamp = tuple[str, int, int | None]
-"""A day as written, the seconds on its clock, and the clock's offset from UTC in seconds if it has one."""
-
-
-def is_date(cell: str) -> bool:
-    return bool(day_readings(_stamp(cell)[0]))
 
 
 class DateReader:
@@ -40,7 +23,7 @@ class DateReader:
     def period_days(self, column: Column) -> list[date]:
         """The day that labels each period. Midnight is a day here, whatever its offset."""
         stamps = [
-            (text, clock, offset if clock else None) for text, clock, offset in map(_stamp, column.cells)
+            (text, clock, offset if clock else None) for text, clock, offset in map(time_stamp, column.cells)
         ]
         written = self._written_days(column, [stamp[0] for stamp in stamps])
         return self.days([self._moment(written[text], clock, offset) for text, clock, offset in stamps])
@@ -49,7 +32,7 @@ class DateReader:
         """Each cell's time in UTC."""
         if quick := self._iso_moments(column.cells):
             return quick
-        stamps = list(map(_stamp, column.cells))
+        stamps = list(map(time_stamp, column.cells))
         written = self._written_days(column, [stamp[0] for stamp in stamps])
         return [self._moment(written[text], clock, offset) for text, clock, offset in stamps]
 
@@ -58,7 +41,7 @@ class DateReader:
         filled = list(set(cells) - {""})
         known = dict(zip(filled, self._iso_moments(filled), strict=False))
         for cell in () if known else filled:
-            text, clock, offset = _stamp(cell)
+            text, clock, offset = time_stamp(cell)
             days = {day for order, day in day_readings(text).items() if self._order in (None, order)}
             if len(days) == 1:
                 known[cell] = self._moment(days.pop(), clock, offset)
@@ -111,7 +94,7 @@ class DateReader:
 def last_day_observed(options: ReadOptions, last_in_file: date, today: date | None) -> date:
     if options.end is None:
         return last_in_file
-    readings = day_readings(_stamp(options.end.strip())[0])
+    readings = day_readings(time_stamp(options.end.strip())[0])
     days = {day for order, day in readings.items() if options.date_order in (None, order)}
     if len(days) != 1:
         raise ReadError(
@@ -127,25 +110,6 @@ def last_day_observed(options: ReadOptions, last_in_file: date, today: date | No
 def is_future(day: date, today: date | None) -> bool:
     # Where the file was written, it may be tomorrow already.
     return today is not None and (day - today).days > 1
-
-
-def _stamp(cell: str) -> _Stamp:
-    if len(cell) > _LONGEST_DATE:
-        return "", 0, None
-    clock = _CLOCK.search(cell)
-    if not clock:
-        if not (unix := _UNIX_TIME.fullmatch(cell)):
-            return cell, 0, None
-        days, seconds = divmod(int(unix[1]), 24 * 3600)
-        return str(date(1970, 1, 1) + timedelta(days)), seconds, 0
-    text = f"{cell[: clock.start()]} {cell[clock.end() :]}"
-    hour, minute, second, am, pm, utc, sign, offset_hours, offset_minutes = clock.groups()
-    hours = int(hour) % 12 + (12 if pm else 0) if am or pm else int(hour)
-    seconds = 3600 * hours + 60 * int(minute) + (min(int(second), 59) if second else 0)
-    if not sign:
-        return text, seconds, 0 if utc else None
-    offset = 3600 * int(offset_hours) + 60 * int(offset_minutes or 0)
-    return text, seconds, -offset if sign == "-" else offset
 
 
 def _likely_orders(known: dict[str, DayReadings], possible: list[DateOrder]) -> list[DateOrder]:

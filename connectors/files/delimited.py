@@ -31,7 +31,8 @@ def delimited_sheets(text: str, guessed_encoding: bool) -> list[Sheet]:
 
 def _lines(data: bytes, separator: str) -> Iterator[str]:
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-    return map(str.strip, lines) if separator == " " else lines
+    # Columns that are lined up by eye have both spaces and tabs between them.
+    return (line.strip().replace("\t", " ") for line in lines) if separator == " " else lines
 
 
 def _records(data: bytes, separator: str) -> Iterator[list[str]]:

@@ -10,6 +10,10 @@ class ReadError(ValueError):
     """The file is unreadable, ambiguous or wrong. The message says where, and what settles it."""
 
 
+class LimitError(ReadError):
+    """The file is past one of the stated limits."""
+
+
 def printable(text: str) -> str:
     """Short, on one line, and free of terminal control codes."""
     shown = "".join(char if char.isprintable() else " " for char in text[:_LONGEST_TEXT])

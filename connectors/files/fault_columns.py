@@ -8,7 +8,8 @@ from connectors.files import names
 from connectors.files.errors import counted, quoted
 from connectors.files.grid import Grid, skipped_note
 from connectors.files.names import Role
-from connectors.files.number_columns import NumberReader, number_readings, require
+from connectors.files.number_columns import NumberReader, plainly_rises, require
+from connectors.files.number_spellings import number_readings
 from connectors.files.table import Counts
 
 _TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
@@ -38,7 +39,7 @@ def fault_counts(grid: Grid, numbers: NumberReader) -> Counts:
     return counts
 
 
-def failures_at_end(grid: Grid, numbers: NumberReader, default: int) -> Counts:
+def failures_at_end(grid: Grid, numbers: NumberReader, plainly_rises, default: int) -> Counts:
     if not grid.header.has(Role.AT_END):
         return np.full(len(grid), default)
     column = grid.column(Role.AT_END)
@@ -72,11 +73,12 @@ def without_tail(grid: Grid, anchor: int) -> Grid:
 def _from_running_total(grid: Grid, numbers: NumberReader) -> Counts:
     column = grid.column(Role.CUMULATIVE)
     counts = np.diff(numbers.counts(column), prepend=0)
-    problem = (
-        "is less than the total before it, but a cumulative count cannot fall: correct it or, if these are "
-        "the faults of each interval, pass --count-column"
+    advice = (
+        ""
+        if plainly_rises(np.cumsum(counts))
+        else ". If these are each interval's faults, pass --count-column"
     )
-    require(column, counts >= 0, problem)
+    require(column, counts >= 0, f"is less than the total before it, which cannot be: correct it{advice}")
     if len(grid) > 1:
         grid.notes.append(f"{quoted(column.name)} is a running total")
     return np.maximum(counts - failures_at_end(grid, numbers, default=0), 0)

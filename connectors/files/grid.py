@@ -76,7 +76,10 @@ def read_grid(header: Header, kept: Sequence[int], anchor: int) -> Grid:
             continue
         if len(cells) != width:
             cells = cells[shift:] + [""] * (width + shift - len(cells))
-        if header.sheet.kind != "json" and _is_not_data(cells, header, anchor, lists_issues, not numbers):
+        if header.sheet.kind != "json" and (
+            _repeats_header((number, cells), header, kept, anchor)
+            or _is_not_data(cells, anchor, lists_issues, not numbers)
+        ):
             skipped.append(number)
             continue
         if len(cells) > width and header.sheet.kind == "text" and any(map(str.strip, cells[width:])):
@@ -106,7 +109,7 @@ def skipped_note(rows: list[int]) -> str:
 
 def _row_name_cells(header: Header) -> int:
     """1 where each row begins with a number that has no name in the header, as R writes tables."""
-    if header.sheet.kind != "text" or len(header.names) == 1:
+    if header.sheet.kind != "text" or len(header.names) == 1 or not header.is_written:
         return 0
     below: Iterable[NumberedRow] = (row for row in header.sheet.rows() if row[0] > header.row)
     count = 0
@@ -117,12 +120,22 @@ def _row_name_cells(header: Header) -> int:
     return int(count > 0 and header.sheet.separator != ",")
 
 
-def _is_not_data(cells: list[str], header: Header, anchor: int, lists_issues: bool, is_first: bool) -> bool:
-    """Totals, units, remarks, and the header again where files were joined."""
+def _repeats_header(row: NumberedRow, header: Header, kept: Sequence[int], anchor: int) -> bool:
+    """As where files were joined. One with other columns is refused, since its rows would be misread."""
+    number, cells = row
+    if cells[anchor].strip() != header.names[anchor] or not header.names[anchor]:
+        return False
+    if any(names.squeezed(cells[index]) != names.squeezed(header.names[index]) for index in kept):
+        raise ReadError(f"row {number} is a header with other columns than row {header.row}: make them alike")
+    return True
+
+
+def _is_not_data(cells: list[str], anchor: int, lists_issues: bool, is_first: bool) -> bool:
+    """Totals, units and remarks."""
     key = cells[anchor].strip()
     if key and anchor > 0 and lists_issues and not key.isalpha():
         # An issue's title can look like anything.
-        return key == header.names[anchor] or (is_first and _is_unit(key))
+        return is_first and _is_unit(key)
     if key[:1].isdigit():
         if anchor == 0:
             return False
@@ -130,7 +143,7 @@ def _is_not_data(cells: list[str], header: Header, anchor: int, lists_issues: bo
         is_number = re.fullmatch(r"\d+([.,]\d+)?", key) is not None
         return is_number and re.fullmatch(_SUM, cells[0].strip().casefold()) is not None
     filled = [cell.strip() for cell in cells if cell.strip()]
-    if not filled or key == header.names[anchor] != "":
+    if not filled:
         return True
     if _is_total(key) or (not key and any(map(_is_total, filled))):
         return True

@@ -1,19 +1,23 @@
 """Finds the header among the first rows, and gives each role its column."""
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import dropwhile, islice
 
 from connectors.files import names
-from connectors.files.errors import ReadError, listed, quoted
+from connectors.files.date_spellings import is_date
+from connectors.files.errors import LimitError, ReadError, listed, quoted
 from connectors.files.names import FAULT_ROLES, Role
+from connectors.files.number_spellings import is_missing, number_readings
 from connectors.files.options import ReadOptions
 from connectors.files.sheet import NumberedRow, Sheet
 
 ROWS_SEARCHED = 60
-_COLUMNS_SEARCHED = 2000
 _LONGEST_NAME = 200
+_DIGIT = re.compile(r"\d")
 _OPTION_OF = {
     Role.TIME: "time_column",
     Role.COUNT: "count_column",
@@ -37,12 +41,14 @@ def flag_of(role: Role) -> str:
 class Header:
     sheet: Sheet
     row: int
-    """0 where the data begin without a header."""
+    """The data are below it."""
     names: list[str]
     columns: dict[Role, list[int]]
     """The best matches for each role."""
     named: frozenset[Role]
     """The roles whose column the user named."""
+    is_written: bool = True
+    """False where the data have no header, and `names` only number their columns."""
 
     @property
     def likelihood(self) -> tuple[int, int, int]:
@@ -70,20 +76,72 @@ class Header:
 
 
 def best_header(sheet: Sheet, options: ReadOptions) -> Header | None:
-    """The likeliest header, which may still lack needed columns. None if the sheet is empty."""
+    """The likeliest header, which may still lack needed columns. None if the sheet is empty.
+
+    A row of data is never one, and neither is a title that does not span the data below it.
+    """
     wanted = _wanted(options)
-    by_number = bool(wanted) and all(name.isdecimal() for name in wanted.values())
-    best: Header | None = None
-    for number, cells in _first_rows(sheet):
-        cells = list(map(_tidy, cells))
-        filled = [cell for cell in cells if cell]
-        is_data = sum(cell[0].isdigit() for cell in filled) * 2 > len(filled)
-        if best is None and is_data and by_number:
-            return _header(sheet, 0, [f"column {index + 1}" for index in range(len(cells))], wanted)
-        header = _header(sheet, number, cells, wanted)
-        if best is None or header.likelihood > best.likelihood:
-            best = header
-    return best
+    rows = {number: list(map(_tidy, cells)) for number, cells in _first_rows(sheet)}
+    data = _data_rows(rows, wanted)
+    headers = [_header(sheet, number, cells, wanted) for number, cells in rows.items() if number not in data]
+    if data:
+        width = Counter(_filled_width(rows[number]) for number in data).most_common(1)[0][0]
+        headers = [header for header in headers if _heads(header, data, width, wanted)]
+        if not headers:
+            numbered = [f"column {index + 1}" for index in range(max(len(rows[number]) for number in data))]
+            return replace(_header(sheet, data[0] - 1, numbered, wanted), is_written=False)
+    return max(headers, key=lambda header: header.likelihood, default=None)
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell holds a number or a date."""
+    return _DIGIT.search(cell) is not None and (bool(number_readings(cell)) or is_date(cell))
+
+
+def _data_rows(rows: dict[int, list[str]], wanted: dict[Role, str]) -> list[int]:
+    """The rows that surely hold data: mostly values, or a value where the others or the flags have one."""
+    values = {
+        number: {at for at, cell in enumerate(cells) if is_value(cell)} for number, cells in rows.items()
+    }
+    dated = Counter(at for number in rows for at in values[number] if not number_readings(rows[number][at]))
+    places = {at for at, count in dated.items() if count > 1}
+    places |= {int(name) - 1 for role, name in wanted.items() if role in FAULT_ROLES and _is_position(name)}
+
+    def is_data(number: int) -> bool:
+        present = sum(not is_missing(cell) for cell in rows[number])
+        return bool(values[number] & places) or (0 in values[number] and 2 * len(values[number]) > present)
+
+    data = list(filter(is_data, rows))
+    if 2 * sum(0 in values[number] for number in data) > len(data):
+        # Above rows that begin with a value, `Release 4` is a title.
+        data = list(
+            dropwhile(lambda number: 0 not in values[number] and not is_missing(rows[number][0]), data)
+        )
+    return data
+
+
+def _heads(header: Header, data: list[int], width: int, wanted: dict[Role, str]) -> bool:
+    """Whether the row can be the header of data that are so wide, and is no title or remark."""
+    own = _header(header.sheet, header.row, header.names, {}).columns.keys()
+    by_name = {role for role in header.named if not _is_position(wanted[role])}
+    if header.sheet.separator == " ":
+        # Spaces part the words of a title too, and any of those may be the name of a column.
+        is_one_name = len(header.names) > 1 and names.role_of(" ".join(header.names)) is not None
+        is_evident = len(own) > 1 or by_name or {"FC", "CFC", "FT", "IF"}.intersection(header.names)
+        return not is_one_name and bool(is_evident) and (header.row < data[0] or len(own | by_name) > 1)
+    if len(own | by_name) > 1 or (
+        len(header.names) > 1 and (by_name or own & FAULT_ROLES) and header.row < data[-1]
+    ):
+        return True
+    return len(header.names) >= width and header.row < data[0]
+
+
+def _filled_width(cells: list[str]) -> int:
+    return max(at for at, cell in enumerate(cells) if cell or at == 0) + 1
+
+
+def _is_position(name: str) -> bool:
+    return name.isdecimal() and len(name) < 6
 
 
 def check_named_columns(header: Header, options: ReadOptions) -> None:
@@ -112,9 +170,9 @@ def _first_rows(sheet: Sheet) -> Iterator[NumberedRow]:
         for row in islice(sheet.rows(), ROWS_SEARCHED):
             found = True
             yield row
-    except ReadError:
+    except ReadError as error:
         # A wrong separator breaks quoted cells. With the right one, the error returns with the data.
-        if not found:
+        if not found or isinstance(error, LimitError):
             raise
 
 
@@ -122,7 +180,7 @@ def _header(sheet: Sheet, row: int, cells: list[str], wanted: dict[Role, str]) -
     named = {role: found for role, name in wanted.items() if (found := _find(name, cells))}
     taken = {index for found in named.values() for index in found}
     ranked: dict[Role, dict[int, list[int]]] = {}
-    for index, cell in enumerate(cells[:_COLUMNS_SEARCHED]):
+    for index, cell in enumerate(cells):
         if cell and index not in taken and (match := names.role_of(cell)):
             ranked.setdefault(match[0], {}).setdefault(match[1], []).append(index)
     columns = {role: by_rank[min(by_rank)] for role, by_rank in ranked.items()}
@@ -134,8 +192,7 @@ def _header(sheet: Sheet, row: int, cells: list[str], wanted: dict[Role, str]) -
 def _find(name: str, cells: list[str]) -> list[int]:
     if found := [index for index, cell in enumerate(cells) if cell.casefold() == name.casefold()]:
         return found
-    if name.isdecimal():
-        return [int(name) - 1] if len(name) < 6 and 1 <= int(name) <= len(cells) else []
+    if _is_position(name):
+        return [int(name) - 1] if 1 <= int(name) <= len(cells) else []
     loose = names.squeezed(name)
-    searched = enumerate(cells[:_COLUMNS_SEARCHED])
-    return [index for index, cell in searched if loose and names.squeezed(cell) == loose]
+    return [index for index, cell in enumerate(cells) if loose and names.squeezed(cell) == loose]

@@ -2,16 +2,25 @@
 
 from datetime import date, tzinfo
 
+import numpy as np
+
 from connectors.fault_rule import FaultRule
 from connectors.files import names
+from connectors.files.date_spellings import is_date
 from connectors.files.errors import ReadError, listed
 from connectors.files.grid import read_grid
-from connectors.files.header import Header
+from connectors.files.header import ROWS_SEARCHED, Header, is_value
 from connectors.files.issue_list import read_issue_list
 from connectors.files.names import FAULT_ROLES, ISSUE_ROLES, Role
+from connectors.files.number_spellings import number_readings
 from connectors.files.options import ReadOptions
 from connectors.files.series import holds_dates, read_series
 from connectors.files.table import FaultTable
+
+_FLAGS = (
+    "--time-column and --count-column (or --cumulative-column), with --failure-time-column or "
+    "--gap-column, or with --created-column for a list of issues"
+)
 
 
 def is_sufficient(header: Header) -> bool:
@@ -60,18 +69,34 @@ def _role_that_dates_issues(header: Header) -> Role | None:
 
 def _unknown_layout(header: Header) -> ReadError:
     present = list(filter(None, header.names))
-    if all(name[0].isdigit() for name in present):
+    if not header.is_written:
         return ReadError(
-            f"row {header.row} holds data, but no header is above it: add one such as date,faults "
-            "or give the columns' numbers, as in --time-column 1 --count-column 2"
+            f"row {header.row + 1} holds data, but no header is above it: {_advice_by_number(header)}"
         )
+    records = list(header.first_records())
+    if len(records) > ROWS_SEARCHED // 2 and not any(is_value(cell) for cells in records for cell in cells):
+        return ReadError(f"no table begins within the limit of {ROWS_SEARCHED} rows: remove what is above it")
     if header.has(Role.KEY, Role.SUMMARY) and sum(map(header.has, ISSUE_ROLES)) > 1:
         return ReadError(
             f"the issues have no creation date among {listed(present)}: export it too (Created in Jira, "
             "Opened in Bugzilla, createdAt with gh), or name it with --created-column"
         )
     return ReadError(
-        f"row {header.row}: cannot tell the faults from the columns {listed(present)}. Name them with "
-        "--time-column and --count-column (or --cumulative-column), with --failure-time-column or "
-        "--gap-column, or with --created-column for a list of issues"
+        f"row {header.row}: cannot tell the faults from the columns {listed(present)}. Name them with {_FLAGS}"
     )
+
+
+def _advice_by_number(header: Header) -> str:
+    """Flags for data without a header. Numbers are filled in only where the columns suit them."""
+    rows = [cells for cells in header.first_records() if len(cells) == len(header.names)]
+    firsts = [cells[0].strip() for cells in rows]
+    if len(header.names) == 1:
+        return "say what it holds, with --count-column 1, --cumulative-column 1, --gap-column 1 or --failure-time-column 1"
+    times = [number_readings(cell).get("point", np.nan) for cell in firsts]
+    are_times = all(map(is_date, firsts)) or (np.diff(times) > 0).all()
+    if len(header.names) == 2 and are_times and all(cells[1].strip().isdecimal() for cells in rows):
+        return (
+            "if it gives times and counts, pass --time-column 1 --count-column 2. For running totals or "
+            "times between failures, name that column with --cumulative-column or --gap-column"
+        )
+    return f"give the columns by their numbers from 1, with {_FLAGS}"

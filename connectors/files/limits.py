@@ -1,6 +1,6 @@
 """How large a data file may be. Each limit is far above real use."""
 
-from connectors.files.errors import ReadError
+from connectors.files.errors import LimitError
 
 MAX_BYTES = 256 * 2**20
 """For a file, and for what a workbook unpacks to."""
@@ -16,9 +16,9 @@ _ADVICE = "export fewer columns or a shorter period"
 
 def check_bytes(size: int, subject: str) -> None:
     if size > MAX_BYTES:
-        raise ReadError(f"{subject} more than the limit of {MAX_BYTES // 2**20} MB: {_ADVICE}")
+        raise LimitError(f"{subject} more than the limit of {MAX_BYTES // 2**20} MB: {_ADVICE}")
 
 
 def check_amount(amount: int, limit: int, things: str) -> None:
     if amount > limit:
-        raise ReadError(f"the table has more than the limit of {limit:,} {things}: {_ADVICE}")
+        raise LimitError(f"the table has more than the limit of {limit:,} {things}: {_ADVICE}")

@@ -1,56 +1,23 @@
-"""Numbers as people and spreadsheets write them."""
+"""Columns of numbers: one decimal mark for all cells."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from connectors.files.grid import Column, Grid
+from connectors.files.number_spellings import PATTERNS, is_missing, number_readings
 from connectors.files.options import DecimalMark
 from connectors.files.table import Counts, Floats
 
-_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?", "."})
 _WITH_UNIT = re.compile(
     r"(?P<number>\d[\d.,]*)\s?"
     r"(?P<unit>ms|s|sec|second|min|minute|h|hr|hour|d|day|week|bug|defect|fault|failure)s?",
     re.IGNORECASE,
 )
-_LARGEST = 1e15
 _LARGEST_COUNT = 10**9
-
-
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-
-
-_PATTERNS: dict[DecimalMark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
-_TO_PYTHON = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
-
-
-@lru_cache(maxsize=4096)
-def _short_readings(cell: str) -> dict[DecimalMark, float]:
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").removeprefix("'")
-    scale = 100 if text.endswith("%") else 1
-    text = text.removesuffix("%").strip()
-    values = {
-        mark: float(text.translate(_TO_PYTHON[mark])) / scale
-        for mark, pattern in _PATTERNS.items()
-        if pattern.fullmatch(text)
-    }
-    return {mark: value for mark, value in values.items() if abs(value) < _LARGEST}
-
-
-def number_readings(cell: str) -> dict[DecimalMark, float]:
-    """The cell's value under each decimal mark that makes it a number."""
-    return _short_readings(cell) if len(cell) < 50 else {}
-
-
-def is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING
 
 
 def is_numeric(column: Column) -> bool:
@@ -78,6 +45,13 @@ def never_falls(values: Floats) -> bool:
 
 def is_sorted(values: Floats) -> bool:
     return never_falls(values) or never_falls(values[::-1])
+
+
+def plainly_rises(values: Floats) -> bool:
+    """Whether the values run one way but for a slip or a tie, as ends and totals do and widths don't."""
+    steps = np.diff(values)
+    against, along = sorted(((steps > 0).sum(), (steps < 0).sum()))
+    return bool(along >= 0.6 * len(steps) > 0 and against <= 0.25 * (along + against))
 
 
 def is_whole(values: Floats) -> bool:
@@ -123,7 +97,7 @@ class NumberReader:
             return under("point")
         if mark := self._mark_of_file or self._usual_mark(unclear):
             return under(mark)
-        sensible = [mark for mark in _PATTERNS if fits and fits(under(mark))]
+        sensible = [mark for mark in PATTERNS if fits and fits(under(mark))]
         if len(sensible) == 1:
             self._decimal = sensible[0]
             return under(self._decimal)

@@ -1,5 +1,8 @@
 """What users can say about a file where the file itself doesn't."""
 
+# `_option` only calls `field`.
+# ruff: noqa: RUF009
+
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal

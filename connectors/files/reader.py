@@ -10,14 +10,15 @@ from connectors.fault_rule import FaultRule
 from connectors.files import limits
 from connectors.files.decoding import decode
 from connectors.files.delimited import delimited_sheets
-from connectors.files.errors import ReadError, listed, quoted
-from connectors.files.header import Header, best_header, check_named_columns
+from connectors.files.errors import ReadError, quoted
+from connectors.files.header import Header, check_named_columns
 from connectors.files.json_records import is_json, json_sheet
-from connectors.files.layout import is_sufficient, read_layout
+from connectors.files.layout import read_layout
 from connectors.files.options import ReadOptions
 from connectors.files.release_list import read_release_list
 from connectors.files.sheet import Sheet
 from connectors.files.table import FaultTable
+from connectors.files.table_choice import choose_table
 from connectors.files.workbook import is_workbook, workbook_sheets
 from connectors.records import Release
 
@@ -54,7 +55,7 @@ def read_faults(
     try:
         sheets = _sheets(_load(path), options)
         encoding_is_unsure = any(sheet.guessed_encoding for sheet in sheets) or bool(options.encoding)
-        header = _choose_header(sheets, options)
+        header = choose_table(sheets, options)
         if header.sheet.name:
             place += f", sheet {quoted(header.sheet.name)}"
         check_named_columns(header, options)
@@ -73,7 +74,7 @@ def read_releases(
     Args:
         path: A file in any format that `read_faults` takes.
         timezone: The zone of times that have no offset.
-        options: Those of the list of issues. Its order of dates and encoding serve where this file's are unclear.
+        options: Those of the list of issues. Its date order and encoding serve where this file's are unclear.
 
     Raises:
         ReadError: The file is unreadable, ambiguous or wrong.
@@ -120,48 +121,6 @@ def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
     if text[:200].lstrip().casefold().startswith(("<!doctype", "<html", "<?xml", "<table", "<rss")):
         raise ReadError("the file is HTML or XML: export the data as CSV or xlsx")
     return [json_sheet(text)] if is_json(text) else delimited_sheets(text, guessed_encoding)
-
-
-def _choose_header(sheets: list[Sheet], options: ReadOptions) -> Header:
-    headers, errors = [], []
-    for sheet in sheets:
-        try:
-            headers.append(best_header(sheet, options))
-        except ReadError as error:
-            errors.append(error)
-    found = [header for header in headers if header]
-    if errors and (not found or sheets[0].kind == "workbook"):
-        raise errors[0]
-    if not found:
-        raise ReadError("the file is empty")
-    if sheets[0].kind == "workbook":
-        return _only_sheet(found)
-    # Spaces also part the words of names and titles, so they separate cells only where nothing else does.
-    usable = [header for header in found if header.sheet.separator != " " and is_sufficient(header)]
-    spaced = [header for header in found if header.sheet.separator == " " and _is_aligned(header)]
-    others = [header for header in found if header.sheet.separator != " "]
-    return max(usable or spaced + others or found, key=lambda header: (header.likelihood, len(header.names)))
-
-
-def _is_aligned(header: Header) -> bool:
-    return is_sufficient(header) and len(next(header.first_records(), [])) - len(header.names) in (0, 1)
-
-
-def _only_sheet(headers: list[Header]) -> Header:
-    usable = [header for header in headers if is_sufficient(header) and _has_data(header)]
-    if len(usable) > 1:
-        sheets = listed(header.sheet.name for header in usable)
-        raise ReadError(f"several sheets hold failure data ({sheets}): choose one with --sheet")
-    return max(usable or headers, key=lambda header: header.likelihood)
-
-
-def _has_data(header: Header) -> bool:
-    """Tells a table from a cover sheet whose title happens to be `Defects`."""
-    if len(header.columns) > 1:
-        return True
-    index = next(iter(header.columns.values()))[0]
-    below = next(header.first_records(), [])
-    return index < len(below) and below[index][:1].isdigit()
 
 
 def _source_note(header: Header, table: FaultTable) -> str:

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from itertools import islice
 
 from connectors.files import dates, names
+from connectors.files.date_spellings import is_date
 from connectors.files.errors import ReadError, quoted
 from connectors.files.grid import Grid, read_grid
 from connectors.files.header import ROWS_SEARCHED, Header
@@ -62,7 +63,7 @@ def _find_header(sheets: list[Sheet]) -> Header:
                 )
                 if tag and day:
                     return header
-                if len(cells) == 2 and dates.is_date(cells[1]) and re.search(r"\d", cells[0]):
+                if len(cells) == 2 and is_date(cells[1]) and re.search(r"\d", cells[0]):
                     unnamed.append(replace(header, row=number - 1, names=["tag", "published_at"]))
         except ReadError as error:
             errors.append(error)

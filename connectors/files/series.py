@@ -7,7 +7,7 @@ import numpy as np
 
 from connectors.files import dates, limits, names, time_axis
 from connectors.files.covariates import read_covariates
-from connectors.files.date_spellings import is_month_end
+from connectors.files.date_spellings import is_date, is_month_end
 from connectors.files.errors import ReadError, counted, quoted
 from connectors.files.fault_columns import failures_at_end, fault_counts, without_tail
 from connectors.files.grid import Column, Grid, read_grid
@@ -18,10 +18,11 @@ from connectors.files.number_columns import (
     is_numeric,
     is_sorted,
     never_falls,
-    number_readings,
+    plainly_rises,
     require,
     without_unit,
 )
+from connectors.files.number_spellings import number_readings
 from connectors.files.options import ReadOptions
 from connectors.files.period_labels import with_plain_periods
 from connectors.files.stray_dates import rows_with_sound_dates
@@ -84,10 +85,10 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo, today: date 
 def holds_dates(column: Column) -> bool:
     """Numbers can be dates too: 46027 is a spreadsheet's 5 January 2026."""
     if not is_numeric(column):
-        return names.says_date(column.name) or any(map(dates.is_date, column.cells[:20]))
+        return names.says_date(column.name) or any(map(is_date, column.cells[:20]))
     if names.says_date(column.name):
-        return any(map(dates.is_date, column.cells))
-    if not all(cell.isdecimal() and dates.is_date(cell) for cell in column.cells):
+        return any(map(is_date, column.cells))
+    if not all(cell.isdecimal() and is_date(cell) for cell in column.cells):
         return False
     values = np.array(column.cells, dtype=float)
     # As end times, these would make the first interval ten times as long as all the others together.
@@ -101,7 +102,9 @@ def _with_settled_roles(grid: Grid, numbers: NumberReader) -> Grid:
     """Corrects what the names suggest by what the columns hold."""
     header = grid.header
     columns = dict(header.columns)
-    if header.has(Role.FAILURE_TIME, Role.GAP):
+    if _numbers_failures(grid):
+        columns[Role.FAILURE_NUMBER] = columns.pop(Role.COUNT)
+    elif header.has(Role.FAILURE_TIME, Role.GAP):
         # Beside failure times, a count of 1 in each row, or of 1, 2, 3, only numbers the failures.
         for role in {Role.COUNT, Role.CUMULATIVE} & (columns.keys() - header.named):
             counts = numbers.counts(grid.column(role))
@@ -112,6 +115,19 @@ def _with_settled_roles(grid: Grid, numbers: NumberReader) -> Grid:
     elif not header.has(Role.TIME) and (found := _unnamed_time_column(grid, numbers)) is not None:
         columns[Role.TIME] = [found]
     return replace(grid, header=replace(header, columns=columns))
+
+
+def _numbers_failures(grid: Grid) -> bool:
+    """Whether a column such as `Failure` holds 1, 2, 3 and so on, beside each one's time."""
+    header = grid.header
+    if (
+        Role.COUNT in header.named
+        or not (header.has(Role.COUNT) and header.has(*_TIME_ROLES))
+        or len(grid) < 5
+    ):
+        return False
+    column = grid.column(Role.COUNT)
+    return names.says_one_fault(column.name) and column.cells == [str(at + 1) for at in range(len(grid))]
 
 
 def _unnamed_time_column(grid: Grid, numbers: NumberReader) -> int | None:
@@ -164,10 +180,11 @@ def _by_number(grid: Grid, role: Role, options: ReadOptions, numbers: NumberRead
         meaning = "times between failures" if role is Role.GAP else "counts by interval width"
         return grid, time_axis.axis_of_ends(np.cumsum(values), meaning)
     if role is Role.FAILURE_TIME:
-        time_axis.check_rising(grid.column(role), values, "for times between failures, pass --gap-column")
+        advice = "" if plainly_rises(values) else ". If these are times between failures, pass --gap-column"
+        time_axis.check_rising(grid.column(role), values, advice)
         _check_gaps_agree(grid, values, numbers)
         return grid, time_axis.axis_of_ends(values, "failure times")
-    time_axis.check_rising(grid.column(role), values, "for widths, pass --time-is width")
+    time_axis.check_rising(grid.column(role), values, time_axis.width_advice(values))
     has_counts = grid.header.has(Role.COUNT, Role.CUMULATIVE)
     if has_counts and len(grid) > 1 and values[0] == 0:
         first = grid.select([0])
@@ -188,8 +205,8 @@ def _in_order_of_failure_number(grid: Grid, numbers: NumberReader) -> Grid:
     grid = grid.select(np.argsort(serials, kind="stable"))
     if not header.named:
         problem = (
-            "does not follow the failure number before it: restore the missing rows, or name the column to "
-            "read with --failure-time-column, --gap-column or --cumulative-column"
+            "does not follow the failure number before it: restore the missing rows. If they are left "
+            "out on purpose, name the column to read with --failure-time-column or --gap-column"
         )
         require(grid.column(Role.FAILURE_NUMBER), np.r_[True, np.diff(np.sort(serials)) == 1], problem)
     return grid
@@ -224,16 +241,13 @@ def _check_gaps_agree(grid: Grid, times: Floats, numbers: NumberReader) -> None:
 def _check_no_idle_ties(grid: Grid, ends: Floats, numbers: NumberReader) -> None:
     """Only tied failures, or the end of observation after them, repeat an end time."""
     if grid.header.has(Role.COUNT, Role.CUMULATIVE) and not failures_at_end(grid, numbers, default=0).any():
-        problem = "is the same as the time before it: join the rows or, for widths, pass --time-is width"
+        problem = f"is the same as the time before it: join the rows{time_axis.width_advice(ends)}"
         require(grid.column(Role.TIME), np.r_[True, np.diff(ends) > 0], problem)
 
 
 def _check_widths(column: Column, axis: TimeAxis, faults: Counts) -> None:
     widths = np.diff(axis.ends, prepend=0)[axis.slots]
-    problem = (
-        "leaves no time for this row's faults: each end time must be above 0 and above the one before it "
-        "(for widths, pass --time-is width)"
-    )
+    problem = "leaves no time for this row's faults: give each interval's end, or a width above 0"
     require(column, (widths > 0) | (faults == 0), problem)
 
 

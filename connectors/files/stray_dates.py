@@ -61,10 +61,9 @@ def rows_with_sound_dates(
         more = (
             f", and {counted(len(others), 'more row')} ({listed(str(column.rows[at]) for at, _ in others)})"
         )
+        more = more if others else ""
         flag = "" if first in future else " (--stray-dates keep reads it)"
-        notes.append(
-            f"left out {column.place(first)}, whose date {days[first]} {problem}{flag}{more if others else ''}"
-        )
+        notes.append(f"left out {column.place(first)}, whose date {days[first]} {problem}{flag}{more}")
     return [at for at in range(len(days)) if at not in left_out]
 
 

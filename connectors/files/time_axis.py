@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from connectors.files import names
 from connectors.files.date_spellings import is_month_end
 from connectors.files.grid import Column
-from connectors.files.number_columns import is_whole, never_falls, require
+from connectors.files.number_columns import is_whole, never_falls, plainly_rises, require
 from connectors.files.table import Counts, Floats
 
 _MOST_FILLED = 150_000
@@ -34,6 +34,8 @@ def axis_of_ends(ends: Floats, meaning: str) -> TimeAxis:
 
 def ends_or_widths(column: Column, values: Floats, spelled_as_widths: bool) -> Literal["end", "width"]:
     """End times run one way and widths go up and down. What lies between is refused."""
+    if names.says_width(column.name):
+        return "width"
     steps = np.diff(values)
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     is_short = len(values) < _ROWS_THAT_SHOW_AN_ORDER
@@ -59,8 +61,14 @@ def ends_or_widths(column: Column, values: Floats, spelled_as_widths: bool) -> L
     if are_widths:
         return "width"
     against = steps < 0 if rises >= falls else steps > 0
-    problem = "is out of order: sort the rows by time or, if these are widths, pass --time-is width"
+    problem = f"is out of order: correct it, or sort the rows by time{width_advice(values)}"
     raise column.error(int(np.argmax(against)) + 1, problem)
+
+
+def width_advice(values: Floats) -> str:
+    """The end of a refusal, which offers to read the values as widths only if they may be."""
+    may_be_widths = (values > 0).all() and not plainly_rises(values)
+    return ". If these are widths, pass --time-is width" if may_be_widths else ""
 
 
 def numbered_axis(values: Floats, unit: str) -> TimeAxis | None:
@@ -114,7 +122,9 @@ def extended(axis: TimeAxis, end: float) -> TimeAxis:
 
 def check_rising(column: Column, values: Floats, advice: str) -> None:
     if not never_falls(values):
-        require(column, np.r_[True, np.diff(values) >= 0], f"is less than the value before it: {advice}")
+        require(
+            column, np.r_[True, np.diff(values) >= 0], f"is less than the value before it: correct it{advice}"
+        )
 
 
 def _usual_period(gaps: Counts) -> int | None:
