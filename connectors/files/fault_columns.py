@@ -39,7 +39,7 @@ def fault_counts(grid: Grid, numbers: NumberReader) -> Counts:
     return counts
 
 
-def failures_at_end(grid: Grid, numbers: NumberReader, plainly_rises, default: int) -> Counts:
+def failures_at_end(grid: Grid, numbers: NumberReader, default: int) -> Counts:
     if not grid.header.has(Role.AT_END):
         return np.full(len(grid), default)
     column = grid.column(Role.AT_END)

@@ -17,17 +17,16 @@ from connectors.label_words import is_dismissal
 # These are matched against `names.squeezed` texts, beside the English words that the rule knows.
 _BUG_TYPE = re.compile(
     names.plain(
-        "bug|defect|fault|failure|error|fehler|bogue|anomalie|erro|errore|errores|defeito|defecto|fout|błąd|"
-        "ошибка|баг|дефект|バグ|不具合|缺陷|故障|错误|버그"
+        "bug|fault|failure|error|anomalie|erro|errore|errores|defeito|defecto|fout|błąd|"
+        "ошибка|баг|дефект|故障|错误"
     )
 )
 _DISMISSAL = re.compile(
     names.plain(
-        "duplicated?|duplikat|doppelt|doublon|dupliquee?|duplicad[ao]|duplicat[ao]|duplicaat|дубликат|дубль|"
+        "doppelt|dupliquee?|duplicad[ao]|duplicat[ao]|duplicaat|дубликат|дубль|"
         "重複|重复|중복|invalid[aoe]?|ungultig|nonvalid[eo]|novalid[ao]|ongeldig|無効|无效|"
-        "not(a|an|our)(bug|problem|issue|defect)|keinfehler|pasunbug|noesunerror|naoeum(bug|erro)|неошибка|"
-        "(works|working|functions)?as(designed|intended|expected)|bydesign|informationprovided|nochangerequired|"
-        "rejected|abgewiesen|rejetee?|rechazad[ao]|rejeitad[ao]|отклонена?|отклонено|却下|已拒绝"
+        "keinfehler|pasunbug|noesunerror|naoeum(bug|erro)|неошибка|"
+        "nochangerequired|rejected|abgewiesen|rejetee?|rechazad[ao]|rejeitad[ao]|отклонена?|отклонено|却下|已拒绝"
     )
 )
 _WISHES = frozenset({"enhancement", "feature", "wishlist"})
@@ -65,9 +64,11 @@ def find_faults(grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tupl
     )
 
     @cache
-    def why_not(kind: str, labels: tuple[str, ...], states: tuple[str, ...], author: str | None) -> str:
+    def why_not(
+        kind: str, labels: tuple[str, ...], states: tuple[str, ...], severity: str | None, author: str | None
+    ) -> str:
         words = list(map(names.squeezed, states))
-        if counts_all and _WISHES.intersection(words):
+        if counts_all and _WISHES.intersection([*words, names.squeezed(severity or "")]):
             return "enhancement"
         is_dismissed = any(map(_DISMISSAL.fullmatch, words)) or any(map(is_dismissal, states))
         spelled = kind if tracker is Tracker.GITHUB else _as_the_rule_spells(kind, rule)
@@ -77,9 +78,9 @@ def find_faults(grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tupl
         otherwise = _UNLABELLED if by_labels and not (types_decide and kind) else kind or "with no type"
         return _LEFT_OUT.get(judgement.reason, otherwise)
 
-    states = issue_fields.cells(grid, Role.RESOLUTION, Role.STATUS, Role.SEVERITY)
+    states = issue_fields.cells(grid, Role.RESOLUTION, Role.STATUS)
     authors = issue_fields.authors(grid) if rule.exclude_authors else [None] * len(grid)
-    reasons = list(map(why_not, kinds, labels, states, authors))
+    reasons = list(map(why_not, kinds, labels, states, issue_fields.texts(grid, Role.SEVERITY), authors))
     left_out = Counter(filter(None, reasons))
     if all(reasons):
         raise _no_faults(left_out, kinds, labels)
@@ -87,10 +88,15 @@ def find_faults(grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tupl
     return [not reason for reason in reasons]
 
 
+def has_own_types(rule: FaultRule) -> bool:
+    """Whether the user has named the types that count."""
+    return rule.exact_types or rule.types != FaultRule().types
+
+
 def _kinds(grid: Grid, rule: FaultRule) -> list[str]:
     """Each issue's type. A column such as `is_bug` stands for one, unless the user chose among the types."""
     header = grid.header
-    is_chosen = header.has(Role.TYPE) and (Role.TYPE in header.named or rule.types != FaultRule().types)
+    is_chosen = header.has(Role.TYPE) and (Role.TYPE in header.named or has_own_types(rule))
     if is_chosen or not header.has(Role.IS_BUG):
         return grid.column(Role.TYPE).cells if header.has(Role.TYPE) else [""] * len(grid)
     column = grid.column(Role.IS_BUG)
@@ -102,7 +108,7 @@ def _kinds(grid: Grid, rule: FaultRule) -> list[str]:
 
 def _as_the_rule_spells(kind: str, rule: FaultRule) -> str:
     word = names.squeezed(kind)
-    if rule.types == FaultRule().types:
+    if not has_own_types(rule):
         return "Bug" if _BUG_TYPE.fullmatch(word) else kind
     return next((named for named in rule.types if word and names.squeezed(named) == word), kind)
 

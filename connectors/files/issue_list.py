@@ -14,7 +14,7 @@ from connectors.files import dates, issue_fields, names
 from connectors.files.errors import ReadError, counted, listed, quoted
 from connectors.files.grid import Grid, read_grid
 from connectors.files.header import Header
-from connectors.files.issue_faults import find_faults
+from connectors.files.issue_faults import find_faults, has_own_types
 from connectors.files.names import DETAIL_ROLES, ISSUE_ROLES, Role
 from connectors.files.number_columns import is_numeric
 from connectors.files.options import ReadOptions
@@ -147,7 +147,7 @@ def _with_type_column(header: Header, rule: FaultRule) -> Header:
             seen[index].add(cell.strip().casefold())
     signs = {"task", "story", "epic", "feature", "improvement", "enhancement"}
     bugs = {"bug", "defect", *map(str.casefold, rule.types)}
-    is_named = rule.types != FaultRule().types
+    is_named = has_own_types(rule)
     found = [
         at for at, cells in seen.items() if at not in known and cells & bugs and (is_named or cells & signs)
     ]

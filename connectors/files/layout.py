@@ -82,7 +82,8 @@ def _unknown_layout(header: Header) -> ReadError:
             "Opened in Bugzilla, createdAt with gh), or name it with --created-column"
         )
     return ReadError(
-        f"row {header.row}: cannot tell the faults from the columns {listed(present)}. Name them with {_FLAGS}"
+        f"row {header.row}: cannot tell the faults from the columns {listed(present)}. "
+        f"Name them with {_FLAGS}"
     )
 
 
@@ -91,7 +92,10 @@ def _advice_by_number(header: Header) -> str:
     rows = [cells for cells in header.first_records() if len(cells) == len(header.names)]
     firsts = [cells[0].strip() for cells in rows]
     if len(header.names) == 1:
-        return "say what it holds, with --count-column 1, --cumulative-column 1, --gap-column 1 or --failure-time-column 1"
+        return (
+            "say what it holds, with --count-column 1, --cumulative-column 1, --gap-column 1 "
+            "or --failure-time-column 1"
+        )
     times = [number_readings(cell).get("point", np.nan) for cell in firsts]
     are_times = all(map(is_date, firsts)) or (np.diff(times) > 0).all()
     if len(header.names) == 2 and are_times and all(cells[1].strip().isdecimal() for cells in rows):

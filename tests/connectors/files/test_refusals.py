@@ -34,7 +34,7 @@ from connectors.files.reader import read_faults
         ("day,faults\n9,5\n2,4\n12,3\n1,2\n7,2\n3,1\n8,1", "is out of order"),
         ("time,faults\n10:30:15,1\n11:30:15,2", '"10:30:15" is not a number'),
         ("date,faults\n2026-01-05,3\n2026-01-05,1", 'row 3, column "date": "2026-01-05" is the same day'),
-        ("date,faults\n2026-01-05,3\n2062-01-06,1\n2026-01-07,1", '"2062-01-06" is out of order and far'),
+        ("date,faults\n2026-01-05,3\n2062-01-06,1\n2026-01-07,1", '"2062-01-06" lies 13,148 days after'),
         ("date,faults\n2026-02-30,3", '"2026-02-30" is not a date'),
         ("date,faults\n13/01/2026,3\n01/14/2026,1", 'row 3, column "date": "01/14/2026" is not a date with'),
         ("date,faults\n26/01/05,3\n26/01/06,1", "--date-order ymd"),
