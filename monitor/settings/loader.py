@@ -1,9 +1,9 @@
 """The one way in which settings are loaded: at the start, by `check-config`, and on a reload."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -13,12 +13,19 @@ from monitor.settings.github import GitHub
 from monitor.settings.keys import all_keys
 from monitor.settings.schema import Log, Settings
 from monitor.settings.section import Section
+from monitor.settings.serving import Web
 from monitor.settings.targets import RepoTarget
 from monitor.settings.yaml_file import read_yaml
 
+SomeSection = TypeVar("SomeSection", bound=Section)
+KeyAdvice = Callable[[list[str | int]], str]
+"""Gives the sentence that follows "unknown key.", from the keys that lead to it."""
+
 _MOST_PROBLEMS = 10
 _TOKEN_ADVICE = " Tokens do not go in this file: set GITHUB_TOKEN, or github.token_file."
+_GATEWAY_ADVICE = " Secrets do not go in this file: give password_file or token_file."
 _EXPECTED = {
+    "dict_type": "give keys with values here",
     "tuple_type": "give a list, such as [a, b]",
     "model_type": "give keys with values here",
     "dataclass_type": "give keys with values here",
@@ -42,18 +49,23 @@ class Flags:
     log_format: str | None = None
     bug_labels: Sequence[str] = ()
     every_issue: bool = False
+    web_config_file: Path | None = None
 
 
 def load_settings(flags: Flags) -> Settings:
-    return _with_flags(_from_file(flags.config) if flags.config else Settings(), flags)
+    in_file = read_sections(flags.config, Settings, _advice_on_key) if flags.config else Settings()
+    return _with_flags(in_file, flags)
 
 
-def _from_file(path: Path) -> Settings:
+def read_sections(path: Path, top: type[SomeSection], advice: KeyAdvice) -> SomeSection:
+    """A YAML file as that section, or a `UserError` with the line of each problem."""
     file = read_yaml(path)
     try:
-        return Settings.model_validate(file.values, context={"folder": path.parent})
+        return top.model_validate(file.values, context={"folder": path.parent})
     except ValidationError as error:
-        problems = sorted((file.line_of(keys), _dotted(keys), text) for keys, text in _problems(error))
+        problems = sorted(
+            (file.line_of(keys), _dotted(keys), text) for keys, text in _problems(error, advice)
+        )
     lines = [f"{path}, line {line}: {key}: {text}" for line, key, text in problems]
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [f"There are {len(lines) - _MOST_PROBLEMS} more problems."]
@@ -65,7 +77,8 @@ def checked_flag(section: type[Section], key: str, value: object, flag: str | No
     try:
         return getattr(section.model_validate({key: value}), key)
     except ValidationError as error:
-        raise UserError(f"{flag or '--' + key.replace('_', '-')}: {next(_problems(error))[1]}") from None
+        _, problem = next(_problems(error, _advice_on_key))
+        raise UserError(f"{flag or '--' + key.replace('_', '-')}: {problem}") from None
 
 
 def _with_flags(settings: Settings, flags: Flags) -> Settings:
@@ -81,6 +94,10 @@ def _with_flags(settings: Settings, flags: Flags) -> Settings:
         settings = settings.changed(
             "log", format=checked_flag(Log, "format", flags.log_format, "--log-format")
         )
+    if flags.web_config_file is not None:
+        settings = settings.changed(
+            "web", config_file=checked_flag(Web, "config_file", flags.web_config_file)
+        )
     if flags.repos:
         in_file = {one.repo.lower(): one for one in reversed(settings.targets) if isinstance(one, RepoTarget)}
         names = [checked_flag(RepoTarget, "repo", name) for name in flags.repos]
@@ -94,7 +111,7 @@ def _with_flags(settings: Settings, flags: Flags) -> Settings:
     return settings.model_copy(update=changes)
 
 
-def _problems(error: ValidationError) -> Iterator[tuple[list[str | int], str]]:
+def _problems(error: ValidationError, advice: KeyAdvice) -> Iterator[tuple[list[str | int], str]]:
     details = error.errors()
     for detail in details:
         location = detail["loc"]
@@ -102,14 +119,14 @@ def _problems(error: ValidationError) -> Iterator[tuple[list[str | int], str]]:
             continue
         # Parts such as `<repo>` name the kind of a value, and are no keys.
         keys = [key for key in location if not (str(key).startswith("<") and str(key).endswith(">"))]
-        text = _describe(detail, keys)
+        text = _describe(detail, keys, advice)
         yield keys, text if text.endswith((".", "?")) else f"{text}."
 
 
-def _describe(detail: ErrorDetails, keys: list[str | int]) -> str:
+def _describe(detail: ErrorDetails, keys: list[str | int], advice: KeyAdvice) -> str:
     kind, given = detail["type"], detail["input"]
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
-        return f"unknown key.{_advice_on_key(keys)}"
+        return f"unknown key.{advice(keys)}"
     if kind == "target_kind" and isinstance(given, dict):
         hints = (suggestion(str(key), ("repo", "org", "file")) for key in given)
         return f"{detail['msg']}.{next(filter(None, hints), '')}"
@@ -126,7 +143,7 @@ def _describe(detail: ErrorDetails, keys: list[str | int]) -> str:
 def _advice_on_key(keys: list[str | int]) -> str:
     *parents, name = (str(key) for key in keys if not isinstance(key, int))
     if name.lower() in ("token", "github_token", "password"):
-        return _TOKEN_ADVICE
+        return _GATEWAY_ADVICE if parents == ["pushgateway"] else _TOKEN_ADVICE
     known = [key.path for key in all_keys()]
     beside = [path[-1] for path in known if list(path[:-1]) == parents]
     if name in beside:

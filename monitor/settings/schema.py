@@ -14,7 +14,7 @@ from pydantic import (
 from estimation.models.names import model_names
 from monitor.settings.github import GitHub
 from monitor.settings.section import LocalPath, Section
-from monitor.settings.serving import Pushgateway
+from monitor.settings.serving import Pushgateway, Web
 from monitor.settings.targets import AnyTarget, FileTarget, Horizon, RepoTarget, TargetOptions
 from monitor.settings.values import (
     Address,
@@ -58,6 +58,8 @@ class Settings(Section):
     """The folder of the store."""
     listen: Listen = Address("127.0.0.1", 9821)
     """Where metrics and pages are served."""
+    web: Web = Web()
+    """Who may reach them, and at which address."""
     interval: Duration = timedelta(minutes=15)
     """How often an active repository is polled."""
     horizons: tuple[Horizon, ...] = Field(

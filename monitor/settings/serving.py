@@ -1,13 +1,20 @@
 """The settings for serving and pushing the results."""
 
-from pydantic import (
-    Field,
-)
+from typing import Self
 
-from monitor.settings.section import Section
-from monitor.settings.values import (
-    Url,
-)
+from pydantic import Field, model_validator
+
+from monitor.settings.section import LocalPath, Section
+from monitor.settings.values import HostNames, Url
+
+
+class Web(Section):
+    config_file: LocalPath | None = None
+    """Prometheus's web configuration file, for TLS, client certificates and passwords."""
+    external_url: Url | None = None
+    """The address at which people reach the pages, for links in alerts."""
+    allowed_hosts: HostNames | None = None
+    """The host names to answer to, beside `localhost`, IP addresses and that of `external_url`. Unset: any."""
 
 
 class Pushgateway(Section):
@@ -15,3 +22,19 @@ class Pushgateway(Section):
     """Where the Pushgateway listens."""
     job: str = Field(default="relmon", min_length=1)
     """The `job` label of what is pushed. Give each relmon that shares a gateway its own."""
+    username: str | None = Field(default=None, min_length=1)
+    """The user, for a gateway that asks for a password."""
+    password_file: LocalPath | None = None
+    """A file that holds that user's password, read at each push."""
+    token_file: LocalPath | None = None
+    """A file that holds a bearer token, in place of a user and password."""
+    ca_file: LocalPath | None = None
+    """The certificate authority that the gateway's certificate is checked against. Unset: the usual ones."""
+
+    @model_validator(mode="after")
+    def _one_way_to_sign_in(self) -> Self:
+        if (self.username is None) != (self.password_file is None):
+            raise ValueError("give username and password_file together")
+        if self.username and self.token_file:
+            raise ValueError("give username or token_file, not both")
+        return self

@@ -86,6 +86,12 @@ def _check_url(text: str) -> str:
     return text.strip().rstrip("/")
 
 
+def _check_host_name(text: str) -> str:
+    if not re.fullmatch(r"[\w*.-]+", text, re.ASCII):
+        raise ValueError("give a host name with no scheme and no port, such as relmon.example or '*.example'")
+    return text.lower().removesuffix(".")
+
+
 def _check_timezone(name: str) -> str:
     try:
         ZoneInfo(name)
@@ -119,3 +125,7 @@ Url = Annotated[str, AfterValidator(_check_url)]
 TimeZone = Annotated[str, AfterValidator(_check_timezone)]
 AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list, json_schema_input_type=str | list[str])]
+HostNames = Annotated[
+    tuple[Annotated[str, AfterValidator(_check_host_name)], ...],
+    BeforeValidator(_as_list, json_schema_input_type=str | list[str]),
+]

@@ -18,8 +18,14 @@ class Snapshot:
     """GitHub requests by resource and outcome."""
     fits_pending: int = 0
     settings_ok: bool = True
-    """False after a reload that was refused."""
+    """False after a reload, or a change to the web configuration, that was refused."""
     push_ok: bool | None = None
+    polling_ok: bool | None = None
+    """False while a poll hangs or keeps failing. None outside a running daemon."""
+    store_ok: bool | None = None
+    """False once the store was deleted or replaced. None outside a running daemon."""
+    external_url: str | None = None
+    """Where people reach the pages, with no closing slash."""
 
     @property
     def is_complete(self) -> bool:
