@@ -1,0 +1,58 @@
+"""A line's future reports, over scenarios for its level, its slope and its successor's date."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri
+
+from estimation.forecasting.distribution import CountMixture, Forecast
+from estimation.releases.cadence import days_to_next_line
+from estimation.releases.cells import Cells
+from estimation.releases.fit import PooledFit
+from estimation.releases.lines import Line
+
+# Days from now between which the rate is taken as constant. Nothing is expected after a century.
+_STEPS = np.array(
+    [0, 2, 7, 16, 28, 45, 65, 91, 125, 170, 225, 290, 365, 500, 730, 1100, 1825, 3650, 10_000, 36_500.0]
+)
+SCENARIOS = 1024
+
+
+def _scenarios() -> tuple[np.ndarray, np.ndarray]:
+    """Levels for the successor's date, and uncorrelated normal scores for the slope and each step.
+
+    They come from a lattice, not from random numbers, so that the same data give the same answer.
+    """
+    primes = [n for n in range(2, 100) if all(n % divisor for divisor in range(2, n))][: len(_STEPS)]
+    ranks = np.arange(SCENARIOS) + 0.5
+    scores = ndtri(ranks[:, None] * np.sqrt(primes) % 1)
+    scores -= scores.mean(axis=0)
+    return ranks / SCENARIOS, scores @ np.linalg.inv(np.linalg.cholesky(np.cov(scores.T))).T
+
+
+_DATE_LEVELS, _SCORES = _scenarios()
+_SHARES = np.full(SCENARIOS, 1 / SCENARIOS)
+
+
+class Prediction:
+    """The reports to come for the line at `place` in a fit. `project` is all of the project's lines."""
+
+    def __init__(self, fit: PooledFit, place: int, project: Sequence[Line]) -> None:
+        line = fit.lines[place]
+        future = Cells.between(fit.lines, {place: line.age + _STEPS})
+        mean, covariance = fit.predict(future)
+        draws = mean + _SCORES @ np.linalg.cholesky(covariance + 1e-8 * np.eye(len(mean))).T
+        replaced_at = np.array([line.replaced_at])
+        if math.isinf(line.replaced_at):
+            replaced_at = line.age + days_to_next_line(project, _DATE_LEVELS)
+        # A successor never brings a line more reports.
+        fading = np.minimum(draws[:, :1], 0.0) * fit.prior.obsolescence(future.age, replaced_at[:, None])
+        self._means = np.exp(draws[:, 1:] + fading)
+        self._dispersion, self._curve = fit.dispersion, fit.prior.curve
+
+    def over(self, days: float) -> Forecast:
+        """The distribution of the reports within that many days."""
+        covered = np.clip((days - _STEPS[:-1]) / np.diff(_STEPS), 0.0, 1.0)
+        counts = CountMixture.condense(self._means @ covered, _SHARES, self._dispersion)
+        return Forecast(days, counts, ((self._curve, 1.0),))

@@ -1,0 +1,171 @@
+"""The reports still to come for each release line."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+from estimation.forecasting.distribution import Forecast
+from estimation.releases.fit import PooledFit, State
+from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
+from estimation.releases.model import Prior
+from estimation.releases.prediction import Prediction
+from estimation.releases.rate_factor import RateFactor, rate_factor
+from estimation.releases.trust import judge, too_few_reports
+
+YEAR = 365.0
+# Lines are fitted in pools of this many, which keeps the cost linear. Larger pools forecast no better.
+POOL_SIZE = 16
+
+
+def release_residuals(
+    released: Released, reports: Reports, now: float, *, start: State | None = None
+) -> "ReleaseResiduals":
+    """For each release line, the reports that will name it in the coming 365 days.
+
+    Reports dry up because faults run out and because users move on, so this is no count of the faults
+    in the code. All times are days on any one clock, in any order.
+
+    Args:
+        released: The day on which each line came out. Lines that come after `now` are left out. Numbers in
+            the names tell which line replaces which: 1.10 does not replace 2.0, though it came later.
+        reports: The days of the reports that name each line. Those after `now`, and those of lines that
+            `released` lacks, are left out.
+        now: The end of the observation.
+        start: The `state` of an earlier result, as a warm start. It saves steps and changes no answer.
+
+    Raises:
+        ValueError: If a day is no finite number.
+
+    Example:
+        >>> reports = {"1.4": range(0, 200, 4), "1.5": [185, 210]}
+        >>> lines = release_residuals({"1.4": 0, "1.5": 182}, reports, now=240)
+        >>> lines["1.5"].trusted, lines["1.5"].forecast(28).reliability < 0.5
+        (True, True)
+    """
+    return ReleaseResiduals(known_lines(released, reports, now), Prior(), start)
+
+
+class ReleaseResiduals(Mapping[str, "LineResidual"]):
+    """Each line's result by its name, oldest first. Figures are computed when they are first read."""
+
+    def __init__(self, lines: list[Line], prior: Prior, start: State | None = None) -> None:
+        self._pools = _Pools(lines, prior, start)
+        self._results = {line.name: LineResidual(self._pools, place) for place, line in enumerate(lines)}
+
+    def __getitem__(self, name: str) -> "LineResidual":
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return f"ReleaseResiduals({self._results})"
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """The fit of the latest lines in JSON's types, for the next call's `start`."""
+        return self._pools.fit_for(len(self) - 1).state if self else {}
+
+    @property
+    def steps(self) -> dict[str, int]:
+        """The steps that this fit took, by `em` and `newton`."""
+        return dict(self._pools.fit_for(len(self) - 1).steps) if self else {"em": 0, "newton": 0}
+
+
+class _Pools:
+    """The fits of a project's lines, in pools that are counted back from the latest line."""
+
+    def __init__(self, lines: list[Line], prior: Prior, start: State | None) -> None:
+        self.lines, self._prior, self._start = lines, prior, start
+        self._fits: dict[int, PooledFit] = {}
+
+    def fit_for(self, place: int) -> PooledFit:
+        back = (len(self.lines) - 1 - place) // POOL_SIZE
+        if back not in self._fits:
+            first = max(len(self.lines) - (back + 1) * POOL_SIZE, 0)
+            pool = self.lines[first : first + POOL_SIZE]
+            self._fits[back] = PooledFit(pool, self._prior, None if back else self._start)
+        return self._fits[back]
+
+
+class LineResidual:
+    """The reports that will name one line in the coming 365 days, and how it compares with earlier lines.
+
+    Attributes:
+        age: The days since its release.
+        observed: The reports that name it, those from before its release included.
+    """
+
+    def __init__(self, pools: _Pools, place: int) -> None:
+        self._pools, self._place, self._line = pools, place, pools.lines[place]
+        self.age, self.observed = self._line.age, len(self._line.reports)
+
+    def __repr__(self) -> str:
+        fields = ("estimate", "lower", "upper", "trusted", "reason")
+        return f"LineResidual({', '.join(f'{name}={getattr(self, name)!r}' for name in fields)})"
+
+    @cached_property
+    def estimate(self) -> float | None:
+        """As likely too high as too low. None, like the interval, where too few reports name any line."""
+        return self._quantile(0.5)
+
+    @cached_property
+    def lower(self) -> float | None:
+        """The lower end of the 90% interval."""
+        return self._quantile(0.05)
+
+    @cached_property
+    def upper(self) -> float | None:
+        """The upper end of the 90% interval."""
+        return self._quantile(0.95)
+
+    @property
+    def trusted(self) -> bool:
+        """Whether other lines gave the estimate something to learn from, and this one behaves like a line."""
+        return self._verdict[0]
+
+    @property
+    def reason(self) -> str:
+        """Why it is trusted or not, in plain words."""
+        return self._verdict[1]
+
+    @cached_property
+    def rate_factor(self) -> RateFactor | None:
+        """Its reports since its release over earlier lines' at that age, or None with too few."""
+        earlier = self._pools.lines[max(self._place - POOL_SIZE, 0) : self._place]
+        return rate_factor(self._line, earlier, self._fit)
+
+    @property
+    def is_worse(self) -> bool | None:
+        """Whether it has had more reports than earlier lines, beyond chance. None if it cannot tell."""
+        return self.rate_factor.is_worse if self.rate_factor else None
+
+    def forecast(self, days: float) -> Forecast:
+        """The reports that will name it within that many days: `.mean`, `.quantile(p)` and `.reliability`."""
+        if finite_day("the horizon", days) < 0:
+            raise ValueError(f"the horizon must not be negative, as {days} is")
+        return self._prediction.over(float(days))
+
+    @property
+    def _fit(self) -> PooledFit:
+        return self._pools.fit_for(self._place)
+
+    @cached_property
+    def _prediction(self) -> Prediction:
+        return Prediction(self._fit, self._fit.lines.index(self._line), self._pools.lines)
+
+    @cached_property
+    def _year(self) -> Forecast | None:
+        return None if too_few_reports(self._fit.lines) else self.forecast(YEAR)
+
+    @cached_property
+    def _verdict(self) -> tuple[bool, str]:
+        if reason := too_few_reports(self._fit.lines):
+            return False, reason
+        return judge(self._line, self._fit.lines, self.rate_factor, self._fit.dispersion)
+
+    def _quantile(self, level: float) -> float | None:
+        return float(self._year.quantile(level)) if self._year else None
