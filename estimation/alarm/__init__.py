@@ -2,5 +2,17 @@
 
 from estimation.alarm.cusum import Drop
 from estimation.alarm.detector import Sensitivity, drop_episodes, drop_signal
+from estimation.alarm.slices import slice_episodes
+from estimation.alarm.suspects import Group, Suspect, current_suspects, episode_suspects
 
-__all__ = ["Drop", "Sensitivity", "drop_episodes", "drop_signal"]
+__all__ = [
+    "Drop",
+    "Group",
+    "Sensitivity",
+    "Suspect",
+    "current_suspects",
+    "drop_episodes",
+    "drop_signal",
+    "episode_suspects",
+    "slice_episodes",
+]

@@ -1,0 +1,76 @@
+"""The alarms of a series' slices, such as its components, which share one budget of false alarms."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimation.alarm.baseline import learn_baseline
+from estimation.alarm.cusum import Cusum, Drop
+from estimation.alarm.detector import Sensitivity, raising_threshold
+from estimation.alarm.intervals import Intervals
+from estimation.daily import daily_counts, totals_before
+from estimation.data import FaultData, Floats
+
+# Tuned by benchmarks/slice_alarms.py. A slice has few reports, so only a steeper rise shows in good time.
+RAISING_RATIO = 4.0
+# Bonferroni's correction adds ln(slices) to the threshold. This much less keeps to the budget.
+THRESHOLD_RELIEF = 1.0
+# Chosen: a slice is in use from its third report, as a new label often goes on an old issue or two.
+REPORTS_BEFORE_USE, WARM_UP_DAYS = 3, 28
+# Chosen for speed: the baseline gets two passes, and a year, which is three of its half-lives, to learn in.
+PASSES, LEARNING_DAYS, STEP_DAYS = 2, 364, 28
+# A slice took its reports from the others where the whole is this many deviations short of gaining them.
+TAKEOVER_DEVIATIONS, USUAL_DAYS = 2.5, 91
+
+
+def slice_episodes(
+    data: FaultData, counts: ArrayLike, sensitivity: Sensitivity = "normal", last_days: int = 182
+) -> list[list[Drop]]:
+    """Each slice's episodes of the alarm, oldest first.
+
+    Args:
+        data: The whole series, in days.
+        counts: A row of daily faults for each slice. Slices may overlap, and need not cover the whole.
+        sensitivity: As for `drop_signal`. Its rate of false alarms is about that of all slices together.
+        last_days: How far back the episodes go, at least. The cost grows with it.
+
+    Example:
+        >>> parser, docs = [1] * 100 + [6] * 5, [2] * 105
+        >>> data = FaultData(range(1, 106), np.add(parser, docs))
+        >>> [[drop.onset for drop in drops] for drops in slice_episodes(data, [parser, docs])]
+        [[100], []]
+    """
+    threshold = raising_threshold(sensitivity)
+    if not np.size(counts):
+        return []
+    counts = np.atleast_2d(daily_counts("counts", counts, len(data)))
+    threshold += math.log(len(counts)) - min(THRESHOLD_RELIEF, math.log(len(counts)))
+    # It moves in steps, so that the episodes do not shift from day to day.
+    start = max(len(data) - last_days - LEARNING_DAYS, 0) // STEP_DAYS * STEP_DAYS
+    recent, intervals = np.ascontiguousarray(counts[:, start:]), Intervals.of(data).part(slice(start, None))
+    lacking = REPORTS_BEFORE_USE - counts[:, :start].sum(axis=1)
+    first = (recent.cumsum(axis=1) < lacking[:, None]).sum(axis=1)
+    ready = first + WARM_UP_DAYS
+    baseline = learn_baseline(recent, intervals, first, ready, PASSES)
+    found = Cusum(recent, intervals, baseline, threshold, RAISING_RATIO).episodes(ready)
+    whole = totals_before(data.counts)
+    episodes = [[_later_by(drop, start) for drop in drops] for drops in found]
+    return [[drop for drop in drops if not _is_takeover(drop, whole)] for drops in episodes]
+
+
+def _later_by(drop: Drop, days: int) -> Drop:
+    cleared = None if drop.cleared is None else drop.cleared + days
+    return replace(
+        drop, onset=drop.onset + days, raised=drop.raised + days, cleared=cleared, end=drop.end + days
+    )
+
+
+def _is_takeover(drop: Drop, whole: Floats) -> bool:
+    """Whether the whole clearly lacks the slice's excess: a label came into use, and no more reports came."""
+    days, usual_days = drop.end - drop.onset, min(drop.onset, USUAL_DAYS)
+    expected = (whole[drop.onset] - whole[drop.onset - usual_days]) * days / usual_days
+    gained, excess = whole[drop.end] - whole[drop.onset] - expected, drop.observed - drop.expected
+    deviation = math.sqrt(2 * (expected + 1) * (1 + days / usual_days))
+    return bool(gained < excess / 3 and excess - gained > TAKEOVER_DEVIATIONS * deviation)
