@@ -6,6 +6,7 @@ stay out while `Type: Bug :bug:` and `C-bug` get in.
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 # Above the labels of the largest repositories, so that a pass over their issues reads each label once.
@@ -16,6 +17,25 @@ _LONGEST = 100
 _EMOJI_CODE = re.compile(r"(?<![\w:]):[\w+-]+:")
 _CAMEL_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W_]+")
+
+
+def word_set(words: str) -> frozenset[str]:
+    """The comma-separated words."""
+    return frozenset(word.strip() for word in words.split(","))
+
+
+def in_words(one: str, several: str, names: Iterable[str], most: int = 6) -> str:
+    """The sorted names after the fitting introduction, or nothing if there are none.
+
+    >>> in_words("the label", "the labels", {"P0", "critical"})
+    'the labels P0 and critical'
+    """
+    ordered = sorted(names)
+    if len(ordered) > most:
+        ordered[most - 1 :] = [f"{len(ordered) - most + 1} more"]
+    if len(ordered) > 1:
+        return f"{several} {', '.join(ordered[:-1])} and {ordered[-1]}"
+    return f"{one} {ordered[0]}" if ordered else ""
 
 
 def one_of(phrases: str) -> str:
@@ -89,10 +109,9 @@ _UNFIXED = re.compile(
 )
 _UNTRIAGED = re.compile(
     rf"{_ORDER}(?:{_STATUS} )?"
-
-           + one_of("""(?:needs?|pending|awaiting|awaits|requires|waiting for|waiting on|to|for|in) ?(?:team )?triage,
-        triage(?: (?:needed|required|pending|me|new|needs triage))?, untriaged, not triaged, to be triaged,
-        unconfirmed, unreviewed, unlabell?ed, new(?: issue)?,
+    + one_of("""(?:needs?|pending|awaiting|awaits|requires|waiting (?:for|on)|to|for|in) ?(?:team )?triage,
+        triage(?: (?:needed|required|pending|me|new|needs triage))?, untriaged, not triaged,
+        to be triaged, unconfirmed, unreviewed, unlabell?ed, new(?: issue)?,
         needs? (?:kind|type|labels?|sorting|confirmation)""")
 )
 _OTHER_KIND = re.compile(

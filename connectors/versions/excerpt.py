@@ -4,15 +4,16 @@ They are all that is stored of a body, so the choice depends on no setting and o
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from connectors.label_words import plain_words
 from connectors.versions.markdown import VERSION_NUMBER, BodyLine, body_lines
 from connectors.versions.project_names import project_names
 from connectors.versions.scrubbing import scrubbed
 
-__all__ = ["MOST_CHARACTERS", "Field", "body_excerpt", "excerpt_fields", "scrubbed"]
+__all__ = ["MOST_CHARACTERS", "Field", "answers_to", "body_excerpt", "excerpt_fields", "scrubbed"]
 
 MOST_CHARACTERS = 1600
 _LONGEST_LINE = 140
@@ -79,11 +80,26 @@ def body_excerpt(body: str | None, repository: str = "") -> tuple[str, ...]:
     return tuple(excerpt)
 
 
-def excerpt_fields(excerpt: tuple[str, ...]) -> Iterator[Field]:
+def excerpt_fields(excerpt: Sequence[str]) -> Iterator[Field]:
     """The fields of an excerpt that `body_excerpt` made."""
     for entry in excerpt:
         parts = entry.split("\t")
         yield Field(parts[0], parts[1], tuple(parts[2:])) if len(parts) > 2 else Field("", "", (entry,))
+
+
+def answers_to(question: re.Pattern[str], excerpt: Sequence[str]) -> Iterator[str]:
+    """The answers under each heading, and after each `Key:`, whose plain words the pattern matches."""
+    for entry in excerpt:
+        if not _SLICE_WORDS.search(entry):
+            continue
+        for heading, prompt, lines in excerpt_fields([entry]):
+            is_asked = question.fullmatch(plain_words(prompt or heading))
+            for line in lines:
+                key, colon, value = line.partition(": ")
+                if colon and question.fullmatch(plain_words(key)):
+                    yield value
+                elif is_asked:
+                    yield line
 
 
 def _rank(line: BodyLine, project: re.Pattern[str]) -> int | None:

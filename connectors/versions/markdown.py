@@ -26,7 +26,6 @@ _EXAMPLE = re.compile(
     re.IGNORECASE,
 )
 _EXAMPLE_FOLLOWS = re.compile(r"(?:for )?(?:examples?|e\.g\.)(?: output)?:", re.IGNORECASE)
-_NO_ANSWER = {"", "_no response_", "no response", "none", "n/a", "details"}
 
 
 class BodyLine(NamedTuple):
@@ -66,7 +65,7 @@ def body_lines(body: str) -> Iterator[BodyLine]:
             heading = ""
         if _EXAMPLE_FOLLOWS.fullmatch(raw.strip("*_ ")):
             in_example = True
-        if in_example or text.casefold() in _NO_ANSWER or not any(map(str.isalnum, text)):
+        if in_example or text == "Details" or not any(map(str.isalnum, text)):
             continue
         if may_ask and _is_prompt(text):
             prompt, position = text, 0
