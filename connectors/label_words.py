@@ -87,7 +87,7 @@ _DISMISSAL = re.compile(
     _VERDICT
     + one_of(
         rf"""duplicated?, duplicates, dupe?, duplikat, doublon, duplicado, invalid, spam, off ?topic,
-        not ?(?:an? )?(?:bug|issue|problem|defect), no ?bug, non (?:bug|issue),
+        not ?(?:an? ?)?(?:bug|issue|problem|defect), no ?bug, non (?:bug|issue),
         bug (?:invalid|duplicate|not a bug), not ?our ?(?:bug|issue|problem), not applicable, by ?design,
         (?:(?:works?|working|functions|behaves) ?)?(?:as ?)?(?:designed|intended), intentional,
         (?:works?|working) ?as ?expected, (?:expected|intended|correct) behaviou?r, user error,

@@ -33,6 +33,8 @@ _NAMED_NUMBER = re.compile(r"[A-Za-z][\w)\]\"']{0,2}[ :=@/(^~\"'-]{0,4}v?\d+\.[\
 _USE_WORDS = re.compile(
     r"\b(?:using|running|use|run|on|in|with|since|to|affects) (?:\S+ ){0,2}?\D{0,12}\d+\.\d", re.IGNORECASE
 )
+_BEFORE_NUMBER = r"(?:\W?(?:c|db|js|core|cli|server))?(?:\W{1,4}version)?\W{0,4}v?"
+_CONFIGURATION_KEY = re.compile(r"""["']?version["']? ?[:=]""")
 _DIGIT = re.compile(r"\d")
 
 
@@ -55,7 +57,7 @@ def body_excerpt(body: str | None, repository: str = "") -> tuple[str, ...]:
     ('Version\\t\\t5.2.1',)
     """
     names = "|".join(map(re.escape, project_names(repository))) or "(?!)"
-    project = re.compile(rf"(?<![a-z])(?:{names})(?![a-z]{{2}})(?:\W{{0,4}}[a-z]+)?\W{{0,4}}v?\d", re.I)
+    project = re.compile(rf"(?<![a-z])(?:{names}){_BEFORE_NUMBER}\d", re.I)
     ranked: list[list[tuple[int, BodyLine]]] = [[] for _ in _MOST_LINES]
     for index, line in enumerate(body_lines(body or "")):
         rank = _rank(line, project)
@@ -119,12 +121,15 @@ def _rank(line: BodyLine, project: re.Pattern[str]) -> int | None:
         return 0
     if asks_version and line.position < 2:
         return 1
-    has_number = VERSION_NUMBER.search(text)
+    has_number, is_environment = VERSION_NUMBER.search(text), _ENVIRONMENT_WORDS.search(line.heading)
+    # A pasted package.json or compose.yaml has a version of its own.
+    if line.is_code and not asks_version and _CONFIGURATION_KEY.match(text):
+        return None
     if _VERSION_WORDS.search(text) and (has_number or words <= 4):
         return 2
     if title and line.position == 0 and words <= (6 if has_number else 2):
         return 2
-    if has_number and (asks_version or _ENVIRONMENT_WORDS.search(line.heading)):
+    if has_number and (asks_version or is_environment):
         return 3
     if has_number and (_NAMED_NUMBER.search(text) if words <= 4 else _USE_WORDS.search(text)):
         return 4

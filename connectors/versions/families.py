@@ -1,6 +1,7 @@
 """Which of a repository's tags are its own releases, among side packages, charts and nightly builds."""
 
 import math
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
@@ -78,12 +79,14 @@ def _is_stamp(one: Tagged) -> bool:
 
 
 def _worth_of_name(package: str, names: tuple[str, ...]) -> float:
-    words = package.split("-")
-    # As in @acme/engine, or pkg/engine.
-    if not package or package in names or "-".join(words[1:]) in names:
+    words = re.split("[-/]", package)
+    if not package or package in names:
         return _OWN
     if _SIDE_WORDS.intersection(words).difference(names):
         return _SIDE
+    # As in @acme/engine.
+    if package.rpartition("/")[2] in names:
+        return _OWN
     return _CORE if words[-1] in _CORE_WORDS else _UNRELATED
 
 
@@ -109,6 +112,8 @@ def _is_respelling(rival: list[Tagged], worth: float, chosen: list[Tagged]) -> b
     if rival[0].at >= dates[-1]:
         first = rival[0].pair
         is_next = first[0] <= highest[-1][0] + 1 or first[0] == rival[0].at.year
+        if worth == _UNRELATED and rival[-1].at - dates[-1] < _ABANDONED / 2:
+            return False  # a side package may well come out twice between two releases of the main one
         return is_credible and is_next and (first >= highest[-1] if worth == _OWN else first > highest[-1])
     if worth < _OWN:
         return False

@@ -60,7 +60,9 @@ class VersionFinder:
         version_heading: str | None = None,
     ) -> None:
         self._patterns, self._heading = version_labels, version_heading
-        packages = (name for package in family.packages for name in (package, package.rpartition("-")[2]))
+        packages = (
+            name for package in family.packages for name in (f"@{package}", package.rpartition("/")[2])
+        )
         self._names = tuple(dict.fromkeys((*project_names(repository), *packages)))
         self._width = len(family.lines[0].number) if family.lines else 2
         self._known = {**_coming_lines(family), **family.unreleased}
@@ -109,7 +111,10 @@ class VersionFinder:
                     found.append((number, "label"))
                 elif not self._lines_ahead(number, created_at):
                     bare.append(number)
-        found += [(number, "column") for text in listed_versions for number in self._listed_lines(text)]
+        listed = [number for text in listed_versions for number in self._listed_lines(text)]
+        if listed and min(listed) < self._released[0] and min(listed) not in self._known:
+            return None  # it is older than every known line
+        found += [(number, "column") for number in listed if number in self._known]
         claims = [one for one in self._claims(tuple(excerpt)) if self._is_timely(one, created_at)]
         if claims and (claims[0].grade is not Grade.GUESS or len({one.number for one in claims}) == 1):
             found.append(
@@ -126,7 +131,7 @@ class VersionFinder:
             is_read = matches_any(label, self._patterns)
         else:
             is_read = is_bare or bool(_AFFECTED_LABEL.fullmatch(words))
-        return [(number, is_bare) for number in self._lines_in(label)] if is_read else []
+        return [(number, is_bare) for number in self._lines_in(label) if is_read and number in self._known]
 
     def _read_listed(self, text: str) -> list[Number]:
         said = mentions(text, self._names, self._width == 1)
@@ -137,7 +142,7 @@ class VersionFinder:
         numbers = [one.number for one in mentions(text, self._names, self._width == 1)]
         if not numbers and (tag := parse_tag(text)):
             numbers = [tag.number]
-        return [number[: self._width] for number in numbers if number[: self._width] in self._known]
+        return [number[: self._width] for number in numbers if len(number) >= self._width]
 
     def _read_excerpt(self, excerpt: tuple[str, ...]) -> tuple[_Claim, ...]:
         """The known lines of the best grade. If that grade names none, the lesser ones are not asked."""
@@ -180,6 +185,8 @@ def _coming_lines(family: TagFamily) -> dict[Number, str]:
         return {(latest.number[0] + step,): str(latest.number[0] + step) for step in (1, 2)}
     major, minor = latest.number
     is_calendar = major in (latest.released_at.year, latest.released_at.year % 100) and minor > 0
-    coming = [(major, minor + 1), (major, minor + 2), (major + 1, 1 if is_calendar else 0)]
+    coming = [(major, minor + 1), (major, minor + 2), (major + 1, 0)]
+    if is_calendar:
+        coming += [(major + (month <= minor), month) for month in range(1, 13)]
     digits = 2 if any(re.search(r"\.0\d", line.name) for line in family.lines) else 1
     return {number: f"{number[0]}.{number[1]:0{digits}}" for number in coming}

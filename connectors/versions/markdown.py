@@ -27,6 +27,11 @@ _EXAMPLE = re.compile(
 )
 _EXAMPLE_FOLLOWS = re.compile(r"(?:for )?(?:examples?|e\.g\.)(?: output)?:", re.IGNORECASE)
 
+# What a `Version:` on the next line belongs to, in `pip show` and in GitHub's default template.
+_OWNER = re.compile(r"(?:name|package): (\S+)|(browser)\b\D*", re.IGNORECASE)
+_BARE_VERSION = re.compile(r"version:? \S", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
+
 
 class BodyLine(NamedTuple):
     heading: str
@@ -35,43 +40,52 @@ class BodyLine(NamedTuple):
     text: str
     position: int
     """0 for the first line of an answer."""
+    is_code: bool
 
 
 def body_lines(body: str) -> Iterator[BodyLine]:
     """The lines that the reporter wrote: no markup, comments, examples or boxes left unticked."""
-    heading = prompt = ""
-    position, in_fence, in_example = 0, False, False
-    for raw in _without_comments(body).splitlines():
-        raw = _shortened(raw.strip())
+    heading = prompt = previous = ""
+    position, in_fence, in_example, prompt_is_item = 0, False, False, False
+    for raw in map(str.strip, _without_comments(body).splitlines()):
+        if not raw:
+            in_example = False
+            if position and not in_fence:
+                prompt = ""
+            continue
+        if len(raw) > 2 * _LONGEST_HEADING and not _DIGIT.search(raw, 0, _LONGEST_LINE):
+            position += 1
+            continue
+        raw = _shortened(raw)
         if raw.startswith(("```", "~~~")) and raw.count(raw[:3]) == 1:
             in_fence = not in_fence
             if not VERSION_NUMBER.search(raw):
                 continue
-        if not raw:
-            in_example = False
-            if prompt and position and not in_fence:
-                prompt = ""
-            continue
         text = _plain(raw)
         may_ask = len(text) <= _LONGEST_HEADING and not VERSION_NUMBER.search(text)
         mark = _HEADING.match(raw)
+        is_bold_answer = mark and mark[2] and not position and not may_ask and ": " not in text
         # A form's own headings end a fence that the reporter left open.
-        if mark and (not in_fence or mark[1] == "###"):
+        if mark and not is_bold_answer and (not in_fence or mark[1] == "###"):
             in_fence = in_example = False
-            prompt, position = "", 0
-            if may_ask and not re.search(r": \S", text):
-                heading = text
+            heading, prompt, position = text if may_ask and ": " not in text else "", "", 0
+            if heading:
                 continue
-            heading = ""
-        if _EXAMPLE_FOLLOWS.fullmatch(raw.strip("*_ ")):
-            in_example = True
+        in_example = in_example or bool(_EXAMPLE_FOLLOWS.fullmatch(raw.strip("*_ ")))
         if in_example or text == "Details" or not any(map(str.isalnum, text)):
             continue
+        is_item = raw.startswith(("- ", "* "))
         if may_ask and _is_prompt(text):
-            prompt, position = text, 0
-        else:
-            yield BodyLine(heading, prompt, text, position)
-            position += 1
+            prompt, prompt_is_item, position = text, is_item, 0
+            continue
+        key, colon, _ = text.casefold().partition(": ")
+        # A line with a key of its own is no answer to a question that was left open above it.
+        if colon and not in_fence and (key.endswith("version") or (is_item and prompt_is_item)):
+            prompt = ""
+        if _BARE_VERSION.match(text) and (owner := _OWNER.fullmatch(previous)):
+            text = f"{owner[1] or owner[2]}: {text.partition(' ')[2]}"
+        yield BodyLine(heading, prompt, text, position, in_fence)
+        previous, position = text, position + 1
 
 
 def _without_comments(body: str) -> str:
@@ -91,8 +105,10 @@ def _plain(line: str) -> str:
     if box := _CHECKBOX.match(line):
         line = line[box.end() :]
         # A ticked sentence is the form's own text, and a ticked word or two is a choice.
-        if not box[1].strip() or line.count(" ") > 3:
+        choice = line.partition(": ")[0]
+        if not box[1].strip() or choice.count(" ") > 3:
             return ""
+        line = line if line.count(" ") <= 3 else choice
     line = _MARKUP.sub(" ", _RELEASE_LINK.sub(r"\1", line))
     line = " ".join(_EXAMPLE.sub("", html.unescape(line)).split()).replace(" :", ":")
     mark = _LIST_MARK.match(line)

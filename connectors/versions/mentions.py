@@ -28,6 +28,7 @@ _ELSEWHERE = re.compile(
 _ORIGIN = re.compile(
     r"\b(?:upgrad|updat|migrat|mov|switch|com|bump)\w* (?:\S+ ){0,3}from\b(?!.* to\b)|<=? ?v?$"
 )
+_OWNER_FOLLOWS = re.compile(r" of (?:the )?(\S+)")
 _REPLACED = re.compile(r" ?(?:[-=]+>|→) ?v?\d")
 _USE_WORDS = re.compile(
     r"\b(?:using|running|tested|reproduc\w+|affects|seen|found|happens|occurs|am on|m on)\b"
@@ -61,6 +62,8 @@ def mentions(line: str, names: tuple[str, ...], single_numbers: bool) -> tuple[M
         if "." not in match[0] and not (single_numbers and _stands_alone(before, after)):
             continue
         stated = subject_before(before, names)
+        if stated is Subject.UNSTATED and (owner := _OWNER_FOLLOWS.match(after)):
+            stated = subject_before(owner[1], names)
         # The 1.2 of 5.0-beta.1.2 is no version, but that of 5.7.25-TiDB-v7.1.0 is.
         if (match.start() < tail_end and stated is not Subject.PROJECT) or _QUANTITY.match(after):
             continue

@@ -24,8 +24,8 @@ _ALSO_CALLED = {
 def project_names(repository: str) -> tuple[str, ...]:
     """The lower-case names that `owner/name` suggests, longest first.
 
-    >>> project_names("home-assistant/core")
-    ('home assistant', 'home-assistant', 'home_assistant', 'homeassistant', 'core')
+    >>> project_names("apache/airflow-core")[-4:]
+    ('airflow-core', 'airflow_core', 'airflowcore', 'airflow')
     """
     owner, _, name = repository.casefold().rpartition("/")
     words = re.findall(r"[^\W_]+", name)
@@ -37,4 +37,6 @@ def project_names(repository: str) -> tuple[str, ...]:
     names |= {_ALSO_CALLED[one] for one in names if one in _ALSO_CALLED}
     if owner in (f"{name}lang", f"{name}js"):
         names.add(owner)
+    if owner:
+        names |= {f"@{owner}/{one}" for one in names if " " not in one}
     return tuple(sorted(filter(None, names), key=lambda one: (-len(one), one)))

@@ -137,7 +137,6 @@ def _grade(mention: Mention, asks: _Asks, line: str, position: int) -> Grade | N
     if mention.subject is Subject.UNKNOWN:
         return Grade.GUESS if mention.lead == "version" and is_short else None
     if mention.lead == "version":
-        # Below "OS: iOS" or "Browser: Safari", as GitHub's default template has it, it is theirs.
         return Grade.VERSION_LINE
     return Grade.GUESS if mention.lead == "use" or asks is _Asks.SEVERAL else None
 
@@ -149,7 +148,8 @@ def _asks(heading: str, names: tuple[str, ...]) -> _Asks:
         return _Asks.NOT_AFFECTED
     # What stands in brackets explains, and only decides where the rest does not.
     main = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", heading)
-    words, subjects = set(words_of(main.replace("/", " ").replace("_", " "))), subjects_in(main, names)
+    in_order = subjects_in(main.replace("/", " / "), names)
+    words, subjects = set(re.findall(r"[^\W\d_]+", main)), set(in_order) - {Subject.UNSTATED}
     if words.isdisjoint(VERSION_WORDS):
         if _ENVIRONMENT.search(main) or "version" in heading:
             return _Asks.SEVERAL
@@ -158,9 +158,11 @@ def _asks(heading: str, names: tuple[str, ...]) -> _Asks:
         return _Asks.FOREIGN if Subject.FOREIGN in subjects and len(words) <= 4 else _Asks.OTHER
     is_list = bool(words & _LIST_WORDS or re.search(r"[,&/]|\band\b", main))
     if Subject.PROJECT in subjects:
-        if Subject.FOREIGN not in subjects:
-            return _Asks.OWN
-        return _Asks.SEVERAL if is_list else _Asks.FOREIGN
+        if is_list and len(subjects) > 1:
+            return _Asks.SEVERAL
+        # The last noun is what is asked for: "Windows Terminal" is the terminal, "Engine plugin" a plugin.
+        following = (*in_order, Subject.UNSTATED)[in_order.index(Subject.PROJECT) + 1]
+        return {Subject.FOREIGN: _Asks.FOREIGN, Subject.UNKNOWN: _Asks.UNKNOWN}.get(following, _Asks.OWN)
     if Subject.FOREIGN in subjects:
         is_open = is_list and (Subject.UNKNOWN in subjects or "dependencies" in words)
         return _Asks.SEVERAL if is_open else _Asks.FOREIGN

@@ -52,10 +52,12 @@ def _is_stray(ahead: list[Number], below: list[Number], lines: Mapping[Number, S
         return True
     if not before or len(releases) > 1:
         return False
-    # A lone leap stands if it is one of the usual two: to the year, or from 0.14 to 15.
-    major, year = ahead[0][0], last.year
+    # A lone leap stands if it goes to the year, or from 0.14 to 15, or at most doubles the number.
+    major, year, previous = ahead[0][0], last.year, before[-1]
+    if major == previous[0]:
+        return True
     is_year = major in (year, year + 1, year % 100, year % 100 + 1)
-    return not (is_year or major == before[-1][-1] + 1 or major <= 2 * before[-1][0] != 2 * major)
+    return not (is_year or major == previous[-1] + 1 or major <= 2 * previous[0])
 
 
 def _is_false_start(top: Number, below: list[Number], lines: Mapping[Number, Sequence[Tagged]]) -> bool:

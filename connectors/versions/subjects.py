@@ -44,7 +44,7 @@ _FOREIGN = word_set("""os, operating, system, platform, kernel, linux, ubuntu, d
     plugin, plugins, extension, extensions, addon, provider, theme, api, protocol, schema, http, tls, xml,
     license, dependency, dependencies, other""")
 # Names that go on from the project's own: CockroachDB, rustc, Vue.js.
-_ENDINGS = re.compile(r"(?:db|c|[.-]?js|[-_/]?(?:core|cli|server|version|git|nightly|bin))$")
+_ENDINGS = re.compile(r"(?:db|c|[.-]?js|[-_/]?(?:core|cli|server|version|v|git|nightly|bin))$")
 _WORD = re.compile(r"[@.]?[^\W\d_][\w@/.+-]*")
 _APOSTROPHE = re.compile(r"['’]s\b|['’]")
 
@@ -54,44 +54,37 @@ def words_of(text: str) -> list[str]:
     return [word.rstrip("./-_@") for word in _WORD.findall(_APOSTROPHE.sub("", text))]
 
 
-def is_project(word: str, names: tuple[str, ...]) -> bool:
+def _is_project(word: str, names: tuple[str, ...]) -> bool:
     """Whether a word is one of the project's names, or its main package."""
     if word in names:
         return True
     scope, _, package = word.lstrip("@").rpartition("/")
-    if scope and word.startswith("@") and package in names:
-        return package != "core" or scope in names
+    if scope:
+        return scope in names and (package in names or package in ("core", "cli", "client"))
     return _ENDINGS.sub("", word.lstrip("@")) in names
 
 
 @lru_cache(maxsize=16_384)
 def subject_before(text: str, names: tuple[str, ...]) -> Subject:
     """Whose version follows the lower-case text: the last name in it decides."""
-    words = words_of(text)
-    for end in range(len(words), 0, -1):
-        word = words[end - 1]
-        if any(" ".join(words[max(end - count, 0) : end]) in names for count in (2, 3)):
-            return Subject.PROJECT
-        if is_project(word, names):
-            return Subject.PROJECT
-        if not _is_filler(word):
-            return Subject.FOREIGN if _is_foreign(word) else Subject.UNKNOWN
-    return Subject.UNSTATED
+    stated = (subject for subject in reversed(subjects_in(text, names)) if subject is not Subject.UNSTATED)
+    return next(stated, Subject.UNSTATED)
 
 
-def subjects_in(heading: str, names: tuple[str, ...]) -> set[Subject]:
-    """All that a lower-case heading names."""
-    found = set()
+def subjects_in(text: str, names: tuple[str, ...]) -> list[Subject]:
+    """What each word of lower-case text names. A name of several words counts as one."""
     for name in names:
-        if " " in name and name in heading:
-            heading = heading.replace(name, " ")
-            found.add(Subject.PROJECT)
-    for word in words_of(heading.replace("/", " ")):
-        if is_project(word, names):
-            found.add(Subject.PROJECT)
-        elif not _is_filler(word):
-            found.add(Subject.FOREIGN if _is_foreign(word) else Subject.UNKNOWN)
-    return found
+        if " " in name:
+            text = text.replace(name, name.replace(" ", "-"))
+    return [_subject_of(word, names) for word in words_of(text)]
+
+
+def _subject_of(word: str, names: tuple[str, ...]) -> Subject:
+    if _is_project(word, names) or word.replace("-", " ") in names:
+        return Subject.PROJECT
+    if _is_filler(word):
+        return Subject.UNSTATED
+    return Subject.FOREIGN if _is_foreign(word) else Subject.UNKNOWN
 
 
 def _is_filler(word: str) -> bool:

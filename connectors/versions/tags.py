@@ -41,7 +41,7 @@ _PLAIN_WORDS = {"v", "r", "n", "ver", "version", "rel", "release", "releases", "
 
 class Tag(NamedTuple):
     package: str
-    """The words around the version that tell one family from another: `core`, `helm-chart`, or none."""
+    """The words around the version that tell one family from another: `core`, `acme/ui`, `helm-chart`, or none."""
     digits: tuple[str, ...]
     """As written, since 24.04 is not called 24.4."""
     is_prerelease: bool
@@ -57,8 +57,8 @@ class Tag(NamedTuple):
 def parse_tag(tag: str) -> Tag | None:
     """The parts of a tag, or None if it holds no version.
 
-    >>> parse_tag("curl-8_5_0")
-    Tag(package='curl', digits=('8', '5', '0'), is_prerelease=False, build='')
+    >>> parse_tag("curl-8_5_0")[:3]
+    ('curl', ('8', '5', '0'), False)
     """
     text = tag.strip().casefold()
     if len(text) > _LONGEST_TAG or re.fullmatch(r"(?=\d*[a-f])[\da-f]{7,40}", text):
@@ -70,8 +70,17 @@ def parse_tag(tag: str) -> Tag | None:
         return None
     prefix, suffix = text[: found.start()], text[found.end() :]
     is_prerelease = bool(_PRERELEASE_SUFFIX.search(suffix) or _PRERELEASE_PREFIX.search(prefix))
-    words = [word for word in re.findall(r"[^\W_]+", prefix) if word not in _PLAIN_WORDS]
+    folders = [
+        "-".join(word for word in re.findall(r"[^\W_]+", folder) if word not in _PLAIN_WORDS)
+        for folder in prefix.split("/")
+    ]
+    words = ["/".join(filter(None, folders))]
     if not is_prerelease:
         # An edition such as 1.0.11-csp is a family of its own; the letter of 1.1.1w is a patch.
         words += [word for word in re.findall(r"[a-z]{2,}", suffix) if word not in _FINAL_WORDS]
-    return Tag("-".join(words), tuple(re.findall(r"\d+", found[0])), is_prerelease, suffix + plus + metadata)
+    return Tag(
+        "-".join(filter(None, words)),
+        tuple(re.findall(r"\d+", found[0])),
+        is_prerelease,
+        suffix + plus + metadata,
+    )

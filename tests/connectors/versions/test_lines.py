@@ -1,0 +1,158 @@
+import random
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from connectors.records import Release
+from connectors.versions.lines import release_lines
+from connectors.versions.tags import parse_tag
+
+START = datetime(2024, 1, 1, tzinfo=UTC)
+SPELLINGS_OF_1_2 = """
+    v1.2.0 1.2 V1.2 v.1.2.0 1.2.0.0 pkg@1.2.0 @acme/ui@1.2.0 cli/v1.2.0 release-1.2.0 go1.2 curl-1_2_0
+    REL_1_2 log4j-1.2.0 k8s-v1.2.0 v8-1.2.0 1.2.0.RELEASE 1.2.0.Final v1.2.0+build.5 v1.2.3 1.2.1w v1.2.0-1
+    n1.2 v1.2.0.post1 v1.2.1.2992-lts release-1-2 rel/release-1.2.0 v1.2.0+k3s1 next@1.2.0 dev-server@1.2.0
+"""
+NO_RELEASES = """
+    v1.0.0rc1 2.0.0-beta.1 v4.3.dev 0.10.0-rc v2.0.0-alpha.1.0 nightly-2024.1 beta-1.2.0 latest go1.21rc1
+    1.2.0b1 camel-4.0.0-M1 v255-rc1 v1.2.0-canary.3 1.0-SNAPSHOT weekly.2012-03-04 v1.2.0-0 1.2.x a1b2c3d
+    v1.2.0-5-g1a2b3c4 REL_16_BETA1 v1.2.0-next.4 nightly
+"""
+
+
+def releases(tags):
+    """Each 40 days after the one before, or on the same day where `=` stands before it."""
+    made, day = [], 0
+    for tag in tags.split():
+        day += 0.01 if tag.startswith("=") else 40
+        made.append(Release(tag.lstrip("="), "", START + timedelta(days=day)))
+    return made
+
+
+def names(tags, pattern=None, repository="acme/engine"):
+    """The lines by date, in brackets where they were not the newest."""
+    lines = release_lines(releases(tags), pattern, repository).lines
+    return " ".join(line.name if line.was_newest else f"({line.name})" for line in lines)
+
+
+@pytest.mark.parametrize("tag", SPELLINGS_OF_1_2.split())
+def test_spellings_of_a_release(tag):
+    assert names(tag) == "1.2"
+
+
+@pytest.mark.parametrize(
+    "tag",
+    [
+        *NO_RELEASES.split(),
+        "4.0 M4",
+        "",
+        "1." * 5000,
+        "9" * 5000,
+    ],
+    ids=lambda tag: tag[:20],
+)
+def test_tags_that_begin_no_line(tag):
+    assert not release_lines([Release(tag, "", START)]).lines
+
+
+@pytest.mark.parametrize(
+    ("tags", "lines"),
+    [
+        ("2025.2.0 2025.8.0 2025.8.1 2026.2.0", "2025.2 2025.8 2026.2"),
+        ("23.10 24.04 24.04.1", "23.10 24.04"),
+        ("2024-01-15 2024-01-22 2024-02-05", "2024.01 2024.02"),
+        ("20240116.0 20240116.1 20240722.0", "20240116 20240722"),
+        ("v253 v254-rc1 v254 v254.1 v255 v254.2 v255.1", "253 254 255"),
+        ("jdk-19+36 jdk-20+36 jdk-20.0.1+9 jdk-21+35", "19 20 21"),
+        ("jdk-20+1 jdk-20+36 jdk-20-ga jdk-21+1 jdk-21+2", "20"),
+        ("go1 go1.0.1 go1.1 go1.2rc1 go1.2", "1.0 1.1 1.2"),
+        ("v1.0.0 v1.1.0 v1 v2.0.0 v2 v3.0.0 v3.1.0 v3", "1.0 1.1 2.0 3.0 3.1"),
+        ("R_14_0 R_15_0 R_14_1 R_16_0 R_14_2 =R_15_1 R_14_3 =R_15_2 =R_16_1 R_14_4 =R_15_3", "14 15 16"),
+        # The prefix changes.
+        ("0.1 v0.2 0.3 v0.4", "0.1 0.2 0.3 0.4"),
+        ("engine-5.0.0 engine-5.1.0 rel/release-5.2.0 v6.0.0", "5.0 5.1 5.2 6.0"),
+        ("oldname-1.0 oldname-1.1 v1.2 v1.3", "1.0 1.1 1.2 1.3"),
+        ("v1.0.0 v1.1.0 v1.2.0 @acme/core@2.0.0 docs@3.0.0", "1.0 1.1 1.2 2.0"),
+        # Other things are released too.
+        ("core@3.0.0 core@4.0.0 docs-theme@0.2.0 core@4.0.7 lint-config@0.0.9", "3.0 4.0"),
+        ("v2.0.0 helm-chart-1.4.0 helm-chart-2.1.0 helm-chart-2.2.0 helm-chart-2.3.0", "2.0"),
+        ("v2.0.0 engine-0.4.0 v2.1.0 engine-0.5.0", "2.0 2.1"),
+        ("v1.0.0 sdk/v1.1.0 api/v1.4.0 v1.1.0 api/v1.5.0 api/v1.6.0", "1.0 1.1"),
+        ("engine@1.0.0 utils@0.1.0 icons@0.2.0 icons@0.3.0 icons@0.4.0 icons@0.5.0", "1.0"),
+        ("v5.0.0 create-engine@5.1.0 create-engine@5.2.0 charts/engine-5.3.0", "5.0"),
+        ("@acme/engine@1.0.0 @acme/ui@2.0.0 @acme/ui@2.1.0", "1.0"),
+        ("v1.0.0 v1.0.0-ee v1.1.0 v7.0.0-ee", "1.0 1.1"),
+        ("v1.0.0 2024-03-01 build-77 20240501 b1234 2024-06-01", "1.0"),
+        # Lines come out of order.
+        ("v3.0.0 v2.9.0 v2.10.0 v2.11.0", "3.0 (2.9) (2.10) (2.11)"),
+        ("v10.0.0 v1.0.0 =v1.1.0 =v1.2.0 =v2.0.0 =v2.1.0", "10.0 (1.0) (1.1) (1.2) (2.0) (2.1)"),
+        # Strays, and leaps that are meant.
+        ("v1.0.0 v99.0.0 v1.1.0", "1.0 1.1"),
+        ("v1.0.0 v1.1.0 v999.0.0", "1.0 1.1"),
+        ("v1.0.0 v1.99.0 v1.1.0 v2.0.0", "1.0 1.1 2.0"),
+        ("v1.0.0 v2024.1 v1.1.0", "1.0 1.1"),
+        ("v253 v999 v254", "253 254"),
+        ("1.4.0.3 v0.5.0 v0.6.0 v0.7.0 v0.8.0", "0.5 0.6 0.7 0.8"),
+        ("v0.13.0 v0.14.0 v15.0.0", "0.13 0.14 15.0"),
+        ("0.117.0 0.118.0 2024.5.0", "0.117 0.118 2024.5"),
+        ("v1.0.0 v10.0.0 v10.0.1 v1.1.0 v10.1.0", "1.0 10.0 (1.1) 10.1"),
+        ("2019.1 2019.2 1.0.0 1.1.0 1.2.0", "1.0 1.1 1.2"),
+    ],
+)
+def test_lines_of_the_main_family(tags, lines):
+    assert names(tags) == lines
+
+
+def test_a_pattern_chooses_the_family():
+    assert names("v1.0.0 ui@2.0.0 v1.1.0 ui@2.1.0", "UI@*") == "2.0 2.1"
+    assert names("v1.0.0", "ui@*") == ""
+
+
+def test_only_the_highest_version_of_its_day_may_be_blamed():
+    family = release_lines(releases("v2.0.0 v3.0.0-rc1 v3.0.0 v2.1.0 chart-4.0.0 v3.0.1 v2.0.1 v3.1.0-rc1"))
+    assert [release.tag for release in family.releases] == ["v2.0.0", "v3.0.0", "v3.0.1"]
+    assert (family.latest.name, family.latest.tag) == ("3.0", "v3.0.0")
+    assert family.latest.released_at == START + timedelta(days=120)
+    assert [family.line_of_tag(tag) for tag in ("v2.0.1", "v3.1.0-rc1", "chart-4.0.0")] == [
+        "2.0",
+        "3.1",
+        None,
+    ]
+
+
+def test_a_release_flagged_as_a_prerelease_begins_no_line_though_its_bare_tag_is_listed():
+    listed = [Release("v1.0.0", "", START, prerelease=True), Release("v1.0.0", "", START, is_bare_tag=True)]
+    assert not release_lines(listed).lines
+    assert not release_lines(listed[::-1]).lines
+
+
+def test_any_tags_in_any_order_give_the_same_ascending_lines():
+    rng = random.Random(0)
+    pieces = [
+        "v",
+        "core@",
+        "engine-",
+        "/",
+        ".",
+        ".",
+        ".",
+        "_",
+        "-",
+        "+",
+        "rc",
+        "0",
+        "1",
+        "2",
+        "30",
+        "2024",
+        "²",
+        "٣",
+    ]
+    for _ in range(300):
+        tags = {"".join(rng.choices(pieces, k=rng.randint(1, 6))) for _ in range(30)}
+        listed = releases(" ".join(sorted(tags, key=lambda tag: tag[::-1])))
+        family = release_lines(listed, repository="acme/engine")
+        assert release_lines(rng.sample(listed, len(listed)), repository="acme/engine") == family
+        newest = [line.number for line in family.lines if line.was_newest]
+        assert newest == sorted(set(newest))
+        assert not any(parse_tag(line.tag).is_prerelease for line in family.lines)
