@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from connectors.files.number_spellings import number_readings
 from connectors.files.sheet import Sheet
@@ -13,16 +13,16 @@ _NAMES = {
     3: ["failure number", "time between failures", "severity"],
     4: ["no", "faults", "interval length", "severity"],
 }
-_ROWS_CHECKED = 50
 
 
 def with_casre_header(sheet: Sheet) -> Sheet:
     """The sheet with its columns' names in place of the unit, if it is CASRE's. Else the sheet as it is."""
-    rows = sheet.rows()
-    unit_row, (unit, *beside) = next(rows, (0, [""]))
-    if any(beside) or not _UNIT.fullmatch(unit.strip()):
+    rows = iter(sheet.first_rows)
+    units = (number for number, cells in rows if _UNIT.fullmatch(cells[0].strip()) and not any(cells[1:]))
+    unit_row = next(units, None)
+    if unit_row is None:
         return sheet
-    first = [list(filter(None, cells)) for _, cells in islice(rows, _ROWS_CHECKED)]
+    first = [list(filter(None, cells)) for _, cells in rows]
     width = len(first[0]) if first else 0
     if width not in _NAMES or not all(_is_record(cells, width) for cells in first):
         return sheet

@@ -1,6 +1,8 @@
 """From bytes to text."""
 
 import codecs
+import re
+from contextlib import suppress
 
 from connectors.files.errors import ReadError, quoted
 
@@ -16,6 +18,8 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed with gzip: unpack it first",
     b"%PDF": "a PDF document: export the data as CSV or xlsx",
 }
+# UTF-8 that a spreadsheet has opened as Windows-1252 and saved again, so that `ç` has become `Ã§`.
+_READ_AS_CP1252 = re.compile("Ã[\xa0-\xbf]|^ï»¿")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
@@ -33,13 +37,23 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
             raise ReadError(
                 f"the file is not valid {known} text: it is damaged, or needs another --encoding"
             ) from None
-        # Digits and separators are the same in every code page, so a wrong guess can only garble names.
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        text, guessed = _in_a_guessed_code_page(data), True
+    if _READ_AS_CP1252.search(text, 0, 100_000):
+        with suppress(UnicodeError):
+            text = text.encode("cp1252").decode()
     # Files that were joined keep a mark at each seam, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if text[:1024].count("\0") > 2:
         raise ReadError("the file is not text: relmon reads CSV, TSV, xlsx and JSON")
     return text, guessed
+
+
+def _in_a_guessed_code_page(data: bytes) -> str:
+    """Digits and separators are the same in every code page, so a wrong guess can only garble words."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    is_mostly_utf8 = len(text) - len(text.encode("ascii", errors="ignore")) > 3 * damaged
+    return text if is_mostly_utf8 else data.decode("cp1252", errors="replace")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

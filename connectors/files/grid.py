@@ -99,7 +99,8 @@ def read_grid(header: Header, kept: Sequence[int], anchor: int) -> Grid:
     for place, index in enumerate(kept):
         cells = list(map(str.strip, kept_cells[place :: len(kept)]))
         columns[index] = Column(header.names[index] or f"column {index + 1}", cells, numbers, row_word)
-    return Grid(header, columns, [skipped_note(skipped)] if skipped else [])
+    notes = [] if header.is_written else [f"no header, and data from row {numbers[0]} on"]
+    return Grid(header, columns, notes + ([skipped_note(skipped)] if skipped else []))
 
 
 def skipped_note(rows: list[int]) -> str:

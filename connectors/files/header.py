@@ -5,17 +5,16 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import dropwhile, islice
+from itertools import dropwhile
 
 from connectors.files import names
 from connectors.files.date_spellings import is_date
-from connectors.files.errors import LimitError, ReadError, listed, quoted
+from connectors.files.errors import ReadError, listed, quoted
 from connectors.files.names import FAULT_ROLES, Role
 from connectors.files.number_spellings import is_missing, number_readings
 from connectors.files.options import ReadOptions
-from connectors.files.sheet import NumberedRow, Sheet
+from connectors.files.sheet import Sheet
 
-ROWS_SEARCHED = 60
 _LONGEST_NAME = 200
 _DIGIT = re.compile(r"\d")
 _OPTION_OF = {
@@ -61,7 +60,7 @@ class Header:
 
     def first_records(self) -> Iterator[list[str]]:
         """Some rows below the header, to judge a column by."""
-        return (cells for number, cells in _first_rows(self.sheet) if number > self.row)
+        return (cells for number, cells in self.sheet.first_rows if number > self.row)
 
     def indexes(self, *roles: Role) -> list[int]:
         return [index for role in roles for index in self.columns.get(role, ())]
@@ -81,7 +80,7 @@ def best_header(sheet: Sheet, options: ReadOptions) -> Header | None:
     A row of data is never one, and neither is a title that does not span the data below it.
     """
     wanted = _wanted(options)
-    rows = {number: list(map(_tidy, cells)) for number, cells in _first_rows(sheet)}
+    rows = {number: list(map(_tidy, cells)) for number, cells in sheet.first_rows}
     data = _data_rows(rows, wanted)
     headers = [_header(sheet, number, cells, wanted) for number, cells in rows.items() if number not in data]
     if data:
@@ -90,6 +89,9 @@ def best_header(sheet: Sheet, options: ReadOptions) -> Header | None:
         if not headers:
             numbered = [f"column {index + 1}" for index in range(max(len(rows[number]) for number in data))]
             return replace(_header(sheet, data[0] - 1, numbered, wanted), is_written=False)
+        if wanted and all(header.columns.keys() == header.named for header in headers):
+            # No name tells a title from the header, which is then the row nearest to the data.
+            headers.sort(key=lambda header: (header.row > data[0], -header.row))
     return max(headers, key=lambda header: header.likelihood, default=None)
 
 
@@ -107,17 +109,21 @@ def _data_rows(rows: dict[int, list[str]], wanted: dict[Role, str]) -> list[int]
     places = {at for at, count in dated.items() if count > 1}
     places |= {int(name) - 1 for role, name in wanted.items() if role in FAULT_ROLES and _is_position(name)}
 
-    def is_data(number: int) -> bool:
+    def has_mostly_values(number: int) -> bool:
         present = sum(not is_missing(cell) for cell in rows[number])
-        return bool(values[number] & places) or (0 in values[number] and 2 * len(values[number]) > present)
+        # In `week,2025,2026` the years are names.
+        return 2 * len(values[number]) > present and not names.role_of(rows[number][0])
 
-    data = list(filter(is_data, rows))
-    if 2 * sum(0 in values[number] for number in data) > len(data):
-        # Above rows that begin with a value, `Release 4` is a title.
-        data = list(
-            dropwhile(lambda number: 0 not in values[number] and not is_missing(rows[number][0]), data)
-        )
-    return data
+    def is_data(number: int) -> bool:
+        return bool(values[number] & places) or has_mostly_values(number)
+
+    def may_be_a_title(number: int) -> bool:
+        return not (0 in values[number] or is_missing(rows[number][0]) or has_mostly_values(number))
+
+    data = [number for number, cells in rows.items() if is_data(number) and not re.match("#( |$)", cells[0])]
+    # Above rows that begin with a value, `Release 4` is a title.
+    begin_with_values = 2 * sum(0 in values[number] for number in data) > len(data)
+    return list(dropwhile(may_be_a_title, data)) if begin_with_values else data
 
 
 def _heads(header: Header, data: list[int], width: int, wanted: dict[Role, str]) -> bool:
@@ -128,7 +134,13 @@ def _heads(header: Header, data: list[int], width: int, wanted: dict[Role, str])
         # Spaces part the words of a title too, and any of those may be the name of a column.
         is_one_name = len(header.names) > 1 and names.role_of(" ".join(header.names)) is not None
         is_evident = len(own) > 1 or by_name or {"FC", "CFC", "FT", "IF"}.intersection(header.names)
-        return not is_one_name and bool(is_evident) and (header.row < data[0] or len(own | by_name) > 1)
+        spans = width - len(header.names) in (0, 1)
+        return (
+            spans
+            and not is_one_name
+            and bool(is_evident)
+            and (header.row < data[0] or len(own | by_name) > 1)
+        )
     if len(own | by_name) > 1 or (
         len(header.names) > 1 and (by_name or own & FAULT_ROLES) and header.row < data[-1]
     ):
@@ -162,18 +174,6 @@ def _tidy(name: str) -> str:
 
 def _wanted(options: ReadOptions) -> dict[Role, str]:
     return {role: _tidy(name) for role, field in _OPTION_OF.items() if (name := getattr(options, field))}
-
-
-def _first_rows(sheet: Sheet) -> Iterator[NumberedRow]:
-    found = False
-    try:
-        for row in islice(sheet.rows(), ROWS_SEARCHED):
-            found = True
-            yield row
-    except ReadError as error:
-        # A wrong separator breaks quoted cells. With the right one, the error returns with the data.
-        if not found or isinstance(error, LimitError):
-            raise
 
 
 def _header(sheet: Sheet, row: int, cells: list[str], wanted: dict[Role, str]) -> Header:

@@ -23,9 +23,9 @@ _BUG_TYPE = re.compile(
 )
 _DISMISSAL = re.compile(
     names.plain(
-        "doppelt|dupliquee?|duplicad[ao]|duplicat[ao]|duplicaat|дубликат|дубль|"
+        "(itens)?dupli(c|k|qu|z)[a-z]{0,6}|doppelt|дубликат|дубль|"
         "重複|重复|중복|invalid[aoe]?|ungultig|nonvalid[eo]|novalid[ao]|ongeldig|無効|无效|"
-        "keinfehler|pasunbug|noesunerror|naoeum(bug|erro)|неошибка|"
+        "notabug|keinfehler|pasunbug|noesunerror|naoeum(bug|erro)|неошибка|"
         "nochangerequired|rejected|abgewiesen|rejetee?|rechazad[ao]|rejeitad[ao]|отклонена?|отклонено|却下|已拒绝"
     )
 )
@@ -45,7 +45,7 @@ def find_faults(grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tupl
     """Whether each issue is a fault. Refuses a list in which none is."""
     header, kinds = grid.header, _kinds(grid, rule)
     has_types = header.has(Role.TYPE, Role.IS_BUG)
-    types_decide = header.has(Role.IS_BUG) or len(set(kinds) - {""}) > 1
+    types_decide = header.has(Role.IS_BUG) or len({names.squeezed(kind) for kind in set(kinds) if kind}) > 1
     # Elsewhere than on these two the type says what an issue is: a story labelled `regression` is a story.
     is_forge = tracker in (Tracker.GITHUB, Tracker.GITLAB)
     holds_only_bugs = tracker in (Tracker.BUGZILLA, Tracker.MANTIS) and not has_types
@@ -98,7 +98,11 @@ def _kinds(grid: Grid, rule: FaultRule) -> list[str]:
     header = grid.header
     is_chosen = header.has(Role.TYPE) and (Role.TYPE in header.named or has_own_types(rule))
     if is_chosen or not header.has(Role.IS_BUG):
-        return grid.column(Role.TYPE).cells if header.has(Role.TYPE) else [""] * len(grid)
+        return (
+            list(map(issue_fields.tidy, grid.column(Role.TYPE).cells))
+            if header.has(Role.TYPE)
+            else [""] * len(grid)
+        )
     column = grid.column(Role.IS_BUG)
     truths = [_TRUTHS.get(cell.casefold()) for cell in column.cells]
     if None in truths:

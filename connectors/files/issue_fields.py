@@ -1,6 +1,7 @@
 """The cells of a list of issues, as one value or one list for each issue."""
 
 import re
+import unicodedata
 from functools import cache
 
 from connectors.files.grid import Grid
@@ -10,12 +11,18 @@ _NO_VALUE = frozenset({"", "-", "--", "---", "n/a", "N/A", "NA", "nan", "NaN", "
 _LIST_IN_BRACKETS = re.compile(r"\[ *(['\"].*['\"]) *\]")
 
 
+def tidy(text: str) -> str:
+    """With one spelling for each accent, and plain spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
 def texts(grid: Grid, role: Role) -> list[str | None]:
     """The first filled cell among the role's columns."""
     found: list[str | None] = [None] * len(grid)
     for column in reversed(grid.columns_for(role)):
         found = [
-            later if cell in _NO_VALUE else cell for cell, later in zip(column.cells, found, strict=True)
+            later if cell in _NO_VALUE else tidy(cell)
+            for cell, later in zip(column.cells, found, strict=True)
         ]
     return found
 
@@ -37,10 +44,14 @@ def lists(grid: Grid, role: Role, commas_part: bool = True) -> list[tuple[str, .
     else:
         separator = "[,;\n]"
 
+    spellings: dict[str, str] = {}
+
     @cache
     def entries(row: tuple[str, ...]) -> tuple[str, ...]:
-        found = (entry.strip() for cell in row for entry in _split(cell, separator))
-        return tuple(dict.fromkeys(entry for entry in found if entry not in _NO_VALUE))
+        found = (tidy(entry.strip()) for cell in row for entry in _split(cell, separator))
+        # `Broker` and `broker` are one component.
+        alike = (spellings.setdefault(entry.casefold(), entry) for entry in found if entry not in _NO_VALUE)
+        return tuple(dict.fromkeys(alike))
 
     return list(map(entries, cells(grid, role)))
 

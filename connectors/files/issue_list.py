@@ -24,6 +24,7 @@ from connectors.files.trackers import Tracker, signs_of_a_partial_export, tracke
 from connectors.versions.excerpt import body_excerpt
 
 _LONGEST_TITLE = 256
+_UNIX_ZERO = date(1970, 1, 1)
 _REPORTED_ROLES = (Role.VERSIONS, Role.PRIORITY, Role.SEVERITY, Role.COMPONENTS)
 
 
@@ -49,14 +50,14 @@ def read_issue_list(
         grid.notes.append(f"dated by {quoted(column.name)}")
     labels = issue_fields.lists(grid, Role.LABELS)
     is_fault = find_faults(grid, tracker, rule, labels)
+    if not options.stray_dates and _UNIX_ZERO in compress(days, is_fault):
+        raise column.error(days.index(_UNIX_ZERO), "stands for an unknown date: give the real one")
     sound = rows_with_sound_dates(column, days, is_fault, options, today, grid.notes)
     found = [days[at] for at in sound if is_fault[at]]
     if not found:
         raise ReadError("every bug has a stray date: correct them")
     # Any later issue shows that reports were still being taken.
     start, last = min(found), dates.last_day_observed(options, max(days[at] for at in sound), today)
-    if start == date(1970, 1, 1):
-        raise column.error(days.index(start), "stands for an unknown date: give the real one")
     faults = np.bincount([(day - start).days for day in found], minlength=(last - start).days + 1)
 
     closed = _closing_times(grid, date_reader, created, today)
@@ -89,7 +90,10 @@ def _listed_issues(
             excerpts[at] = body_excerpt(grid.columns[index].cells[at])
     return map(
         ListedIssue,
-        (key or any_column.place(at) for at, key in enumerate(issue_fields.texts(grid, Role.KEY))),
+        (
+            (key or any_column.place(at)).removesuffix(".0")
+            for at, key in enumerate(issue_fields.texts(grid, Role.KEY))
+        ),
         ((title or "")[:_LONGEST_TITLE] for title in issue_fields.texts(grid, Role.SUMMARY)),
         created,
         closed,

@@ -16,6 +16,7 @@ _START = re.compile(r"""\[\s*[\[{\]/]|\{\s*["}/']""")
 # Around a document: white space, comment lines, and the code fence of a chat or a README.
 _SPACE = re.compile(r"(?:\s+|(?:```|//).*)*+")
 _WRAPPERS = ("issues", "bugs", "items", "value", "values", "nodes", "edges", "results", "data", "releases")
+_SURE_WRAPPERS = frozenset(_WRAPPERS[:4])
 _DEEPEST_WRAPPER = 5
 # Where Jira, Azure DevOps, GraphQL, YouTrack, Redmine and MantisBT keep a record's fields.
 _HOLDERS = frozenset({"fields", "node", "customFields", "custom_fields"})
@@ -27,7 +28,10 @@ def is_json(text: str) -> bool:
 
 
 def json_sheet(text: str) -> Sheet:
-    records = [record for document in _documents(text) for record in _records(document)]
+    documents = list(_documents(text))
+    records = [record for document in documents for record in _records(document)]
+    if len(documents) == 1 and records == documents and not _is_issue(tuple(records[0])):
+        raise ReadError(f"the JSON holds no list of issues or of dated counts among {listed(documents[0])}")
     if not records:
         raise ReadError("the JSON list is empty: there are no issues to count")
     limits.check_amount(len(records), limits.MAX_ROWS, "rows")
@@ -100,7 +104,7 @@ def _is_row(keys: tuple[str, ...]) -> bool:
 def _is_issue(keys: tuple[str, ...]) -> bool:
     """An issue may hold lists of dated things too, such as its comments."""
     roles = _roles(keys)
-    return Role.CREATED in roles and not roles.isdisjoint(ISSUE_ROLES) and "issues" not in keys
+    return Role.CREATED in roles and not roles.isdisjoint(ISSUE_ROLES) and _SURE_WRAPPERS.isdisjoint(keys)
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

@@ -9,8 +9,9 @@ from connectors.files import names
 from connectors.files.date_spellings import is_date
 from connectors.files.errors import ReadError, listed
 from connectors.files.grid import read_grid
-from connectors.files.header import ROWS_SEARCHED, Header, is_value
+from connectors.files.header import Header, is_value
 from connectors.files.issue_list import read_issue_list
+from connectors.files.limits import MAX_ROWS_TO_HEADER
 from connectors.files.names import FAULT_ROLES, ISSUE_ROLES, Role
 from connectors.files.number_spellings import number_readings
 from connectors.files.options import ReadOptions
@@ -56,7 +57,7 @@ def _role_that_dates_issues(header: Header) -> Role | None:
     if header.named & FAULT_ROLES or header.has(Role.FAILURE_TIME, Role.GAP):
         return None
     counts = [header.names[index] for index in header.indexes(Role.COUNT, Role.CUMULATIVE)]
-    if header.has(Role.CREATED) and not counts and header.has(Role.TIME) and not header.has(*ISSUE_ROLES):
+    if header.has(Role.CREATED) and not counts and header.has(Role.TIME) and not _created_is_a_date(header):
         # In `Week, Created, Resolved`, Created is a count.
         raise _unknown_layout(header)
     describes_issues = header.has(Role.SUMMARY, Role.SEVERITY)
@@ -67,6 +68,14 @@ def _role_that_dates_issues(header: Header) -> Role | None:
     return Role.TIME if has_no_counts and describes_issues and is_dated else None
 
 
+def _created_is_a_date(header: Header) -> bool:
+    index = header.indexes(Role.CREATED)[0]
+    cells = (cells[index].strip() for cells in header.first_records() if index < len(cells))
+    return header.has(*ISSUE_ROLES) and not all(
+        cell.isdecimal() and not is_date(cell) for cell in cells if cell
+    )
+
+
 def _unknown_layout(header: Header) -> ReadError:
     present = list(filter(None, header.names))
     if not header.is_written:
@@ -74,8 +83,12 @@ def _unknown_layout(header: Header) -> ReadError:
             f"row {header.row + 1} holds data, but no header is above it: {_advice_by_number(header)}"
         )
     records = list(header.first_records())
-    if len(records) > ROWS_SEARCHED // 2 and not any(is_value(cell) for cells in records for cell in cells):
-        return ReadError(f"no table begins within the limit of {ROWS_SEARCHED} rows: remove what is above it")
+    if len(records) > MAX_ROWS_TO_HEADER // 2 and not any(
+        is_value(cell) for cells in records for cell in cells
+    ):
+        return ReadError(
+            f"no table begins within the limit of {MAX_ROWS_TO_HEADER} rows: remove what is above it"
+        )
     if header.has(Role.KEY, Role.SUMMARY) and sum(map(header.has, ISSUE_ROLES)) > 1:
         return ReadError(
             f"the issues have no creation date among {listed(present)}: export it too (Created in Jira, "
@@ -100,7 +113,7 @@ def _advice_by_number(header: Header) -> str:
     are_times = all(map(is_date, firsts)) or (np.diff(times) > 0).all()
     if len(header.names) == 2 and are_times and all(cells[1].strip().isdecimal() for cells in rows):
         return (
-            "if it gives times and counts, pass --time-column 1 --count-column 2. For running totals or "
-            "times between failures, name that column with --cumulative-column or --gap-column"
+            "if it gives times and counts, pass --time-column 1 --count-column 2. Else name column 2 "
+            "with --cumulative-column, --gap-column or --failure-time-column"
         )
     return f"give the columns by their numbers from 1, with {_FLAGS}"

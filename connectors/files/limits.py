@@ -6,6 +6,7 @@ MAX_BYTES = 256 * 2**20
 """For a file, and for what a workbook unpacks to."""
 MAX_ROWS = 2**20
 """As many as a spreadsheet holds."""
+MAX_ROWS_TO_HEADER = 60
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 2**14
 MAX_SERIES_COLUMNS = 256

@@ -94,11 +94,14 @@ _NAMES = (
     (Role.TYPE, "issuetype(name)?|work(item)?type|vorgangstyp|typede(ticket|demande)|типзадачи|типзапроса"),
     (
         Role.TYPE,
-        "tipo(de|di)?(incidencia|item|problema|pendencia|ticket)|課題タイプ|(问题|事务)类型|이슈유형",
+        "tipo(d[eio])?(incidencia|item|problema|pendencia|ticket)|課題タイプ|(问题|事务)类型|이슈유형",
     ),
     (Role.TYPE, "type|(cf)?bugtype|tickettype|tracker|kind|typ|tipo|тип|трекер|トラッカー|跟踪"),
     (Role.IS_BUG, "is(bug|defect|fault)"),
-    (Role.LABELS, f"(labels?|tags|keywords|stichworter|etiquet(te|a)s|rotulos|etichette|метки){_REPEAT}"),
+    (
+        Role.LABELS,
+        f"(labels?|tags|keywords|stichworter|etiquet(te|a)s|rotulos|categorias|etichette|метки){_REPEAT}",
+    ),
     (Role.KEY, "(issue|workitem)?key|idreadable|vorgangsschlussel|cledeticket|clavedeincidencia"),
     (Role.KEY, "chaved[ao](item|problema)|ключ(проблемы|задачи|запроса)?|課題キー|(问题|事务)关键字|이슈키"),
     (Role.KEY, "(bug|issue|defect|ticket)(id|no|number)|iid|number"),
@@ -151,7 +154,8 @@ _NAMES = (
 )
 # Jira's `Custom field (Severity)`, and the paths of Azure DevOps and of flattened JSON.
 _QUALIFIED = re.compile(
-    r"[^()]*(?:field|feld)[^()]*\((.+)\)|(?:system|microsoft\.[\w.]+|custom|fields)\.(.+)", re.I
+    r"[^()]*(?:field|feld|campo|champ|поле)[^()]*\((.+)\)|(?:system|microsoft\.[\w.]+|custom|fields)\.(.+)",
+    re.I,
 )
 _LONGEST_NAME = 80
 

@@ -39,11 +39,11 @@ def without_unit(column: Column) -> Column:
     return replace(column, cells=[bare.get(cell, cell) for cell in column.cells])
 
 
-def never_falls(values: Floats) -> bool:
+def never_falls(values: np.ndarray) -> bool:
     return bool((np.diff(values) >= 0).all())
 
 
-def is_sorted(values: Floats) -> bool:
+def is_sorted(values: np.ndarray) -> bool:
     return never_falls(values) or never_falls(values[::-1])
 
 

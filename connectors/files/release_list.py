@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 from datetime import tzinfo
-from itertools import islice
 
 from connectors.files import dates, names
 from connectors.files.date_spellings import is_date
 from connectors.files.errors import ReadError, quoted
 from connectors.files.grid import Grid, read_grid
-from connectors.files.header import ROWS_SEARCHED, Header
+from connectors.files.header import Header
+from connectors.files.issue_fields import tidy
 from connectors.files.names import Role
 from connectors.files.options import DateOrder
 from connectors.files.sheet import Sheet
@@ -41,7 +41,7 @@ def read_release_list(sheets: list[Sheet], order: DateOrder | None, zone: tzinfo
     except ReadError:
         moments = dates.DateReader(order, zone, []).moments(grid.column(Role.TIME))
     releases: dict[str, Release] = {}
-    for at, (tag, moment) in enumerate(zip(tags.cells, moments, strict=True)):
+    for at, (tag, moment) in enumerate(zip(map(tidy, tags.cells), moments, strict=True)):
         if not tag:
             raise tags.error(at, "is no tag: fill it in, or remove the row")
         if releases.setdefault(tag, Release(tag, tag, moment, at in prereleases)).published_at != moment:
@@ -55,7 +55,7 @@ def _find_header(sheets: list[Sheet]) -> Header:
     errors, unnamed = [], []
     for sheet in sheets:
         try:
-            for number, cells in islice(sheet.rows(), ROWS_SEARCHED):
+            for number, cells in sheet.first_rows:
                 cells = list(map(str.strip, cells))
                 tag, day = _first_named(cells, _TAG_NAMES), _first_named(cells, _DATE_NAMES)
                 header = Header(

@@ -120,14 +120,16 @@ def _with_settled_roles(grid: Grid, numbers: NumberReader) -> Grid:
 def _numbers_failures(grid: Grid) -> bool:
     """Whether a column such as `Failure` holds 1, 2, 3 and so on, beside each one's time."""
     header = grid.header
-    if (
-        Role.COUNT in header.named
-        or not (header.has(Role.COUNT) and header.has(*_TIME_ROLES))
-        or len(grid) < 5
-    ):
+    if Role.COUNT in header.named or not header.has(Role.COUNT) or len(grid) < 5:
         return False
     column = grid.column(Role.COUNT)
-    return names.says_one_fault(column.name) and column.cells == [str(at + 1) for at in range(len(grid))]
+    if column.cells != [str(at + 1) for at in range(len(grid))]:
+        return False
+    if not header.has(*_TIME_ROLES):
+        raise ReadError(
+            f"{quoted(column.name)} may only number the rows: name the faults with --count-column"
+        )
+    return names.says_one_fault(column.name)
 
 
 def _unnamed_time_column(grid: Grid, numbers: NumberReader) -> int | None:
@@ -265,6 +267,11 @@ def _until_end(axis: TimeAxis, options: ReadOptions, today: date | None) -> Time
             raise ReadError(
                 f"--end {quoted(options.end)} must be a time from {last:g} on, where the file ends"
             )
+    elif axis.start is not None and today is not None:
+        # Of a week or a month that is under way, only a part has been observed.
+        begun = axis.ends[-2] if len(axis.ends) > 1 else 0
+        end = np.clip((today - axis.start).days + 1, begun + 1, last)
+        return replace(axis, ends=np.r_[axis.ends[:-1], end])
     if end <= 0:
         raise ReadError("every time is 0, so nothing was observed: give the end of observation with --end")
     return time_axis.extended(axis, end)

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import Literal
 
 from connectors.files import limits
+from connectors.files.errors import LimitError, ReadError
 
 NumberedRow = tuple[int, list[str]]
 """A row's number, as a spreadsheet shows it, and its cells."""
@@ -29,3 +32,15 @@ class Sheet:
             limits.check_amount(cells, limits.MAX_CELLS, "cells")
             if any(map(str.strip, record)):
                 yield number, record
+
+    @cached_property
+    def first_rows(self) -> list[NumberedRow]:
+        """The rows among which the header is looked for."""
+        found: list[NumberedRow] = []
+        try:
+            found.extend(islice(self.rows(), limits.MAX_ROWS_TO_HEADER))
+        except ReadError as error:
+            # A wrong separator breaks quoted cells. With the right one, the error returns with the data.
+            if not found or isinstance(error, LimitError):
+                raise
+        return found

@@ -31,25 +31,31 @@ def choose_table(sheets: list[Sheet], options: ReadOptions) -> Header:
 
 
 def _merit(header: Header) -> tuple[object, ...]:
-    """Orders the ways of splitting a text, by how well the rows fit the header and then by its names."""
+    """Orders the ways of splitting a text: by the flags that they satisfy, then by how well the rows fit."""
     records = [[cell.strip() for cell in cells] for cells in header.first_records()]
     width, is_spaced = len(header.names), header.sheet.separator == " "
     # R writes a row's name before its cells, and none above them.
     aligned = [cells for cells in records if len(cells) - width in (0, 1)]
-    only_values = [cells for cells in aligned if all(map(is_value, filter(None, cells)))]
-    if is_spaced and 2 * len(aligned if header.is_written else only_values) <= len(records):
-        # Spaces also part words, so they separate cells only where the rows bear it out.
+    with_values = sum(any(map(is_value, cells)) for cells in aligned)
+    only_values = sum(all(map(is_value, filter(None, cells))) for cells in aligned)
+    half = len(records) / 2
+    # Spaces also part words, and a title may hold a comma: the rows must bear a separator out.
+    if is_spaced and (with_values if header.is_written else only_values) <= half:
         return (-1,)
+    if width > 1 and records and all(len(cells) == 1 < len(cells[0].split()) for cells in records):
+        return (-1,)
+    is_table, holds_values = width > 1 and len(aligned) > half, only_values > half
     # Under a title, `1,30` and `2,113` are numbered rows, and no single column with decimal commas.
-    is_numbered = not header.is_written and width > 1 and len(records) > 2
+    is_numbered = is_table and len(records) > 2 and not header.is_written
     is_numbered &= [cells[0] for cells in records] == [str(at + 1) for at in range(len(records))]
-    is_whole = 2 * len(only_values) > len(records)
-    is_usable = is_sufficient(header) and (width > 1 or is_whole or not records)
-    if is_usable and header.is_written and width > 1:
-        return (3, is_whole, not is_spaced, header.likelihood, width)
-    if is_numbered or is_usable:
-        return (2, is_numbered, is_whole, header.is_written, width, not is_spaced)
-    return (1, is_whole and width > 1, header.likelihood[:2], width, not is_spaced)
+    fit: tuple[object, ...]
+    if is_sufficient(header) and header.is_written and width > 1:
+        fit = (3, only_values, not is_spaced, header.likelihood, width)
+    elif is_numbered or (is_sufficient(header) and (width > 1 or holds_values or not records)):
+        fit = (2, is_numbered, holds_values, header.is_written, width, not is_spaced)
+    else:
+        fit = (1, is_table and holds_values, is_table and not is_spaced, header.likelihood[:2], width)
+    return (len(header.named), *fit)
 
 
 def _only_sheet(headers: list[Header]) -> Header:

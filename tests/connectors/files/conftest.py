@@ -15,9 +15,9 @@ def read(tmp_path_factory):
     """Reads text or bytes through a file, and checks that the models would accept the result."""
     path = tmp_path_factory.mktemp("files") / "data"
 
-    def read(content, rule=None, timezone="UTC", **options):
+    def read(content, rule=None, timezone="UTC", today=None, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        table = read_faults(path, ReadOptions(**options), rule or FaultRule(), timezone)
+        table = read_faults(path, ReadOptions(**options), rule or FaultRule(), timezone, today)
         FaultData(table.time, table.faults, table.failure_at_end, table.covariates)
         return table
 

@@ -140,3 +140,81 @@ def test_ghs_defaults_are_pointed_out(read):
 )
 def test_plain_logs(read, text):
     assert read(text).faults.tolist() == [2, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("column", "dismissed", "kept"),
+    [
+        *(("Resolution", word, "Won't Fix") for word in ("Not A Problem", "Works as Designed", "NOTABUG")),
+        *(
+            ("Resolution", word, "Cannot Reproduce")
+            for word in ("Information Provided", "no change required")
+        ),
+        ("Resolução", "Duplicado", "Concluído"),
+        ("Lösung", "Kein Fehler", "Behoben"),
+        ("Résolution", "Doublon", "Terminé"),
+        ("Решение", "Дубликат", "Готово"),
+        ("解決状況", "重複", "完了"),
+        ("Reason", "Duplicate", "Verified"),
+        ("Resolved Reason", "As Designed", "Fixed"),
+        ("Status", "Rejected", "Closed"),
+    ],
+)
+def test_dismissed_reports_are_left_out(read, column, dismissed, kept):
+    table = read(f"Type,Created,{column}\nBug,2026-01-05,{kept}\nBug,2026-01-06,{dismissed}")
+    assert table.faults.tolist() == [1, 0]
+    assert "none left out" not in table.description
+
+
+def test_the_line_says_that_none_were_left_out(read):
+    text = "Type,Created,Ratkaisu\nBug,2026-01-05,Korjattu\nBug,2026-01-06,Kaksoiskappale"
+    assert "none left out as duplicate or invalid, as no column gives a resolution" in read(text).description
+    assert 'none left out as duplicate or invalid, by "Ratkaisu"' in (
+        read(text, resolution_column="Ratkaisu").description
+    )
+
+
+def test_a_log_of_bugs_can_be_counted_whole(read, refusal):
+    text = "Defect ID,Date reported,Tags\nD1,2026-01-05,ui\nD2,2026-01-06,regression"
+    assert "(1 with no bug label): if all are bugs, pass --every-issue" in read(text).description
+    assert "--every-issue" in refusal(text.replace("regression", "api"))
+    assert read(text, FaultRule(every_issue=True)).faults.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("header", "second_type", "name"),
+    [("IID,Created At (UTC)", "Task", "GitLab export"), ("ID,Created", "ISSUE", "list of issues")],
+)
+def test_types_that_say_nothing_leave_it_to_the_labels(read, header, second_type, name):
+    table = read(f'{header},Type,Labels\n1,2026-01-05,Issue,"ui,type::bug"\n2,2026-01-06,{second_type},ui')
+    assert table.faults.tolist() == [1, 0]
+    assert table.description.startswith(name)
+
+
+@pytest.mark.parametrize(
+    "wrapped",
+    [
+        {"count": 40, "value": GH_ISSUES},
+        {"title": "Export", "created_at": "2026-02-01", "items": GH_ISSUES},
+        {"date": "2026-02-01", "faults": 9, "tickets": GH_ISSUES},
+        {"data": {"repository": {"issues": {"edges": [{"node": issue} for issue in GH_ISSUES]}}}},
+        [{"total_count": 4, "items": GH_ISSUES[:2]}, {"total_count": 4, "items": GH_ISSUES[2:]}],
+    ],
+    ids=["count", "dated", "unknown name", "GraphQL", "pages"],
+)
+def test_a_wrappers_own_fields_are_no_data(read, wrapped):
+    assert read(json.dumps(wrapped)).faults.tolist() == [1, 0, 1]
+
+
+def test_a_wrapper_without_records_is_refused(refusal):
+    assert "is empty" in refusal('{"count": 0, "value": []}')
+    assert "no list of issues" in refusal('{"count": 2, "ids": [7, 8]}')
+
+
+@pytest.mark.parametrize(
+    ("pull_request", "faults"),
+    [({"html_url": "pull/5"}, 1), ({}, 1), ({"merged_at": None}, 1), (None, 2), ({"html_url": None}, 2)],
+)
+def test_pull_requests_of_any_year(read, pull_request, faults):
+    issues = [GH_ISSUES[0], GH_ISSUES[0] | {"number": 5, "pull_request": pull_request}]
+    assert read(json.dumps(issues)).faults.sum() == faults
