@@ -24,6 +24,7 @@ MOST_BACKPORTS = 8
 STRAY_SHARE, SHORTEST_SILENCE = 0.1, 28.0
 # Nearly 300 years. Seconds or milliseconds given for days end up beyond it.
 MOST_DAYS = 100_000
+_JUST_BEFORE = -1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +43,13 @@ class Line:
 
     def counts(self, edges: Floats) -> Floats:
         """The reports between neighbouring edges. One at the very time of the release came after it."""
-        reached = np.searchsorted(self.reports, np.where(edges > 0, edges, edges - 1e-9), side="right")
-        return np.diff(reached).astype(float)
+        reached = self.reports.searchsorted(np.where(edges > 0, edges, _JUST_BEFORE), "right")
+        return (reached[1:] - reached[:-1]).astype(float)
 
     def count(self, start: float = 0.0, end: float = math.inf) -> int:
-        """The reports between two ages."""
-        return int(self.counts(np.array([start, end]))[0])
+        """The reports between two ages, by default all since the release."""
+        reached = self.reports.searchsorted
+        return int(reached(end or _JUST_BEFORE, "right") - reached(start or _JUST_BEFORE, "right"))
 
 
 def known_lines(released: Released, reports: Reports, now: float) -> list[Line]:

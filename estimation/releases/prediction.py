@@ -16,7 +16,7 @@ from estimation.releases.lines import Line
 _STEPS = np.array(
     [0, 2, 7, 16, 28, 45, 65, 91, 125, 170, 225, 290, 365, 500, 730, 1100, 1825, 3650, 10_000, 36_500.0]
 )
-SCENARIOS = 1024
+SCENARIOS = 512
 
 
 def _scenarios() -> tuple[np.ndarray, np.ndarray]:
