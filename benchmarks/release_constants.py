@@ -1,6 +1,6 @@
 """Derives the release model's constants, and scores them on projects that had no say in them.
 
-The constants maximise the marginal likelihood of the trackers' counts, not the score. Trackers whose
+The derived constants maximise the marginal likelihood of the trackers' counts, not the score. Trackers whose
 names share the part before a hyphen, such as apache__hadoop-hdfs, count as one project.
 
 Run: python -m benchmarks.release_constants FOLDER_OF_TRACKERS
@@ -8,7 +8,7 @@ Run: python -m benchmarks.release_constants FOLDER_OF_TRACKERS
 
 import argparse
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -19,10 +19,9 @@ from benchmarks.tables import print_table
 from benchmarks.trackers import Tracker, load_trackers
 from estimation.data import Floats
 from estimation.releases import backtest_releases
-from estimation.releases.fit import PooledFit
 from estimation.releases.lines import known_lines
 from estimation.releases.model import Prior
-from estimation.releases.residuals import POOL_SIZE
+from estimation.releases.pools import POOL_SIZE, Pool
 
 # Every search starts from these round guesses, so that the shipped constants leak into none.
 GUESSES = {
@@ -38,8 +37,6 @@ GUESSES = {
     "drift_memory": 1.0,
 }
 CURVE_GUESS = (1.0, 100.0)
-# The estimate is for a line's first two years or so, and the constants should suit those.
-OLDEST = 730.0
 
 
 def project_of(tracker: str) -> str:
@@ -55,14 +52,14 @@ def likeliest_prior(trackers: dict[str, Tracker]) -> Prior:
     sizes = Counter(map(project_of, trackers))
     pools = []
     for name, tracker in trackers.items():
-        lines = [replace(line, age=min(line.age, OLDEST)) for line in known_lines(*tracker)]
+        lines = known_lines(*tracker)
         for places in np.array_split(np.arange(len(lines)), -(-len(lines) // POOL_SIZE)):
             pool = lines[places[0] : places[-1] + 1]
-            pools.append((1 / sizes[project_of(name)], pool, PooledFit(pool, Prior()).state))
+            pools.append((1 / sizes[project_of(name)], pool, Pool(pool, Prior()).fit.state))
 
     def cost(log_factors: Floats) -> float:
         prior = scaled_guess(log_factors)
-        return -sum(weight * PooledFit(pool, prior, state).log_evidence for weight, pool, state in pools) / 50
+        return -sum(weight * Pool(pool, prior, state).fit.log_evidence for weight, pool, state in pools) / 50
 
     start = np.zeros(len(CURVE_GUESS) + len(GUESSES))
     options = {"eps": 1e-3, "maxiter": 20, "ftol": 1e-5}

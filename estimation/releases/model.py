@@ -26,13 +26,13 @@ _NUDGE = 1e-5
 class Prior:
     """The model's constants. Spreads are standard deviations on the log scale.
 
-    They are the rounded maximum of the marginal likelihood of 11 trackers, from
-    `python -m benchmarks.release_constants`, which also scores them with each project left out.
+    They are round values near the peak of the marginal likelihood of 11 trackers, adjusted by the loss on
+    those. benchmarks/release_constants.py finds that peak, and scores it on projects that were left out.
     """
 
     curve: str = "pareto"
     """Any model of the catalogue whose parameters are all positive."""
-    parameters: tuple[float, ...] = (0.8, 290.0)
+    parameters: tuple[float, ...] = (1.0, 365.0)
     parameter_spread: float = 0.65
     slope: float = -0.75
     """Reports fall as this power of the time since the successor came out."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, betaincinv
 
-from estimation.releases.fit import PooledFit
 from estimation.releases.lines import FEWEST_REPORTS, Line
+from estimation.releases.pools import POOL_SIZE, Pool
 
 MOST_COMPARED = 5
 # With fewer reports on both sides together, no factor is given.
@@ -38,9 +38,9 @@ class RateFactor:
     reason: str
 
 
-def rate_factor(line: Line, earlier: Sequence[Line], fit: PooledFit) -> RateFactor | None:
+def rate_factor(line: Line, earlier: Sequence[Line], pool: Pool) -> RateFactor | None:
     """The comparison with the latest of the earlier lines, or None where they allow none."""
-    usable = [one for one in earlier if one.named_from == 0]
+    usable = [one for one in earlier[-POOL_SIZE:] if one.named_from == 0]
     if line.age <= 0 or sum(one.count() for one in usable) < FEWEST_REPORTS:
         return None
     peers = usable[-MOST_COMPARED:]
@@ -49,7 +49,7 @@ def rate_factor(line: Line, earlier: Sequence[Line], fit: PooledFit) -> RateFact
         return None
     expected = float(counts.mean())
     # Given the total, the line's share is binomial. Clusters count as single reports.
-    dispersion = _dispersion(counts, fit.dispersion)
+    dispersion = _dispersion(counts, pool.dispersion)
     own, others = reports / dispersion + 0.5, counts.sum() / dispersion + 0.5
     shares = betaincinv(own, others, [0.05, 0.95])
     lower, upper = (len(peers) * shares / (1 - shares)).tolist()
@@ -60,7 +60,7 @@ def rate_factor(line: Line, earlier: Sequence[Line], fit: PooledFit) -> RateFact
         return bool(estimate >= LEAST_WORSE * factor and chance < SIGNIFICANCE)
 
     is_more = exceeds(1.0)
-    is_worse = is_more and exceeds(_allowance(line, peers, fit))
+    is_worse = is_more and exceeds(_allowance(line, peers, pool))
     reason = _counted(reports, expected, len(peers)) + _judged(is_worse, is_more, lower, upper)
     names = tuple(one.name for one in peers)
     return RateFactor(
@@ -76,9 +76,9 @@ def _dispersion(counts: np.ndarray, weekly: float) -> float:
     return float(np.clip(counts.var(ddof=1) / counts.mean(), weekly, most))
 
 
-def _allowance(line: Line, peers: Sequence[Line], fit: PooledFit) -> float:
+def _allowance(line: Line, peers: Sequence[Line], pool: Pool) -> float:
     """The factor that is explained by the line having stayed the newest for longer than its peers."""
-    usual = fit.usual_reports(line.age, np.array([one.replaced_at for one in (line, *peers)]))
+    usual = pool.fit.usual_reports(line.age, np.array([one.replaced_at for one in (line, *peers)]))
     return max(float(usual[0] / usual[1:].mean()), 1.0)
 
 

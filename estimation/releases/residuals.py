@@ -5,16 +5,15 @@ from functools import cached_property
 from typing import Any
 
 from estimation.forecasting.distribution import Forecast
-from estimation.releases.fit import PooledFit, State
+from estimation.releases.fit import State
 from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
 from estimation.releases.model import Prior
+from estimation.releases.pools import Pool, pool_of_each
 from estimation.releases.prediction import Prediction
 from estimation.releases.rate_factor import RateFactor, rate_factor
 from estimation.releases.trust import judge, too_few_reports
 
 YEAR = 365.0
-# Lines are fitted in pools of this many, which keeps the cost linear. Larger pools forecast no better.
-POOL_SIZE = 16
 
 
 def release_residuals(
@@ -49,8 +48,10 @@ class ReleaseResiduals(Mapping[str, "LineResidual"]):
     """Each line's result by its name, oldest first. Figures are computed when they are first read."""
 
     def __init__(self, lines: list[Line], prior: Prior, start: State | None = None) -> None:
-        self._pools = _Pools(lines, prior, start)
-        self._results = {line.name: LineResidual(self._pools, place) for place, line in enumerate(lines)}
+        self._pools = pool_of_each(lines, prior, start)
+        self._results = {
+            line.name: LineResidual(line, pool, lines) for line, pool in zip(lines, self._pools, strict=True)
+        }
 
     def __getitem__(self, name: str) -> "LineResidual":
         return self._results[name]
@@ -67,28 +68,12 @@ class ReleaseResiduals(Mapping[str, "LineResidual"]):
     @property
     def state(self) -> dict[str, Any]:
         """The fit of the latest lines in JSON's types, for the next call's `start`."""
-        return self._pools.fit_for(len(self) - 1).state if self else {}
+        return self._pools[-1].fit.state if self else {}
 
     @property
     def steps(self) -> dict[str, int]:
         """The steps that this fit took, by `em` and `newton`."""
-        return dict(self._pools.fit_for(len(self) - 1).steps) if self else {"em": 0, "newton": 0}
-
-
-class _Pools:
-    """The fits of a project's lines, in pools that are counted back from the latest line."""
-
-    def __init__(self, lines: list[Line], prior: Prior, start: State | None) -> None:
-        self.lines, self._prior, self._start = lines, prior, start
-        self._fits: dict[int, PooledFit] = {}
-
-    def fit_for(self, place: int) -> PooledFit:
-        back = (len(self.lines) - 1 - place) // POOL_SIZE
-        if back not in self._fits:
-            first = max(len(self.lines) - (back + 1) * POOL_SIZE, 0)
-            pool = self.lines[first : first + POOL_SIZE]
-            self._fits[back] = PooledFit(pool, self._prior, None if back else self._start)
-        return self._fits[back]
+        return dict(self._pools[-1].fit.steps) if self else {"em": 0, "newton": 0}
 
 
 class LineResidual:
@@ -99,9 +84,9 @@ class LineResidual:
         observed: The reports that name it, those from before its release included.
     """
 
-    def __init__(self, pools: _Pools, place: int) -> None:
-        self._pools, self._place, self._line = pools, place, pools.lines[place]
-        self.age, self.observed = self._line.age, len(self._line.reports)
+    def __init__(self, line: Line, pool: Pool, project: list[Line]) -> None:
+        self._line, self._pool, self._project = line, pool, project
+        self.age, self.observed = line.age, len(line.reports)
 
     def __repr__(self) -> str:
         fields = ("estimate", "lower", "upper", "trusted", "reason")
@@ -135,8 +120,7 @@ class LineResidual:
     @cached_property
     def rate_factor(self) -> RateFactor | None:
         """Its reports since its release over earlier lines' at that age, or None with too few."""
-        earlier = self._pools.lines[max(self._place - POOL_SIZE, 0) : self._place]
-        return rate_factor(self._line, earlier, self._fit)
+        return rate_factor(self._line, self._project[: self._project.index(self._line)], self._pool)
 
     @property
     def is_worse(self) -> bool | None:
@@ -149,23 +133,19 @@ class LineResidual:
             raise ValueError(f"the horizon must not be negative, as {days} is")
         return self._prediction.over(float(days))
 
-    @property
-    def _fit(self) -> PooledFit:
-        return self._pools.fit_for(self._place)
-
     @cached_property
     def _prediction(self) -> Prediction:
-        return Prediction(self._fit, self._fit.lines.index(self._line), self._pools.lines)
+        return Prediction(self._pool.fit, self._pool.lines.index(self._line), self._project)
 
     @cached_property
     def _year(self) -> Forecast | None:
-        return None if too_few_reports(self._fit.lines) else self.forecast(YEAR)
+        return None if too_few_reports(self._pool.lines) else self.forecast(YEAR)
 
     @cached_property
     def _verdict(self) -> tuple[bool, str]:
-        if reason := too_few_reports(self._fit.lines):
+        if reason := too_few_reports(self._pool.lines):
             return False, reason
-        return judge(self._line, self._fit.lines, self.rate_factor, self._fit.dispersion)
+        return judge(self._line, self._pool.lines, self.rate_factor, self._pool.dispersion)
 
     def _quantile(self, level: float) -> float | None:
         return float(self._year.quantile(level)) if self._year else None
