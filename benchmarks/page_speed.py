@@ -1,23 +1,40 @@
-"""What the pages cost a daemon with 1,000 repositories: time, size, memory, and delay to a scrape."""
+"""What serving costs a daemon with 1,000 repositories: pages, sign-in, and the delay to a scrape.
 
-import logging
+The clients run in this process, so their own work adds to the delays.
+"""
+
+import base64
+import itertools
+import socket
+import ssl
 import statistics
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from http.client import HTTPConnection
+from http.client import HTTPConnection, HTTPSConnection
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from wsgiref.types import WSGIApplication
 
 import psutil
 
-from monitor.daemon.server import listen_on, serve
-from monitor.exporters.endpoints import Published, with_endpoints
+from benchmarks.tables import print_table
+from monitor.daemon.serving.server import Server, listen_on
+from monitor.daemon.serving.web_config_file import WebConfigFile
+from monitor.exporters.endpoints import Published, monitoring_routes
 from monitor.settings.values import Address
+from monitor.targets.snapshot import Snapshot
 from monitor.web import pages
 from tests.monitor.web.examples import changed, simulated, snapshot
+from tests.web_configs import PASSWORD, USER, Authority, hashed, write_web_config
 
 FLEET = 1000
-READERS = 16
+CLIENTS = 16
+STUCK = 2000
+SCRAPES = 200
+BCRYPT_COST = 10
 ROUTES = (
     "/",
     "/repos/acme/repo-1",
@@ -35,67 +52,118 @@ def call(application: WSGIApplication, path: str) -> tuple[float, int]:
     return 1000 * (time.thread_time() - began), size
 
 
-def fetch(port: int, path: str) -> float:
-    """Milliseconds on the clock."""
-    began = time.perf_counter()
-    connection = HTTPConnection("127.0.0.1", port)
-    connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
-    reply = connection.getresponse()
-    while reply.read(2**16):
-        pass
-    connection.close()
-    return 1000 * (time.perf_counter() - began)
+def page_costs(fleet: Snapshot) -> Iterator[dict[str, object]]:
+    application = pages(lambda: fleet)
+    for path in ROUTES:
+        first, size = call(application, path)
+        later = statistics.median(call(application, path)[0] for _ in range(20))
+        yield {"Route": path, "First, ms of CPU": first, "Later, ms of CPU": later, "kB": size / 1000}
 
 
-def scrapes_beside_readers(port: int, readers: int) -> list[float]:
+def memory_over_snapshots(fleet: Snapshot) -> Iterator[dict[str, object]]:
+    application = pages(lambda: fleet)
+    for snapshots in (5, 10, 15):
+        for _ in range(5):
+            fleet = replace(fleet)
+            for path in ROUTES * 5:
+                call(application, path)
+        yield {"New snapshots served": snapshots, "MB": psutil.Process().memory_info().rss / 1e6}
+
+
+class Site:
+    """The fleet's routes on loopback, with that web configuration."""
+
+    def __init__(self, published: Published, web_config: Path, authority: Authority) -> None:
+        application = pages(
+            lambda: published.snapshot, monitoring_routes(lambda: published, list, lambda: True)
+        )
+        file, listener = WebConfigFile(web_config), listen_on(Address("127.0.0.1", 0))
+        self.address = listener.getsockname()
+        self._tls = ssl.create_default_context(cafile=authority.file) if file.current().tls else None
+        self.close = Server(application, listener, file).close
+
+    def fetch(self, path: str = "/metrics", password: str = PASSWORD, expected: int = 200) -> float:
+        """Milliseconds on the clock, with a new connection."""
+        credentials = base64.b64encode(f"{USER}:{password}".encode()).decode()
+        headers = {"Accept-Encoding": "gzip", "Authorization": f"Basic {credentials}"}
+        began = time.perf_counter()
+        connection = (
+            HTTPSConnection(*self.address, context=self._tls) if self._tls else HTTPConnection(*self.address)
+        )
+        with closing(connection):
+            connection.request("GET", path, headers=headers)
+            reply = connection.getresponse()
+            while reply.read(2**20):
+                pass
+        assert reply.status == expected, (path, reply.status)
+        return 1000 * (time.perf_counter() - began)
+
+
+@contextmanager
+def never_pausing(work: Callable[[], object]) -> Iterator[None]:
     done = threading.Event()
 
-    def read() -> None:
+    def repeat() -> None:
         while not done.is_set():
-            for path in ROUTES:
-                fetch(port, path)
+            work()
 
-    threads = [threading.Thread(target=read) for _ in range(readers)]
+    threads = [threading.Thread(target=repeat) for _ in range(CLIENTS)]
     for thread in threads:
         thread.start()
-    delays = [fetch(port, "/metrics") for _ in range(40)]
+    time.sleep(1)
+    yield
     done.set()
     for thread in threads:
         thread.join()
-    return delays
 
 
-def megabytes() -> float:
-    return psutil.Process().memory_info().rss / 1e6
+@contextmanager
+def stuck_handshakes(site: Site) -> Iterator[None]:
+    with ExitStack() as held:
+        for _ in range(STUCK):
+            held.enter_context(socket.create_connection(site.address)).sendall(b"\x16\x03\x01")
+        yield
+
+
+def scrape_delays(published: Published, folder: Path) -> Iterator[dict[str, object]]:
+    def row(name: str, delays: list[float]) -> dict[str, object]:
+        first, *later = delays
+        return {"Scrape": name, "First, ms": first, "Median": statistics.median(later), "Longest": max(later)}
+
+    authority = Authority(folder)
+    tls = {"tls_server_config": authority.server_files()}
+    users = {"basic_auth_users": {USER: hashed(cost=BCRYPT_COST)}}
+    sites = {}
+    for name, sections in {
+        "Plain": {},
+        "Password": users,
+        "TLS": tls,
+        "TLS and password": tls | users,
+    }.items():
+        file = write_web_config(folder, **sections).rename(folder / f"{name}.yml")
+        sites[name] = Site(published, file, authority)
+    # In turns, so that the machine's other load falls on all alike.
+    turns = [[site.fetch() for site in sites.values()] for _ in range(SCRAPES)]
+    yield from (row(name, list(delays)) for name, delays in zip(sites, zip(*turns, strict=True), strict=True))
+    site, paths, guesses = sites["TLS and password"], itertools.cycle(ROUTES[:-1]), itertools.count()
+    for name, load in {
+        f"{STUCK:,} unfinished handshakes": stuck_handshakes(site),
+        f"{CLIENTS} guessing passwords": never_pausing(lambda: site.fetch("/", str(next(guesses)), 401)),
+        f"{CLIENTS} reading pages": never_pausing(lambda: site.fetch(next(paths))),
+    }.items():
+        with load:
+            yield row(f"The same, beside {name}", [site.fetch() for _ in range(SCRAPES // 5)])
+    for site in sites.values():
+        site.close()
 
 
 def main() -> None:
     kinds = [simulated(name) for name in ("busy", "converging", "regression", "quiet")]
     fleet = snapshot(*(changed(kinds[n % len(kinds)], name=f"acme/repo-{n}") for n in range(FLEET)))
-    published = Published.of(fleet)
-    application = pages(lambda: fleet)
-    print(f"Before any page: {megabytes():.0f} MB")
-    for path in ROUTES:
-        first, size = call(application, path)
-        later = statistics.median(call(application, path)[0] for _ in range(20))
-        print(f"{path:26} first {first:5.0f} ms, then {later:5.1f} ms of CPU, {size / 1000:7,.1f} kB")
-    for rounds in (10, 20, 30):
-        for _ in range(10):
-            fleet = replace(fleet)
-            for path in ROUTES * 10:
-                call(application, path)
-        print(
-            f"After {rounds} new snapshots and {rounds * 10 * len(ROUTES):,} requests: {megabytes():.0f} MB"
-        )
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    listener = listen_on(Address("127.0.0.1", 0))
-    serve(with_endpoints(application, lambda: published, lambda: True, lambda: True), listener)
-    for readers in (0, READERS, READERS):
-        delays = scrapes_beside_readers(listener.getsockname()[1], readers)
-        print(
-            f"A scrape beside {readers} readers who never pause: median {statistics.median(delays):.0f} ms, "
-            f"longest {max(delays):.0f} ms; {megabytes():.0f} MB"
-        )
+    print_table(page_costs(fleet), ",.1f")
+    print_table(memory_over_snapshots(fleet), ".0f")
+    with TemporaryDirectory() as folder:
+        print_table(scrape_delays(Published.of(fleet), Path(folder)), ",.1f")
 
 
 if __name__ == "__main__":

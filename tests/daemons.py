@@ -47,13 +47,13 @@ class Scrape:
 
 
 class RunningDaemon:
-    def __init__(self, process, port, log):
-        self.process, self.address, self.log = process, f"127.0.0.1:{port}", log
-        self.url = f"http://{self.address}"
+    def __init__(self, process, port, log, client):
+        self.process, self.address, self.log, self._client = process, f"127.0.0.1:{port}", log, client
+        self.url = f"{'https' if 'verify' in client else 'http'}://{self.address}"
 
     def get(self, path, **options):
         assert self.process.poll() is None, self.log.read_text()
-        return requests.get(self.url + path, timeout=60, **options)
+        return requests.get(self.url + path, timeout=60, **self._client | options)
 
     def scrape(self):
         return Scrape(self.get("/metrics").text)
@@ -67,11 +67,11 @@ class RunningDaemon:
 
 
 @contextmanager
-def daemon(folder, *arguments, **variables):
-    """`relmon ARGUMENTS` in that folder, on a free port, once it answers."""
+def daemon(folder, *arguments, client=None, **variables):
+    """`relmon ARGUMENTS` in that folder, on a free port, once it answers. `client` is for `requests`."""
     port, log = free_port(), folder / "relmon.log"
     command = (*RELMON, *arguments, "--listen", f"127.0.0.1:{port}")
     with running(*command, log=log, cwd=folder, env=environment(**variables)) as process:
-        started = RunningDaemon(process, port, log)
+        started = RunningDaemon(process, port, log, client or {})
         wait_for(lambda: started.get("/healthz").ok)
         yield started

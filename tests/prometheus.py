@@ -20,10 +20,10 @@ class Prometheus:
         return reply["data"]["result"]
 
 
-def scraping(*addresses):
-    """Settings that scrape those addresses every second."""
+def scraping(*addresses, **keys):
+    """Settings that scrape those addresses every second. The keys are the job's."""
     job = {"job_name": "relmon", "honor_labels": True, "static_configs": [{"targets": list(addresses)}]}
-    return {"global": {"scrape_interval": "1s", "evaluation_interval": "1s"}, "scrape_configs": [job]}
+    return {"global": {"scrape_interval": "1s", "evaluation_interval": "1s"}, "scrape_configs": [job | keys]}
 
 
 @contextmanager

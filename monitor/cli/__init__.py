@@ -5,10 +5,14 @@ import os
 import sys
 import traceback
 
+from monitor.daemon.signals import catch_signals
 from monitor.errors import UserError
 
 
 def main() -> None:
+    if sys.argv[1:2] in (["run"], ["demo"]):
+        # The imports take seconds, in which a reload must not kill the daemon.
+        catch_signals()
     # The arrays are small: threads inside NumPy would only compete with the fitting processes.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -16,6 +16,10 @@ Once = Annotated[
     bool, Option("--once", help="Do one cycle, print a summary, and exit 0 only if every target succeeded.")
 ]
 Interval = Annotated[str | None, Option(metavar="TIME", help="How often to poll.  [default: 15m]")]
+WebConfig = Annotated[
+    Path | None,
+    Option("--web.config.file", metavar="FILE", help="Prometheus's web configuration: TLS and passwords."),
+]
 
 
 def run(
@@ -32,6 +36,7 @@ def run(
     ] = None,
     state_dir: StateDir = None,
     listen: Listen = None,
+    web_config_file: WebConfig = None,
     interval: Interval = None,
     log_format: Annotated[
         str | None, Option(metavar="text|json", help="The form of the logs.  [default: text]")
@@ -44,13 +49,23 @@ def run(
     from monitor.settings import Flags
 
     flags = Flags(
-        config, repo or (), github_url, state_dir, listen, interval, log_format, bug_labels or (), every_issue
+        config=config,
+        repos=repo or (),
+        github_url=github_url,
+        state_dir=state_dir,
+        listen=listen,
+        interval=interval,
+        log_format=log_format,
+        bug_labels=bug_labels or (),
+        every_issue=every_issue,
+        web_config_file=web_config_file,
     )
     _run_daemon(flags, once, demo=False)
 
 
 def demo(
     listen: Listen = None,
+    web_config_file: WebConfig = None,
     interval: Interval = None,
     once: Once = False,
     state_dir: Annotated[
@@ -61,23 +76,28 @@ def demo(
     from monitor.settings import Flags
 
     with TemporaryDirectory(prefix="relmon-demo-") as scratch:
-        _run_daemon(
-            Flags(state_dir=state_dir or Path(scratch), listen=listen, interval=interval), once, demo=True
-        )
+        folder = state_dir or Path(scratch)
+        flags = Flags(state_dir=folder, listen=listen, interval=interval, web_config_file=web_config_file)
+        _run_daemon(flags, once, demo=True)
 
 
-def check_config(file: Annotated[Path, Argument(metavar="FILE", help="The settings file.")]) -> None:
-    """Validate a settings file, without calling GitHub."""
+def check_config(
+    file: Annotated[Path, Argument(metavar="FILE", help="The settings file.")],
+    web_config_file: WebConfig = None,
+) -> None:
+    """Validate a settings file and its web configuration, without calling GitHub."""
     from monitor.cli.output import note, say
+    from monitor.daemon.serving.web_config_file import WebConfigFile
     from monitor.formatting import counted
-    from monitor.settings import FileTarget, Flags, load_settings
+    from monitor.settings import Flags, load_settings
+    from monitor.settings.doubts import conflicting_targets, missing_files
 
-    settings = load_settings(Flags(config=file))
-    github = settings.github
-    files = [target.file for target in settings.targets if isinstance(target, FileTarget)]
-    for path in (github.token_file, github.app and github.app.private_key_file, *files):
-        if path and not path.exists():
-            note(f"Warning: {path} does not exist on this machine.")
+    settings = load_settings(Flags(config=file, web_config_file=web_config_file))
+    WebConfigFile(settings.web.config_file)
+    if not settings.targets:
+        note(f"Warning: {file} has no targets, so `relmon run` will refuse it unless it is given --repo.")
+    for sentence in (*conflicting_targets(settings), *missing_files(settings)):
+        note(f"Warning: {sentence}")
     say(f"{file} is valid: {counted(len(settings.targets), 'target')}.")
 
 
@@ -101,7 +121,7 @@ def _run_daemon(flags: "Flags", once: bool, demo: bool) -> None:
     with sync_progress() as progress:
         if not once:
             return run_until_stopped(load, progress, demo)
-        snapshot = run_once(load(), progress, demo)
+        snapshot = run_once(load, progress, demo)
     if snapshot is None:
         note("Stopped before the cycle had finished.")
         raise Exit(1)

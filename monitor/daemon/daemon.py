@@ -3,18 +3,20 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
-from datetime import UTC, datetime
+from collections.abc import Hashable, Mapping
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from wsgiref.types import WSGIApplication
 
-from apscheduler.schedulers.background import BackgroundScheduler
-
 from monitor.daemon.executors import check_fitting
+from monitor.daemon.health import Health
 from monitor.daemon.refits import Refits
+from monitor.daemon.scheduler import Job, Scheduler
+from monitor.daemon.serving.audience import Audience
+from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.worker import Worker
 from monitor.errors import UserError
-from monitor.exporters.endpoints import Published, with_endpoints
+from monitor.exporters.endpoints import Published, monitoring_routes
 from monitor.exporters.pushgateway import Pusher
 from monitor.settings import Settings
 from monitor.store import Store, StoreError
@@ -30,30 +32,41 @@ from monitor.web import pages
 log = logging.getLogger(__name__)
 
 # Feeds decide what is due. They are asked this often at least, so that work resumes once quota is back.
-_TICK_SECONDS = 30
+_LONGEST_TICK = timedelta(seconds=30)
+# Polling counts as stopped after this many ticks, and GitHub timeouts, with no sign of life.
+_SILENT_TICKS, _SILENT_TIMEOUTS = 10, 4
 _STOP_SECONDS = 3
 
 
 class Daemon:
     def __init__(
-        self, settings: Settings, store: Store, progress: Progress | None = None, demo: bool = False
+        self,
+        settings: Settings,
+        store: Store,
+        web_config: WebConfigFile,
+        progress: Progress | None = None,
+        demo: bool = False,
+        once: bool = False,
     ) -> None:
+        """With `once` it is for `run_once`, and otherwise for `start`."""
         check_fitting(settings.fitting)
         self.settings = settings
         self.stopping = threading.Event()
-        self._settings_ok = True
-        self._is_ready = False
+        self._web_config, self._once = web_config, once
+        self._audience = Audience(web_config, None if once else settings.listen)
+        self._reload_was_refused = self._is_ready = False
         self._data_changed = threading.Event()
         # Publishing rests in proportion to its cost, so that a large fleet leaves the CPU to the fits.
         self._refitter = Worker("refit", self._refit, self.stopping, lambda cpu: 0.01)
         self._publisher = Worker("publishing", self._publish, self.stopping, lambda cpu: 0.1 + 15 * cpu)
         self._pushing = Worker("push", self._push, self.stopping, lambda cpu: 1.0)
-        self._workers = (self._refitter, self._publisher, self._pushing)
+        self._watchdog = Worker("watchdog", self._watch, self.stopping, lambda cpu: 1.0)
+        self._workers = (self._refitter, self._publisher, self._pushing, self._watchdog)
         self._sync = SyncService(settings, store, self._on_data, progress)
-        self._feeds: Sequence[Feed] = (
-            [DemoFeed(self._on_data)]
+        self._feeds: Mapping[str, Feed] = (
+            {"demo": DemoFeed(self._on_data)}
             if demo
-            else [GitHubFeed(self._sync, store), FileFeed(settings, self._on_data)]
+            else {"GitHub": GitHubFeed(self._sync, store), "file": FileFeed(settings, self._on_data)}
         )
         self._cache = ResultCache(store)
         if demo and (last := self._cache.settings()) and not is_demo(last):
@@ -61,7 +74,8 @@ class Daemon:
         self._cache.save_settings(settings)
         self._refits = Refits(self._cache, settings, self._refitter.wake)
         self._pusher = Pusher()
-        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
+        self._scheduler = Scheduler(self._jobs())
+        self._health = Health(self._scheduler, store, self._workers)
         self._follow_at = 0.0
         self._refits.follow(self._targets(), settings)
         self._publish()
@@ -71,19 +85,18 @@ class Daemon:
         return self._published.snapshot
 
     def application(self) -> WSGIApplication:
-        return with_endpoints(
-            pages(lambda: self.snapshot), lambda: self._published, self._is_healthy, lambda: self._is_ready
-        )
+        monitoring = monitoring_routes(lambda: self._published, self._health.troubles, lambda: self._is_ready)
+        return pages(lambda: self.snapshot, beside=monitoring)
 
     def start(self) -> None:
         for worker in self._workers:
             worker.thread.start()
-        self._scheduler.start()
         self._schedule()
+        self._watchdog.wake()
 
     def run_once(self) -> Snapshot:
         """One cycle, to its end."""
-        for feed in self._feeds:
+        for feed in self._feeds.values():
             feed.poll(self.stopping, once=True)
         self._refits.follow(self._targets(), self.settings)
         self._refits.advance(self.stopping.is_set)
@@ -97,9 +110,9 @@ class Daemon:
     def reconfigure(self, settings: Settings) -> None:
         """Raises a `UserError`, with the old settings still in force, where the new ones cannot be used."""
         check_fitting(settings.fitting)
-        for feed in self._feeds:
+        for feed in self._feeds.values():
             feed.reconfigure(settings)
-        self.settings, self._settings_ok = settings, True
+        self.settings, self._reload_was_refused = settings, False
         self._schedule()
         try:
             self._cache.save_settings(settings)
@@ -107,13 +120,12 @@ class Daemon:
             log.warning("Commands that read the store still see the old settings. %s", error)
 
     def note_refused_settings(self) -> None:
-        self._settings_ok = False
+        self._reload_was_refused = True
         self._publisher.wake()
 
     def close(self) -> None:
         self.stopping.set()
-        if self._scheduler.running:
-            self._scheduler.shutdown()
+        self._scheduler.close()
         deadline = time.monotonic() + _STOP_SECONDS
         for worker in self._workers:
             worker.wake()
@@ -121,24 +133,47 @@ class Daemon:
             worker.thread.join(max(deadline - time.monotonic(), 0))
         self._refits.close()
 
-    def _schedule(self) -> None:
-        every = {"seconds": min(self.settings.interval.total_seconds(), _TICK_SECONDS)}
-        polls = [partial(feed.poll, self.stopping) for feed in self._feeds]
+    def _jobs(self) -> list[Job]:
+        polls = [
+            Job(f"{name} poll", partial(feed.poll, self.stopping), partial(self._progress_of, feed))
+            for name, feed in self._feeds.items()
+        ]
         # Data grow stale, and failed fits fall due, even while no feed has news.
-        for number, job in enumerate([*polls, self._on_data]):
-            self._scheduler.add_job(
-                job,
-                "interval",
-                id=str(number),
-                replace_existing=True,
-                next_run_time=datetime.now(UTC),
-                **every,
-            )
+        return [*polls, Job("freshness check", self._on_data)]
+
+    def _progress_of(self, feed: Feed) -> Hashable:
+        """A first sync may take hours, but its requests go on."""
+        if isinstance(feed, GitHubFeed):
+            return sum(self._sync.usage().requests.values())
+        return tuple(target.fault_source.last_success for target in feed.targets())
+
+    def _schedule(self) -> None:
+        tick = min(self.settings.interval, _LONGEST_TICK)
+        self._scheduler.run_every(
+            tick, max(_SILENT_TICKS * tick, _SILENT_TIMEOUTS * self.settings.github.timeout)
+        )
+
+    def _watch(self) -> None:
+        """Apart from the scheduler, which could not report its own end."""
+        self._health.check()
+        self._web_config.current()
+        shown, health = self.snapshot, self._health
+        if (shown.polling_ok, shown.store_ok, shown.settings_ok) != (
+            health.polling_ok,
+            health.store_ok,
+            self._settings_ok,
+        ):
+            self._publisher.wake()
+        self._watchdog.wake()
+
+    @property
+    def _settings_ok(self) -> bool:
+        return not self._reload_was_refused and self._web_config.problem is None
 
     def _targets(self) -> list[Target]:
         """A file that bears a repository's name gives way, or its series would be there twice."""
         by_name: dict[str, Target] = {}
-        for target in (target for feed in self._feeds for target in feed.targets()):
+        for target in (target for feed in self._feeds.values() for target in feed.targets()):
             by_name.setdefault(target.name.casefold(), target)
         return list(by_name.values())
 
@@ -168,10 +203,13 @@ class Daemon:
             fits_pending=self._refits.pending,
             settings_ok=self._settings_ok,
             push_ok=self._pusher.ok,
+            polling_ok=self._health.polling_ok,
+            store_ok=self._health.store_ok,
+            external_url=self.settings.web.external_url,
         )
 
     def _publish(self) -> None:
-        self._published = Published.of(self._take_snapshot())
+        self._published = Published.of(self._audience.view_of(self._take_snapshot()))
         self._is_ready = self._is_ready or self.snapshot.is_complete
         targets = self.snapshot.targets
         # Until there is something to say, what an earlier run pushed is the better picture.
@@ -183,6 +221,3 @@ class Daemon:
         self._pusher.push(self.settings.pushgateway, self._published.metrics)
         if self._pusher.ok != was_ok:
             self._publisher.wake()
-
-    def _is_healthy(self) -> bool:
-        return self._scheduler.running and all(worker.thread.is_alive() for worker in self._workers)

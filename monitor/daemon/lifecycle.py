@@ -1,19 +1,20 @@
-"""The daemon as a process: starting, signals, reloading and stopping."""
+"""The daemon as a process: starting, reloading and stopping."""
 
 import logging
 import signal
-import socket
 import threading
-import time
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from operator import attrgetter
 
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.logs import set_up_logs
-from monitor.daemon.server import listen_on, serve
+from monitor.daemon.serving.server import Server, listen_on
+from monitor.daemon.serving.web_config_file import WebConfigFile
+from monitor.daemon.signals import StoppedWhileStarting, interruptible, next_signal
 from monitor.errors import UserError
 from monitor.settings import Settings
+from monitor.settings.doubts import conflicting_targets
 from monitor.settings.values import Address
 from monitor.store import Store
 from monitor.sync import Progress
@@ -21,80 +22,83 @@ from monitor.targets.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
 
-_NEED_A_RESTART = ("state_dir", "listen")
-_SIGNAL_POLL_SECONDS = 0.1
+_NEED_A_RESTART = ("state_dir", "listen", "web.config_file")
 
 
 def run_until_stopped(
     load: Callable[[], Settings], progress: Progress | None = None, demo: bool = False
 ) -> None:
     """SIGTERM and SIGINT stop it. SIGHUP loads the settings again."""
-    next_signal = _catch(signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
-    settings = load()
-    with _opened(settings, progress, demo, listens=True) as (daemon, listener):
+    with suppress(StoppedWhileStarting), ExitStack() as stack:
+        settings, web_config, store = _prepare(load, stack)
+        listener = stack.enter_context(listen_on(settings.listen))
+        address = Address(settings.listen.host, listener.getsockname()[1])
+        daemon = stack.enter_context(closing(Daemon(settings, store, web_config, progress, demo)))
         daemon.start()
-        if listener:
-            serve(daemon.application(), listener)
-            url = f"http://{Address(settings.listen.host, listener.getsockname()[1])}"
-            log.info("Pages are at %s/ and gauges at %s/metrics", url, url)
+        stack.enter_context(
+            closing(Server(daemon.application(), listener, web_config, lambda: daemon.settings.web))
+        )
+        _announce(address, web_config)
         while next_signal() == signal.SIGHUP:
-            _reload(daemon, load)
+            _reload(daemon, load, web_config)
         log.info("Stopping")
 
 
-def run_once(settings: Settings, progress: Progress | None = None, demo: bool = False) -> Snapshot | None:
-    """None where a signal cut the cycle short."""
-    with _opened(settings, progress, demo, listens=False) as (daemon, _):
-        next_signal = _catch(signal.SIGTERM, signal.SIGINT)
+def run_once(
+    load: Callable[[], Settings], progress: Progress | None = None, demo: bool = False
+) -> Snapshot | None:
+    """One cycle's result. None where SIGTERM or SIGINT cut it short."""
+    with suppress(StoppedWhileStarting), ExitStack() as stack:
+        settings, web_config, store = _prepare(load, stack)
+        daemon = stack.enter_context(closing(Daemon(settings, store, web_config, progress, demo, once=True)))
 
         def stop_on_signal() -> None:
-            next_signal()
+            while next_signal() == signal.SIGHUP:
+                log.info("A lone cycle does not reload its settings")
             daemon.stopping.set()
 
-        threading.Thread(target=stop_on_signal, daemon=True).start()
+        threading.Thread(target=stop_on_signal, name="signals", daemon=True).start()
         snapshot = daemon.run_once()
         return None if daemon.stopping.is_set() else snapshot
+    return None
 
 
-def _catch(*numbers: signal.Signals) -> Callable[[], int]:
-    """Gives a function that waits for the next of those signals.
-
-    It polls: a signal that the kernel hands to another thread does not wake a blocked main thread.
-    The handler takes no lock, since it may interrupt the code that holds it.
-    """
-    received: deque[int] = deque()
-    for number in numbers:
-        signal.signal(number, lambda number, _: received.append(number))
-
-    def next_signal() -> int:
-        while not received:
-            time.sleep(_SIGNAL_POLL_SECONDS)
-        return received.popleft()
-
-    return next_signal
+def _prepare(load: Callable[[], Settings], stack: ExitStack) -> tuple[Settings, WebConfigFile, Store]:
+    """The steps that may wait long: for a slow disk, for the store's readers, or for its upgrade."""
+    with interruptible():
+        settings = load()
+        _follow(settings)
+        web_config = WebConfigFile(settings.web.config_file)
+        return settings, web_config, stack.enter_context(Store.open(settings.state_dir))
 
 
-@contextmanager
-def _opened(
-    settings: Settings, progress: Progress | None, demo: bool, listens: bool
-) -> Iterator[tuple[Daemon, socket.socket | None]]:
+def _follow(settings: Settings) -> None:
     set_up_logs(settings.log)
-    with ExitStack() as stack:
-        store = stack.enter_context(Store.open(settings.state_dir))
-        listener = listen_on(settings.listen) if listens else None
-        yield stack.enter_context(closing(Daemon(settings, store, progress, demo))), listener
+    for sentence in conflicting_targets(settings):
+        log.warning("%s", sentence)
 
 
-def _reload(daemon: Daemon, load: Callable[[], Settings]) -> None:
+def _announce(address: Address, web_config: WebConfigFile) -> None:
+    config, tls = web_config.current()
+    url = f"{'https' if tls else 'http'}://{address}"
+    log.info("Pages are at %s/ and gauges at %s/metrics", url, url)
+    if config.basic_auth_users and not (tls or address.is_loopback):
+        log.warning("Passwords cross the network in the clear. Add tls_server_config, or a proxy with TLS")
+
+
+def _reload(daemon: Daemon, load: Callable[[], Settings], web_config: WebConfigFile) -> None:
     try:
         settings = load()
         for key in _NEED_A_RESTART:
-            if getattr(settings, key) != getattr(daemon.settings, key):
+            if attrgetter(key)(settings) != attrgetter(key)(daemon.settings):
                 raise UserError(f"{key} cannot change while relmon runs. Restart it to use the new value.")
+        web_config.current()
+        if web_config.problem:
+            raise UserError(web_config.problem)
         daemon.reconfigure(settings)
     except UserError as error:
         log.error("The settings were not reloaded, and the old ones stay in force. %s", error)
         daemon.note_refused_settings()
     else:
-        set_up_logs(settings.log)
+        _follow(settings)
         log.info("The settings were reloaded")

@@ -1,18 +1,24 @@
-"""`/metrics`, `/healthz` and `/readyz`, in front of the pages. Nothing here computes."""
+"""The routes `/metrics`, `/healthz` and `/readyz`. Nothing here computes."""
 
 import gzip
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from http import HTTPStatus
 from typing import Self
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, ProcessCollector, generate_latest
 from prometheus_client.exposition import gzip_accepted
+from werkzeug.routing import Rule
+from werkzeug.wrappers import Request, Response
 
 from monitor.exporters.exposition import render
 from monitor.targets.snapshot import Snapshot
 
+METRICS_PATH = "/metrics"
+HEALTH_PATHS = ("/healthz", "/readyz")
+
 _PROCESS = ProcessCollector(registry=None)
+_NOT_CACHED = {"Cache-Control": "no-store"}
 
 
 @dataclass(frozen=True)
@@ -20,44 +26,44 @@ class Published:
     """A snapshot with its scrape, made once so that serving it costs the same for any fleet."""
 
     snapshot: Snapshot
-    metrics: bytes
-    process_metrics: bytes
+    scrape: bytes
     compressed: bytes
+    _own_bytes: int
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> Self:
-        metrics, process = render(snapshot), generate_latest(_PROCESS)
-        return cls(snapshot, metrics, process, gzip.compress(metrics + process, compresslevel=3))
+        metrics = render(snapshot)
+        scrape = metrics + generate_latest(_PROCESS)
+        return cls(snapshot, scrape, gzip.compress(scrape, compresslevel=3), len(metrics))
+
+    @property
+    def metrics(self) -> bytes:
+        """The scrape without the process's metrics, which would clash with a Pushgateway's own."""
+        return self.scrape[: self._own_bytes]
 
 
-def with_endpoints(
-    pages: WSGIApplication,
-    latest: Callable[[], Published],
-    is_healthy: Callable[[], bool],
-    is_ready: Callable[[], bool],
-) -> WSGIApplication:
-    probes = {"/healthz": (is_healthy, "healthy"), "/readyz": (is_ready, "ready")}
+def monitoring_routes(
+    latest: Callable[[], Published], troubles: Callable[[], Sequence[str]], is_ready: Callable[[], bool]
+) -> list[Rule]:
+    """Their rules, for the router. `troubles` are shown to anyone, so they name no target and no path."""
 
-    def application(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
-        path, status = request["PATH_INFO"], "200 OK"
-        headers = {"Content-Type": "text/plain; charset=utf-8", "Cache-Control": "no-store"}
-        if path == "/metrics":
-            published = latest()
-            headers |= {"Content-Type": CONTENT_TYPE_PLAIN_0_0_4, "Vary": "Accept-Encoding"}
-            if gzip_accepted(request.get("HTTP_ACCEPT_ENCODING", "")):
-                headers["Content-Encoding"], body = "gzip", published.compressed
-            else:
-                body = published.metrics + published.process_metrics
-        elif path in probes:
-            holds, word = probes[path]
-            status, body = (
-                (status, f"{word}\n".encode())
-                if holds()
-                else ("503 Service Unavailable", f"not {word}\n".encode())
-            )
-        else:
-            return pages(request, respond)
-        respond(status, [*headers.items(), ("Content-Length", str(len(body)))])
-        return [] if request["REQUEST_METHOD"] == "HEAD" else [body]
+    def metrics(request: Request) -> Response:
+        published, headers = latest(), {**_NOT_CACHED, "Vary": "Accept-Encoding"}
+        body = published.scrape
+        if gzip_accepted(request.headers.get("Accept-Encoding", "")):
+            headers["Content-Encoding"], body = "gzip", published.compressed
+        return Response(body, headers=headers, content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
-    return application
+    def health(request: Request) -> Response:
+        found = troubles()
+        return _probe(not found, f"not healthy: {'; '.join(found)}" if found else "healthy")
+
+    def readiness(request: Request) -> Response:
+        return _probe(True, "ready") if is_ready() else _probe(False, "not ready")
+
+    paths = (METRICS_PATH, *HEALTH_PATHS)
+    return [Rule(path, endpoint=one) for path, one in zip(paths, (metrics, health, readiness), strict=True)]
+
+
+def _probe(passes: bool, text: str) -> Response:
+    return Response(f"{text}\n", HTTPStatus.OK if passes else HTTPStatus.SERVICE_UNAVAILABLE, _NOT_CACHED)

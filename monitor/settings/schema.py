@@ -44,9 +44,9 @@ class Fitting(Section):
     dask_scheduler: str | None = None
     """Fit on this Dask cluster, such as `tcp://dask:8786`. Needs the `dask` extra."""
     method: Annotated[Literal["auto", "em", "ecm"], AnyCase] = "auto"
-    """`auto` is EM from the last fit, finished by Newton's method. `em` and `ecm` run alone, and are slower."""
+    """`auto` is EM from the last fit, then Newton's method. `em` and `ecm` run alone, and are slower."""
     models: Annotated[str | tuple[str, ...], AfterValidator(_known_models)] = "basic"
-    """The growth models to fit: a group (`basic`, `all`, `phase`, `hazard`) or a list, as for `relmon fit`."""
+    """The models to fit: a group (`basic`, `all`, `phase`, `hazard`) or a list, as for `relmon fit`."""
 
 
 class Settings(Section):

@@ -14,7 +14,7 @@ class Web(Section):
     external_url: Url | None = None
     """The address at which people reach the pages, for links in alerts."""
     allowed_hosts: HostNames | None = None
-    """The host names to answer to, beside `localhost`, IP addresses and that of `external_url`. Unset: any."""
+    """Host names to answer to, beside `localhost`, IP addresses and that of `external_url`. Unset: any."""
 
 
 class Pushgateway(Section):

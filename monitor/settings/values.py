@@ -1,5 +1,6 @@
 """The small value types of the settings: durations, addresses, names and time zones."""
 
+import ipaddress
 import re
 from datetime import timedelta
 from typing import Annotated, NamedTuple
@@ -45,6 +46,13 @@ class Address(NamedTuple):
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
 
 
 def parse_address(value: object) -> Address:

@@ -119,6 +119,11 @@ class WebConfig(Section):
         return tls is not None and tls.client_auth_type == "RequireAndVerifyClientCert"
 
     @property
+    def allowed_client_names(self) -> tuple[str, ...]:
+        """Empty where any verified certificate will do."""
+        return (self.tls_server_config.client_allowed_sans if self.tls_server_config else None) or ()
+
+    @property
     def requires_sign_in(self) -> bool:
         return bool(self.basic_auth_users) or self.requires_certificate
 

@@ -1,12 +1,16 @@
 import json
 import os
+import re
 import signal
 import socket
 import sys
 import threading
+import time
 from datetime import timedelta
+from pathlib import Path
 
 import psutil
+import pytest
 
 from tests.daemons import RELMON, daemon, environment, relmon
 from tests.fake_github import TOKEN, error
@@ -129,6 +133,28 @@ def test_a_signal_that_reaches_another_thread_still_stops_it(watch, tmp_path):
         threads = [thread.id for thread in psutil.Process(running.process.pid).threads()]
         os.kill(sorted(threads)[1] if sys.platform == "linux" else running.process.pid, signal.SIGTERM)
         assert running.process.wait(25) == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_signals_during_the_start_are_kept_for_their_time(tmp_path):
+    settings, log = tmp_path / "relmon.yaml", tmp_path / "log"
+    settings.write_text("github: {url: 'http://127.0.0.1:1'}\ntargets: [{file: faults.csv}]")
+    command = (*RELMON, "run", "--config", settings, "--listen", "127.0.0.1:0")
+
+    def catches_hang_ups(process):
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(re.search(r"SigCgt:\s(\w+)", status)[1], 16) >> (signal.SIGHUP - 1) & 1
+
+    with running_program(*command, log=log, cwd=tmp_path, env=environment()) as process:
+        while not catches_hang_ups(process):
+            time.sleep(0.001)
+        process.send_signal(signal.SIGSTOP)
+        libraries = Path(f"/proc/{process.pid}/maps").read_text()
+        for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGCONT):
+            process.send_signal(number)
+        assert process.wait(60) == 0
+    assert "scipy" not in libraries
+    assert (log.read_text(), (tmp_path / "state").exists()) == ("", False)
 
 
 def test_a_port_in_use_is_named(watch, tmp_path):

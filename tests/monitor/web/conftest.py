@@ -1,10 +1,11 @@
-import threading
 from types import SimpleNamespace
 
 import pytest
 import requests
-from waitress.server import create_server
 
+from monitor.daemon.serving.server import Server, listen_on
+from monitor.daemon.serving.web_config_file import WebConfigFile
+from monitor.settings.values import Address
 from monitor.web import pages
 from tests.monitor.web.examples import snapshot
 
@@ -27,9 +28,9 @@ def behind_a_proxy(application):
 def site():
     """The pages on loopback, under a path prefix. `show` sets the snapshot."""
     latest = [snapshot()]
-    server = create_server(behind_a_proxy(pages(lambda: latest[0])), host="127.0.0.1", port=0, threads=8)
-    threading.Thread(target=server.run, daemon=True).start()
-    url = f"http://127.0.0.1:{server.effective_port}{PREFIX}/"
+    listener = listen_on(Address("127.0.0.1", 0))
+    server = Server(behind_a_proxy(pages(lambda: latest[0])), listener, WebConfigFile(None))
+    url = f"http://127.0.0.1:{listener.getsockname()[1]}{PREFIX}/"
 
     def show(*targets, **fields):
         latest[0] = snapshot(*targets, **fields)
@@ -40,5 +41,4 @@ def site():
             return session.request(method, url + path, timeout=120)
 
     yield SimpleNamespace(url=url, show=show, get=get)
-    server.task_dispatcher.shutdown()
-    server.trigger.pull_trigger(server.close)
+    server.close()
