@@ -111,6 +111,10 @@ def read_whole(body: str) -> None:
     scrubbed(body)
 
 
+def fastest_reading(body: str) -> float:
+    return min(seconds(partial(read_whole, body)) for _ in range(3))
+
+
 def hostile_bodies(length: int) -> Iterator[str]:
     """Each piece over and over: in one line, and in lines as long as are read, with a version in each."""
     for piece in HOSTILE_PIECES:
@@ -134,13 +138,14 @@ def main() -> None:
         print_table(map(agreement, folders))
     print_table(
         {
-            "characters": length,
-            "slowest hostile body, ms": 1000
-            * max(seconds(partial(read_whole, body)) for body in hostile_bodies(length)),
+            "body": f"{length:,} characters",
+            "slowest hostile body, ms": 1000 * max(map(fastest_reading, hostile_bodies(length))),
         }
         for length in (LONGEST_BODY // 4, LONGEST_BODY // 2, LONGEST_BODY)
     )
-    print_table([{"labels": 5000, "judging them all, ms": 1000 * seconds(partial(judge_labels, 5000))}])
+    print_table(
+        [{"repository": "5,000 labels", "judging them all, ms": 1000 * seconds(partial(judge_labels, 5000))}]
+    )
 
 
 if __name__ == "__main__":

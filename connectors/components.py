@@ -113,7 +113,8 @@ def _prefixed(labels: list[str], repository: str) -> tuple[dict[str, str], str]:
     # Beside a:bug, `a` is the article, and begins kinds of issue.
     if any(is_bug_label(label) for label, _ in groups.get("a", ())):
         del groups["a"]
-    names, prefixes = {}, set()
+    names: dict[str, str] = {}
+    prefixes: set[str] = set()
     for word, group in groups.items():
         group = [
             (label, parts) for label, parts in group if _is_name(parts["name"]) and not is_bug_label(label)

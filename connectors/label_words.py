@@ -51,22 +51,23 @@ _OUTCOME = one_of("resolution, resolved, closed, close, closing, reason, close r
 _WEIGHT = one_of(r"severity, severe, sev, impact, priority, symptom, p\d, s\d")
 
 _BUG = one_of("bugs?, bugreport, bugfix, defects?, regressions?, fehler, bogue, 缺陷, バグ, 不具合, 버그")
-_FAILURE = one_of("""crash(?:es|er|ing)?, panics?, ice, internal compiler error, miscompil(?:e|es|ation),
-    wrong code, unsound(?:ness)?, segfaults?, segmentation fault, hangs?, deadlocks?, memory leaks?,
-    data ?loss, data corruption, assertion failure, rejects valid, accepts invalid,
-    freeze slow crash leak""")
+_FAILURE = one_of("""crash(?:es|er|ing)?, panics?, (?<= )ice, (?:wrong|incorrect) (?:results?|answers?),
+    internal compiler error, miscompil(?:e|es|ation), wrong code, unsound(?:ness)?, segfaults?,
+    segmentation fault, hangs?, deadlocks?, memory leaks?, data ?loss, data corruption, assertion failure,
+    rejects valid, accepts invalid, freeze slow crash leak""")
 _QUALITY = one_of("""confirmed, verified, validated, valid, reproduced, reproducible, accepted, known, new,
     possible, possibly, potential, probable, likely, suspected, unconfirmed, unverified, minor, major,
     critical, blocker, blocking, serious, fatal, hard, small, trivial, urgent, high, medium, low,
-    functional, visual, ui, ux, site, core, runtime, compiler, app, product, security, performance, perf,
-    correctness""")
+    functional, visual, ui, ux, gui, logic, native, site, core, runtime, compiler, app, product, security,
+    performance, perf, correctness""")
 _REPORT = one_of(rf"reports?, reported, fix, untriaged, triage, v?\d+, x, {_QUALITY}, {_BUG}, {_FAILURE}")
 _BUG_LABEL = re.compile(
     _ORDER
     + one_of(
         rf"""(?:(?:{_KIND}|{_STATUS}|{_WEIGHT}|{_QUALITY}) )*(?:{_BUG}|{_FAILURE})(?: {_REPORT})*,
         (?:a|its a|is a) (?:bug|defect|regression), module (?:crash|regression|deadlock),
-        (?:topic|area) crash, (?:{_KIND} )?(?:regression (?:from|in|since)|(?:crash|ice|panic) on) .+"""
+        (?:topic|area) crash,
+        (?:{_KIND} )?(?:regress(?:ion|ed) (?:from|in|since)|(?:crash|ice|panic) on) .+"""
     )
 )
 # `bug: hmr` and `bug/2-confirmed` are bugs of some sort, unless the rest says otherwise.
@@ -110,8 +111,8 @@ _UNFIXED = re.compile(
 _UNTRIAGED = re.compile(
     rf"{_ORDER}(?:{_STATUS} )?"
     + one_of("""(?:needs?|pending|awaiting|awaits|requires|waiting (?:for|on)|to|for|in) ?(?:team )?triage,
-        triage(?: (?:needed|required|pending|me|new|needs triage))?, untriaged, not triaged,
-        to be triaged, unconfirmed, unreviewed, unlabell?ed, new(?: issue)?,
+        triage(?: (?:needed|required|pending|me|new|needs triage))?, untriaged, not triaged, to be triaged,
+        unconfirmed, unreviewed, unlabell?ed, new(?: issue)?,
         needs? (?:kind|type|labels?|sorting|confirmation)""")
 )
 _OTHER_KIND = re.compile(

@@ -99,7 +99,7 @@ def _severe_among(words_of: dict[str, str]) -> tuple[set[str], list[str]]:
     for name, words in words_of.items():
         if level := _LEVEL.fullmatch(words):
             scales[level[1]][name] = int(level[2])
-    unclear = []
+    unclear: list[str] = []
     for levels in scales.values():
         worst = _worst_level(levels, ranks)
         severe |= {name for name, level in levels.items() if level == worst and ranks[name] is None}

@@ -19,7 +19,7 @@ MOST_CHARACTERS = 1600
 _LONGEST_LINE = 140
 _LONGEST_HEADING = 100
 # How many lines are kept of each rank that `_rank` gives, best first.
-_MOST_LINES = (6, 12, 8, 24, 4)
+_MOST_LINES = (6, 12, 12, 24, 4)
 
 _VERSION_WORDS = re.compile(r"version|\b(?:release|build|revision)s?\b", re.IGNORECASE)
 _ENVIRONMENT_WORDS = re.compile(
@@ -35,6 +35,7 @@ _USE_WORDS = re.compile(
 )
 _BEFORE_NUMBER = r"(?:\W?(?:c|db|js|core|cli|server))?(?:\W{1,4}version)?\W{0,4}v?"
 _CONFIGURATION_KEY = re.compile(r"""["']?version["']? ?[:=]""")
+_STARTS_WITH_NUMBER = re.compile(r"v?\d")
 _DIGIT = re.compile(r"\d")
 
 
@@ -117,23 +118,25 @@ def _rank(line: BodyLine, project: re.Pattern[str]) -> int | None:
     if not _DIGIT.search(text):
         # "master" is an answer too, and says that the numbers after it are not the reporter's version.
         return 1 if asks_version and line.position == 0 and words <= 3 else None
-    if project.search(text):
-        return 0
     if asks_version and line.position < 2:
         return 1
     has_number, is_environment = VERSION_NUMBER.search(text), _ENVIRONMENT_WORDS.search(line.heading)
+    if project.search(text):
+        # A log that names the project on every line must not crowd out the form's field.
+        return 0 if asks_version or is_environment else 2
     # A pasted package.json or compose.yaml has a version of its own.
     if line.is_code and not asks_version and _CONFIGURATION_KEY.match(text):
         return None
     if _VERSION_WORDS.search(text) and (has_number or words <= 4):
         return 2
-    if title and line.position == 0 and words <= (6 if has_number else 2):
+    # Any field may be the one that `releases.version_heading` names.
+    if title and line.position == 0 and words <= (12 if has_number else 2):
         return 2
     if has_number and (asks_version or is_environment):
         return 3
-    if has_number and (_NAMED_NUMBER.search(text) if words <= 4 else _USE_WORDS.search(text)):
-        return 4
-    return None
+    is_listed = title and line.position < 3 and _STARTS_WITH_NUMBER.match(text)
+    is_said = (is_listed or _NAMED_NUMBER.search(text)) if words <= 4 else _USE_WORDS.search(text)
+    return 4 if has_number and is_said else None
 
 
 def _essence(text: str, project: re.Pattern[str]) -> str:

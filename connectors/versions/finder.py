@@ -21,7 +21,7 @@ from connectors.versions.tags import parse_tag
 _AFFECTED_LABEL = re.compile(
     r"(?:(?:bug|regression|crash|issue) )?"
     r"(?:affects?|affected|affecting|found in|reported (?:in|on|against)"
-    r"|(?:seen|observed|occurs|broken|introduced) in|reproduced (?:in|on)"
+    r"|(?:seen|observed|occurs|broken|introduced|regressed) in|reproduced (?:in|on)"
     r"|(?:bug|regression)(?: in| since)?|branch release|version|ver)"
     r"(?: versions?| release)? v?\d+(?: (?:\d+|x|y))*"
 )

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from connectors.versions.subjects import VERSION_WORDS, Subject, subject_before, words_of
+from connectors.versions.subjects import VERSION_WORDS, Subject, name_before, subject_before, words_of
 
 _NUMBER = re.compile(r"(?<![\d.#])(\d{1,8}(?:\.\d{1,8}){0,3})(?!\d|\.\d)")
 _UNRELEASED = re.compile(
@@ -42,6 +42,8 @@ class Mention(NamedTuple):
     """Whether it is marked as a build before the release, as 0.10.0-dev is."""
     lead: str
     """How it is introduced: `version`, `use` (as in "tested on"), `none` (it opens the line) or `other`."""
+    key: str
+    """The names before it, such as `engine-core`."""
 
 
 @lru_cache(maxsize=32_768)
@@ -56,7 +58,7 @@ def mentions(line: str, names: tuple[str, ...], single_numbers: bool) -> tuple[M
     line = line.casefold()
     found: list[Mention] = []
     start = tail_end = 0
-    subject, lead, is_excluded = Subject.UNSTATED, "none", False
+    subject, lead, key, is_excluded = Subject.UNSTATED, "none", "", False
     for match in _NUMBER.finditer(line):
         before, after = line[start : match.start()], line[match.end() :]
         if "." not in match[0] and not (single_numbers and _stands_alone(before, after)):
@@ -70,7 +72,7 @@ def mentions(line: str, names: tuple[str, ...], single_numbers: bool) -> tuple[M
         # In "Python 3.9 and 3.10" the second number has the subject of the first.
         continues = start > 0 and stated is Subject.UNSTATED
         if not continues:
-            subject, lead = stated, _lead(before)
+            subject, lead, key = stated, _lead(before), name_before(_CLAUSE_END.split(before)[-1])
         is_listed = (
             continues and set(words_of(before)) <= {"and", "or", "v"} and not re.search("[>→;]", before)
         )
@@ -80,7 +82,7 @@ def mentions(line: str, names: tuple[str, ...], single_numbers: bool) -> tuple[M
         start = match.end()
         if not is_excluded:
             is_unreleased = bool(_UNRELEASED.match(after)) or "devel" in before
-            found.append(Mention(tuple(map(int, match[0].split("."))), subject, is_unreleased, lead))
+            found.append(Mention(tuple(map(int, match[0].split("."))), subject, is_unreleased, lead, key))
     return tuple(found)
 
 

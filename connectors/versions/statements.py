@@ -67,11 +67,28 @@ def statements(
         single_numbers: Whether a number without a dot can be a version.
         heading: The setting `releases.version_heading`. If given, nothing else is read.
     """
-    if heading:
-        return [
-            one for field in excerpt_fields(excerpt) for one in _under(heading, field, names, single_numbers)
-        ]
-    return [one for field in excerpt_fields(excerpt) for one in _in_field(field, names, single_numbers)]
+    said: list[Statement] = []
+    for field in excerpt_fields(excerpt):
+        found = (
+            _under(heading, field, names, single_numbers)
+            if heading
+            else _in_field(field, names, single_numbers)
+        )
+        said += _without_namesakes(list(found))
+    return said
+
+
+def _without_namesakes(said: list[Statement]) -> list[Statement]:
+    """Without `pydantic-core: 2.14` and the system's `Version: 10.0`, where `pydantic: 2.5` is listed."""
+    keys = [mention.key for _, mention in said if mention and mention.subject is Subject.PROJECT]
+    if not keys:
+        return said
+    plainest = min(keys, key=len)
+
+    def stays(mention: Mention) -> bool:
+        return mention.key == plainest if mention.subject is Subject.PROJECT else mention.lead != "version"
+
+    return [one for one in said if one.mention is None or stays(one.mention)]
 
 
 def _under(heading: str, field: Field, names: tuple[str, ...], single_numbers: bool) -> Iterator[Statement]:

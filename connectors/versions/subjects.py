@@ -49,9 +49,10 @@ _WORD = re.compile(r"[@.]?[^\W\d_][\w@/.+-]*")
 _APOSTROPHE = re.compile(r"['’]s\b|['’]")
 
 
-def words_of(text: str) -> list[str]:
+@lru_cache(maxsize=16_384)
+def words_of(text: str) -> tuple[str, ...]:
     """The names and words of lower-case text, with `@mui/material` and `next.js` whole."""
-    return [word.rstrip("./-_@") for word in _WORD.findall(_APOSTROPHE.sub("", text))]
+    return tuple(word.rstrip("./-_@") for word in _WORD.findall(_APOSTROPHE.sub("", text)))
 
 
 def _is_project(word: str, names: tuple[str, ...]) -> bool:
@@ -67,8 +68,15 @@ def _is_project(word: str, names: tuple[str, ...]) -> bool:
 @lru_cache(maxsize=16_384)
 def subject_before(text: str, names: tuple[str, ...]) -> Subject:
     """Whose version follows the lower-case text: the last name in it decides."""
+    # Neither "Engine for Windows" nor engine[extras] is anything but Engine.
+    text = re.sub(r"(?<=\w)\[[\w,]+\]| for (?:windows|linux|mac|macos|android|ios)\b", " ", text)
     stated = (subject for subject in reversed(subjects_in(text, names)) if subject is not Subject.UNSTATED)
     return next(stated, Subject.UNSTATED)
+
+
+def name_before(text: str) -> str:
+    """The words of lower-case text that tell what a number belongs to."""
+    return " ".join(word for word in words_of(text) if not _is_filler(word))
 
 
 def subjects_in(text: str, names: tuple[str, ...]) -> list[Subject]:

@@ -41,7 +41,7 @@ _PLAIN_WORDS = {"v", "r", "n", "ver", "version", "rel", "release", "releases", "
 
 class Tag(NamedTuple):
     package: str
-    """The words around the version that tell one family from another: `core`, `acme/ui`, `helm-chart`, or none."""
+    """The words around the version that name its family: `core`, `acme/ui`, `helm-chart`, or none."""
     digits: tuple[str, ...]
     """As written, since 24.04 is not called 24.4."""
     is_prerelease: bool

@@ -129,6 +129,7 @@ def test_answers_in_the_version_field(answer, line):
         (form(("Python and Engine versions", "5.2.1\n3.12.4 (main)")), "5.2"),
         (form(("Python and Engine versions", "5.2.1\n3.11.4 (main)")), None),
         (form(("Version", "5.2.1"), ("Log", "migrating data of engine 4.0.0")), "5.2"),
+        (form(("Log", "engine 4.1.0: starting\n" * 50), ("Version", "engine 5.2.1")), "5.2"),
         (form(("Log", "```\nnever closed"), ("Version", "5.2.1")), "5.2"),
     ],
     ids=lambda value: str(value)[:50],
@@ -210,6 +211,7 @@ def test_settings_name_the_only_labels_and_the_only_field():
     assert line_of(body, version_heading="Node version") == "5.2"
     assert line_of(body, version_heading="Firmware") is None
     assert line_of("Version: 4.0.0\nFirmware: 5.1.0", version_heading="Firmware") == "5.1"
+    assert line_of(form(("Train", "- 5.2\n- 5.1")), version_heading="Train") == "5.1"
     assert line_of(form(("Train", "254")), "v253 v254", version_heading="Train") == "254"
 
 
