@@ -18,9 +18,9 @@ from typing import NamedTuple
 import openpyxl
 import pandas as pd
 
+from benchmarks.tables import print_table
 from connectors.files.reader import read_faults
 
-TARGET_SECONDS = 5
 JIRA_HEADER = [
     "Summary",
     "Issue key",
@@ -30,6 +30,10 @@ JIRA_HEADER = [
     "Resolution",
     "Created",
     "Description",
+    "Resolved",
+    "Priority",
+    "Affects Version/s",
+    "Component/s",
 ]
 
 
@@ -50,7 +54,8 @@ def simulated_issues(count: int) -> list[Issue]:
 def jira_row(issue: Issue, created: object) -> list[object]:
     steps = f'Steps:\n1. Open "page {issue.number}"; wait, then save.\n2. It fails.\n' * 4
     title = f"Saving fails on page {issue.number}"
-    return [title, f"APP-{issue.number}", issue.number, issue.kind, "Done", "Fixed", created, steps]
+    details = [created, "Major", f"5.{issue.number % 40}", f"Part {issue.number % 12}"]
+    return [title, f"APP-{issue.number}", issue.number, issue.kind, "Done", "Fixed", created, steps, *details]
 
 
 def write_jira_csv(path: Path, issues: list[Issue]) -> None:
@@ -102,8 +107,8 @@ def main() -> None:
     parser.add_argument("--issues", type=int, default=100_000)
     issues = simulated_issues(parser.parse_args().issues)
     bugs = sum(issue.kind == "Bug" for issue in issues)
-    print(f"{len(issues):,} simulated issues; target {TARGET_SECONDS} s for 100,000")
-    print(f"{'file':<10} {'MB':>6} {'relmon s':>9} {'pandas s':>9} {'ratio':>6}")
+    print(f"{len(issues):,} simulated issues, in CPU seconds")
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         for name, (write, load_with_pandas) in FORMATS.items():
             write(path := Path(folder) / name, issues)
@@ -114,9 +119,11 @@ def main() -> None:
             theirs = cpu_seconds() - began - ours
             if found != bugs:
                 sys.exit(f"{name}: read {found} bugs, but wrote {bugs}")
-            print(
-                f"{name:<10} {path.stat().st_size / 1e6:6.1f} {ours:9.2f} {theirs:9.2f} {ours / theirs:6.2f}"
+            megabytes = path.stat().st_size / 1e6
+            rows.append(
+                {"File": name, "MB": megabytes, "relmon": ours, "pandas": theirs, "Ratio": ours / theirs}
             )
+    print_table(rows)
 
 
 if __name__ == "__main__":

@@ -59,20 +59,33 @@ def is_date(cell: str) -> bool:
 def time_stamp(cell: str) -> Stamp:
     if len(cell) > _LONGEST_DATE:
         return "", 0, None
+    # Days and times of day each repeat far more often than the two together.
+    day, _, rest = cell.partition(" ")
+    if rest and (time := _time_of_day(rest)):
+        return day, *time
     clock = _CLOCK.search(cell)
     if not clock:
         if not (unix := _UNIX_TIME.fullmatch(cell)):
             return cell, 0, None
         days, seconds = divmod(int(unix[1]), 24 * 3600)
         return str(date(1970, 1, 1) + timedelta(days)), seconds, 0
-    text = f"{cell[: clock.start()]} {cell[clock.end() :]}"
+    return f"{cell[: clock.start()]} {cell[clock.end() :]}", *_seconds_and_offset(clock)
+
+
+@lru_cache(maxsize=16384)
+def _time_of_day(text: str) -> tuple[int, int | None] | None:
+    clock = _CLOCK.fullmatch(f" {text}")
+    return _seconds_and_offset(clock) if clock else None
+
+
+def _seconds_and_offset(clock: re.Match[str]) -> tuple[int, int | None]:
     hour, minute, second, am, pm, utc, sign, offset_hours, offset_minutes = clock.groups()
     hours = int(hour) % 12 + (12 if pm else 0) if am or pm else int(hour)
     seconds = 3600 * hours + 60 * int(minute) + (min(int(second), 59) if second else 0)
     if not sign:
-        return text, seconds, 0 if utc else None
+        return seconds, 0 if utc else None
     offset = 3600 * int(offset_hours) + 60 * int(offset_minutes or 0)
-    return text, seconds, -offset if sign == "-" else offset
+    return seconds, -offset if sign == "-" else offset
 
 
 @lru_cache(maxsize=16384)

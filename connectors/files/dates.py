@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import lru_cache
 
 from connectors.files.date_spellings import ORDERS, YEARS, DayReadings, day_readings, time_stamp
 from connectors.files.errors import ReadError, quoted
@@ -10,7 +11,6 @@ from connectors.files.grid import Column
 from connectors.files.options import DateOrder, ReadOptions
 
 _DOTTED = re.compile(r"\d+\. ?\d+\. ?\d+")
-_SECOND = timedelta(seconds=1)
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -38,21 +38,27 @@ class DateReader:
 
     def optional_moments(self, cells: list[str]) -> list[datetime | None]:
         """None for a cell that is no clear date, in the order that the columns read so far have shown."""
-        filled = list(set(cells) - {""})
+        filled = list(filter(None, cells))
         known = dict(zip(filled, self._iso_moments(filled), strict=False))
-        for cell in () if known else filled:
-            text, clock, offset = time_stamp(cell)
-            days = {day for order, day in day_readings(text).items() if self._order in (None, order)}
-            if len(days) == 1:
-                known[cell] = self._moment(days.pop(), clock, offset)
+        if not known:
+            stamps = list(map(time_stamp, filled))
+            written = {text: self._clear_day(text) for text in {stamp[0] for stamp in stamps}}
+            for cell, (text, clock, offset) in zip(filled, stamps, strict=True):
+                if day := written[text]:
+                    known[cell] = self._moment(day, clock, offset)
         return list(map(known.get, cells))
 
     def days(self, moments: list[datetime]) -> list[date]:
         return [moment.astimezone(self._zone).date() for moment in moments]
 
+    def _clear_day(self, text: str) -> date | None:
+        days = {day for order, day in day_readings(text).items() if self._order in (None, order)}
+        return days.pop() if len(days) == 1 else None
+
     def _moment(self, day: date, clock: int, offset: int | None) -> datetime:
-        midnight = datetime(day.year, day.month, day.day, tzinfo=self._zone if offset is None else UTC)
-        return (midnight + (clock - (offset or 0)) * _SECOND).astimezone(UTC)
+        if offset is None:
+            return (_midnight(day, self._zone) + timedelta(0, clock)).astimezone(UTC)
+        return _midnight(day, UTC) + timedelta(0, clock - offset)
 
     def _iso_moments(self, cells: list[str]) -> list[datetime]:
         """The quick way for what programs write. Empty unless every cell is in ISO 8601."""
@@ -89,6 +95,11 @@ class DateReader:
             self._notes.append(f"dates have the {_ORDER_WORDS[chosen]}")
             self._order = chosen if len(possible) == 1 else None
         return {text: readings[chosen] for text, readings in known.items()}
+
+
+@lru_cache(maxsize=16384)
+def _midnight(day: date, zone: tzinfo) -> datetime:
+    return datetime(day.year, day.month, day.day, tzinfo=zone)
 
 
 def last_day_observed(options: ReadOptions, last_in_file: date, today: date | None) -> date:

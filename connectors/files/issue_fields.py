@@ -20,10 +20,8 @@ def texts(grid: Grid, role: Role) -> list[str | None]:
     """The first filled cell among the role's columns."""
     found: list[str | None] = [None] * len(grid)
     for column in reversed(grid.columns_for(role)):
-        found = [
-            later if cell in _NO_VALUE else tidy(cell)
-            for cell, later in zip(column.cells, found, strict=True)
-        ]
+        own = column.cells if all(map(str.isascii, column.cells)) else map(tidy, column.cells)
+        found = [later if cell in _NO_VALUE else cell for cell, later in zip(own, found, strict=True)]
     return found
 
 

@@ -117,9 +117,9 @@ def _closing_times(
     closed = date_reader.optional_moments([cell or "" for cell in issue_fields.texts(grid, Role.CLOSED)])
     # A bare date is its day's midnight, which may be hours before the issue was created.
     return [
-        max(start, end)
-        if end and (end - start).days >= -1 and not dates.is_future(end.date(), today)
-        else None
+        None
+        if not end or (end - start).days < -1 or (today and dates.is_future(end.date(), today))
+        else max(start, end)
         for start, end in zip(created, closed, strict=True)
     ]
 

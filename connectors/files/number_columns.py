@@ -18,6 +18,7 @@ _WITH_UNIT = re.compile(
     re.IGNORECASE,
 )
 _LARGEST_COUNT = 10**9
+_VALUES_THAT_SHOW_A_SLIP = 7
 
 
 def is_numeric(column: Column) -> bool:
@@ -50,8 +51,12 @@ def is_sorted(values: np.ndarray) -> bool:
 def plainly_rises(values: Floats) -> bool:
     """Whether the values run one way but for a slip or a tie, as ends and totals do and widths don't."""
     steps = np.diff(values)
-    against, along = sorted(((steps > 0).sum(), (steps < 0).sum()))
-    return bool(along >= 0.6 * len(steps) > 0 and against <= 0.25 * (along + against))
+    slips = min(np.flatnonzero(steps < 0), np.flatnonzero(steps > 0), key=len)
+    if len(values) >= _VALUES_THAT_SHOW_A_SLIP or not len(slips):
+        return bool(len(slips) <= len(values) / _VALUES_THAT_SHOW_A_SLIP and steps.any())
+    # Of a few widths, all but one are often in order by chance, but seldom in even steps.
+    rests = (np.diff(np.delete(values, at)) for at in (slips[0], slips[0] + 1))
+    return len(values) > 3 and any(np.ptp(rest) <= abs(rest).min() for rest in rests)
 
 
 def is_whole(values: Floats) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from datetime import date, tzinfo
+from datetime import UTC, date, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -95,7 +95,7 @@ def read_releases(
 
 def _zone(name: str) -> tzinfo:
     try:
-        return ZoneInfo(name)
+        return UTC if name == "UTC" else ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise ReadError(f"--timezone {quoted(name)} is not a time zone such as Europe/Berlin") from None
 

@@ -27,9 +27,10 @@ class Sheet:
         cells = 0
         for number, record in enumerate(self.records(), start=1):
             cells += len(record)
-            limits.check_amount(number, limits.MAX_ROWS, "rows")
-            limits.check_amount(len(record), limits.MAX_COLUMNS, "columns")
-            limits.check_amount(cells, limits.MAX_CELLS, "cells")
+            if number > limits.MAX_ROWS or len(record) > limits.MAX_COLUMNS or cells > limits.MAX_CELLS:
+                limits.check_amount(number, limits.MAX_ROWS, "rows")
+                limits.check_amount(len(record), limits.MAX_COLUMNS, "columns")
+                limits.check_amount(cells, limits.MAX_CELLS, "cells")
             if any(map(str.strip, record)):
                 yield number, record
 

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, timedelta
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
@@ -34,8 +34,9 @@ def files(draw):
             "count_column": counts,
         }
     else:
-        # Widths that happen to run one way are end times to any reader.
-        assume(layout == "end" or sorted(widths) not in (widths, widths[::-1]))
+        # Widths that happen to run one way, or nearly so, are end times to any reader.
+        rises = [later > earlier for earlier, later in pairwise(widths) if later != earlier]
+        assume(layout == "end" or min(rises.count(True), rises.count(False)) > 1)
         truth["time_is"] = layout
         columns = {"time_column": ends if layout == "end" else widths, "count_column": counts}
     truth |= {flag: str(at) for at, flag in enumerate(columns, 1)}

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from connectors.files.reader import read_faults
+from connectors.files.reader import read_faults, read_releases
 from tests.shared_data import CLASSIC, needs_shared
 
 PYSRAT = Path(find_spec("pysrat").origin).parent / "datasets"
@@ -71,3 +71,21 @@ def test_end_times_and_widths_of_the_same_data_agree(ends, widths):
     assert ours.time.tolist() == theirs.time.tolist()
     assert ours.faults.tolist() == theirs.faults.tolist()
     assert ours.failure_at_end.tolist() == theirs.failure_at_end.tolist()
+
+
+@needs_shared
+@pytest.mark.parametrize("tracker", ["tidev__alloy", "apache__hadoop-yarn"])
+def test_real_trackers_read_without_flags(tracker):
+    folder = CLASSIC.parent / "releases" / tracker
+    no_bug = {"duplicate", "invalid", "not a bug", "not a problem", "not our bug"}
+    expected = {
+        row["number"]: set(filter(None, row["affected_versions"].split("|")))
+        for row in csv.DictReader((folder / "issues.csv").read_text().splitlines())
+        if row["is_bug"] == "true" and row["resolution"].lower() not in no_bug
+    }
+    issues = read_faults(folder / "issues.csv").issues
+    assert {issue.key: set(issue.versions) for issue in issues if issue.is_fault} == expected
+    assert (
+        len(read_releases(folder / "releases.csv"))
+        == len((folder / "releases.csv").read_text().splitlines()) - 1
+    )

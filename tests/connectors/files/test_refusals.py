@@ -79,6 +79,15 @@ def test_wrong_options(refusal, options, message):
     assert message in refusal("time,faults\n1,3\n2,1", **options)
 
 
+def test_widths_are_offered_only_for_times_that_may_be_widths(refusal):
+    def message(*times):
+        return refusal("time,faults" + "".join(f"\n{time},1" for time in times))
+
+    assert "--time-is width" in message(338, 620, 1, 194, 453)
+    assert "width" not in message(10, 20, 300, 40, 50)
+    assert "width" not in message(1, 2, 2, 3)
+
+
 def test_day_or_month_first(read, refusal):
     text = "date,faults\n01/02/2026,3\n01/03/2026,1"
     assert (
