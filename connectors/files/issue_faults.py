@@ -25,7 +25,7 @@ _DISMISSAL = re.compile(
     names.plain(
         "(itens)?dupli(c|k|qu|z)[a-z]{0,6}|doppelt|дубликат|дубль|"
         "重複|重复|중복|invalid[aoe]?|ungultig|nonvalid[eo]|novalid[ao]|ongeldig|無効|无效|"
-        "notabug|keinfehler|pasunbug|noesunerror|naoeum(bug|erro)|неошибка|"
+        "keinfehler|pasunbug|noesunerror|naoeum(bug|erro)|неошибка|"
         "nochangerequired|rejected|abgewiesen|rejetee?|rechazad[ao]|rejeitad[ao]|отклонена?|отклонено|却下|已拒绝"
     )
 )

@@ -127,5 +127,5 @@ def _source_note(header: Header, table: FaultTable) -> str:
     if header.sheet.name:
         return f"; sheet {quoted(header.sheet.name)}"
     if header.sheet.guessed_encoding and (table.issues or not all(map(str.isascii, header.names))):
-        return "; text read as Windows-1252 (--encoding sets another)"
+        return "; the encoding is a guess (--encoding names it)"
     return ""

@@ -57,18 +57,18 @@ def rows_with_sound_dates(
 
 
 def _far_dates(ordinals: NDArray[np.int64]) -> Iterator[tuple[int, int, bool]]:
-    """Each date beyond an odd gap: its position, its days from the rest, and whether it is mistyped."""
+    """Each date beyond a long gap: its position, its days from the rest, and whether it is mistyped."""
     for direction in (1, -1):
         values = direction * ordinals
-        for edge, gap in _odd_gaps(values):
+        for edge, gap, is_odd in _long_gaps(values):
             is_beyond = values > edge
             is_few = is_beyond.sum() <= max(_FEW_ROWS, len(values) / 100)
             breaks_order = is_sorted(values[~is_beyond]) and not is_sorted(values)
             if is_few:
-                is_mistyped = breaks_order or gap >= _WRONG_YEAR
+                is_mistyped = breaks_order or (is_odd and gap >= _WRONG_YEAR)
             else:
                 # So many rows may be the history after a pause.
-                is_mistyped = gap >= (_WRONG_YEAR / 2 if breaks_order else _WRONG_DECADE)
+                is_mistyped = is_odd and gap >= (_WRONG_YEAR / 2 if breaks_order else _WRONG_DECADE)
             if is_few or is_mistyped:
                 for at in np.flatnonzero(is_beyond):
                     yield int(at), int(direction * (values[at] - edge)), is_mistyped
@@ -76,12 +76,13 @@ def _far_dates(ordinals: NDArray[np.int64]) -> Iterator[tuple[int, int, bool]]:
                     break
 
 
-def _odd_gaps(values: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
-    """The start and length of each odd gap that has at most a third of the values above it, lowest first."""
+def _long_gaps(values: NDArray[np.int64]) -> Iterator[tuple[int, int, bool]]:
+    """Each odd or year-long gap below at most a third of the values: its start, length and oddness."""
     distinct, repeats = np.unique(values, return_counts=True)
     gaps, above = np.diff(distinct), len(values) - np.cumsum(repeats)[:-1]
     for at in np.flatnonzero((gaps >= _SHORTEST_ODD_GAP) & (above <= max(len(values) / 3, 1))):
         nearest = gaps[max(at - _NEAREST_GAPS, 0) : at]
         chance = (1 + gaps[at] / nearest.sum()) ** -len(nearest) if len(nearest) else 1
-        if chance < _ODD_CHANCE or gaps[at] >= _WRONG_DECADE:
-            yield int(distinct[at]), int(gaps[at])
+        is_odd = bool(chance < _ODD_CHANCE or gaps[at] >= _WRONG_DECADE)
+        if is_odd or gaps[at] >= _WRONG_YEAR:
+            yield int(distinct[at]), int(gaps[at]), is_odd

@@ -71,3 +71,9 @@ def test_reports_that_dry_up_are_not_strays(read):
     for _ in range(100):
         days = [DAYS[0] + timedelta(int(age)) for age in np.sort(chance.exponential(60, 80))]
         assert read(issues(days)).faults.sum() == 80
+
+
+def test_a_wrong_year_among_sparse_reports(read, refusal):
+    days = [date(2023, 1, 1) + timedelta(70 * step) for step in range(6)]
+    assert "row 6, " in refusal(issues([*days[:4], days[4].replace(year=2025), days[5]]))
+    assert "left out row 8, " in read(issues([*days, date(2025, 1, 1)], task=6)).description
