@@ -12,31 +12,41 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
+from benchmarks.tables import print_table
+from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
-from monitor.assessment.growth import StoredFits
+from monitor.assessment.results import Assessment
 from monitor.settings.targets import Goals
 from monitor.targets.catalog import Catalog
 
 _REPEATS = 5
 
 
-def measure(name: str, state_dir: Path | None, window: str) -> None:
+def measure(catalog: Catalog, name: str, window: str) -> dict[str, object]:
+    target, horizons = catalog.find(name), catalog.settings.horizon_days
     goals = Goals(min_reliability=0.9, max_residual=10)
-    stored = Catalog(None, state_dir)
-    target, horizons = stored.find(name), stored.settings.horizon_days
     target = replace(target, options=target.options.model_copy(update={"window": window, "goals": goals}))
-    _, last, series_at = stored.past(target)
+    _, last, series_at = catalog.past(target)
     yesterday = series_at(last - timedelta(days=1))
     assert yesterday is not None
-    _, fits = assess(yesterday, target.options, horizons)
+    _, warm = assess(Analysis(yesterday, target.options, horizons))
+    today, _ = assess(Analysis(target.series(), target.options, horizons))
 
-    def seconds(start: StoredFits) -> float:
-        began = time.process_time()
-        assess(target.series(), target.options, horizons, start)
-        return time.process_time() - began
+    def seconds(start: WarmStart, previous: Assessment | None = None) -> float:
+        def once() -> float:
+            began = time.process_time()
+            assess(Analysis(target.series(), target.options, horizons, start=start), previous)
+            return time.process_time() - began
 
-    cold, warm = (statistics.median(seconds(start) for _ in range(_REPEATS)) for start in ((), fits))
-    print(f"{len(yesterday.data)} days, window {window}: cold {cold:.2f} s, warm {warm:.2f} s (target 3)")
+        return statistics.median(once() for _ in range(_REPEATS))
+
+    return {
+        "Days": len(yesterday.data),
+        "Window": window,
+        "Cold, s": seconds(WarmStart()),
+        "Warm, s": seconds(warm),
+        "Nothing changed, s": seconds(warm, today),
+    }
 
 
 if __name__ == "__main__":
@@ -46,5 +56,5 @@ if __name__ == "__main__":
     parser.add_argument("repository")
     parser.add_argument("--state-dir", type=Path)
     arguments = parser.parse_args()
-    for rule in ("auto", "all"):
-        measure(arguments.repository, arguments.state_dir, rule)
+    stored = Catalog(None, arguments.state_dir)
+    print_table((measure(stored, arguments.repository, rule) for rule in ("auto", "all")), ".2f")

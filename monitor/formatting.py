@@ -1,6 +1,7 @@
 """Numbers and times as a sentence needs them."""
 
 import math
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from typing import Protocol
 
@@ -63,6 +64,12 @@ def amount(value: float) -> str:
 
 def counted(value: float, noun: str) -> str:
     return f"{amount(value)} {noun}{'' if amount(value) == '1' else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    """The items as "a, b and c"."""
+    *others, last = list(items) or [""]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def duration(seconds: float) -> str:

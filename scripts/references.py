@@ -13,9 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 MARK = "<!-- `make generate` writes everything below this line. -->\n"
 
 _METRIC_GROUPS: dict[str, Iterable[catalogue.Metric[Any]]] = {
-    "Counts": catalogue.FACTS,
-    "Estimates": catalogue.ESTIMATES,
-    "CI": catalogue.CI,
+    **{group.title: group.metrics for group in catalogue.OF_ASSESSMENT},
     "Goals and health": (*catalogue.TARGET, *catalogue.FIT),
     "The daemon (no `repo` label)": catalogue.DAEMON,
 }

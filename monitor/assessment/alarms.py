@@ -1,20 +1,29 @@
-"""The drop alarm's episodes, placed in time and beside releases."""
+"""The drop alarm: its episodes beside the releases, and where the one that is on points to."""
 
-from estimation.alarm import Drop, Sensitivity, drop_episodes
-from monitor.assessment.results import AlarmEpisode
+import math
+from datetime import timedelta
+from typing import Any
+
+from estimation.alarm import Drop, Group, current_suspects
+from monitor.assessment.analysis import Analysis
+from monitor.assessment.results import AlarmEpisode, CurrentDrop, ListedReport, SliceName, Suspect
+from monitor.formatting import when
+from monitor.series.days import midnight
+from monitor.series.search import search_for
 from monitor.series.series import TargetSeries
 
 _MOST_ALARMS = 20
+_MOST_REPORTS = 25
 _DAYS_BEFORE = 14
 # The start of a rise is an estimate, and may fall a little before the release that caused it.
 _DAYS_AFTER = 4
 
 
-def recent_alarms(series: TargetSeries, sensitivity: Sensitivity) -> tuple[AlarmEpisode, ...]:
-    return tuple(_alarm(drop, series) for drop in drop_episodes(series.data, sensitivity)[-_MOST_ALARMS:])
+def recent_alarms(analysis: Analysis) -> tuple[AlarmEpisode, ...]:
+    return tuple(episode_of(drop, analysis.series) for drop in analysis.drops[-_MOST_ALARMS:])
 
 
-def _alarm(drop: Drop, series: TargetSeries) -> AlarmEpisode:
+def episode_of(drop: Drop, series: TargetSeries) -> AlarmEpisode:
     ends = series.data.time
 
     def start_of(interval: int) -> float:
@@ -22,11 +31,60 @@ def _alarm(drop: Drop, series: TargetSeries) -> AlarmEpisode:
 
     since = start_of(drop.onset)
     latest = min(since + _DAYS_AFTER, ends[drop.raised])
-    near = [release for release in series.releases if since - _DAYS_BEFORE <= release.time <= latest]
+    near = [one for one in series.releases if one.is_main and since - _DAYS_BEFORE <= one.time <= latest]
     return AlarmEpisode(
         since=since,
         raised=start_of(drop.raised),
         until=None if drop.cleared is None else start_of(drop.cleared),
         rate_factor=drop.ratio,
         after_release=min(near, key=lambda release: abs(release.time - since)).name if near else None,
+        observed=drop.observed,
+        expected=drop.expected,
     )
+
+
+def current_drop(analysis: Analysis) -> CurrentDrop | None:
+    """The whole's alarm if it is on, or else the clearest of the slices' that are, explained."""
+    series = analysis.series
+    by_slice: dict[tuple[Any, str], list[Drop]] = {
+        (one.kind, one.name): drops for one, drops in zip(series.slices, analysis.slice_drops, strict=True)
+    }
+    on = {key: drops[-1] for key, drops in by_slice.items() if drops and drops[-1].cleared is None}
+    of_whole = bool(analysis.drops) and analysis.drops[-1].cleared is None
+    if not (of_whole or on):
+        return None
+    alarmed = sorted(on, key=lambda key: -_surprise(on[key]))
+    episode = episode_of(analysis.drops[-1] if of_whole else on[alarmed[0]], series)
+    groups = [
+        Group(one.kind, one.name, one.counts, by_slice.get((one.kind, one.name), ()))
+        for one in series.candidates
+    ]
+    suspects = tuple(
+        Suspect.model_validate(one, from_attributes=True)
+        for one in current_suspects(series.data, analysis.drops, groups)
+    )
+    # Listed are the reports that the episode's figures are about, narrowed to the chief suspect.
+    focus = (
+        (suspects[0].kind, suspects[0].name) if suspects and of_whole else None if of_whole else alarmed[0]
+    )
+    reports = [
+        ListedReport(key=one.key, title=one.title, time=one.time)
+        for one in series.latest_reports
+        if one.time >= episode.since and (focus is None or focus in one.groups)
+    ]
+    narrowing = next((one.search for one in series.candidates if (one.kind, one.name) == focus), "")
+    start, zone = series.facts.start, analysis.options.timezone
+    return CurrentDrop(
+        episode=episode,
+        began_at=midnight(start + timedelta(days=int(episode.since)), zone) if start else None,
+        of_whole=of_whole,
+        slices=tuple(SliceName(kind=kind, name=name) for kind, name in alarmed),
+        suspects=suspects,
+        reports=tuple(reports[:_MOST_REPORTS]),
+        search=search_for(when(episode.since, series.facts), series.facts.counting, narrowing),
+    )
+
+
+def _surprise(drop: Drop) -> float:
+    """The Poisson log-likelihood ratio of the rise."""
+    return drop.observed * math.log(drop.ratio) - (drop.observed - drop.expected)

@@ -1,106 +1,118 @@
-"""From a series to everything that relmon says about it. The daemon and the commands share this."""
+"""From a target's series to everything that relmon says about it. The daemon and the commands share this."""
 
-import math
 import time
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
-import numpy as np
-
-from estimation.data import FaultData
-from estimation.forecasting import Forecaster
-from estimation.residuals import residual
 from estimation.trend import trend
-from monitor.assessment import growth
-from monitor.assessment.alarms import recent_alarms
-from monitor.assessment.charts import charts
-from monitor.assessment.goals import advise, check_goals
-from monitor.assessment.growth import StoredFits
-from monitor.assessment.results import Assessment, Estimates, FittedWindow, HorizonForecast, ResidualEstimate
-from monitor.assessment.window import choose_window, obstacle_to
-from monitor.series.series import TargetSeries
-from monitor.settings import TargetOptions
-from monitor.settings.values import in_days
-
-_USUAL_DAYS = 28
-_ALARM_REASON = "Faults are arriving faster than before, which the growth curves do not allow for."
+from monitor.assessment.alarms import current_drop, recent_alarms
+from monitor.assessment.analysis import Analysis, WarmStart
+from monitor.assessment.charts import charts, fitted_curves
+from monitor.assessment.goals import check_goals
+from monitor.assessment.growth import effects_in, ranked, summary_of
+from monitor.assessment.lines import line_estimates
+from monitor.assessment.results import Assessment, Estimates, FittedWindow
+from monitor.assessment.slices import slice_estimates
+from monitor.assessment.summaries import horizon_forecasts, residual_estimate
+from monitor.assessment.withholding import withheld
+from monitor.series.series import Part, TargetSeries
 
 
-def assess(
-    series: TargetSeries, options: TargetOptions, horizons: Mapping[str, float], stored: StoredFits = ()
-) -> tuple[Assessment, StoredFits]:
-    """Also gives the fits for the next warm start. No faults is no evidence, and gets no estimates."""
+def assess(analysis: Analysis, previous: Assessment | None = None) -> tuple[Assessment, WarmStart]:
+    """The assessment, and the next refit's warm start. No faults is no evidence, and gets no estimates.
+
+    Of a `previous` assessment under the same settings, whatever rests on unchanged series is kept.
+    """
+    series = analysis.series
     if series.data.total == 0:
-        return Assessment(facts=series.facts, estimates=None), ()
+        return Assessment(facts=series.facts, estimates=None, digests=series.digests), WarmStart()
+    estimates, start = previous.estimates if previous else None, analysis.start
+    changed = changed_parts(series, previous) if estimates else set(series.digests)
+    if changed or estimates is None:
+        estimates, start = _estimates(analysis, estimates, changed)
+    # Closing an issue changes no estimate, and so no digest.
+    recounted = (
+        one.model_copy(update={"open": now.open})
+        for one, now in zip(estimates.slices, series.slices, strict=True)
+    )
+    estimates = estimates.model_copy(update={"slices": tuple(recounted)})
+    is_on = estimates.alarm or any(one.alarm for one in estimates.slices)
+    drop = current_drop(analysis) if is_on else None
+    assessment = Assessment(facts=series.facts, estimates=estimates, drop=drop, digests=series.digests)
+    return withheld(assessment), start
+
+
+def changed_parts(series: TargetSeries, previous: Assessment | None) -> set[Part]:
+    """The series that differ from those which the previous assessment was made from."""
+    known: Mapping[Part, str] = previous.digests if previous else {}
+    return {part for part, digest in series.digests.items() if known.get(part) != digest}
+
+
+def after_failed_fit(analysis: Analysis, error: str) -> Assessment:
+    """What can be said with no fit. The alarm needs none, and must not fall silent."""
+    return Assessment(
+        facts=analysis.series.facts, estimates=None, fit_error=error, drop=current_drop(analysis)
+    )
+
+
+def _estimates(
+    analysis: Analysis, previous: Estimates | None, changed: set[Part]
+) -> tuple[Estimates, WarmStart]:
     began = time.thread_time()
-    data = _with_today_completed(series)
-    first, description = choose_window(series, options.window)
-    window = data.since(first)
-    fits = growth.refit(window, stored)
-    ranked = growth.ranked(fits)
-    forecaster = Forecaster(data)
-    alarms = recent_alarms(series, options.alarm.sensitivity)
-    left = residual(window)
-    if left.trusted and alarms and alarms[-1].until is None:
-        left = replace(left, trusted=False, reason=_ALARM_REASON)
-    if obstacle := obstacle_to(options.window, series):
-        left = replace(left, trusted=False, reason=f"The window cannot be applied, as {obstacle}.")
-    goals, unit = options.goals, series.facts.unit
-    reliability = forecaster.over(in_days(goals.horizon)).reliability
-    estimates = Estimates(
-        end=data.end,
-        intensity=forecaster.rate,
-        outlooks=tuple(_outlook(forecaster, label, length) for label, length in horizons.items()),
-        weights=dict(forecaster.over(max(horizons.values())).weights),
-        window=FittedWindow(
-            start=data.end - window.end, length=window.end, faults=window.total, description=description
+    fields: dict[str, Any] = dict(previous or {})
+    fits, lines = analysis.start.fits, analysis.start.lines
+    steps: Counter[str] = Counter(em=0, ecm=0, newton=0)
+    if "faults" in changed:
+        fields |= _of_faults(analysis)
+    if changed & {"faults", "covariates"}:
+        fields |= _of_models(analysis)
+        fields["charts"] = fields["charts"].model_copy(
+            update={"fitted": fitted_curves(analysis, ranked(analysis.fits))}
+        )
+        fits = tuple(one.to_dict() for one in analysis.fits)
+        for one in analysis.fits:
+            steps.update(one.steps)
+        fields["steps"] = dict(steps)
+    if "lines" in changed:
+        fields["lines"] = line_estimates(analysis)
+        if any(line.residual.estimate is not None for line in fields["lines"]):
+            lines = analysis.line_residuals.state
+    if changed & {"faults", "slices"}:
+        fields["slices"] = slice_estimates(analysis)
+    if changed != {"covariates"}:
+        fields["goals"], fields["advice"] = check_goals(analysis)
+    fields |= {"fitted_at": datetime.now(UTC), "fit_seconds": time.thread_time() - began}
+    return Estimates(**fields), WarmStart(fits=fits, lines=lines)
+
+
+def _of_faults(analysis: Analysis) -> dict[str, Any]:
+    data, window = analysis.data, analysis.window
+    forecaster, left = analysis.forecast_and_residual
+    return {
+        "end": data.end,
+        "intensity": forecaster.rate,
+        "outlooks": horizon_forecasts(forecaster.over, analysis.horizons),
+        "weights": dict(forecaster.over(max(analysis.horizons.values())).weights),
+        "window": FittedWindow(
+            start=data.end - window.end,
+            length=window.end,
+            faults=window.total,
+            description=analysis.window_start[1],
         ),
-        residual=ResidualEstimate(
-            estimate=_finite(left.estimate),
-            lower=_finite(left.lower),
-            upper=_finite(left.upper),
-            trusted=left.trusted,
-            reason=left.reason,
-        ),
-        trend=trend(window).state,
-        alarms=alarms,
-        goals=check_goals(goals, reliability, left, unit),
-        advice=advise(goals, reliability, left, window, ranked, unit),
-        models=tuple(growth.describe(one, window, horizons) for one in ranked),
-        failed_models=tuple(one.model for one in fits if one.status == "failed"),
-        charts=charts(series, window, ranked, forecaster, max(horizons.values())),
-        iterations=sum(one.iterations for one in fits),
-        fitted_at=datetime.now(UTC),
-        fit_seconds=time.thread_time() - began,
-    )
-    return Assessment(facts=series.facts, estimates=estimates), [one.to_dict() for one in fits]
+        "residual": residual_estimate(left),
+        "trend": trend(window).state,
+        "alarms": recent_alarms(analysis),
+        "charts": charts(analysis),
+    }
 
 
-def _with_today_completed(series: TargetSeries) -> FaultData:
-    """A covariate stands for its whole day's activity, so the rest of today is taken to be as usual."""
-    data = series.data
-    if not series.ends_today:
-        return data
-    covariates = {}
-    for name, values in data.covariates.items():
-        recent = values[-_USUAL_DAYS - 1 : -1]
-        usual = np.nanmean(recent) if np.isfinite(recent).any() else 0.0
-        covariates[name] = np.append(values[:-1], values[-1] + (1 - data.widths[-1]) * usual)
-    return FaultData(data.time, data.faults, data.failure_at_end, covariates)
-
-
-def _outlook(forecaster: Forecaster, label: str, length: float) -> HorizonForecast:
-    ahead = forecaster.over(length)
-    return HorizonForecast(
-        horizon=label,
-        length=length,
-        mean=ahead.mean,
-        lower=ahead.quantile(0.05),
-        upper=ahead.quantile(0.95),
-        reliability=ahead.reliability,
-    )
-
-
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
+def _of_models(analysis: Analysis) -> dict[str, Any]:
+    fits = analysis.fits
+    return {
+        "models": tuple(summary_of(one, analysis.window, analysis.horizons) for one in ranked(fits)),
+        "failed_models": tuple(one.model for one in fits if one.status == "failed"),
+        "effects": effects_in(analysis.window),
+        "iterations": sum(one.iterations for one in fits),
+    }

@@ -8,7 +8,9 @@ from estimation.bins import is_daily
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit
 from estimation.forecasting import Forecaster
+from monitor.assessment.analysis import Analysis
 from monitor.assessment.results import Charts, Fan, Polyline
+from monitor.assessment.summaries import Over
 from monitor.series.series import TargetSeries
 
 _OBSERVED_POINTS = 100
@@ -20,26 +22,34 @@ _FAULTS_DUE = 8
 _FAN_SHARES = np.array([1, 2, 3, 5, 7, 10, 14, 21, 28]) / 28
 
 
-def charts(
-    series: TargetSeries, window: FaultData, fits: Sequence[Fit], forecaster: Forecaster, ahead: float
-) -> Charts:
-    """`fits` are ranked. The best of each family is drawn."""
-    start = series.data.end - window.end
-    best = {bool(one.covariates): one for one in reversed(fits)}
+def charts(analysis: Analysis) -> Charts:
+    """All but the fitted curves, which change with the covariates too."""
+    series, window, forecaster = analysis.series, analysis.window, analysis.forecaster
+    start, ahead = series.data.end - window.end, max(analysis.horizons.values())
     edges, counts, are_weeks = _bins(series)
-    shown = [release for release in series.releases if release.time >= min(start, edges[0])]
+    shown = [
+        release for release in series.releases if release.is_main and release.time >= min(start, edges[0])
+    ]
     if len(shown) > _MOST_RELEASES:
         shown = [release for release in shown if release.starts_line][-_MOST_RELEASES:]
     return Charts(
         observed=_observed(window, start),
-        fitted=tuple(_fitted(one, start, window.end + ahead) for _, one in sorted(best.items())),
-        fan=_fan(forecaster, ahead),
+        fitted=(),
+        fan=fan(forecaster.over, ahead),
         reliability=_reliability(forecaster, ahead),
-        bin_edges=_rounded(edges),
+        bin_edges=rounded(edges),
         bin_counts=tuple(counts),
         bins_are_weeks=are_weeks,
         releases=tuple(shown),
     )
+
+
+def fitted_curves(analysis: Analysis, fits: Sequence[Fit]) -> tuple[Polyline, ...]:
+    """The best of the ranked `fits` without covariates, and the best with."""
+    window = analysis.window
+    start, length = analysis.data.end - window.end, window.end + max(analysis.horizons.values())
+    best = {bool(one.covariates): one for one in reversed(fits)}
+    return tuple(_fitted(one, start, length) for _, one in sorted(best.items()))
 
 
 def _observed(window: FaultData, start: float) -> Polyline:
@@ -48,7 +58,7 @@ def _observed(window: FaultData, start: float) -> Polyline:
     spread = np.linspace(0, size, _OBSERVED_POINTS).astype(int)
     kept = np.union1d(spread, np.arange(max(size - _OBSERVED_POINTS, 0), size))
     times, totals = np.append(0, window.time), np.append(0, window.counts.cumsum())
-    return Polyline(name="observed", time=_rounded(start + times[kept]), value=_rounded(totals[kept]))
+    return Polyline(name="observed", time=rounded(start + times[kept]), value=rounded(totals[kept]))
 
 
 def _fitted(one: Fit, start: float, length: float) -> Polyline:
@@ -56,17 +66,17 @@ def _fitted(one: Fit, start: float, length: float) -> Polyline:
     values = one.mean_value(times)
     finite = np.isfinite(values)
     name = f"{one.model} with {', '.join(one.covariates)}" if one.covariates else one.model
-    return Polyline(name=name, time=_rounded(start + times[finite]), value=_rounded(values[finite]))
+    return Polyline(name=name, time=rounded(start + times[finite]), value=rounded(values[finite]))
 
 
-def _fan(forecaster: Forecaster, longest: float) -> Fan:
+def fan(over: Over, longest: float) -> Fan:
     ahead = longest * _FAN_SHARES
-    forecasts = [forecaster.over(float(length)) for length in ahead]
+    forecasts = [over(float(length)) for length in ahead]
     q05, q25, q75, q95 = (
         (0, *(one.quantile(level) for one in forecasts)) for level in (0.05, 0.25, 0.75, 0.95)
     )
     return Fan(
-        ahead=(0, *_rounded(ahead)),
+        ahead=(0, *rounded(ahead)),
         mean=(0, *(one.mean for one in forecasts)),
         q05=q05,
         q25=q25,
@@ -79,7 +89,7 @@ def _reliability(forecaster: Forecaster, longest: float) -> Polyline:
     """A busy project's chance is gone within hours, so the curve stops where a few faults are due."""
     ahead = min(longest, _FAULTS_DUE / forecaster.rate if forecaster.rate else longest) * _FAN_SHARES
     chances = [forecaster.over(float(length)).reliability for length in ahead]
-    return Polyline(name="reliability", time=(0, *_rounded(ahead)), value=(1, *chances))
+    return Polyline(name="reliability", time=(0, *rounded(ahead)), value=(1, *chances))
 
 
 def _bins(series: TargetSeries) -> tuple[Floats, list[int], bool]:
@@ -94,5 +104,5 @@ def _bins(series: TargetSeries) -> tuple[Floats, list[int], bool]:
     return ends[kept], np.diff(totals[kept]).tolist(), are_weeks
 
 
-def _rounded(values: Floats) -> tuple[float, ...]:
+def rounded(values: Floats) -> tuple[float, ...]:
     return tuple(float(f"{value:.8g}") for value in values.tolist())

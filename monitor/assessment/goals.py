@@ -1,31 +1,162 @@
 """Are the goals met, and if not, when will they be?"""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from estimation.advice import release_advice
-from estimation.data import FaultData
-from estimation.fitting import Fit
-from estimation.residuals import Residual
-from monitor.assessment.results import Advice, GoalCheck, Outcome
-from monitor.formatting import amount, chance_beside, counted, percent
+from monitor.assessment.analysis import Analysis
+from monitor.assessment.lines import line_named, residual_of
+from monitor.assessment.results import Advice, GoalCheck, Outcome, ResidualEstimate
+from monitor.assessment.slices import slice_index
+from monitor.assessment.summaries import cannot_tell, residual_estimate
+from monitor.assessment.withholding import unconfirmed
+from monitor.errors import suggestion
+from monitor.formatting import amount, chance_beside, counted, percent, share, span
+from monitor.series.series import SEVERE
 from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
 
+_ALARM_IS_ON = "A drop alarm is on, and the forecast discounts a rise until it has lasted."
+_MAY_BE_UNLABELLED = (
+    "Lately fewer issues count as faults than usual. If the rest are bugs that are not yet labelled, it "
+    "is missed."
+)
 
-def check_goals(goals: Goals, reliability: float, left: Residual, unit: str) -> tuple[GoalCheck, ...]:
-    checks = []
+
+class _Figures(NamedTuple):
+    """What the goals are held against."""
+
+    reliability: float | str
+    """The chance of no new fault within the goal's horizon, or why it is not known."""
+    faults: str
+    """What that chance is about, such as "new severe fault"."""
+    residual: ResidualEstimate
+    left: str
+    """What the residual is about, such as "Faults left to find"."""
+
+
+def check_goals(analysis: Analysis) -> tuple[tuple[GoalCheck, ...], Advice | None]:
+    """Each goal's outcome, and advice. With both a slice and a line, the slice has the reliability goal."""
+    goals = analysis.options.goals
+    if goals.min_reliability is None and goals.max_residual is None:
+        return (), None
+    figures = _figures(analysis)
+    checks = _checks(analysis, figures)
+    if any(check.outcome == "met" for check in checks):
+        if _is_alarm_on(analysis):
+            return tuple(unconfirmed(check, _ALARM_IS_ON) for check in checks), None
+        if analysis.series.cautious is not None:
+            cautious = _checks(analysis, _with_faults_put_back(analysis, figures))
+            confirmed = tuple(
+                check if other.outcome == "met" else unconfirmed(check, _MAY_BE_UNLABELLED)
+                for check, other in zip(checks, cautious, strict=True)
+            )
+            if confirmed != checks:
+                return confirmed, None
+    return checks, None if goals.slice or goals.release else _advice(analysis, goals)
+
+
+def _figures(analysis: Analysis) -> _Figures:
+    goals = analysis.options.goals
+    if goals.slice and goals.release:
+        of_slice, of_line = _of_slice(analysis, goals.slice), _of_line(analysis, goals.release)
+        return of_line._replace(reliability=of_slice.reliability, faults=of_slice.faults)
+    if goals.slice:
+        return _of_slice(analysis, goals.slice)
+    if goals.release:
+        return _of_line(analysis, goals.release)
+    forecaster, left = analysis.forecast_and_residual
+    reliability = forecaster.over(in_days(goals.horizon)).reliability
+    return _Figures(reliability, "new fault", residual_estimate(left), "Faults left to find")
+
+
+def _of_slice(analysis: Analysis, name: str) -> _Figures:
+    series, goals = analysis.series, analysis.options.goals
+    index = slice_index(series, name)
+    if index is None:
+        if name.casefold() == SEVERE:
+            why = "No fault is marked as severe. Name the labels that mark one under severe.labels."
+        else:
+            why = (
+                "No fault is in a component named "
+                f"{name!r}.{suggestion(name, (one.name for one in series.slices))}"
+            )
+        return _Figures(why, "new fault", cannot_tell(why), "")
+    one = series.slices[index]
+    faults, left = ("new severe fault", "Severe faults left to find")
+    if one.kind == "component":
+        faults, left = f"new fault in {one.name}", f"Faults left to find in {one.name}"
+    if one.obstacle:
+        return _Figures(one.obstacle, faults, cannot_tell(one.obstacle), left)
+    reliability = analysis.slice_forecasters[index].over(in_days(goals.horizon)).reliability
+    is_asked = goals.max_residual is not None and not goals.release
+    residual = residual_estimate(analysis.of_other_counts(one.counts)[1]) if is_asked else cannot_tell("")
+    return _Figures(reliability, faults, residual, left)
+
+
+def _of_line(analysis: Analysis, name: str) -> _Figures:
+    versioning = analysis.series.facts.versioning
+    line = line_named(analysis.series, name)
+    if line is None:
+        why = f"No release line {name!r} has come out."
+        if not analysis.series.lines:
+            why = (
+                versioning and versioning.obstacle
+            ) or "Release lines need a list of issues, not counts alone."
+        return _Figures(why, "new fault", cannot_tell(why), "")
+    faults, left = f"new report on {line.name}", f"Reports on {line.name} still to come in a year"
+    if versioning and versioning.is_partial and versioning.recent_ratio:
+        left += f" (of the {share(versioning.recent_ratio)} that name a version)"
+    found = residual_of(analysis, line)
+    if isinstance(found, str):
+        return _Figures(found, faults, cannot_tell(found), left)
+    horizon = in_days(analysis.options.goals.horizon)
+    reliability = found.forecast(horizon).reliability if found.trusted else found.reason
+    return _Figures(reliability, faults, residual_estimate(found), left)
+
+
+def _is_alarm_on(analysis: Analysis) -> bool:
+    """Whether the whole's alarm is on, or a slice's. A goal for one slice minds no other."""
+    own = analysis.options.goals.slice
+    index = slice_index(analysis.series, own) if own else None
+    of_slices = analysis.slice_drops if index is None else [analysis.slice_drops[index]]
+    return any(drops and drops[-1].cleared is None for drops in (analysis.drops, *of_slices))
+
+
+def _with_faults_put_back(analysis: Analysis, figures: _Figures) -> _Figures:
+    """The figures if the recent shortfall of faults were late labels. A slice or a line bears its share."""
+    goals, horizon = analysis.options.goals, in_days(analysis.options.goals.horizon)
+    assert analysis.series.cautious is not None
+    forecaster, left = analysis.of_other_counts(analysis.series.cautious)
+    if not (goals.slice or goals.release):
+        return figures._replace(
+            reliability=forecaster.over(horizon).reliability, residual=residual_estimate(left)
+        )
+    factor = max(forecaster.over(horizon).mean / analysis.forecaster.over(horizon).mean, 1)
+    reliability, upper = figures.reliability, figures.residual.upper
+    return figures._replace(
+        reliability=reliability if isinstance(reliability, str) else reliability**factor,
+        residual=figures.residual.model_copy(update={"upper": upper and upper * factor}),
+    )
+
+
+def _checks(analysis: Analysis, figures: _Figures) -> tuple[GoalCheck, ...]:
+    goals, checks = analysis.options.goals, []
     if goals.min_reliability is not None:
-        span = counted(in_days(goals.horizon), unit)
-        checks.append(_check_reliability(reliability, goals.min_reliability, span))
+        within = span(in_days(goals.horizon), analysis.series.facts)
+        checks.append(_check_reliability(figures, goals.min_reliability, within))
     if goals.max_residual is not None:
-        checks.append(_check_residual(left, goals.max_residual))
+        checks.append(_check_residual(figures.residual, goals.max_residual, figures.left))
     return tuple(checks)
 
 
-def _check_reliability(reliability: float, least: float, span: str) -> GoalCheck:
+def _check_reliability(figures: _Figures, least: float, within: str) -> GoalCheck:
+    reliability = figures.reliability
+    if isinstance(reliability, str):
+        explanation = f"relmon cannot tell the chance of no {figures.faults} in {within}. {reliability}"
+        return GoalCheck(goal="reliability", outcome="cannot_tell", value=None, explanation=explanation)
     met = reliability >= least
     explanation = (
-        f"The chance of no new fault in {span} is {chance_beside(reliability, least)}, "
+        f"The chance of no {figures.faults} in {within} is {chance_beside(reliability, least)}, "
         f"which {'meets' if met else 'is below'} the goal of {percent(least)}."
     )
     return GoalCheck(
@@ -33,7 +164,7 @@ def _check_reliability(reliability: float, least: float, span: str) -> GoalCheck
     )
 
 
-def _check_residual(left: Residual, most: float) -> GoalCheck:
+def _check_residual(left: ResidualEstimate, most: float, subject: str) -> GoalCheck:
     """Met only where the whole interval is within the goal: a release should not rest on an even chance."""
     outcome: Outcome = "cannot_tell"
     if not left.trusted or left.estimate is None or left.upper is None:
@@ -45,26 +176,27 @@ def _check_residual(left: Residual, most: float) -> GoalCheck:
         outcome, ending = "met", f"and even the upper end of {amount(left.upper)} meets the goal of {most:g}"
     else:
         ending = f"but they may be as many as {amount(left.upper)}, which is more than the goal of {most:g}"
-    explanation = f"Faults left to find: about {amount(left.estimate)}, {ending}."
+    explanation = f"{subject}: about {amount(left.estimate)}, {ending}."
     return GoalCheck(goal="residual", outcome=outcome, value=left.estimate, explanation=explanation)
 
 
-def advise(
-    goals: Goals, reliability: float, left: Residual, window: FaultData, fits: Sequence[Fit], unit: str
-) -> Advice | None:
-    if goals.min_reliability is None and goals.max_residual is None:
-        return None
+def _advice(analysis: Analysis, goals: Goals) -> Advice:
+    forecaster, left = analysis.forecast_and_residual
+    unit, horizon = analysis.series.facts.unit, in_days(goals.horizon)
     advice = release_advice(
-        window,
-        fits,
+        analysis.window,
+        analysis.plain_fits,
         left,
         min_reliability=goals.min_reliability,
-        horizon=in_days(goals.horizon),
+        horizon=horizon,
         max_residual=goals.max_residual,
-        reliability=reliability,
+        reliability=forecaster.over(horizon).reliability,
     )
     sentences, until_residual = [], advice.until_residual
-    if until_residual == 0 and _check_residual(left, goals.max_residual or 0).outcome != "met":
+    if (
+        until_residual == 0
+        and _check_residual(residual_estimate(left), goals.max_residual or 0, "").outcome != "met"
+    ):
         until_residual = None
         sentences.append(
             "The estimate of faults left is within its goal. More testing will narrow its range."

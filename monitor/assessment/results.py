@@ -7,10 +7,13 @@ infinite, so the JSON is strict: what is unknown or unbounded is None. Field nam
 from datetime import datetime
 from typing import Literal
 
-from estimation.trend import TrendState
-from monitor.series.observations import Frozen, Observations, ReleaseMark
+from pydantic import Field
 
-Family = Literal["nhpp", "pi"]
+from estimation.models.names import Family
+from estimation.trend import TrendState
+from monitor.series.observations import Frozen, Observations, ReleaseMark, SliceKind
+from monitor.series.series import Part, SuspectKind
+
 Outcome = Literal["met", "not_met", "cannot_tell"]
 
 
@@ -52,6 +55,59 @@ class AlarmEpisode(Frozen):
     until: float | None
     rate_factor: float
     after_release: str | None
+    observed: int | None = None
+    """The faults since it began, beside those `expected` at the usual rate."""
+    expected: float | None = None
+
+
+class Suspect(Frozen):
+    """A component, release line or bot that holds most of an alarm's excess."""
+
+    kind: SuspectKind
+    name: str
+    observed: int
+    expected: float
+    share: float
+
+
+class SliceName(Frozen):
+    kind: SliceKind
+    name: str
+
+
+class ListedReport(Frozen):
+    key: str
+    """Its number on GitHub, or its key in a file."""
+    title: str
+    time: float
+
+
+class CurrentDrop(Frozen):
+    """The alarm that is on, with where to look."""
+
+    episode: AlarmEpisode
+    """Of all faults if `of_whole`, or else of the first of `slices`."""
+    began_at: datetime | None
+    """The start of the episode's first day. None for data without dates."""
+    of_whole: bool
+    slices: tuple[SliceName, ...]
+    """Those whose own alarm is on, the clearest first."""
+    suspects: tuple[Suspect, ...]
+    reports: tuple[ListedReport, ...]
+    """The latest of the episode, newest first: only the first suspect's, where there is one."""
+    search: str
+    """The same reports as a query for GitHub's issue search."""
+
+
+class CovariateEffect(Frozen):
+    """A change in the log of the fault rate for each standard deviation of an activity, which holds up."""
+
+    covariate: str
+    lag: str
+    estimate: float
+    lower: float
+    upper: float
+    standard_deviation: float
 
 
 class Coefficient(Frozen):
@@ -135,6 +191,58 @@ class Charts(Frozen):
     releases: tuple[ReleaseMark, ...]
 
 
+class RateFactor(Frozen):
+    """A line's reports since its release, over those that earlier `lines` had at that age."""
+
+    estimate: float
+    lower: float
+    upper: float
+    is_worse: bool
+    """Beyond chance, though it is looked at every day."""
+    reports: int
+    expected: float
+    lines: tuple[str, ...]
+    reason: str
+
+
+class LineEstimate(Frozen):
+    """One release line. Its residual is the reports that will name it in the coming 365 days."""
+
+    line: str
+    tag: str
+    released: float
+    age: float
+    latest: bool
+    in_focus: bool
+    """It is the one that the goals name, or else the latest."""
+    observed: int
+    residual: ResidualEstimate
+    outlooks: tuple[HorizonForecast, ...] = ()
+    rate_factor: RateFactor | None = None
+    by_age: Polyline
+    """For the plot: its reports so far against its age."""
+    fan: Fan | None = None
+    """For the plot, of the line in focus alone: the coming year."""
+
+    @property
+    def is_worse(self) -> bool:
+        return self.rate_factor is not None and self.rate_factor.is_worse
+
+
+class SliceEstimate(SliceName):
+    observed: int
+    open: int | None
+    recent: int
+    """Faults of the last 28 days."""
+    weekly: tuple[int, ...]
+    """For the plot: faults in each of the last weeks."""
+    outlooks: tuple[HorizonForecast, ...]
+    alarm: AlarmEpisode | None
+    """The alarm that is on now."""
+    obstacle: str | None
+    """Why its silence cannot be believed."""
+
+
 class Estimates(Frozen):
     fitted_at: datetime
     fit_seconds: float
@@ -146,20 +254,47 @@ class Estimates(Frozen):
     weights: dict[str, float]
     window: FittedWindow
     residual: ResidualEstimate
-    trend: TrendState
+    trend: TrendState | Literal["cannot_tell"]
     alarms: tuple[AlarmEpisode, ...]
     """Recent alarms, oldest first."""
     goals: tuple[GoalCheck, ...]
     advice: Advice | None
     models: tuple[ModelSummary, ...]
-    """Both families, lowest AIC first. Failed fits are left out."""
+    """Every family, lowest AIC first. Failed fits are left out."""
     failed_models: tuple[str, ...]
     charts: Charts
+    steps: dict[str, int] = Field(default_factory=dict)
+    """The last fit's steps, by method."""
+    effects: tuple[CovariateEffect, ...] | None = None
+    """Empty where none holds up. None where there are too few data to look."""
+    lines: tuple[LineEstimate, ...] = ()
+    """Newest first."""
+    slices: tuple[SliceEstimate, ...] = ()
+
+    @property
+    def latest_line(self) -> LineEstimate | None:
+        return next((line for line in self.lines if line.latest), None)
+
+    @property
+    def line_in_focus(self) -> LineEstimate | None:
+        """The line that the goals name, or else the latest."""
+        return next((line for line in self.lines if line.in_focus), None)
+
+    @property
+    def severe(self) -> SliceEstimate | None:
+        return next((one for one in self.slices if one.kind == "severity"), None)
+
+    @property
+    def components(self) -> list[SliceEstimate]:
+        return [one for one in self.slices if one.kind == "component"]
 
     @property
     def alarm(self) -> AlarmEpisode | None:
         """The alarm that is on now."""
         return self.alarms[-1] if self.alarms and self.alarms[-1].until is None else None
+
+    def slice_named(self, name: str) -> SliceEstimate | None:
+        return next((one for one in self.slices if one.name.casefold() == name.strip().casefold()), None)
 
     def best(self, family: Family) -> ModelSummary | None:
         return next((model for model in self.models if model.family == family), None)
@@ -170,3 +305,7 @@ class Assessment(Frozen):
     estimates: Estimates | None
     """None where there are no faults to learn from, or the fit failed."""
     fit_error: str | None = None
+    drop: CurrentDrop | None = None
+    """Also after a failed fit."""
+    digests: dict[Part, str] = Field(default_factory=dict)
+    """Those of the series that it was made from. Empty where it is to be made again."""

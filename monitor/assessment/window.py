@@ -24,9 +24,10 @@ def choose_window(series: TargetSeries, rule: Window) -> tuple[int, str]:
     # Without dates there are no release lines: the data are one test campaign.
     if rule == "all" or series.facts.start is None:
         return 0, _WHOLE
-    lines = {
-        _interval_at(series, release.time): release for release in series.releases if release.starts_line
-    }
+    starts = [
+        release for release in series.releases if release.starts_line and release.time < series.data.end
+    ]
+    lines = {_interval_at(series, release.time): release for release in starts}
     first = auto_window(series.data, lines)
     return first, _since_release(series, lines[first]) if first in lines else _since(series, first)
 

@@ -15,6 +15,8 @@ from monitor.cli.options import (
     MinReliability,
     Question,
     Reading,
+    Release,
+    Slice,
     StateDir,
     Window,
     with_reading_flags,
@@ -26,7 +28,7 @@ def fit(
     reading: Reading,
     file: File,
     models: Annotated[
-        str, Option(metavar="basic|all|A,B", help="The basic models, all of them, or those named.")
+        str, Option(metavar="GROUP|A,B", help="The group basic, all, phase or hazard, or the models named.")
     ] = "basic",
     covariates: Annotated[
         str,
@@ -68,6 +70,8 @@ def forecast(
     min_reliability: MinReliability = None,
     max_residual: MaxResidual = None,
     window: Window = None,
+    release: Release = None,
+    slice: Slice = None,
     as_json: AsJson = False,
     config: Config = None,
     state_dir: StateDir = None,
@@ -79,7 +83,9 @@ def forecast(
     from monitor.presentation.json_views import target_document
 
     target = assessed(
-        resolve(source, config, state_dir), reading, Question(horizons, window, min_reliability, max_residual)
+        resolve(source, config, state_dir),
+        reading,
+        Question(horizons, window, min_reliability, max_residual, release, slice),
     )
     if as_json:
         print_json(target_document(target))
@@ -90,20 +96,44 @@ def forecast(
 @with_reading_flags
 def backtest(
     reading: Reading,
-    file: File,
+    source: FileOrTarget,
     horizon: Annotated[int, Option(min=1, help="Intervals to forecast.")] = 28,
     step: Annotated[int, Option(min=1, help="Intervals from one forecast to the next.")] = 28,
     min_train: Annotated[int, Option(min=1, help="Intervals before the first forecast.")] = 182,
+    release: Annotated[
+        str | None,
+        Option(
+            metavar="all|LINE",
+            help="Score the release lines' reports still to come, in place of the forecast.",
+        ),
+    ] = None,
     as_json: AsJson = False,
+    config: Config = None,
+    state_dir: StateDir = None,
 ) -> None:
     """Score past forecasts against what then happened."""
     from estimation.forecasting import backtest as run_backtest
     from monitor.cli.backtest_table import print_backtest
     from monitor.cli.output import print_json
-    from monitor.cli.resolving import series_of_file
+    from monitor.cli.release_backtest import backtest_lines, print_release_backtest
+    from monitor.cli.resolving import resolve, series_of_file, with_flags
     from monitor.errors import as_user_error
 
-    series = series_of_file(file, reading)
+    resolved = resolve(source, config, state_dir)
+    # Release dates are of no other use here.
+    if release := release or ("all" if reading.read.releases else None):
+        series = with_flags(resolved, reading, Question()).series()
+        by_release = backtest_lines(series, release)
+        if as_json:
+            print_json({"data": series.facts.note, **by_release.to_dict()})
+        else:
+            print_release_backtest(by_release)
+        return
+    series = (
+        with_flags(resolved, reading, Question()).series()
+        if resolved.catalog
+        else series_of_file(Path(source), reading)
+    )
     with as_user_error():
         result = run_backtest(series.data, horizon, step, min_train)
     if as_json:
@@ -121,6 +151,8 @@ def report(
     min_reliability: MinReliability = None,
     max_residual: MaxResidual = None,
     window: Window = None,
+    release: Release = None,
+    slice: Slice = None,
     config: Config = None,
     state_dir: StateDir = None,
 ) -> None:
@@ -131,7 +163,9 @@ def report(
 
     refuse_to_overwrite(output, inputs=(Path(source), config))
     target = assessed(
-        resolve(source, config, state_dir), reading, Question(horizons, window, min_reliability, max_residual)
+        resolve(source, config, state_dir),
+        reading,
+        Question(horizons, window, min_reliability, max_residual, release, slice),
     )
     write(report_html(target).encode(), output)
     note(f"Wrote {output}")
@@ -147,6 +181,15 @@ def gate(
     ] = None,
     max_residual: MaxResidual = None,
     window: Window = None,
+    release: Release = None,
+    slice: Slice = None,
+    max_age: Annotated[
+        str | None,
+        Option(
+            metavar="TIME",
+            help="How old the data may be for a goal to count as met.  [default: 3h for a repository]",
+        ),
+    ] = None,
     summary: Annotated[
         Path | None,
         Option(metavar="FILE", envvar="GITHUB_STEP_SUMMARY", help="Append a Markdown summary to this."),
@@ -157,17 +200,18 @@ def gate(
 ) -> None:
     """Decide a release: exit 0 met, 1 not met, 3 cannot tell.
 
-    Goals that no flag gives come from the target's settings.
+    Goals that no flag gives come from the target's settings. None is met on old or doubted data, or while a
+    drop alarm is on.
     """
-    from monitor.cli.gate_decision import decide, markdown, print_decision
+    from monitor.cli.gate_decision import decide, for_the_gate, markdown, parse_max_age, print_decision
     from monitor.cli.output import print_json, write
     from monitor.cli.resolving import assessed, resolve
     from monitor.presentation.json_views import target_document
 
-    horizons = [horizon] if horizon else None
-    target = assessed(
-        resolve(source, config, state_dir), reading, Question(horizons, window, min_reliability, max_residual)
-    )
+    question = Question([horizon] if horizon else None, window, min_reliability, max_residual, release, slice)
+    oldest = parse_max_age(max_age)
+    resolved = resolve(source, config, state_dir)
+    target = for_the_gate(assessed(resolved, reading, question), resolved, oldest)
     decision = decide(target)
     if as_json:
         print_json({"outcome": decision.outcome, "reasons": decision.reasons, **target_document(target)})

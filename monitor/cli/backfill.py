@@ -1,19 +1,17 @@
 """What the gauges would have said at the end of each past day, as OpenMetrics."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
-from itertools import chain
 
 from prometheus_client.openmetrics.exposition import generate_latest
 
+from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
-from monitor.assessment.growth import StoredFits
 from monitor.assessment.results import Assessment
-from monitor.exporters.catalogue import CI, ESTIMATES, FACTS
-from monitor.exporters.exposition import Families, Labels, Row, families
+from monitor.exporters.exposition import Families, Labels, assessment_families
 from monitor.series.days import local_day, midnight
 from monitor.series.series import TargetSeries
-from monitor.settings import TargetOptions
+from monitor.settings import Settings, TargetOptions
 
 # Prometheus keeps about this much in memory, and blocks must not overlap it.
 _HEAD_BLOCK = timedelta(hours=3)
@@ -31,24 +29,19 @@ def past_assessments(
     series_at: Callable[[datetime], TargetSeries | None],
     moments: Iterable[datetime],
     options: TargetOptions,
-    horizons: Mapping[str, float],
+    settings: Settings,
 ) -> Iterator[tuple[datetime, Assessment]]:
-    fits: StoredFits = ()
+    start = WarmStart()
     for moment in moments:
         if series := series_at(moment):
-            assessment, fits = assess(series, options, horizons, fits)
+            assessment, start = assess(
+                Analysis(series, options, settings.horizon_days, settings.fitting, start)
+            )
             yield moment, assessment
 
 
 def open_metrics(assessments: Iterable[tuple[datetime, Assessment]], labels: Labels) -> bytes:
-    facts: list[Row] = []
-    ci: list[Row] = []
-    estimates: list[Row] = []
-    for moment, one in assessments:
-        for rows, subject in ((facts, one.facts), (ci, one.facts.ci), (estimates, one.estimates)):
-            if subject:
-                rows.append((labels, subject, moment.timestamp()))
-    finished = list(chain(families(FACTS, facts), families(CI, ci), families(ESTIMATES, estimates)))
+    finished = list(assessment_families([(labels, one, moment.timestamp()) for moment, one in assessments]))
     for family in finished:
         # OpenMetrics wants each series in one piece. The sort is stable, so time still rises.
         family.samples.sort(key=lambda sample: sorted(sample.labels.items()))

@@ -30,7 +30,7 @@ def print_series(series: TargetSeries) -> None:
         table = pd.DataFrame({"date": [when(day, facts) for day in range(len(data))]})
     else:
         table = pd.DataFrame({"time": data.time})
-    table["faults"] = data.faults
+    table["faults"] = data.faults if series.as_counted is None else series.as_counted
     if data.failure_at_end.any():
         table["failure_at_end"] = data.failure_at_end
     covariates = pd.DataFrame({safe_cell(name): values for name, values in data.covariates.items()})

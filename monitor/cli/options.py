@@ -1,11 +1,9 @@
 """Flags that several commands share."""
 
-import ast
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import Field, dataclass, fields
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -72,6 +70,11 @@ MinReliability = Annotated[
 MaxResidual = Annotated[
     float | None, Option(metavar="FAULTS", help="The most faults that may be left to find.")
 ]
+Release = Annotated[
+    str | None,
+    Option(metavar="LINE|latest", help="Only the reports that name this release line, such as 5.2."),
+]
+Slice = Annotated[str | None, Option(metavar="NAME", help="Only this slice: severe, or a component's name.")]
 
 
 @dataclass(frozen=True)
@@ -102,13 +105,14 @@ class Question:
     window: str | None = None
     min_reliability: float | None = None
     max_residual: float | None = None
+    release: str | None = None
+    slice: str | None = None
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Gives the command a flag for each field of `Reading` and `ReadOptions`, passed to it as `reading`."""
-    helps = _field_descriptions(ReadOptions)
     of_file = {
-        field.name: Annotated[field.type, Option(help=helps[field.name], metavar=_metavar(field))]
+        field.name: Annotated[field.type, Option(help=field.metadata["description"], metavar=_metavar(field))]
         for field in fields(ReadOptions)
     }
     of_issues = {field.name: field.type for field in fields(Reading) if field.name != "read"}
@@ -131,15 +135,6 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def _metavar(field: Field[Any]) -> str | None:
     """The last word of its name. A choice lists its values in place of one."""
-    return field.name.rpartition("_")[2].upper() if field.type == str | None else None
-
-
-@functools.cache
-def _field_descriptions(dataclass_type: type) -> dict[str, str]:
-    """The text under each field, which also describes it in the settings."""
-    (definition,) = ast.parse(inspect.getsource(dataclass_type)).body
-    return {
-        ast.unparse(field.target): ast.literal_eval(text.value)
-        for field, text in pairwise(ast.iter_child_nodes(definition))
-        if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr)
-    }
+    return field.metadata.get(
+        "metavar", field.name.rpartition("_")[2].upper() if field.type == str | None else None
+    )

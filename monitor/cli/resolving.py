@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -11,14 +11,16 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from connectors.files.options import ReadOptions
+from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
-from monitor.assessment.growth import StoredFits
+from monitor.assessment.lines import LATEST, line_named
+from monitor.assessment.slices import slice_index
 from monitor.assessment.window import obstacle_to
 from monitor.cli.options import Question, Reading
 from monitor.cli.output import note
-from monitor.errors import UserError
-from monitor.series.from_file import series_as_written
-from monitor.series.series import TargetSeries
+from monitor.errors import UserError, suggestion
+from monitor.series.from_file import read_as_written
+from monitor.series.series import SEVERE, TargetSeries
 from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
 from monitor.settings.loader import checked_flag
 from monitor.settings.targets import LONGEST_HORIZON, Goals
@@ -32,6 +34,7 @@ from monitor.targets.target import Target
 Options = TypeVar("Options", bound=TargetOptions)
 
 _DATA_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json")
+_NAMES_SHOWN = 8
 _MOST_SPANS_AHEAD = 1000
 
 
@@ -44,7 +47,8 @@ class Resolved(NamedTuple):
 
 def series_of_file(path: Path, reading: Reading) -> TargetSeries:
     """Every interval as the file gives it."""
-    return _announced(series_as_written(_with_reading(FileTarget(file=path), reading)))
+    history = read_as_written(_with_reading(FileTarget(file=path), reading))
+    return _announced(TargetSeries(history.data, history.facts))
 
 
 def resolve(source: str, config: Path | None, state_dir: Path | None) -> Resolved:
@@ -81,10 +85,7 @@ def assessed(resolved: Resolved, reading: Reading, question: Question) -> Target
     if target.revision is None:
         return target
     series, options, catalog = target.series(), target.options, resolved.catalog
-    if question.window and (obstacle := obstacle_to(options.window, series)):
-        raise UserError(
-            f"--window: {obstacle}. Give auto, all, a date, a length such as 90d, or a tag pattern."
-        )
+    _refuse_what_is_not_there(question, series, options)
     lengths: Collection[float] = resolved.settings.horizon_days.values()
     if question.horizons:
         lengths = [_parse_horizon(text, series) for text in question.horizons]
@@ -95,9 +96,37 @@ def assessed(resolved: Resolved, reading: Reading, question: Question) -> Target
         if own_scale and "horizon" not in options.goals.model_fields_set:
             options = options.changed("goals", horizon=timedelta(days=own_scale[1]))
     horizons = {_label(length, series): length for length in sorted(lengths)}
-    fits: StoredFits = catalog.fits(target) if catalog else ()
-    assessment, _ = assess(series, options, horizons, fits)
-    return with_assessment(replace(target, options=options), assessment, resolved.settings.interval)
+    start, settings = catalog.warm_start(target) if catalog else WarmStart(), resolved.settings
+    assessment, _ = assess(Analysis(series, options, horizons, settings.fitting, start))
+    target = replace(target, options=options)
+    return (
+        catalog.with_assessment(target, assessment)
+        if catalog
+        else with_assessment(target, assessment, settings.interval)
+    )
+
+
+def _refuse_what_is_not_there(question: Question, series: TargetSeries, options: TargetOptions) -> None:
+    """A mistyped flag is an error.
+
+    `latest` and `severe` are no mistake where there are none: relmon cannot tell.
+    """
+    if question.window and (obstacle := obstacle_to(options.window, series)):
+        raise UserError(
+            f"--window: {obstacle}. Give auto, all, a date, a length such as 90d, or a tag pattern."
+        )
+    if question.release and series.lines and not line_named(series, question.release):
+        names = ", ".join(line.name for line in series.lines[: -_NAMES_SHOWN - 1 : -1])
+        raise UserError(
+            f"--release: no line {question.release!r} has come out. Give {LATEST}, or one of {names}."
+        )
+    name = question.slice
+    if name and name.casefold() != SEVERE and slice_index(series, name) is None:
+        known = [one.name for one in series.slices]
+        hint = suggestion(name, known) or (
+            f" There are {', '.join(known)}." if known else " It has no slices."
+        )
+        raise UserError(f"--slice: no fault is in a component named {name!r}.{hint}")
 
 
 def _announced(series: TargetSeries) -> TargetSeries:
@@ -106,7 +135,7 @@ def _announced(series: TargetSeries) -> TargetSeries:
 
 
 def _with_question(options: Options, question: Question) -> Options:
-    for key in ("min_reliability", "max_residual"):
+    for key in ("min_reliability", "max_residual", "release", "slice"):
         if (value := getattr(question, key)) is not None:
             options = options.changed("goals", **{key: checked_flag(Goals, key, value)})
     if question.window is not None:
@@ -126,7 +155,8 @@ def _with_reading(options: Options, reading: Reading) -> Options:
     if reading.timezone:
         changes["timezone"] = checked_flag(TargetOptions, "timezone", reading.timezone)
     if isinstance(options, FileTarget) and reading.read != ReadOptions():
-        changes["read"] = reading.read
+        given = {key: value for key, value in asdict(reading.read).items() if value is not None}
+        changes["read"] = replace(options.read, **given)
     return options.model_copy(update=changes)
 
 

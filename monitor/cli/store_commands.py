@@ -69,7 +69,7 @@ def backfill(
     target = catalog.find(name)
     first, last, series_at = catalog.past(target)
     moments = counting(ends_of_days(first, last, days, target.options), "Assessing past days")
-    assessments = past_assessments(series_at, moments, target.options, catalog.settings.horizon_days)
+    assessments = past_assessments(series_at, moments, target.options, catalog.settings)
     write(open_metrics(assessments, labels | {"repo": target.name}), output)
 
 

@@ -8,15 +8,15 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from monitor.assessment.assess import assess
-from monitor.assessment.growth import StoredFits
+from monitor.assessment.analysis import Analysis, WarmStart
+from monitor.assessment.assess import after_failed_fit, assess, changed_parts
 from monitor.assessment.results import Assessment
 from monitor.daemon.executors import open_executor
-from monitor.series.observations import Observations
+from monitor.presentation.sentences import counting_sentences
 from monitor.settings import Settings
 from monitor.store import SourceHealth, StoreError
 from monitor.targets.freshness import with_assessment
-from monitor.targets.result_cache import CachedResult, ResultCache, settings_digest
+from monitor.targets.result_cache import ResultCache, settings_digest
 from monitor.targets.target import Target
 
 log = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ class _Progress:
 
     target: Target
     settings_digest: str
-    cached: CachedResult | None
+    assessment: Assessment | None
     handled_revision: Hashable | None = None
     retry_at: float = math.inf
     was_interrupted: bool = False
@@ -47,8 +47,7 @@ class _Progress:
 
 class _Running(NamedTuple):
     progress: _Progress
-    facts: Observations
-    series_digest: str
+    analysis: Analysis
     executor: Executor
     began: float
 
@@ -59,17 +58,17 @@ class Refits:
     def __init__(self, cache: ResultCache, settings: Settings, on_fit_ended: Callable[[], None]) -> None:
         self._cache, self._settings, self._on_fit_ended = cache, settings, on_fit_ended
         self._progress: dict[str, _Progress] = {}
-        self._running: dict[Future[tuple[Assessment, StoredFits]], _Running] = {}
+        self._running: dict[Future[tuple[Assessment, WarmStart]], _Running] = {}
         self._executor: Executor | None = None
         self.pending = 0
 
     def assessed(self, target: Target) -> Target:
         progress = self._progress.get(target.key)
-        cached = progress.cached if progress else None
-        if progress and progress.load_error and not cached:
+        assessment = progress.assessment if progress else None
+        if progress and progress.load_error and not assessment:
             failed = SourceHealth(ok=False, error=progress.load_error)
             target = replace(target, sources=dict.fromkeys(target.sources, failed))
-        return with_assessment(target, cached.assessment if cached else None, self._settings.interval)
+        return with_assessment(target, assessment, self._settings.interval, is_watched=True)
 
     def follow(self, targets: Iterable[Target], settings: Settings) -> None:
         """Forgets the targets that are gone, and the assessments that were made under other settings."""
@@ -118,56 +117,55 @@ class Refits:
         return len(self._running) < 2 * self._settings.fitting.workers
 
     def _start(self, progress: _Progress) -> None:
-        target, cached = progress.target, progress.cached
+        target, previous, settings = progress.target, progress.assessment, self._settings
         progress.handled_revision, progress.retry_at = target.revision, math.inf
-        facts = cached.assessment.facts if cached else None
         try:
             series = target.series()
-            facts, digest = series.facts, series.digest()
-            if cached and cached.series_digest == digest:
-                self._keep(progress, cached.assessment.model_copy(update={"facts": facts}), digest)
+        except Exception as error:
+            self._fail(progress, None, error)
+            return
+        analysis = Analysis(series, target.options, settings.horizon_days, settings.fitting)
+        try:
+            if not changed_parts(series, previous):
+                self._keep(progress, assess(analysis, previous)[0])
                 return
-            executor = self._executor = self._executor or open_executor(self._settings.fitting)
-            stored = self._cache.fits(target)
-            future = executor.submit(assess, series, target.options, self._settings.horizon_days, stored)
+            executor = self._executor = self._executor or open_executor(settings.fitting)
+            future = executor.submit(
+                assess, replace(analysis, start=self._cache.warm_start(target)), previous
+            )
         except BrokenExecutor as error:
             self.close()
-            self._interrupt(progress, facts, error)
+            self._interrupt(progress, analysis, error)
         except Exception as error:
-            self._fail(progress, facts, error)
+            self._fail(progress, analysis, error)
         else:
-            self._running[future] = _Running(progress, facts, digest, executor, time.monotonic())
+            self._running[future] = _Running(progress, analysis, executor, time.monotonic())
             future.add_done_callback(lambda _: self._on_fit_ended())
 
-    def _take_in(self, future: Future[tuple[Assessment, StoredFits]], running: _Running) -> None:
+    def _take_in(self, future: Future[tuple[Assessment, WarmStart]], running: _Running) -> None:
         progress = running.progress
         try:
-            assessment, fits = future.result(timeout=0)
+            assessment, start = future.result(timeout=0)
         except (BrokenExecutor, CancelledError, TimeoutError, ConnectionError) as error:
             if running.executor is self._executor:
                 self.close()
-            self._interrupt(progress, running.facts, error)
+            self._interrupt(progress, running.analysis, error)
         except Exception as error:
-            self._fail(progress, running.facts, error)
+            self._fail(progress, running.analysis, error)
         else:
             progress.was_interrupted = False
-            self._keep(progress, assessment, running.series_digest, fits)
-            if estimates := assessment.estimates:
-                log.debug("%s: fitted in %.2f s", progress.target.name, estimates.fit_seconds)
-            else:
-                log.warning(
-                    "%s has no faults, so it gets no estimates. %s", progress.target.name, running.facts.note
-                )
+            _log_news(progress.target.name, progress.assessment, assessment)
+            self._keep(progress, assessment, start)
 
-    def _interrupt(self, progress: _Progress, facts: Observations | None, error: BaseException) -> None:
+    def _interrupt(self, progress: _Progress, analysis: Analysis | None, error: BaseException) -> None:
         """A worker that dies takes other targets' fits with it, so each gets a second try."""
         if progress.was_interrupted:
-            self._fail(progress, facts, error)
+            self._fail(progress, analysis, error)
         else:
             progress.was_interrupted, progress.retry_at = True, 0
             self._on_fit_ended()
 
-    def _fail(self, progress: _Progress, facts: Observations | None, error: BaseException) -> None:
+    def _fail(self, progress: _Progress, analysis: Analysis | None, error: BaseException) -> None:
         """The earlier estimates go: they no longer describe the data."""
         is_a_bug = not isinstance(error, OSError | StoreError | BrokenExecutor | CancelledError)
         reason = str(error) or f"it did not finish ({type(error).__name__})"
@@ -175,26 +173,41 @@ class Refits:
             "%s: the fit failed: %s", progress.target.name, reason, exc_info=error if is_a_bug else None
         )
         progress.retry_at = time.monotonic() + min(_RETRY_SECONDS, self._settings.interval.total_seconds())
-        if facts:
-            self._keep(progress, Assessment(facts=facts, estimates=None, fit_error=reason), None)
+        if analysis:
+            self._keep(progress, after_failed_fit(analysis, reason))
+        elif previous := progress.assessment:
+            self._keep(
+                progress,
+                Assessment(facts=previous.facts, estimates=None, fit_error=reason, drop=previous.drop),
+            )
         else:
             progress.load_error = f"Its stored history cannot be read: {reason}"
 
-    def _keep(
-        self, progress: _Progress, assessment: Assessment, series_digest: str | None, fits: StoredFits = ()
-    ) -> None:
-        progress.cached = CachedResult(
-            assessment=assessment, settings_digest=progress.settings_digest, series_digest=series_digest
-        )
+    def _keep(self, progress: _Progress, assessment: Assessment, start: WarmStart | None = None) -> None:
+        progress.assessment = assessment
         try:
-            self._cache.save_assessment(progress.target, progress.cached)
-            if fits:
-                self._cache.save_fits(progress.target, fits)
+            self._cache.save_assessment(progress.target, progress.settings_digest, assessment)
+            if start:
+                self._cache.save_warm_start(progress.target, start)
         except StoreError as error:
             log.warning("%s: the fit was not saved. %s", progress.target.name, error)
 
 
+def _log_news(name: str, before: Assessment | None, after: Assessment) -> None:
+    """What is counted, after a first sync, and each doubt as it arises."""
+    facts = after.facts
+    if after.estimates is None:
+        log.warning("%s has no faults, so it gets no estimates. %s", name, facts.note)
+        return
+    log.debug("%s: fitted in %.2f s", name, after.estimates.fit_seconds)
+    if facts.counting and not (before and before.facts.counting):
+        log.info("%s: %s", name, " ".join(counting_sentences(facts)))
+    known = {doubt.reason for doubt in before.facts.doubts} if before else set()
+    for doubt in (doubt for doubt in facts.doubts if doubt.reason not in known):
+        log.warning("%s: the counts are in doubt. %s %s", name, doubt.cause, doubt.remedy)
+
+
 def _urgency(progress: _Progress) -> float:
     """The longest unrefreshed first, so that a busy target cannot starve the others."""
-    as_of = progress.cached and progress.cached.assessment.facts.as_of
+    as_of = progress.assessment and progress.assessment.facts.as_of
     return as_of.timestamp() if as_of else 0

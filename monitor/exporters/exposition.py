@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from prometheus_client import generate_latest
-from prometheus_client.metrics_core import Metric as Family
+from prometheus_client.metrics_core import Metric as MetricFamily
 from prometheus_client.registry import Collector
 
-from monitor.exporters.catalogue import CI, DAEMON, ESTIMATES, FACTS, FIT, TARGET, Metric
+from monitor.assessment.results import Assessment
+from monitor.exporters.catalogue import DAEMON, FIT, OF_ASSESSMENT, TARGET, Metric
 from monitor.targets.snapshot import Snapshot
 
 Labels = Mapping[str, str]
@@ -18,19 +19,19 @@ Row = tuple[Labels, Any, float | None]
 _LONGEST_LABEL = 200
 
 
-def families(metrics: Iterable[Metric[Any]], rows: list[Row]) -> Iterator[Family]:
+def families(metrics: Iterable[Metric[Any]], rows: list[Row]) -> Iterator[MetricFamily]:
     for metric in metrics:
-        family = Family(metric.name.removesuffix("_total"), metric.help, metric.type)
-        for labels, subject, timestamp in rows:
-            for own_labels, value in _samples(metric, subject).items():
+        family = MetricFamily(metric.name.removesuffix("_total"), metric.help, metric.type)
+        for labels, source, timestamp in rows:
+            for own_labels, value in _samples(metric, source).items():
                 named = dict(zip(metric.labels, own_labels, strict=True))
                 family.add_sample(metric.name, {**labels, **named}, value, timestamp)
         if family.samples:
             yield family
 
 
-def _samples(metric: Metric[Any], subject: Any) -> dict[tuple[str, ...], float]:
-    reading = metric.read(subject)
+def _samples(metric: Metric[Any], source: Any) -> dict[tuple[str, ...], float]:
+    reading = metric.read(source)
     readings = reading if isinstance(reading, Mapping) else {(): reading}
     return {
         tuple(label[:_LONGEST_LABEL] for label in (key if isinstance(key, tuple) else (key,))): float(value)
@@ -42,27 +43,64 @@ def _samples(metric: Metric[Any], subject: Any) -> dict[tuple[str, ...], float]:
 class Families(Collector):
     """Finished families, in the form that the client library's encoders take."""
 
-    def __init__(self, finished: Iterable[Family]) -> None:
+    def __init__(self, finished: Iterable[MetricFamily]) -> None:
         self._finished = finished
 
-    def collect(self) -> Iterable[Family]:
+    def collect(self) -> Iterable[MetricFamily]:
         return self._finished
 
 
+class Renderer:
+    """Writes scrapes in the text format, redoing only the targets whose assessment is new."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, tuple[Assessment, dict[str, bytes]]] = {}
+
+    def render(self, snapshot: Snapshot) -> bytes:
+        assessed = {target.name: target.current for target in snapshot.targets if target.current}
+        self._last = {name: (one, self._samples_of(name, one)) for name, one in assessed.items()}
+        chunks = []
+        for name, header in _HEADERS.items():
+            if samples := [by_metric[name] for _, by_metric in self._last.values() if name in by_metric]:
+                chunks += [header, *samples]
+        return b"".join([*chunks, generate_latest(Families(_health_families(snapshot)))])
+
+    def _samples_of(self, name: str, assessment: Assessment) -> dict[str, bytes]:
+        """The lines of samples, by their metric's name."""
+        if name in self._last and self._last[name][0] is assessment:
+            return self._last[name][1]
+        return {
+            family.name: generate_latest(Families([family])).removeprefix(_HEADERS[family.name])
+            for family in assessment_families([({"repo": name}, assessment, None)])
+        }
+
+
 def render(snapshot: Snapshot) -> bytes:
-    """The scrape, in the text format."""
-    return generate_latest(Families(_all_families(snapshot)))
+    """One scrape, in the text format."""
+    return Renderer().render(snapshot)
 
 
-def _all_families(snapshot: Snapshot) -> Iterator[Family]:
-    def rows(subjects: Iterable[Any]) -> list[Row]:
-        pairs = zip(snapshot.targets, subjects, strict=True)
-        return [({"repo": target.name}, subject, None) for target, subject in pairs if subject]
+def assessment_families(rows: list[Row]) -> Iterator[MetricFamily]:
+    """The families of every gauge that is read from an assessment."""
+    for group in OF_ASSESSMENT:
+        sources = [(labels, source, time) for labels, one, time in rows if (source := group.source(one))]
+        yield from families(group.metrics, sources)
 
-    current = [target.current for target in snapshot.targets]
-    yield from families(FACTS, rows(one and one.facts for one in current))
-    yield from families(CI, rows(one and one.facts.ci for one in current))
-    yield from families(ESTIMATES, rows(target.estimates for target in snapshot.targets))
-    yield from families(FIT, rows(t.assessment and t.assessment.estimates for t in snapshot.targets))
-    yield from families(TARGET, rows(snapshot.targets))
+
+def _health_families(snapshot: Snapshot) -> Iterator[MetricFamily]:
+    targets: list[Row] = [({"repo": target.name}, target, None) for target in snapshot.targets]
+    fitted: list[Row] = [
+        (labels, estimates, None)
+        for labels, one, _ in targets
+        if (estimates := one.assessment and one.assessment.estimates)
+    ]
+    yield from families(FIT, fitted)
+    yield from families(TARGET, targets)
     yield from families(DAEMON, [({}, snapshot, None)])
+
+
+_HEADERS = {
+    metric.name: generate_latest(Families([MetricFamily(metric.name, metric.help, metric.type)]))
+    for group in OF_ASSESSMENT
+    for metric in group.metrics
+}

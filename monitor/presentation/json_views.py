@@ -9,10 +9,12 @@ from monitor.targets.target import Target
 
 Document = dict[str, Any]
 
+_PLOT_DATA: Any = {"charts": True, "lines": {"__all__": {"by_age", "fan"}}, "slices": {"__all__": {"weekly"}}}
+
 
 def target_document(target: Target, with_charts: bool = False) -> Document:
     estimates, status = target.estimates, status_of(target)
-    left_out = set() if with_charts else {"charts"}
+    left_out = None if with_charts else _PLOT_DATA
     return {
         "name": target.name,
         "kind": target.kind,
@@ -22,6 +24,9 @@ def target_document(target: Target, with_charts: bool = False) -> Document:
         "sources": {name: _source_document(source) for name, source in target.sources.items()},
         "facts": target.assessment.facts.model_dump(mode="json") if target.assessment else None,
         "estimates": estimates.model_dump(mode="json", exclude=left_out) if estimates else None,
+        "drop": current.drop.model_dump(mode="json")
+        if (current := target.current) and current.drop
+        else None,
         "fit_error": target.assessment.fit_error if target.assessment else None,
     }
 

@@ -1,10 +1,18 @@
-"""A target's state in plain words, and how urgently it needs a look."""
+"""A target's one state, in plain words, and how urgently it needs a look."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from monitor.assessment.results import AlarmEpisode, Estimates, HorizonForecast
-from monitor.formatting import amount, chance, counted, data_reach, residual_range, span, when
+from monitor.assessment.results import (
+    Assessment,
+    Estimates,
+    HorizonForecast,
+    LineEstimate,
+    ResidualEstimate,
+    SliceEstimate,
+)
+from monitor.formatting import amount, chance, data_reach, span
+from monitor.presentation.sentences import comparison_sentence, doubt_sentence, drop_sentence, flooding_bot
 from monitor.series.observations import Observations
 from monitor.targets.target import Target
 
@@ -14,7 +22,10 @@ URGENCY: tuple[Level, ...] = ("alarm", "warning", "unknown", "ok")
 # Every state, most urgent first. Pages, badge, commands, gauge and dashboards all take it from here.
 STATES: dict[str, Level] = {
     "reliability dropped": "alarm",
+    "bot flood": "warning",
+    "cannot tell": "warning",
     "goal not met": "warning",
+    "release worse": "warning",
     "worsening": "warning",
     "stale": "warning",
     "fit failed": "warning",
@@ -46,38 +57,73 @@ class Status:
         return STATES[self.label]
 
 
+class FaultsLeft(NamedTuple):
+    residual: ResidualEstimate
+    line: LineEstimate | None
+    """None where the residual is the window's."""
+
+
 def state_name(label: str) -> str:
     """The state as the `state` label of `relmon_target_state` spells it."""
     return label.replace(" ", "_")
 
 
 def status_of(target: Target) -> Status:
-    error = target.error
+    error, assessment = target.error, target.assessment
     if target.stale:
         return Status("stale", f"The data are too old to say anything about today. {error or ''}".strip())
-    if target.assessment is None:
+    if assessment is None:
         if error:
             return Status("no data", f"There are no data yet. {error}")
         return Status("syncing", "The first sync or fit is under way.")
-    facts, estimates = target.assessment.facts, target.assessment.estimates
-    if target.assessment.fit_error:
-        return Status("fit failed", f"The fit failed: {target.assessment.fit_error}")
+    if alarm := _alarm_status(assessment):
+        return alarm
+    facts, estimates = assessment.facts, assessment.estimates
+    if assessment.fit_error:
+        return Status("fit failed", f"The fit failed: {assessment.fit_error}")
     if estimates is None:
         return Status(
             "no faults", f"With no faults on record, relmon cannot tell. {facts.note or ''}".strip()
         )
+    failing = Status("sync failing", f"The figures are {data_reach(facts)}. {error}") if error else None
+    if failing and [doubt.reason for doubt in facts.doubts] == ["old_data"]:
+        return failing
+    if facts.doubts:
+        return Status(
+            "cannot tell", f"relmon cannot tell, as the counts are in doubt. {doubt_sentence(facts)}"
+        )
     said = _estimated_status(estimates, facts)
-    if error and said.level in ("ok", "unknown"):
-        return Status("sync failing", f"The figures are {data_reach(facts)}. {error}")
-    return said
+    return failing if failing and said.level in ("ok", "unknown") else said
+
+
+def headline_forecast(figures: Estimates | LineEstimate | SliceEstimate) -> HorizonForecast:
+    """The middle horizon, which is a week by default."""
+    return figures.outlooks[len(figures.outlooks) // 2]
+
+
+def faults_left(estimates: Estimates) -> FaultsLeft:
+    """The residual to lead with: the window's, or the latest line's where the window cannot tell."""
+    line = estimates.line_in_focus
+    if line and line.residual.trusted and not estimates.residual.trusted:
+        return FaultsLeft(line.residual, line)
+    return FaultsLeft(estimates.residual, None)
+
+
+def _alarm_status(assessment: Assessment) -> Status | None:
+    drop, facts = assessment.drop, assessment.facts
+    # A label that is only partly read makes a rise of its own.
+    if drop is None or any(doubt.reason == "label_renamed" for doubt in facts.doubts):
+        return None
+    sentence = f"{drop_sentence(drop, facts)} {doubt_sentence(facts)}".strip()
+    return Status("bot flood" if flooding_bot(drop) else "reliability dropped", sentence)
 
 
 def _estimated_status(estimates: Estimates, facts: Observations) -> Status:
-    if estimates.alarm:
-        return Status("reliability dropped", alarm_sentence(estimates.alarm, facts))
     for check in estimates.goals:
         if check.outcome == "not_met":
             return Status("goal not met", check.explanation)
+    if (line := estimates.latest_line) and line.is_worse:
+        return Status("release worse", comparison_sentence(line))
     ahead = headline_forecast(estimates)
     return Status(
         estimates.trend.replace("_", " "),
@@ -85,23 +131,3 @@ def _estimated_status(estimates: Estimates, facts: Observations) -> Status:
         f"in the next {span(ahead.length, facts)} ({amount(ahead.lower)} to {amount(ahead.upper)}), "
         f"and the chance of none is {chance(ahead.reliability)}.",
     )
-
-
-def headline_forecast(estimates: Estimates) -> HorizonForecast:
-    """The middle horizon, which is a week by default."""
-    return estimates.outlooks[len(estimates.outlooks) // 2]
-
-
-def alarm_sentence(alarm: AlarmEpisode, facts: Observations) -> str:
-    release = f" Release {alarm.after_release} came just before the alarm." if alarm.after_release else ""
-    return (
-        f"Reliability has dropped: faults have been arriving at {alarm.rate_factor:.1f} times the usual rate "
-        f"since {when(alarm.since, facts)}.{release}"
-    )
-
-
-def residual_sentence(estimates: Estimates) -> str:
-    left = estimates.residual
-    if left.trusted and left.estimate is not None:
-        return f"About {counted(left.estimate, 'fault')} left to find ({residual_range(left)}). {left.reason}"
-    return f"relmon cannot tell how many faults are left. {left.reason}"

@@ -8,15 +8,21 @@ from typing import Literal
 
 from connectors.history import History
 from connectors.records import Run
-from monitor.series.observations import BranchHealth, CiHealth
+from monitor.series.observations import BranchHealth, CiHealth, WorkflowHealth
 from monitor.series.series import FRESH_FOR
 
 FAILURES = ("failure", "timed_out", "startup_failure")
 
 _RECENT = timedelta(days=28)
-_MOST_WORKFLOWS = 20
+_MOST_STREAKS = 20
+_MOST_WORKFLOWS = 10
 # GitHub gives no end time, only the last update, and may touch a run again long after it ended.
 _LONGEST_RUN = timedelta(days=3)
+
+
+def is_ci(run: Run) -> bool:
+    """False for GitHub's own jobs, such as Dependabot's: they run on a branch but do not build it."""
+    return run.event != "dynamic"
 
 
 def seconds_of(run: Run) -> float | None:
@@ -40,9 +46,10 @@ def ci_health(history: History, now: datetime) -> CiHealth | None:
     since = now - _RECENT
     recent = {kind: [run for run in runs if run.created_at >= since] for kind, runs in decided.items()}
     branches = {kind: _branch_health(runs) for kind, runs in recent.items() if runs}
-    return (
-        CiHealth(branches=branches, failure_streaks=_streaks(decided["default"], since)) if branches else None
-    )
+    if not branches:
+        return None
+    streaks = _streaks(decided["default"], since)
+    return CiHealth(branches=branches, failure_streaks=streaks, workflows=_workflows(recent["default"]))
 
 
 def _branch_health(runs: Sequence[Run]) -> BranchHealth:
@@ -56,6 +63,16 @@ def _branch_health(runs: Sequence[Run]) -> BranchHealth:
     )
 
 
+def _workflows(runs: Sequence[Run]) -> tuple[WorkflowHealth, ...]:
+    """The busiest, by their latest name."""
+    names = {run.workflow_id or run.workflow: run.workflow for run in runs}
+    by_name: dict[str, list[Run]] = {}
+    for run in runs:
+        by_name.setdefault(names[run.workflow_id or run.workflow], []).append(run)
+    busiest = sorted(by_name, key=lambda name: (-len(by_name[name]), name))[:_MOST_WORKFLOWS]
+    return tuple(WorkflowHealth(workflow=name, **dict(_branch_health(by_name[name]))) for name in busiest)
+
+
 def _streaks(runs: Sequence[Run], since: datetime) -> dict[str, int]:
     """The longest streaks first, and only so many: each becomes a time series."""
     newest_first: dict[int | str, list[Run]] = {}
@@ -66,4 +83,4 @@ def _streaks(runs: Sequence[Run], since: datetime) -> dict[str, int]:
         if latest.created_at >= since:
             failures = list(takewhile(lambda run: run.conclusion in FAILURES, (latest, *earlier)))
             streaks[latest.workflow] = max(len(failures), streaks.get(latest.workflow, 0))
-    return dict(sorted(streaks.items(), key=lambda item: (-item[1], item[0]))[:_MOST_WORKFLOWS])
+    return dict(sorted(streaks.items(), key=lambda item: (-item[1], item[0]))[:_MOST_STREAKS])

@@ -41,13 +41,17 @@ COVARIATES = {
     "commits": Covariate("commits", lambda h, days: days.total(commit.committed_at for commit in h.commits)),
     "authors": Covariate("commits", _authors),
     "churn": Covariate("commits", _churn),
-    "merged_prs": Covariate("issues", lambda h, days: days.total(h.merged_at)),
+    "merged_prs": Covariate(
+        "issues", lambda h, days: days.total(h.merged_at) if h.sees_pull_requests else None
+    ),
     "ci_runs": Covariate("runs", lambda h, days: days.total(run.created_at for run in h.runs)),
     "ci_failures": Covariate(
         "runs", lambda h, days: days.total(run.created_at for run in h.runs if run.conclusion in FAILURES)
     ),
     "ci_minutes": Covariate("runs", _ci_minutes),
-    "releases": Covariate("releases", lambda h, days: days.total(one.published_at for one in h.releases)),
+    "releases": Covariate(
+        "releases", lambda h, days: days.total(one.published_at for one in h.releases if not one.is_bare_tag)
+    ),
 }
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from connectors.batch import Coverage
 from estimation.data import Floats
+from monitor.formatting import SECONDS_A_DAY
 
 _SHORTEST_TODAY = 1 / 1440
 # Sources are synced one after another, so one may lag a little without having missed the day.
@@ -23,6 +24,12 @@ def local_day(moment: datetime, timezone: str) -> date:
     return moment.astimezone(ZoneInfo(timezone)).date()
 
 
+def _midnights(first: date, count: int, timezone: str) -> Floats:
+    if timezone == "UTC":
+        return midnight(first, timezone).timestamp() + SECONDS_A_DAY * np.arange(float(count))
+    return np.array([midnight(first + timedelta(days=day), timezone).timestamp() for day in range(count)])
+
+
 class Days:
     """From the day of `first` to the unfinished day of `now`. A day counts as 1 even where clocks change."""
 
@@ -30,8 +37,7 @@ class Days:
         self.start, today = local_day(min(first, now), timezone), local_day(now, timezone)
         self._now = now
         self._size = (today - self.start).days + 1
-        days = (self.start + timedelta(days=offset) for offset in range(self._size + 1))
-        self._edges = np.array([midnight(day, timezone).timestamp() for day in days])
+        self._edges = _midnights(self.start, self._size + 1, timezone)
 
     def __len__(self) -> int:
         return self._size
@@ -42,9 +48,13 @@ class Days:
         return ends
 
     def time_of(self, moment: datetime) -> float:
-        if (before := self._edges[0] - moment.timestamp()) > 0:
-            return float(-before / timedelta(days=1).total_seconds())
-        return float(np.interp(moment.timestamp(), self._edges, np.arange(self._size + 1)))
+        return float(self.times([moment])[0])
+
+    def times(self, moments: Iterable[datetime]) -> Floats:
+        """Each moment as a time of the series, also before its start and after its end."""
+        seconds = np.array([moment.timestamp() for moment in moments])
+        within = np.clip(seconds, self._edges[0], self._edges[-1])
+        return np.interp(within, self._edges, np.arange(self._size + 1)) + (seconds - within) / SECONDS_A_DAY
 
     def index(self, moments: Iterable[datetime]) -> NDArray[np.intp]:
         seconds = np.array([moment.timestamp() for moment in moments])

@@ -1,83 +1,162 @@
-"""A data file as a series."""
+"""A data file as series."""
 
-from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
+from connectors.fault_rule import FaultRule, Reason
 from connectors.files.errors import ReadError
-from connectors.files.reader import read_faults
+from connectors.files.reader import read_faults, read_releases
+from connectors.files.table import FaultTable, ListedIssue
+from connectors.records import Release
+from connectors.versions.lines import release_lines
+from estimation.bins import is_daily
 from estimation.data import FaultData
+from estimation.floods import find_floods, without_days
 from monitor.errors import UserError
-from monitor.formatting import when
-from monitor.series.days import Days, midnight
+from monitor.series.days import Days, local_day, midnight
+from monitor.series.doubts import flood_doubts, imports_among
+from monitor.series.from_reports import series_from_reports
+from monitor.series.lines import release_marks
 from monitor.series.observations import Observations
+from monitor.series.reports import IssueRow, Reports
 from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days
 
-# Beyond the last interval, which may have only just begun.
-_MOST_DAYS_AHEAD = 2
+_NO_RELEASES = "A file has no release dates of its own. Give them with --releases FILE, or read.releases."
 
 
-def series_as_written(target: FileTarget) -> TargetSeries:
-    """Every interval as the file gives it."""
+@dataclass(frozen=True)
+class FileHistory:
+    """What a data file holds, with the releases that go with it."""
+
+    data: FaultData
+    facts: Observations
+    issues: tuple[ListedIssue, ...] | None
+    releases: tuple[Release, ...] = ()
+    ends_today: bool = False
+
+
+def read_as_written(target: FileTarget, today: date | None = None) -> FileHistory:
+    """Every interval as the file gives it. With `today`, a date in the future is refused."""
     try:
-        table = read_faults(target.file, target.read, target.bugs.rule, target.timezone)
+        table = read_faults(target.file, target.read, target.bugs.rule, target.timezone, today)
+        releases = (
+            read_releases(target.read.releases, target.timezone, target.read) if target.read.releases else ()
+        )
     except ReadError as error:
         raise UserError(str(error)) from None
-    unit = timedelta(days=1) if table.start else target.time_unit
-    data = FaultData(
-        table.time * (in_days(unit) if unit else 1), table.faults, table.failure_at_end, table.covariates
-    )
+    data = _in_days(table, target)
     facts = Observations(
         as_of=midnight(table.start, target.timezone) + timedelta(days=data.end) if table.start else None,
         start=table.start,
-        unit="day" if unit else "time unit",
+        unit="day" if table.start or target.time_unit else "time unit",
         faults_observed=data.total,
         note=table.description,
     )
-    return TargetSeries(data, facts)
+    return FileHistory(data, facts, table.issues, releases)
 
 
-def series_from_file(target: FileTarget) -> TargetSeries:
-    """A file that was saved during its own last day knows only part of that day."""
-    series = series_as_written(target)
-    _refuse_an_empty_future(series, target)
-    data, start, end = series.data, series.facts.start, series.facts.as_of
+def read_until_saved(target: FileTarget) -> FileHistory:
+    """The file's history. One that was saved during its own last day knows only part of that day."""
+    history = read_as_written(target, local_day(datetime.now(UTC), target.timezone))
+    data, start, end = history.data, history.facts.start, history.facts.as_of
     if not (start and end) or data.widths[-1] != 1 or data.failure_at_end.any():
-        return series
-    saved = datetime.fromtimestamp(target.file.stat().st_mtime, UTC)
+        return history
+    saved = min(datetime.fromtimestamp(target.file.stat().st_mtime, UTC), datetime.now(UTC))
     if not end - timedelta(days=1) <= saved < end:
-        return series
+        return history
     time = np.append(
         data.time[:-1], Days(midnight(start, target.timezone), saved, target.timezone).ends()[-1]
     )
-    note = f"{series.facts.note} (the last day counts until the file was saved)"
-    facts = series.facts.model_copy(update={"as_of": saved, "note": note})
-    return TargetSeries(FaultData(time, data.faults, None, data.covariates), facts, ends_today=True)
+    note = f"{history.facts.note} (the last day counts until the file was saved)"
+    facts = history.facts.model_copy(update={"as_of": saved, "note": note})
+    return replace(
+        history, data=FaultData(time, data.faults, None, data.covariates), facts=facts, ends_today=True
+    )
 
 
-def _refuse_an_empty_future(series: TargetSeries, target: FileTarget) -> None:
-    """A mistyped year, or rows filled in ahead with zeros, would count as a long time without faults."""
-    if series.facts.as_of is None:
-        return
-    data, ahead = series.data, in_days(series.facts.as_of - datetime.now(UTC))
-    if (
-        ahead > data.widths[-1] + _MOST_DAYS_AHEAD
-        and np.count_nonzero(data.counts[data.time > data.end - ahead + 1]) <= 1
-    ):
-        raise UserError(
-            f"{target.file}: its last date, {when(data.end - 1, series.facts)}, is in the future. "
-            "The days until then would count as free of faults: correct or remove those rows."
-        )
-
-
-def series_until(series: TargetSeries, moment: datetime, time: float) -> TargetSeries | None:
+def file_until(history: FileHistory, moment: datetime, time: float) -> FileHistory | None:
     """The intervals that had ended by that moment, which is that time of the series."""
-    intervals = int(np.searchsorted(series.data.time, time, side="right"))
-    if intervals == 0 or series.data.time[intervals - 1] == 0:
+    intervals = int(np.searchsorted(history.data.time, time, side="right"))
+    if intervals == 0 or history.data.time[intervals - 1] == 0:
         return None
-    data = series.data.head(intervals)
-    facts = series.facts.model_copy(update={"as_of": moment, "faults_observed": data.total})
-    return replace(series, data=data, facts=facts, ends_today=False)
+    data = history.data.head(intervals)
+    issues = history.issues and tuple(
+        one._replace(closed_at=None) if one.closed_at and one.closed_at > moment else one
+        for one in history.issues
+        if one.created_at <= moment
+    )
+    facts = history.facts.model_copy(update={"as_of": moment, "faults_observed": data.total})
+    return FileHistory(data, facts, issues, history.releases)
+
+
+def series_from_file(history: FileHistory, target: FileTarget) -> TargetSeries:
+    data, facts, zone = history.data, history.facts, target.timezone
+    if not (facts.start and facts.as_of):
+        return TargetSeries(data, facts)
+    last_day = facts.start + timedelta(days=int(np.ceil(data.end)) - 1)
+    days = Days(midnight(facts.start, zone), midnight(last_day, zone), zone)
+    releases = [release for release in history.releases if release.published_at <= facts.as_of]
+    if history.issues is None:
+        marks = release_marks(releases, release_lines(releases, target.releases.tags), days)
+        series = TargetSeries(data, facts, marks, history.ends_today)
+        return _without_floods(series, target) if is_daily(data) else series
+    rule = target.bugs.rule
+    reports = Reports([_row(one, rule) for one in history.issues], days, data.time, target.bugs.ignore_days)
+    if any(one.closed_at for one in history.issues):
+        facts = facts.model_copy(update={"faults_open": int(reports.faults.closed_at.isna().sum())})
+    no_releases = None if target.read.releases else _NO_RELEASES
+    return series_from_reports(
+        target.name, reports, data.covariates, releases, facts, target, history.ends_today, no_releases
+    )
+
+
+def _in_days(table: FaultTable, target: FileTarget) -> FaultData:
+    unit = in_days(target.time_unit) if target.time_unit and not table.start else 1
+    return FaultData(table.time * unit, table.faults, table.failure_at_end, table.covariates)
+
+
+def _without_floods(series: TargetSeries, target: FileTarget) -> TargetSeries:
+    """Daily counts with usual days in place of imports and ignored days."""
+    data, facts = series.data, series.facts
+    ignored = [(day - (facts.start or day)).days for day in target.bugs.ignore_days]
+    as_counted = np.where(np.isin(np.arange(len(data)), ignored), 0, data.faults)
+    floods = find_floods(as_counted)
+    imported = [day for flood in floods if flood.is_import for day in flood.days]
+    counts = without_days(
+        as_counted, [day for day in (*ignored, *imported) if 0 <= day < len(data)], data.widths[-1]
+    )
+    found = {
+        "faults_observed": int(as_counted.sum()),
+        "imports": imports_among(floods),
+        "doubts": tuple(flood_doubts(floods, facts)),
+    }
+    data = FaultData(data.time, counts, covariates=data.covariates)
+    return replace(series, data=data, facts=facts.model_copy(update=found), as_counted=as_counted)
+
+
+def _row(issue: ListedIssue, rule: FaultRule) -> IssueRow:
+    """The reader's verdict stands: a file can mark and dismiss bugs in columns that no rule knows of."""
+    judged = rule.judge(issue.labels, issue.type, issue.resolution, issue.author)
+    own_reason = Reason.EVERY_ISSUE if issue.is_fault else Reason.DISMISSED
+    return IssueRow(
+        key=issue.key,
+        title=issue.title,
+        created_at=issue.created_at,
+        closed_at=issue.closed_at,
+        labels=issue.labels,
+        resolution=issue.resolution,
+        is_fault=issue.is_fault,
+        reason=judged.reason if judged.is_fault == issue.is_fault else own_reason,
+        decided_by=judged.name,
+        awaits_triage=not (issue.is_fault or issue.closed_at)
+        and rule.awaits_triage(issue.labels, issue.type),
+        bot=issue.author if issue.author and issue.author.endswith("[bot]") else None,
+        excerpt=issue.excerpt,
+        versions=issue.versions,
+        priorities=tuple(filter(None, (issue.priority, issue.severity))),
+        components=issue.components,
+    )

@@ -1,58 +1,80 @@
-"""A repository's records as a daily series."""
+"""A repository's records as daily series."""
 
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
-from itertools import compress
-from statistics import median
+from datetime import datetime
 
+from connectors.fault_rule import FaultRule
 from connectors.history import History
 from connectors.records import Issue
-from estimation.data import FaultData
-from estimation.window import starts_release_line
-from monitor.series.ci import ci_health
+from monitor.series.ci import ci_health, is_ci
+from monitor.series.counting import labels_left_out
 from monitor.series.covariates import daily_covariates
 from monitor.series.days import Days
-from monitor.series.observations import Observations, ReleaseMark
-from monitor.series.reports import Reports
+from monitor.series.doubts import repository_doubts
+from monitor.series.from_reports import series_from_reports
+from monitor.series.observations import Observations
+from monitor.series.reports import IssueRow, Reports
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 
-_REPAIR_WINDOW = timedelta(days=90)
 _MOST_LABELS_SHOWN = 40
+_REREADING = "The store is from an earlier relmon, and the issues are being read again for their versions."
 
 
 def series_from_history(history: History, options: TargetOptions) -> TargetSeries:
-    """It ends where the issues were last synced: what came after is unknown, not quiet."""
-    history = replace(history, coverage={s: c for s, c in history.coverage.items() if s in options.sources})
-    opened = [issue.created_at for issue in history.issues]
-    now = max([history.coverage["issues"].until, *opened])
-    days = Days(min([history.repository.created_at, *opened]), now, options.timezone)
-    reports = Reports(history.issues, options.bugs.rule, days)
-    counts = reports.daily(reports.table.is_fault)
-    faults = list(compress(history.issues, reports.table.is_fault))
+    """The repository's series.
+
+    They end where the issues were last synced: what came after is unknown, not quiet.
+    """
+    history = replace(
+        history,
+        runs=tuple(filter(is_ci, history.runs)),
+        coverage={source: known for source, known in history.coverage.items() if source in options.sources},
+    )
+    now, rule = history.coverage["issues"].until, options.bugs.rule
+    first = min([history.repository.created_at, *(issue.created_at for issue in history.issues[:1])])
+    days = Days(first, now, options.timezone)
+    rows = [_row(issue, rule) for issue in history.issues]
+    reports = Reports(rows, days, days.ends(), options.bugs.ignore_days)
     facts = Observations(
         as_of=now,
         start=days.start,
         unit="day",
-        faults_observed=len(faults),
-        faults_open=sum(fault.closed_at is None for fault in faults),
-        repair_seconds=_repair_seconds(faults, now),
+        faults_observed=len(reports.faults),
+        faults_open=int(reports.faults.closed_at.isna().sum()),
         ci=ci_health(history, now),
-        note=None if faults else _why_no_faults(history),
+        note=None if len(reports.faults) else _why_no_faults(history, reports),
+        doubts=tuple(repository_doubts(history, options)),
     )
-    releases = tuple(
-        ReleaseMark(
-            name=release.tag,
-            time=days.time_of(release.published_at),
-            starts_line=starts_release_line(release.tag),
-        )
-        for release in (history.releases if "releases" in history.coverage else ())
-        if not release.prerelease
+    releases = history.releases if "releases" in history.coverage else ()
+    return series_from_reports(
+        history.repository.name,
+        reports,
+        daily_covariates(history, days),
+        [release for release in releases if days.time_of(release.published_at) < len(days)],
+        facts,
+        options,
+        ends_today=True,
+        no_versions_because=None if history.has_details else _REREADING,
     )
-    data = FaultData(days.ends(), counts, covariates=daily_covariates(history, days))
-    return TargetSeries(data, facts, releases, ends_today=True)
+
+
+def _row(issue: Issue, rule: FaultRule) -> IssueRow:
+    judged = rule.judge(issue.labels, issue.type, issue.state_reason, issue.author)
+    return IssueRow(
+        str(issue.number),
+        issue.title,
+        issue.created_at,
+        issue.closed_at,
+        issue.labels,
+        issue.state_reason,
+        judged.is_fault,
+        judged.reason,
+        judged.name,
+        not (judged.is_fault or issue.closed_at) and rule.awaits_triage(issue.labels, issue.type),
+        issue.author if issue.is_bot else None,
+        issue.excerpt,
+    )
 
 
 def history_until(history: History, moment: datetime) -> History:
@@ -77,16 +99,7 @@ def history_until(history: History, moment: datetime) -> History:
     )
 
 
-def _repair_seconds(faults: Sequence[Issue], now: datetime) -> float | None:
-    durations = [
-        (fault.closed_at - fault.created_at).total_seconds()
-        for fault in faults
-        if fault.closed_at and fault.closed_at >= max(now - _REPAIR_WINDOW, fault.created_at)
-    ]
-    return median(durations) if durations else None
-
-
-def _why_no_faults(history: History) -> str:
+def _why_no_faults(history: History, reports: Reports) -> str:
     if not history.issues:
         return (
             "The repository has no issues."
@@ -94,12 +107,15 @@ def _why_no_faults(history: History) -> str:
             else "Its issues are switched off."
         )
     opening = f"None of its issues counts as a fault ({len(history.issues):,} read)"
-    labels = Counter(label for issue in history.issues for label in issue.labels)
-    if not labels:
-        return f"{opening}, and none has a label. Give bug reports the label 'bug' or the issue type Bug."
-    listed = ", ".join(f"{label!r} ({count})" for label, count in labels.most_common(_MOST_LABELS_SHOWN))
-    rest = f" and {len(labels) - _MOST_LABELS_SHOWN} more" if len(labels) > _MOST_LABELS_SHOWN else ""
+    every_issue = "If every issue is a bug report, give --every-issue."
+    if not any(issue.labels for issue in history.issues):
+        return (
+            f"{opening}, and none has a label. Give bug reports the label 'bug' or the issue type Bug. "
+            f"{every_issue}"
+        )
+    if not (labels := labels_left_out(reports.issues, _MOST_LABELS_SHOWN)):
+        return f"{opening}: those with a label are dismissed, or ruled out by the settings under bugs."
     return (
-        f"{opening}. Its labels are {listed}{rest}. "
-        "Name those that mark a bug with --bug-label, or under bugs.labels in the settings."
+        f"{opening}. Its commonest labels are {', '.join(f'{one.name!r} ({one.issues})' for one in labels)}. "
+        f"Name those that mark a bug with --bug-label, or under bugs.labels in the settings. {every_issue}"
     )

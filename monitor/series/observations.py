@@ -5,6 +5,20 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+DoubtReason = Literal[
+    "share_collapsed",
+    "awaiting_triage",
+    "few_counted",
+    "label_renamed",
+    "flood",
+    "tracker_closed",
+    "old_data",
+    "clock",
+]
+SliceKind = Literal["severity", "component"]
+
+_MOST_NAME_A_VERSION = 0.75
+
 
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, protected_namespaces=())
@@ -14,6 +28,8 @@ class ReleaseMark(Frozen):
     name: str
     time: float
     starts_line: bool
+    is_main: bool = True
+    """It is the product's own, and no side package or old version published late."""
 
 
 class BranchHealth(Frozen):
@@ -25,15 +41,83 @@ class BranchHealth(Frozen):
     median_seconds: float | None
 
 
+class WorkflowHealth(BranchHealth):
+    """The same for one workflow, on the default branch."""
+
+    workflow: str
+
+
 class CiHealth(Frozen):
     branches: dict[Literal["default", "other"], BranchHealth]
     failure_streaks: dict[str, int]
     """For each recently run workflow, its failures in a row on the default branch."""
+    workflows: tuple[WorkflowHealth, ...] = ()
+
+
+class Tally(Frozen):
+    name: str
+    issues: int
+
+
+class Counting(Frozen):
+    """Which of a tracker's issues count as faults."""
+
+    issues: int
+    faults: int
+    by_label: tuple[Tally, ...]
+    by_type: tuple[Tally, ...]
+    dismissed: int
+    """Issues that would count, but for a dismissal or a setting that rules them out."""
+    left_out: tuple[Tally, ...]
+    """The commonest labels of the issues that are not marked as bugs."""
+    setting: str | None
+    """The setting that would add the likeliest of those."""
+    recent_ratio: float | None
+    """The share of the last 91 days' issues that count."""
+
+
+class Doubt(Frozen):
+    """Why the counts cannot be taken at face value, and what to do about it."""
+
+    reason: DoubtReason
+    cause: str
+    remedy: str
+
+
+class Import(Frozen):
+    """Days on which a tracker was filled from elsewhere. The estimates take them for usual days."""
+
+    since: float
+    days: int
+    faults: int
+
+
+class Versioning(Frozen):
+    """How far the faults can be told apart by release line."""
+
+    tags: str
+    """The family of tags that was followed, in words."""
+    recent_ratio: float | None
+    """The share of recent faults that name a version."""
+    obstacle: str | None
+    """Why no line gets an estimate, with the remedy."""
+
+    @property
+    def is_partial(self) -> bool:
+        """So many reports name no version that a line's figures should say so."""
+        return self.recent_ratio is not None and self.recent_ratio < _MOST_NAME_A_VERSION
+
+
+class Slicing(Frozen):
+    """How severe faults and components were recognised, in words. Empty where they were not."""
+
+    severe: str = ""
+    unclear_scale: str = ""
+    components: str = ""
+    components_found: int = 0
 
 
 class Observations(Frozen):
-    """What was counted, with no model involved."""
-
     as_of: datetime | None
     """The moment that the data reach. None for a file without dates."""
     start: date | None
@@ -45,3 +129,9 @@ class Observations(Frozen):
     ci: CiHealth | None = None
     note: str | None = None
     """How a file was read, or why no issue counts as a fault."""
+    counting: Counting | None = None
+    """None for data that are no list of issues, as are `versioning` and `slicing`."""
+    versioning: Versioning | None = None
+    slicing: Slicing | None = None
+    imports: tuple[Import, ...] = ()
+    doubts: tuple[Doubt, ...] = ()

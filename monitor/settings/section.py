@@ -12,11 +12,11 @@ from pydantic import (
 )
 
 
-def _beside_settings_file(path: Path, info: ValidationInfo) -> Path:
+def beside_settings_file(path: Path, info: ValidationInfo) -> Path:
     return ((info.context or {}).get("folder", Path()) / path.expanduser()).absolute()
 
 
-LocalPath = Annotated[Path, AfterValidator(_beside_settings_file)]
+LocalPath = Annotated[Path, AfterValidator(beside_settings_file)]
 
 
 class Section(BaseModel):

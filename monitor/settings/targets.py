@@ -1,5 +1,6 @@
 """The settings of a target: what to watch, what counts, and what good enough means."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self
 
@@ -9,13 +10,14 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from connectors.fault_rule import FaultRule
 from connectors.files.options import ReadOptions
-from monitor.settings.section import LocalPath, Section
+from monitor.settings.section import LocalPath, Section, beside_settings_file
 from monitor.settings.values import (
     AnyCase,
     Duration,
@@ -39,9 +41,9 @@ Horizon = Annotated[Duration, AfterValidator(_check_horizon)]
 
 class Bugs(Section):
     labels: Names | None = None
-    """Labels that mark a fault, in any letter case. Unset: the usual ones for bugs, crashes and regressions."""
-    types: Names = ("Bug",)
-    """Issue types that mark a fault. Left as it is, it stands for the same words as the usual labels."""
+    """Labels that mark a fault, in any letter case. Unset: the usual ones for bugs and crashes."""
+    types: Names | None = None
+    """Issue types that mark a fault. Unset: Bug, and the same words as the usual labels."""
     exclude_labels: Names | None = None
     """Labels that rule an issue out. Unset: the usual dismissals, such as duplicate, invalid and spam."""
     also_exclude_labels: Names = ()
@@ -57,7 +59,8 @@ class Bugs(Section):
 
     @property
     def rule(self) -> FaultRule:
-        return FaultRule(self.labels, self.types, self.exclude_labels)
+        given = self.model_dump(exclude={"ignore_days"}, exclude_none=True)
+        return FaultRule(**given, exact_types=self.types is not None)
 
 
 class Releases(Section):
@@ -176,6 +179,11 @@ class FileTarget(TargetOptions):
     """With a `file` that has no dates: how long one unit of its time is, such as `1h`. Unset: a day."""
     read: ReadOptions = ReadOptions()
     """With `file`: how to read it, where the file itself does not tell."""
+
+    @field_validator("read")
+    @classmethod
+    def _releases_beside_settings(cls, read: ReadOptions, info: ValidationInfo) -> ReadOptions:
+        return replace(read, releases=beside_settings_file(read.releases, info)) if read.releases else read
 
     @property
     def label(self) -> str:

@@ -7,12 +7,14 @@ from functools import cached_property
 from pathlib import Path
 
 from connectors.history import History
+from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
-from monitor.assessment.growth import StoredFits
+from monitor.assessment.results import Assessment
 from monitor.errors import UserError, suggestion
 from monitor.series.days import Days, midnight
-from monitor.series.from_file import series_until
+from monitor.series.from_file import file_until, read_until_saved, series_from_file
 from monitor.series.from_history import history_until, series_from_history
+from monitor.series.observations import Doubt
 from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget, Flags, RepoTarget, Settings, load_settings
 from monitor.settings.values import parse_repo_name
@@ -20,7 +22,7 @@ from monitor.store import NoStoreError, Store
 from monitor.sync import read_watched
 from monitor.targets.demo import DemoFeed
 from monitor.targets.files import read_file
-from monitor.targets.freshness import with_assessment
+from monitor.targets.freshness import daemon_stopped, with_assessment
 from monitor.targets.github import repository_targets
 from monitor.targets.result_cache import ResultCache, is_demo
 from monitor.targets.snapshot import Snapshot
@@ -46,17 +48,38 @@ class Catalog:
             self.settings = last.overlaid(self.settings).model_copy(update={"targets": targets})
 
     def snapshot(self) -> Snapshot:
-        cache, settings = self._cache, self.settings
-        targets = []
-        for target in self._repositories(settings) + [read_file(file) for file in self._files]:
-            cached = cache.assessment(target, settings)
-            assessment = cached.assessment if cached else None
-            # Unlike the store, a file can change while no daemon runs.
-            series = target.series() if target.kind == "file" and target.revision else None
-            if series and not (cached and cached.series_digest == series.digest()):
-                assessment, _ = assess(series, target.options, settings.horizon_days, cache.fits(target))
-            targets.append(with_assessment(target, assessment, settings.interval))
-        return Snapshot(datetime.now(UTC), tuple(targets))
+        """Every target with the daemon's last assessment, or a fresh one where that will not do."""
+        targets = self._watched + [read_file(file) for file in self._files]
+        return Snapshot(
+            datetime.now(UTC), tuple(self.with_assessment(one, self._latest(one)) for one in targets)
+        )
+
+    def with_assessment(self, target: Target, assessment: Assessment | None) -> Target:
+        """The target with that assessment, and with any doubt that the age of its data raises."""
+        is_watched = target.kind == "file" or getattr(self._store, "has_daemon", bool)()
+        stalled = self.stopped_syncing if is_watched and target.kind == "github" else None
+        return with_assessment(target, assessment, self.settings.interval, is_watched, stalled)
+
+    @cached_property
+    def stopped_syncing(self) -> Doubt | None:
+        """The doubt that a daemon raises which should be syncing this store, and is not."""
+        return (
+            daemon_stopped(self._watched, self.settings.interval)
+            if self._cache.last_ran_as_daemon()
+            else None
+        )
+
+    def _latest(self, target: Target) -> Assessment | None:
+        cached = self._cache.assessment(target, self.settings)
+        # Unlike the store, a file can change while no daemon runs.
+        is_good = cached and (cached.digests or cached.fit_error) and target.kind != "file"
+        if is_good or target.revision is None:
+            return cached
+        settings = self.settings
+        analysis = Analysis(
+            target.series(), target.options, settings.horizon_days, settings.fitting, self.warm_start(target)
+        )
+        return assess(analysis, cached)[0]
 
     def find(self, name: str) -> Target:
         """The target of that name. Also a repository by a former name or a link, or no longer watched."""
@@ -66,7 +89,7 @@ class Catalog:
             name = parse_repo_name(name)
         repository = self._store.find(name)
         name = repository.name if repository else name
-        watched = self._repositories(self.settings)
+        watched = self._watched
         if repository and not any(target.name == name for target in watched):
             unwatched = RepoTarget(repo=name, **dict(self.settings.defaults))
             watched = self._repositories(self.settings.model_copy(update={"targets": (unwatched,)}))
@@ -77,10 +100,10 @@ class Catalog:
         hint = suggestion(name, known) or (f" It has {', '.join(known[:_NAMES_SHOWN])}." if known else "")
         raise UnknownTargetError(f"The store in {self._state_dir} has no target {name!r}.{hint}")
 
-    def fits(self, target: Target) -> StoredFits:
+    def warm_start(self, target: Target) -> WarmStart:
         with suppress(NoStoreError):
-            return self._cache.fits(target)
-        return ()
+            return self._cache.warm_start(target)
+        return WarmStart()
 
     def history(self, target: Target) -> History:
         repository = self._store.find(target.name) if target.kind == "github" else None
@@ -94,11 +117,20 @@ class Catalog:
         if not (series.facts.start and series.facts.as_of):
             raise UserError(f"{target.name} has no dates, so its past cannot be placed in time.")
         first, last = midnight(series.facts.start, zone), series.facts.as_of
-        if target.kind == "file":
-            days = Days(first, last, zone)
-            return first, last, lambda moment: series_until(series, moment, round(days.time_of(moment)))
+        if isinstance(file := target.options, FileTarget):
+            days, whole = Days(first, last, zone), read_until_saved(file)
+
+            def series_at(moment: datetime) -> TargetSeries | None:
+                then = file_until(whole, moment, round(days.time_of(moment)))
+                return series_from_file(then, file) if then else None
+
+            return first, last, series_at
         history = self.history(target)
         return first, last, lambda moment: series_from_history(history_until(history, moment), target.options)
+
+    @cached_property
+    def _watched(self) -> list[Target]:
+        return self._repositories(self.settings)
 
     @cached_property
     def _store(self) -> Store:

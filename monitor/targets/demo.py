@@ -10,7 +10,8 @@ from monitor.series.from_history import series_from_history
 from monitor.series.series import TargetSeries
 from monitor.settings import Settings, TargetOptions
 from monitor.store import SourceHealth
-from monitor.targets.simulation import PROJECTS, Project, simulate
+from monitor.targets.demo_projects import PROJECTS, Project
+from monitor.targets.simulation import simulate
 from monitor.targets.target import Target
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from monitor.errors import UserError
-from monitor.series.from_file import series_from_file
+from monitor.series.from_file import read_until_saved, series_from_file
 from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget, Settings, TargetOptions
 from monitor.store import SourceHealth
@@ -46,7 +46,7 @@ class FileFeed:
 
 def unread_file(file: FileTarget) -> Target:
     def read(_: TargetOptions) -> TargetSeries:
-        return series_from_file(file)
+        return series_from_file(read_until_saved(file), file)
 
     return Target(f"file:{file.label}", file.label, "file", file, {"file": SourceHealth()}, read)
 
@@ -59,7 +59,7 @@ def read_file(file: FileTarget, last: Target | None = None) -> Target:
     if last.fault_source.ok and stamp == last.revision:
         return replace(last, sources=good)
     try:
-        series = series_from_file(file)
+        series = series_from_file(read_until_saved(file), file)
     except (UserError, OSError) as error:
         return replace(last, sources={"file": replace(last.fault_source, ok=False, error=str(error))})
     return replace(last, sources=good, read=lambda _: series, revision=stamp or now)
@@ -67,7 +67,7 @@ def read_file(file: FileTarget, last: Target | None = None) -> Target:
 
 def _stamp(file: FileTarget) -> Hashable | None:
     try:
-        status = file.file.stat()
+        found = [path.stat() for path in (file.file, file.read.releases) if path]
     except OSError:
         return None
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return tuple((one.st_ino, one.st_size, one.st_mtime_ns, one.st_ctime_ns) for one in found)

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from monitor.assessment.growth import StoredFits
+from monitor.assessment.analysis import WarmStart
 from monitor.assessment.results import Assessment
 from monitor.series.observations import Frozen
 from monitor.settings import Settings
@@ -23,19 +23,24 @@ Document = TypeVar("Document", bound=BaseModel)
 
 _VERSION = version("relmon")
 # Enough to name the targets and read their series. Nothing about signing in.
-_KEPT_SETTINGS = {"github": {"url"}, "interval": True, "horizons": True, "defaults": True, "targets": True}
+_KEPT_SETTINGS = {
+    "github": {"url"},
+    "interval": True,
+    "horizons": True,
+    "defaults": True,
+    "targets": True,
+    "fitting": {"method", "models"},
+}
 
 
-class CachedResult(Frozen):
+class _CachedResult(Frozen):
     assessment: Assessment
     settings_digest: str
-    series_digest: str | None
-    """None where the fit is to be done again, as after a failure or an upgrade."""
     relmon_version: str = _VERSION
 
 
-class _CachedFits(Frozen):
-    fits: list[dict[str, object]]
+class _Run(Frozen):
+    once: bool
 
 
 def settings_digest(target: Target, settings: Settings) -> str:
@@ -43,7 +48,8 @@ def settings_digest(target: Target, settings: Settings) -> str:
     options = target.options.model_dump_json(
         exclude={"repo", "org", "include", "exclude"}, exclude_defaults=True
     )
-    return hashlib.sha256(f"{options}{settings.horizon_days}".encode()).hexdigest()
+    fitting = settings.fitting.model_dump(include={"method", "models"}, exclude_defaults=True) or ""
+    return hashlib.sha256(f"{options}{settings.horizon_days}{fitting}".encode()).hexdigest()
 
 
 def is_demo(last_run: Settings) -> bool:
@@ -55,6 +61,10 @@ class ResultCache:
     def __init__(self, store: Store) -> None:
         self._store = store
 
+    def save_run(self, once: bool) -> None:
+        """Keeps whether relmon runs for one cycle only. A daemon is expected to go on syncing."""
+        self._store.save_result("run", _Run(once=once).model_dump())
+
     def save_settings(self, settings: Settings) -> None:
         document = settings.model_dump(mode="json", include=_KEPT_SETTINGS)  # type: ignore[arg-type]
         self._store.save_result("settings", document)
@@ -63,22 +73,30 @@ class ResultCache:
         """The settings with which the daemon last ran."""
         return self._read("settings", Settings)
 
-    def save_assessment(self, target: Target, result: CachedResult) -> None:
+    def last_ran_as_daemon(self) -> bool:
+        run = self._read("run", _Run)
+        return run is not None and not run.once
+
+    def save_assessment(self, target: Target, settings_digest: str, assessment: Assessment) -> None:
+        result = _CachedResult(assessment=assessment, settings_digest=settings_digest)
         self._store.save_result(f"assessment:{target.key}", result.model_dump(mode="json"))
 
-    def assessment(self, target: Target, settings: Settings) -> CachedResult | None:
-        """The target's last result, if it was made under these settings."""
-        found = self._read(f"assessment:{target.key}", CachedResult)
+    def assessment(self, target: Target, settings: Settings) -> Assessment | None:
+        """The target's last assessment, if it was made under these settings.
+
+        Another version's has no digests.
+        """
+        found = self._read(f"assessment:{target.key}", _CachedResult)
         if found is None or found.settings_digest != settings_digest(target, settings):
             return None
-        return found if found.relmon_version == _VERSION else found.model_copy(update={"series_digest": None})
+        is_own = found.relmon_version == _VERSION
+        return found.assessment if is_own else found.assessment.model_copy(update={"digests": {}})
 
-    def save_fits(self, target: Target, fits: StoredFits) -> None:
-        self._store.save_result(f"fits:{target.key}", {"fits": fits})
+    def save_warm_start(self, target: Target, start: WarmStart) -> None:
+        self._store.save_result(f"fits:{target.key}", start.model_dump())
 
-    def fits(self, target: Target) -> StoredFits:
-        found = self._read(f"fits:{target.key}", _CachedFits)
-        return found.fits if found else ()
+    def warm_start(self, target: Target) -> WarmStart:
+        return self._read(f"fits:{target.key}", WarmStart) or WarmStart()
 
     def _read(self, key: str, kind: type[Document]) -> Document | None:
         document = self._store.result(key)

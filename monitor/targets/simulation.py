@@ -1,81 +1,28 @@
-"""Seeded, simulated projects for the demo. Day 0 is the day on which the demo starts."""
+"""A seeded, simulated history for a project of the demo."""
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
+from random import Random
 
 import numpy as np
 
 from connectors.batch import Coverage
 from connectors.history import History
 from connectors.records import Commit, Issue, Release, Repository, Run
-from monitor.settings import TargetOptions
-from monitor.settings.targets import Goals
+from connectors.versions.excerpt import body_excerpt
+from monitor.targets.demo_projects import Project
 
+_SEVERE_SHARE = 0.04
+_VERSIONED_SHARE = 0.9
+_TITLES = (
+    "Wrong result in {}",
+    "Timeout in {} under load",
+    "Error in {} after an upgrade",
+    "Memory grows in {}",
+)
 _RUN_RETENTION_DAYS = 90
 _BRANCH = "main"
-
-
-@dataclass(frozen=True)
-class Project:
-    name: str
-    seed: int
-    age: int
-    faults_a_day: Callable[[int], float]
-    commits_a_day: float
-    releases: Mapping[int, str] = field(default_factory=dict)
-    bug_label: str = "bug"
-    ci_broken_since: int | None = None
-    options: TargetOptions = field(default_factory=TargetOptions)
-
-
-PROJECTS = (
-    Project(
-        "simulated/converging",
-        seed=1,
-        age=420,
-        faults_a_day=lambda day: 0.8 if day < -270 else 4.2 * math.exp(-(day + 270) / 85),
-        commits_a_day=4,
-        releases={-400: "v1.4.0", -270: "v2.0.0", -215: "v2.0.1", -140: "v2.0.2", -50: "v2.0.3"},
-        options=TargetOptions(goals=Goals(min_reliability=0.9, horizon=timedelta(days=1), max_residual=10)),
-    ),
-    Project(
-        "simulated/busy",
-        seed=2,
-        age=730,
-        faults_a_day=lambda day: 4.0,
-        commits_a_day=9,
-        releases={day: f"v5.{minor}.0" for minor, day in enumerate(range(-700, 0, 85))},
-    ),
-    Project(
-        "simulated/regression",
-        seed=3,
-        age=500,
-        faults_a_day=lambda day: 5.5 if -8 <= day < 30 else 1.2,
-        commits_a_day=5,
-        releases={-480: "v3.0.0", -300: "v3.1.0", -160: "v3.2.0", -90: "v3.2.1", -9: "v3.3.0"},
-        ci_broken_since=-4,
-    ),
-    Project(
-        "simulated/quiet",
-        seed=4,
-        age=900,
-        faults_a_day=lambda day: 0.015,
-        commits_a_day=0.4,
-        releases={-850: "v1.0.0", -320: "v1.1.0"},
-        options=TargetOptions(goals=Goals(min_reliability=0.75)),
-    ),
-    Project("simulated/brand-new", seed=5, age=12, faults_a_day=lambda day: 0.5, commits_a_day=7),
-    Project(
-        "simulated/unlabelled",
-        seed=6,
-        age=300,
-        faults_a_day=lambda day: 0.4,
-        commits_a_day=2,
-        bug_label="broken",
-    ),
-)
 
 
 def simulate(project: Project, day_zero: datetime, now: datetime) -> History:
@@ -136,13 +83,36 @@ class _Day:
         ]
 
     def issues(self, first_number: int) -> list[Issue]:
-        labelled = [(at, self._project.bug_label) for at in self._fault_times]
+        labelled = [(at, self._project.bug_label(self._day)) for at in self._fault_times]
         labelled += [(at, "question") for at in self._question_times]
         issues = []
         for number, (at, label) in enumerate(sorted(labelled), first_number):
             closed = at + timedelta(days=self._random.lognormal(1.5, 1.2))
-            issues.append(Issue(number, at, closed if closed <= self._now else None, (label,)))
+            issue = Issue(
+                number, at, closed if closed <= self._now else None, (label,), title="A simulated report"
+            )
+            issues.append(issue if label == "question" else self._filled_in(issue))
         return issues
+
+    def _filled_in(self, fault: Issue) -> Issue:
+        """The fault with the component, severity and version that the project's issue form asks for."""
+        project = self._project
+        if not (project.components and project.versions):
+            return fault
+        random = Random(f"{project.seed} {fault.number}")
+
+        def one_of(weights: Mapping[str, float]) -> str:
+            return random.choices(list(weights), list(weights.values()))[0] if weights else ""
+
+        component = one_of(project.components(self._day))
+        severity = ["critical"] * (random.random() < _SEVERE_SHARE)
+        version = one_of(project.versions(self._day)) if random.random() < _VERSIONED_SHARE else ""
+        return replace(
+            fault,
+            labels=(*fault.labels, f"area/{component}", *severity),
+            title=f"{random.choice(_TITLES).format(component)} (simulated)",
+            excerpt=body_excerpt(f"### Version\n\n{version or '_No response_'}"),
+        )
 
     def runs(self, first_id: int) -> list[Run]:
         broken_since, random = self._project.ci_broken_since, self._random

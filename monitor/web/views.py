@@ -1,7 +1,8 @@
 """The HTML pages."""
 
 from monitor.assessment.results import Estimates
-from monitor.presentation.status import URGENCY, residual_sentence, status_of
+from monitor.presentation.sentences import residual_sentence
+from monitor.presentation.status import URGENCY, status_of
 from monitor.series.observations import Observations
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target

@@ -3,7 +3,7 @@
 import math
 import time
 
-from monitor.targets.simulation import PROJECTS
+from monitor.targets.demo_projects import PROJECTS
 from tests.daemons import daemon
 from tests.deploy.alerting import shipped_prometheus
 from tests.deploy.grafana import DAY, HOUR, Viewer, panels

@@ -11,6 +11,7 @@ import typer.main
 
 import estimation
 from connectors.github.quota import Quota
+from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
 from monitor.cli.app import app
 from monitor.exporters import catalogue
@@ -25,7 +26,13 @@ HERE = Path(__file__).parent
 NAMES = HERE / "names.txt"
 SCRAPE = HERE / "scrape.prom"
 FIRST_STORE = HERE / "store-1"
-VOLATILE = ("relmon_last_fit_timestamp", "relmon_fit_duration", "relmon_fit_iterations", "relmon_build_info")
+VOLATILE = (
+    "relmon_last_fit_timestamp",
+    "relmon_fit_duration",
+    "relmon_fit_iterations",
+    "relmon_fit_steps",
+    "relmon_build_info",
+)
 
 
 def upgraded(store, folder):
@@ -41,7 +48,7 @@ def assessed_afresh(state_dir):
     snapshot, targets = stored.snapshot(), []
     for target in snapshot.targets:
         assessment, _ = assess(
-            stored.find(target.name).series(), target.options, stored.settings.horizon_days
+            Analysis(stored.find(target.name).series(), target.options, stored.settings.horizon_days)
         )
         targets.append(replace(target, stale=False, assessment=assessment))
     quota = Quota(4990, 5000, datetime(2027, 1, 1, tzinfo=UTC))
@@ -64,7 +71,7 @@ def public_names(snapshot):
     return {
         *_commands(),
         *(f"setting {'.'.join(key.path)}" for key in all_keys()),
-        *(f"metric {one.name} {one.type} [{' '.join(one.labels)}]" for one in _metrics()),
+        *(f"metric {one.name} {one.type} [{' '.join(one.labels)}]" for one in catalogue.ALL),
         *_python_api(),
         *_analysis_json(),
         *(f"json {path}" for document in documents for path in _paths(document)),
@@ -77,14 +84,6 @@ def _commands():
         yield from (
             f"command {name} {flag}" for one in command.params for flag in one.opts if flag.startswith("-")
         )
-
-
-def _metrics():
-    return [
-        one
-        for name in ("FACTS", "CI", "ESTIMATES", "FIT", "TARGET", "DAEMON")
-        for one in getattr(catalogue, name)
-    ]
 
 
 def _python_api():

@@ -6,6 +6,7 @@ import json
 import pytest
 
 from estimation.fitting import Fit
+from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
 from monitor.store.schema import MIGRATIONS
 from monitor.targets.catalog import Catalog
@@ -54,7 +55,10 @@ def test_a_store_of_each_format_opens_whole(version, tmp_path):
         assert [{column: row[column] for column in recorded[0]} for row in read] == recorded
         assert target["facts"]["faults_observed"] == sum(int(row["faults"]) for row in recorded)
         found = stored.find(target["name"])
-        fits = stored.fits(found)
-        assert len([Fit.from_dict(one) for one in fits]) >= 11
-        warm, cold = (assess(found.series(), found.options, {"7d": 7}, start)[0] for start in (fits, ()))
+        fits = stored.warm_start(found)
+        assert len([Fit.from_dict(one) for one in fits.fits]) >= 11
+        warm, cold = (
+            assess(Analysis(found.series(), found.options, {"7d": 7}, start=start))[0]
+            for start in (fits, WarmStart())
+        )
         assert warm.estimates.iterations < cold.estimates.iterations

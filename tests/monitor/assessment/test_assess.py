@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from estimation import forecast
+from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
 from monitor.assessment.window import choose_window
 from monitor.settings import TargetOptions
@@ -13,7 +14,9 @@ HORIZONS = {"1d": 1.0, "7d": 7.0}
 
 
 def estimates_of(series, stored=(), **options):
-    return assess(series, TargetOptions(**options), HORIZONS, stored)[0].estimates
+    return assess(Analysis(series, TargetOptions(**options), HORIZONS, start=WarmStart(fits=stored)))[
+        0
+    ].estimates
 
 
 def test_no_faults_is_no_evidence():
@@ -62,9 +65,11 @@ def test_of_two_near_copies_only_one_is_used():
 
 def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
     counts = decaying_counts()
-    _, stored = assess(daily_series(counts[:-1]), TargetOptions(), HORIZONS)
+    _, stored = assess(Analysis(daily_series(counts[:-1]), TargetOptions(), HORIZONS))
     cold = estimates_of(daily_series(counts))
-    warm = estimates_of(daily_series(counts), [*json.loads(json.dumps(stored)), {"model": "of the future"}])
+    warm = estimates_of(
+        daily_series(counts), [*json.loads(json.dumps(stored.fits)), {"model": "of the future"}]
+    )
     assert warm.iterations < cold.iterations
     assert warm.models[0].aic == pytest.approx(cold.models[0].aic, abs=0.01)
 

@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 from math import inf
 
+from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
 from monitor.exporters.exposition import render
 from monitor.settings import TargetOptions
@@ -13,7 +14,7 @@ NOW = datetime.now(UTC)
 
 
 def scrape_of(counts, name="acme/widget", stale=False):
-    assessment, _ = assess(daily_series(counts), TargetOptions(), {"7d": 7.0})
+    assessment, _ = assess(Analysis(daily_series(counts), TargetOptions(), {"7d": 7.0}))
     sources = {"issues": SourceHealth(ok=False, last_success=NOW), "runs": SourceHealth(ok=None)}
     target = target_of(name=name, sources=sources, stale=stale, assessment=assessment)
     return Scrape(render(Snapshot(NOW, (target,))).decode())
@@ -46,6 +47,7 @@ def test_stale_data_leave_only_the_health_gauges():
         "relmon_last_fit_timestamp_seconds",
         "relmon_fit_duration_seconds",
         "relmon_fit_iterations",
+        "relmon_fit_steps",
     }
 
 

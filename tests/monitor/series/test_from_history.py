@@ -32,8 +32,8 @@ def test_faults_are_counted_by_day_and_today_is_partial():
     assert series.facts.faults_observed == 3
 
 
-def test_a_fault_reported_during_the_sync_counts():
-    assert series_of(history(1.99, issues=(bug(2.01),))).data.faults.tolist() == [0, 0, 1]
+def test_a_fault_reported_during_the_sync_counts_but_does_not_move_now():
+    assert series_of(history(1.99, issues=(bug(2.01),))).data.faults.tolist() == [0, 1]
 
 
 def test_an_issue_imported_from_before_the_repository_moves_the_start():
@@ -108,7 +108,7 @@ def test_there_is_no_churn_without_line_counts_and_no_covariate_of_a_dropped_sou
 
 def test_the_digest_moves_with_the_data_and_the_day_but_not_the_hour():
     def digest(until, *days):
-        return series_of(history(until, issues=tuple(map(bug, days)))).digest()
+        return series_of(history(until, issues=tuple(map(bug, days)))).digests["faults"]
 
     assert digest(2.1, 1) == digest(2.9, 1)
     assert len({digest(2.9, 1), digest(3.1, 1), digest(2.9, 1, 2)}) == 3
@@ -165,4 +165,4 @@ def test_a_past_moment_knows_nothing_of_what_followed():
         merged_at=(at(2.7),),
     )
     expected, rebuilt = series_of(then), series_of(history_until(now, at(2.5)))
-    assert (rebuilt.facts, rebuilt.digest()) == (expected.facts, expected.digest())
+    assert (rebuilt.facts, rebuilt.digests) == (expected.facts, expected.digests)

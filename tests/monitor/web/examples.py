@@ -7,13 +7,15 @@ from functools import cache
 import numpy as np
 
 from estimation.data import FaultData
+from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
 from monitor.series.from_history import series_from_history
 from monitor.series.observations import Observations
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.store import SourceHealth
-from monitor.targets.simulation import PROJECTS, simulate
+from monitor.targets.demo_projects import PROJECTS
+from monitor.targets.simulation import simulate
 from monitor.targets.snapshot import Snapshot
 from tests.monitor.histories import target_of
 
@@ -36,7 +38,7 @@ def assessed(one):
         kind="simulated",
         options=one.options,
         sources=dict.fromkeys(one.options.sources, READ),
-        assessment=assess(series, one.options, HORIZONS)[0],
+        assessment=assess(Analysis(series, one.options, HORIZONS))[0],
     )
 
 
@@ -47,7 +49,9 @@ def simulated(name):
 
 def undated(data, horizons):
     facts = Observations(as_of=None, start=None, unit="time unit", faults_observed=data.total)
-    assessment, _ = assess(TargetSeries(data, facts), TargetOptions(), {f"{one:g}": one for one in horizons})
+    assessment, _ = assess(
+        Analysis(TargetSeries(data, facts), TargetOptions(), {f"{one:g}": one for one in horizons})
+    )
     return target_of(
         name="bench.csv", kind="file", options=TargetOptions(), sources={"file": READ}, assessment=assessment
     )
@@ -89,7 +93,9 @@ def with_markup():
 
 @cache
 def with_markup_in_a_label():
-    return assessed(replace(project("unlabelled"), name="acme/labels", bug_label="<script>alert(1)</script>"))
+    return assessed(
+        replace(project("unlabelled"), name="acme/labels", bug_label=lambda day: "<script>alert(1)</script>")
+    )
 
 
 @cache

@@ -1,0 +1,137 @@
+"""The estimators for one target's series, each worked out when first needed."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from estimation.alarm import Drop, drop_episodes, slice_episodes
+from estimation.data import Counts, FaultData
+from estimation.fitting import Fit, refit_plain, refit_with_covariates
+from estimation.forecasting import Forecaster, SliceForecaster, forecast_and_residual, forecast_slices
+from estimation.releases import ReleaseResiduals, release_residuals
+from estimation.residuals import Residual
+from monitor.assessment.window import choose_window, obstacle_to
+from monitor.assessment.withholding import IN_DOUBT
+from monitor.series.observations import Frozen
+from monitor.series.series import TargetSeries
+from monitor.settings import TargetOptions
+from monitor.settings.schema import Fitting
+
+log = logging.getLogger(__name__)
+
+_USUAL_DAYS = 28
+_ALARM_REASON = "Faults are arriving faster than before, which the growth curves do not allow for."
+
+
+class WarmStart(Frozen):
+    """What one refit leaves for the next to start from."""
+
+    fits: tuple[dict[str, Any], ...] = ()
+    lines: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    series: TargetSeries
+    options: TargetOptions
+    horizons: Mapping[str, float]
+    """Lengths of time, by their label."""
+    fitting: Fitting = field(default_factory=Fitting)
+    start: WarmStart = field(default_factory=WarmStart)
+
+    @cached_property
+    def data(self) -> FaultData:
+        """A covariate stands for its whole day's activity, so the rest of today is taken to be as usual."""
+        data = self.series.data
+        if not self.series.ends_today:
+            return data
+        covariates = {}
+        for name, values in data.covariates.items():
+            recent = values[-_USUAL_DAYS - 1 : -1]
+            usual = np.nanmean(recent) if np.isfinite(recent).any() else 0.0
+            covariates[name] = np.append(values[:-1], values[-1] + (1 - data.widths[-1]) * usual)
+        return FaultData(data.time, data.faults, data.failure_at_end, covariates)
+
+    @cached_property
+    def window_start(self) -> tuple[int, str]:
+        """The window's first interval, and the window in words."""
+        return choose_window(self.series, self.options.window)
+
+    @cached_property
+    def window(self) -> FaultData:
+        return self.data.since(self.window_start[0])
+
+    @cached_property
+    def drops(self) -> list[Drop]:
+        return drop_episodes(self.series.data, self.options.alarm.sensitivity)
+
+    @cached_property
+    def forecast_and_residual(self) -> tuple[Forecaster, Residual]:
+        return forecast_and_residual(self.data, self.window, self._distrust)
+
+    def of_other_counts(self, counts: Counts) -> tuple[Forecaster, Residual]:
+        """The same for other daily counts over the same days and window."""
+        data = FaultData(self.data.time, counts)
+        return forecast_and_residual(data, data.since(self.window_start[0]), self._distrust)
+
+    @property
+    def forecaster(self) -> Forecaster:
+        return self.forecast_and_residual[0]
+
+    @cached_property
+    def plain_fits(self) -> list[Fit]:
+        """Those without covariates, best first."""
+        return refit_plain(self.window, self.fitting.models, self.fitting.method, self._stored_fits)
+
+    @cached_property
+    def fits(self) -> list[Fit]:
+        start = [*self.plain_fits, *(one for one in self._stored_fits if one.covariates)]
+        return self.plain_fits + refit_with_covariates(
+            self.window, self.fitting.models, self.fitting.method, start
+        )
+
+    @cached_property
+    def line_residuals(self) -> ReleaseResiduals:
+        lines = [line for line in self.series.lines if line.is_seen_whole]
+        released, reports = (
+            {one.name: one.released for one in lines},
+            {one.name: one.reports for one in lines},
+        )
+        return release_residuals(released, reports, self.data.end, start=self.start.lines)
+
+    @cached_property
+    def slice_forecasters(self) -> list[SliceForecaster]:
+        return forecast_slices(self.forecaster, self._slice_counts) if self.series.slices else []
+
+    @cached_property
+    def slice_drops(self) -> list[list[Drop]]:
+        if not self.series.slices:
+            return []
+        return slice_episodes(self.series.data, self._slice_counts, self.options.alarm.sensitivity)
+
+    @property
+    def _slice_counts(self) -> Counts:
+        return np.array([one.counts for one in self.series.slices])
+
+    @property
+    def _distrust(self) -> str | None:
+        """Why the window's residual is not to be trusted, whatever its curves say."""
+        if self.series.facts.doubts:
+            return IN_DOUBT
+        if obstacle := obstacle_to(self.options.window, self.series):
+            return f"The window cannot be applied, as {obstacle}."
+        return _ALARM_REASON if self.drops and self.drops[-1].cleared is None else None
+
+    @cached_property
+    def _stored_fits(self) -> list[Fit]:
+        fits = []
+        for one in self.start.fits:
+            try:
+                fits.append(Fit.from_dict(one))
+            except ValueError as error:
+                log.warning("A stored fit cannot be read, so its model starts cold: %s", error)
+        return fits

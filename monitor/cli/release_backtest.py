@@ -1,0 +1,65 @@
+"""How well the release lines' residuals would have held on a target's own past."""
+
+from dataclasses import replace
+
+from estimation.releases import ReleaseBacktest, backtest_releases
+from monitor.assessment.lines import line_named
+from monitor.cli.output import print_table, say
+from monitor.errors import UserError
+from monitor.formatting import amount, counted, share
+from monitor.presentation.sentences import REPORTS_END
+from monitor.series.series import TargetSeries
+
+ALL = "all"
+
+
+def backtest_lines(series: TargetSeries, release: str) -> ReleaseBacktest:
+    """Of every line, or of the one that `release` names."""
+    versioning = series.facts.versioning
+    if not any(len(line.reports) for line in series.lines):
+        why = versioning.obstacle if versioning else "They need a list of issues, not counts alone."
+        raise UserError(f"No report names a release line. {why or ''}".strip())
+    lines = [line for line in series.lines if line.is_seen_whole]
+    result = backtest_releases(
+        {line.name: line.released for line in lines},
+        {line.name: line.reports for line in lines},
+        series.data.end,
+    )
+    if release.casefold() == ALL:
+        return result
+    if not (chosen := line_named(series, release)):
+        raise UserError(
+            f"--release: there is no line {release!r}. Give {ALL}, or one of "
+            f"{', '.join(one.name for one in lines[-8:])}."
+        )
+    return replace(result, rows=tuple(row for row in result.rows if row.line == chosen.name))
+
+
+def print_release_backtest(result: ReleaseBacktest) -> None:
+    if not (summary := result.summary):
+        say(
+            "There is nothing to score yet. That takes a line which is over a year old, and earlier "
+            "ones to learn from."
+        )
+        return
+    rows = (
+        (
+            row.line,
+            counted(row.age, "day"),
+            amount(row.estimate),
+            f"{amount(row.lower)} to {amount(row.upper)}",
+            amount(row.actual),
+            "yes" if row.holds else "no",
+        )
+        for row in result.rows
+    )
+    print_table(("release", "at age", "to come in a year", "90% range", "came", "held"), rows)
+    say()
+    say(
+        f"The 90% range held {share(summary.coverage)} of the time, in "
+        f"{counted(summary.estimates, 'estimate')}, and "
+        f"{share(summary.within_factor_2)} were within a factor of 2. The error was "
+        f"{summary.relative_loss:.2f} of "
+        "that of going by the three lines before."
+    )
+    say(REPORTS_END)

@@ -1,0 +1,75 @@
+"""The gauges of the drop alarms. They outlast a failed fit, so that it resolves no alert."""
+
+from monitor.assessment.results import AlarmEpisode, Assessment
+from monitor.exporters.catalogue.metric import DAY, Metric, Reading
+
+
+def _of_whole(assessment: Assessment) -> AlarmEpisode | None:
+    drop = assessment.drop
+    if drop:
+        return drop.episode if drop.of_whole else None
+    return assessment.estimates.alarm if assessment.estimates else None
+
+
+def _is_on(assessment: Assessment) -> Reading:
+    return True if _of_whole(assessment) else False if assessment.estimates else None
+
+
+def _duration(assessment: Assessment) -> Reading:
+    alarm, estimates = _of_whole(assessment), assessment.estimates
+    return (estimates.end - alarm.since) * DAY if alarm and estimates else None
+
+
+def _of_slices(assessment: Assessment) -> Reading:
+    quiet = assessment.estimates.slices if assessment.estimates else ()
+    alarmed = assessment.drop.slices if assessment.drop else ()
+    return {(one.kind, one.name): 0 for one in quiet} | {(one.kind, one.name): 1 for one in alarmed}
+
+
+ALARMS: tuple[Metric[Assessment], ...] = (
+    Metric("relmon_reliability_drop", "1 while faults arrive faster than chance explains.", _is_on),
+    Metric(
+        "relmon_reliability_drop_rate_factor",
+        "While the alarm is on: how many times the usual rate faults arrive at.",
+        lambda a: alarm.rate_factor if (alarm := _of_whole(a)) else None,
+    ),
+    Metric(
+        "relmon_reliability_drop_duration_seconds",
+        "While the alarm is on: time from the start of the rise to the last fit.",
+        _duration,
+    ),
+    Metric(
+        "relmon_reliability_drop_info",
+        "While the alarm is on: the release that came just before the rise, if there was one.",
+        lambda a: {alarm.after_release: 1} if (alarm := _of_whole(a)) and alarm.after_release else None,
+        ("release",),
+    ),
+    Metric(
+        "relmon_slice_drop",
+        "1 while that slice's faults arrive faster than chance explains.",
+        _of_slices,
+        ("kind", "slice"),
+    ),
+    Metric(
+        "relmon_drop_start_timestamp_seconds",
+        "While an alarm is on: the day on which the rise began. Of all faults, or else of the "
+        "clearest slice.",
+        lambda a: a.drop.began_at.timestamp() if a.drop and a.drop.began_at else None,
+    ),
+    Metric(
+        "relmon_drop_faults_observed",
+        "While an alarm is on: the faults since then.",
+        lambda a: a.drop.episode.observed if a.drop else None,
+    ),
+    Metric(
+        "relmon_drop_faults_expected",
+        "While an alarm is on: the faults that the usual rate would have brought since then.",
+        lambda a: a.drop.episode.expected if a.drop else None,
+    ),
+    Metric(
+        "relmon_drop_suspect_info",
+        "While an alarm is on: the component, release or bot that holds most of the excess, where one does.",
+        lambda a: {(one.kind, one.name): 1 for one in a.drop.suspects} if a.drop else None,
+        ("kind", "suspect"),
+    ),
+)

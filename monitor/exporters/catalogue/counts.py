@@ -1,0 +1,76 @@
+"""The gauges of what was counted: faults, issues and CI runs."""
+
+from collections.abc import Callable
+
+from monitor.exporters.catalogue.metric import Metric
+from monitor.series.observations import BranchHealth, CiHealth, Observations
+
+
+def _by_branch(name: str, help: str, read: Callable[[BranchHealth], float | None]) -> Metric[CiHealth]:
+    return Metric(name, help, lambda ci: {kind: read(h) for kind, h in ci.branches.items()}, ("branch_kind",))
+
+
+COUNTS: tuple[Metric[Observations], ...] = (
+    Metric(
+        "relmon_faults_observed", "Faults in the whole history, today included.", lambda f: f.faults_observed
+    ),
+    Metric("relmon_faults_open", "Faults whose issue is still open.", lambda f: f.faults_open),
+    Metric(
+        "relmon_repair_time_seconds",
+        "Median time from a fault's issue being opened to its closing, for those closed in the last 90 days. "
+        "Those closed unfixed are left out.",
+        lambda f: f.repair_seconds,
+    ),
+    Metric(
+        "relmon_counted_ratio",
+        "Share of the last 91 days' issues that count as faults.",
+        lambda f: f.counting.recent_ratio if f.counting else None,
+    ),
+    Metric(
+        "relmon_versioned_ratio",
+        "Share of recent faults that name a version. The figures of release lines cover only those.",
+        lambda f: f.versioning.recent_ratio if f.versioning else None,
+    ),
+    Metric(
+        "relmon_counts_in_doubt",
+        "1 for each reason why the counts cannot be taken at face value. Absent where there is none.",
+        lambda f: {doubt.reason: 1 for doubt in f.doubts},
+        ("reason",),
+    ),
+)
+
+CI: tuple[Metric[CiHealth], ...] = (
+    _by_branch(
+        "relmon_ci_success_ratio",
+        "Share of the last 28 days' CI runs that passed, on the default branch and on other branches.",
+        lambda health: health.success_ratio,
+    ),
+    _by_branch(
+        "relmon_ci_rerun_ratio",
+        "Share of the last 28 days' CI runs that passed only on a later attempt.",
+        lambda health: health.rerun_ratio,
+    ),
+    _by_branch(
+        "relmon_ci_run_duration_seconds",
+        "Median duration of the last 28 days' CI runs.",
+        lambda health: health.median_seconds,
+    ),
+    Metric(
+        "relmon_ci_failure_streak",
+        "A workflow's failures in a row on the default branch. Cancelled and skipped runs do not end them.",
+        lambda ci: ci.failure_streaks,
+        ("workflow",),
+    ),
+    Metric(
+        "relmon_ci_workflow_success_ratio",
+        "Share of a workflow's runs of the last 28 days that passed on the default branch. The 10 busiest.",
+        lambda ci: {one.workflow: one.success_ratio for one in ci.workflows},
+        ("workflow",),
+    ),
+    Metric(
+        "relmon_ci_workflow_duration_seconds",
+        "Median duration of those runs.",
+        lambda ci: {one.workflow: one.median_seconds for one in ci.workflows},
+        ("workflow",),
+    ),
+)

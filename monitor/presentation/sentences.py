@@ -1,0 +1,169 @@
+"""An assessment in sentences. Pages, commands and the log share them."""
+
+from collections.abc import Iterable
+
+from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, SliceName, Suspect
+from monitor.formatting import amount, counted, listed, residual_range, share, when
+from monitor.series.lines import FORM_ADVICE
+from monitor.series.observations import Observations, Tally
+
+REPORTS_END = "Reports end because faults run out, and because users move on to newer releases."
+
+_NAMES_SHOWN = 5
+
+
+def slice_title(one: SliceName) -> str:
+    return "severe faults" if one.kind == "severity" else f"component {one.name}"
+
+
+def drop_sentence(drop: CurrentDrop, facts: Observations) -> str:
+    """Since when, how many reports against how many expected, and where to look."""
+    episode = drop.episode
+    figures = f"{episode.rate_factor:.1f} times the usual rate since {when(episode.since, facts)}"
+    if episode.observed is not None and episode.expected is not None:
+        figures += f" ({episode.observed:,} against {amount(episode.expected)} expected)"
+    if bot := flooding_bot(drop):
+        return (
+            f"A bot's flood: faults have been arriving at {figures}, and {bot.name} filed "
+            f"{bot.observed:,} of them. "
+            f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.'
+        )
+    if drop.of_whole:
+        opening, suspects = f"Reliability has dropped: faults have been arriving at {figures}.", drop.suspects
+    else:
+        first = drop.slices[0]
+        opening = (
+            f"Reliability has dropped for {slice_title(first)}: reports have been arriving at {figures}."
+        )
+        suspects = tuple(one for one in drop.suspects if (one.kind, one.name) != (first.kind, first.name))
+    where = f" Most of the excess {listed(map(_place, suspects))}." if suspects else ""
+    named = {(one.kind, one.name) for one in suspects}
+    others = [one for one in drop.slices[not drop.of_whole :] if (one.kind, one.name) not in named]
+    also = f" The alarm is also on for {listed(map(slice_title, others))}." if others else ""
+    release = f" Release {episode.after_release} came just before the alarm." if episode.after_release else ""
+    return f"{opening}{where}{also}{release}"
+
+
+def flooding_bot(drop: CurrentDrop) -> Suspect | None:
+    return next((one for one in drop.suspects if one.kind == "bot"), None)
+
+
+def _place(suspect: Suspect) -> str:
+    return (
+        f"is in component {suspect.name}" if suspect.kind == "component" else f"names release {suspect.name}"
+    )
+
+
+def doubt_sentence(facts: Observations) -> str:
+    """Each doubt's cause and remedy."""
+    return " ".join(f"{doubt.cause} {doubt.remedy}" for doubt in facts.doubts)
+
+
+def residual_sentence(estimates: Estimates) -> str:
+    left = estimates.residual
+    if left.trusted and left.estimate is not None:
+        return f"About {counted(left.estimate, 'fault')} left to find ({residual_range(left)}). {left.reason}"
+    return f"relmon cannot tell how many faults are left. {left.reason}"
+
+
+def line_sentence(line: LineEstimate) -> str:
+    left, so_far = line.residual, f"Release {line.line} has had {counted(line.observed, 'report')}"
+    if left.trusted and left.estimate is not None:
+        return (
+            f"{so_far}, and about {amount(left.estimate)} more ({residual_range(left)}) are still to come "
+            "in a year."
+        )
+    if not line.observed:
+        return f"relmon cannot tell how many reports on release {line.line} are still to come. {left.reason}"
+    return f"{so_far}. relmon cannot tell how many are still to come. {left.reason}"
+
+
+def comparison_label(line: LineEstimate) -> str:
+    """Whether the line does worse than earlier ones did at its age, in a word or two."""
+    if line.rate_factor is None:
+        return "cannot tell"
+    return "worse" if line.is_worse else "better" if line.rate_factor.upper < 1 else "no clear difference"
+
+
+def comparison_sentence(line: LineEstimate) -> str:
+    factor = line.rate_factor
+    if factor is None:
+        return f"relmon cannot tell whether {line.line} is doing worse than earlier releases."
+    verdicts = {"worse": "is doing worse than", "better": "is doing better than"}
+    return (
+        f"Release {line.line} {verdicts.get(comparison_label(line), 'is not clearly worse than')} "
+        "earlier ones: "
+        f"{counted(factor.reports, 'report')} in the {counted(max(round(line.age), 1), 'day')} since "
+        "it came out, "
+        f"where {listed(factor.lines)} had "
+        f"{'about ' * (len(factor.lines) > 1)}{amount(factor.expected)} by then."
+    )
+
+
+def versioned_sentence(facts: Observations) -> str:
+    """What the lines' figures leave out.
+
+    Empty where most reports name a version, or no line has an estimate.
+    """
+    versioning = facts.versioning
+    if not (versioning and versioning.is_partial and versioning.recent_ratio) or versioning.obstacle:
+        return ""
+    return (
+        f"Only {share(versioning.recent_ratio)} of recent reports name a version, and these figures cover "
+        f"only those. {FORM_ADVICE}"
+    )
+
+
+def counting_sentences(facts: Observations) -> list[str]:
+    """How many issues of how many count, by which labels, and how to add those that are left out."""
+    sentences = []
+    if counting := facts.counting:
+        marks = [*_tallied("label", counting.by_label), *_tallied("type", counting.by_type)]
+        by = f", by {' and '.join(marks)}" if marks else ""
+        dismissed = f" Dismissed or ruled out: {counting.dismissed:,}." if counting.dismissed else ""
+        sentences.append(
+            f"{counting.faults:,} of {counted(counting.issues, 'issue')} count as faults{by}.{dismissed}"
+        )
+        if counting.left_out:
+            setting = f" If one marks bugs, add it, as in {counting.setting}." if counting.setting else ""
+            sentences.append(f"The commonest labels left out are {_names(counting.left_out)}.{setting}")
+    for one in facts.imports:
+        days = (
+            f"on {when(one.since, facts)}"
+            if one.days == 1
+            else f"in the {one.days} days from {when(one.since, facts)}"
+        )
+        sentences.append(
+            f"An import brought {counted(one.faults, 'fault')} {days}. The estimates leave it out."
+        )
+    return sentences
+
+
+def slicing_sentences(facts: Observations, estimates: Estimates) -> list[str]:
+    """How severe faults and components were recognised, or how to name them."""
+    if not (slicing := facts.slicing):
+        return []
+    shown = len(estimates.components)
+    busiest = (
+        f" The busiest {shown} of {slicing.components_found:,} are shown."
+        if slicing.components_found > shown
+        else ""
+    )
+    sentences = [
+        f"Severe faults are told by {slicing.severe}."
+        if estimates.severe
+        else "No fault is marked as severe. Name the labels that mark one under severe.labels.",
+        slicing.unclear_scale,
+        f"Components are told by {slicing.components}.{busiest}"
+        if shown
+        else "No components were found. Name their labels under components.labels.",
+    ]
+    return list(filter(None, sentences))
+
+
+def _tallied(noun: str, tallies: tuple[Tally, ...]) -> list[str]:
+    return [f"the {noun}{'s' * (len(tallies) > 1)} {_names(tallies)}"] if tallies else []
+
+
+def _names(tallies: Iterable[Tally]) -> str:
+    return ", ".join(f"{one.name!r} ({one.issues:,})" for one in list(tallies)[:_NAMES_SHOWN])

@@ -1,0 +1,74 @@
+"""Every series of a tracker, from its table of issues. Repositories and exported lists share this."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from connectors.records import Release
+from connectors.versions.lines import release_lines
+from estimation.data import FaultData, Floats
+from estimation.doubt import cautious_faults, find_doubts
+from monitor.series.candidates import candidates_among, latest_reports
+from monitor.series.counting import counting_of, repair_seconds
+from monitor.series.doubts import flood_doubts, imports_among, labelling_doubts
+from monitor.series.lines import find_lines, release_marks
+from monitor.series.observations import Observations
+from monitor.series.reports import Reports
+from monitor.series.series import TargetSeries
+from monitor.series.slices import find_slices
+from monitor.settings import TargetOptions
+
+
+def series_from_reports(
+    name: str,
+    reports: Reports,
+    covariates: Mapping[str, Floats],
+    releases: Sequence[Release],
+    facts: Observations,
+    options: TargetOptions,
+    ends_today: bool,
+    no_versions_because: str | None = None,
+) -> TargetSeries:
+    """`facts` are what the source alone knows, and are completed here."""
+    faults, issues = reports.faults, reports.issues
+    counts, opened, as_counted = reports.daily(faults), reports.daily(issues), reports.as_counted(faults)
+    facts = facts.model_copy(
+        update={"faults_observed": len(faults), "counting": counting_of(reports, options.bugs)}
+    )
+    family = release_lines(releases, options.releases.tags, name)
+    lines = find_lines(reports, family, name, options.releases, facts, no_versions_because)
+    slices = find_slices(reports, name, options, facts)
+    # Who counts only some bugs on purpose expects a small share.
+    is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
+    untriaged = reports.daily(issues[issues.awaits_triage])
+    found = [
+        one
+        for one in find_doubts(counts, opened, untriaged)
+        if not (is_narrowed and one.reason == "few_counted")
+    ]
+    doubts = (
+        *facts.doubts,
+        *labelling_doubts(reports, found, facts, options.bugs),
+        *flood_doubts(reports.floods, facts),
+    )
+    cautious = cautious_faults(counts, opened)
+    placed = faults.assign(line=lines.of_faults, in_components=slices.components, is_severe=slices.is_severe)
+    completed = {
+        "repair_seconds": facts.as_of and repair_seconds(faults, facts.as_of),
+        "versioning": lines.versioning,
+        "slicing": slices.slicing,
+        "imports": imports_among(reports.floods),
+        "doubts": doubts if len(faults) else (),
+    }
+    return TargetSeries(
+        data=FaultData(reports.ends, counts, covariates=covariates),
+        facts=facts.model_copy(update=completed),
+        releases=release_marks(releases, family, reports.days),
+        ends_today=ends_today,
+        as_counted=as_counted if reports.replaced_days else None,
+        cautious=None if np.array_equal(cautious, counts) else cautious,
+        slices=slices.slices,
+        lines=lines.lines,
+        candidates=candidates_among(reports, placed, slices.slices),
+        latest_reports=latest_reports(reports, placed),
+    )

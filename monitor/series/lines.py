@@ -1,0 +1,114 @@
+"""Release lines: when each began, and the reports that name it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from connectors.records import Release
+from connectors.versions.finder import VersionFinder
+from connectors.versions.lines import TagFamily
+from estimation.doubt import find_doubts
+from monitor.formatting import share, when
+from monitor.series.days import Days
+from monitor.series.observations import Observations, ReleaseMark, Versioning
+from monitor.series.reports import Reports
+from monitor.series.series import LineSeries
+from monitor.settings.targets import Releases
+
+FORM_ADVICE = "Ask for the version in the issue form: relmon ships one as deploy/github/bug-report.yml."
+
+_RECENT_DAYS = 182
+_FEWEST_RECENT_FAULTS = 30
+# Chosen, not tuned: below this the lines' figures would speak for too small a part of the faults.
+_LEAST_VERSIONED = 0.15
+# A project's first issue can come some weeks after its first release.
+_DAYS_TO_FIRST_ISSUE = 28
+
+
+class FoundLines(NamedTuple):
+    lines: tuple[LineSeries, ...]
+    versioning: Versioning
+    of_faults: "pd.Series[str]"
+    """Each fault's line, or None."""
+
+
+def release_marks(releases: Sequence[Release], family: TagFamily, days: Days) -> tuple[ReleaseMark, ...]:
+    """Side packages are among them, since `window.release` may name one."""
+    main = {release.tag for release in family.releases}
+    first = {line.tag for line in family.lines if line.was_newest}
+    return tuple(
+        ReleaseMark(
+            name=one.tag,
+            time=days.time_of(one.published_at),
+            starts_line=one.tag in first,
+            is_main=one.tag in main,
+        )
+        for one in releases
+        if one.tag in main or not (one.prerelease or one.is_bare_tag)
+    )
+
+
+def find_lines(
+    reports: Reports,
+    family: TagFamily,
+    name: str,
+    options: Releases,
+    facts: Observations,
+    obstacle: str | None,
+) -> FoundLines:
+    """`name` is the repository's. `obstacle` is one that the caller knows of."""
+    faults = reports.faults
+    if not family.lines:
+        unnamed = pd.Series([None] * len(faults), faults.index, object)
+        return FoundLines(
+            (), Versioning(tags="", recent_ratio=None, obstacle=obstacle or _no_lines(options)), unnamed
+        )
+    line_of = VersionFinder(family, name, options.version_labels, options.version_heading).line_of
+    found = map(line_of, faults.labels, faults.excerpt, faults.versions, faults.created_at)
+    named = pd.Series(list(found), faults.index, object)
+    usual = reports.outside_imports(faults.assign(line=named))
+    times = usual.time.to_numpy()
+    rows_of = usual.groupby("line", sort=False).indices
+    opened = reports.outside_imports(reports.issues).time.to_numpy().min(initial=reports.ends[-1])
+    lines = tuple(
+        LineSeries(
+            name=line.name,
+            tag=line.tag,
+            released=(released := reports.days.time_of(line.released_at)),
+            is_latest=line == family.latest,
+            is_seen_whole=bool(released >= opened - _DAYS_TO_FIRST_ISSUE),
+            reports=times[rows_of.get(line.name, np.empty(0, int))],
+        )
+        for line in family.lines
+    )
+    recent = usual.tail(max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS))
+    ratio = float(recent.line.notna().mean()) if len(recent) else None
+    obstacle = obstacle or _too_few_versions(reports, usual, ratio, facts)
+    return FoundLines(
+        lines, Versioning(tags=family.description, recent_ratio=ratio, obstacle=obstacle), named
+    )
+
+
+def _no_lines(options: Releases) -> str:
+    if options.tags:
+        return f"No release or tag with a version matches releases.tags ({options.tags!r})."
+    return "There is no release or tag with a version. If there should be, name them with releases.tags."
+
+
+def _too_few_versions(
+    reports: Reports, faults: pd.DataFrame, ratio: float | None, facts: Observations
+) -> str | None:
+    if not ratio:
+        return f"No recent report names a version. {FORM_ADVICE}"
+    if ratio < _LEAST_VERSIONED:
+        return f"Only {share(ratio)} of recent reports name a version. {FORM_ADVICE}"
+    # A line would look quiet if the form had stopped asking.
+    for one in find_doubts(reports.daily(faults[faults.line.notna()]), reports.daily(faults)):
+        if one.reason == "share_collapsed" and one.usual:
+            return (
+                f"Since {when(one.since, facts)} only {share(one.recent)} of reports name a version, against "
+                f"{share(one.usual)} before. If the issue form has changed, set releases.version_heading."
+            )
+    return None
