@@ -170,7 +170,7 @@ class VersionFinder:
         ahead = self._lines_ahead(claim.number, at)
         if not ahead:
             return True
-        if not claim.is_unreleased:
+        if not claim.is_unreleased and claim.grade is not Grade.FIELD:
             return claim.grade is not Grade.GUESS and ahead <= _MOST_LINES_AHEAD
         # The next major version is in the works while several minor ones come out.
         since = self._out_since[max(bisect_right(self._released, claim.number) - 1, 0)]

@@ -162,6 +162,8 @@ def test_numbering_schemes_and_names(tags, repository, answer, line):
 def test_a_report_may_name_the_coming_line_but_not_one_far_ahead():
     assert line_of("Version: 4.1.0", day=130) == "4.1"
     assert line_of("Version: 5.2.0", day=130) is None
+    assert line_of(form(("Version", "5.2.0")), day=130) == "5.2"
+    assert line_of(form(("Version", "5.2.0")), day=-1000) is None
     assert line_of("Version: 5.2.0-dev", day=130) == "5.2"
     assert line_of(form(("Gizmo version", "4.1.0")), day=130) is None
 
