@@ -15,7 +15,8 @@ from connectors.files.limits import MAX_ROWS_TO_HEADER
 from connectors.files.names import FAULT_ROLES, ISSUE_ROLES, Role
 from connectors.files.number_spellings import number_readings
 from connectors.files.options import ReadOptions
-from connectors.files.series import holds_dates, read_series
+from connectors.files.series import read_series
+from connectors.files.series_roles import holds_dates
 from connectors.files.table import FaultTable
 
 _FLAGS = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from connectors.files import dates, limits, names, time_axis
 from connectors.files.covariates import read_covariates
-from connectors.files.date_spellings import is_date, is_month_end
+from connectors.files.date_spellings import is_month_end
 from connectors.files.errors import ReadError, counted, quoted
 from connectors.files.fault_columns import failures_at_end, fault_counts, without_tail
 from connectors.files.grid import Column, Grid, read_grid
@@ -15,8 +15,6 @@ from connectors.files.header import Header
 from connectors.files.names import Role
 from connectors.files.number_columns import (
     NumberReader,
-    is_numeric,
-    is_sorted,
     never_falls,
     plainly_rises,
     require,
@@ -25,19 +23,17 @@ from connectors.files.number_columns import (
 from connectors.files.number_spellings import number_readings
 from connectors.files.options import ReadOptions
 from connectors.files.period_labels import with_plain_periods
+from connectors.files.series_roles import SERIES_ROLES, TIME_ROLES, holds_dates, with_settled_roles
 from connectors.files.stray_dates import rows_with_sound_dates
 from connectors.files.table import Counts, FaultTable, Floats, describe
 from connectors.files.time_axis import TimeAxis
-
-_TIME_ROLES = (Role.FAILURE_TIME, Role.GAP, Role.TIME)
-_SERIES_ROLES = (*_TIME_ROLES, Role.COUNT, Role.CUMULATIVE, Role.AT_END, Role.FAILURE_NUMBER)
 
 
 def _series_grid(header: Header) -> Grid:
     width = max(index for index, name in enumerate(header.names) if name or index == 0) + 1
     width = max(width, *(max(found) + 1 for found in header.columns.values()))
     limits.check_amount(width, limits.MAX_SERIES_COLUMNS, "columns")
-    anchor = next(header.index(role) for role in _SERIES_ROLES if header.has(role))
+    anchor = next(header.index(role) for role in SERIES_ROLES if header.has(role))
     grid = read_grid(header, range(width), anchor)
     rows = grid.columns[anchor].rows
     if width == 1 and (empty := rows[-1] - header.row - len(rows)):
@@ -51,10 +47,10 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo, today: date 
     grid = with_plain_periods(_series_grid(header))
     rows = len(grid)
     numbers = NumberReader(grid, options.decimal)
-    grid = _with_settled_roles(grid, numbers)
-    used = header.indexes(*_SERIES_ROLES) + grid.header.indexes(Role.TIME)
+    grid = with_settled_roles(grid, numbers)
+    used = header.indexes(*SERIES_ROLES) + grid.header.indexes(Role.TIME)
     header = grid.header
-    role = next((role for role in _TIME_ROLES if header.has(role)), None)
+    role = next((role for role in TIME_ROLES if header.has(role)), None)
     has_counts = header.has(Role.COUNT, Role.CUMULATIVE)
     if role is None:
         axis = time_axis.axis_of_ends(np.arange(1.0, rows + 1), "counts, one unit of time for each row")
@@ -80,73 +76,6 @@ def read_series(header: Header, options: ReadOptions, zone: tzinfo, today: date 
     table = FaultTable(axis.ends, spread(faults, 0), spread(at_end, 0), covariates, axis.start, "")
     meaning = axis.meaning if has_counts else axis.meaning.replace("counts", "failures")
     return describe(table, f"{_dialect(header)} {meaning}".strip(), rows, grid.notes)
-
-
-def holds_dates(column: Column) -> bool:
-    """Numbers can be dates too: 46027 is a spreadsheet's 5 January 2026."""
-    if not is_numeric(column):
-        return names.says_date(column.name) or any(map(is_date, column.cells[:20]))
-    if names.says_date(column.name):
-        return any(map(is_date, column.cells))
-    if not all(cell.isdecimal() and is_date(cell) for cell in column.cells):
-        return False
-    values = np.array(column.cells, dtype=float)
-    # As end times, these would make the first interval ten times as long as all the others together.
-    is_far_from_zero = (
-        len(set(values)) == len(values) > 3 and is_sorted(values) and np.ptp(values) < min(values) / 10
-    )
-    return names.says_calendar(column.name) or (is_far_from_zero and names.squeezed(column.name) == "time")
-
-
-def _with_settled_roles(grid: Grid, numbers: NumberReader) -> Grid:
-    """Corrects what the names suggest by what the columns hold."""
-    header = grid.header
-    columns = dict(header.columns)
-    if _numbers_failures(grid):
-        columns[Role.FAILURE_NUMBER] = columns.pop(Role.COUNT)
-    elif header.has(Role.FAILURE_TIME, Role.GAP):
-        # Beside failure times, a count of 1 in each row, or of 1, 2, 3, only numbers the failures.
-        for role in {Role.COUNT, Role.CUMULATIVE} & (columns.keys() - header.named):
-            counts = numbers.counts(grid.column(role))
-            if (counts == 1).all() or (np.sort(counts) == np.arange(1, len(grid) + 1)).all():
-                del columns[role]
-        if header.has(Role.TIME) and columns.keys() & {Role.COUNT, Role.CUMULATIVE}:
-            columns = {role: found for role, found in columns.items() if role not in _TIME_ROLES[:2]}
-    elif not header.has(Role.TIME) and (found := _unnamed_time_column(grid, numbers)) is not None:
-        columns[Role.TIME] = [found]
-    return replace(grid, header=replace(header, columns=columns))
-
-
-def _numbers_failures(grid: Grid) -> bool:
-    """Whether a column such as `Failure` holds 1, 2, 3 and so on, beside each one's time."""
-    header = grid.header
-    if Role.COUNT in header.named or not header.has(Role.COUNT) or len(grid) < 5:
-        return False
-    column = grid.column(Role.COUNT)
-    if column.cells != [str(at + 1) for at in range(len(grid))]:
-        return False
-    if not header.has(*_TIME_ROLES):
-        raise ReadError(
-            f"{quoted(column.name)} may only number the rows: name the faults with --count-column"
-        )
-    return names.says_one_fault(column.name)
-
-
-def _unnamed_time_column(grid: Grid, numbers: NumberReader) -> int | None:
-    """A column of dates under a name that is not known. A column that may be time is not passed over."""
-    known = grid.header.indexes(*_SERIES_ROLES)
-    others = {index: column for index, column in grid.columns.items() if index not in known}
-    dated = [index for index, column in others.items() if holds_dates(column)]
-    if len(dated) == 1:
-        return dated[0]
-    for index, column in others.items():
-        steps = np.diff(numbers.with_gaps(column)) if is_numeric(column) else np.zeros(1)
-        runs_one_way = len(steps) > 1 and ((steps > 0).all() or (steps < 0).all())
-        if index in dated or (runs_one_way and (steps != 1).any() and not names.says_cumulative(column.name)):
-            raise ReadError(
-                f"no column is named date or time: if {quoted(column.name)} is it, pass --time-column"
-            )
-    return None
 
 
 def _by_date(
@@ -220,7 +149,7 @@ def _is_newest_first(grid: Grid, values: Floats, are_widths: bool) -> bool:
     # Widths have no order of their own: it shows in row numbers, or in the quiet time after the last failure.
     countdown = [str(number) for number in range(len(grid), 0, -1)]
     quiet_first = ["0"] + ["1"] * (len(grid) - 1)
-    measured = grid.header.indexes(*_SERIES_ROLES)
+    measured = grid.header.indexes(*SERIES_ROLES)
     if any(column.cells == countdown for index, column in grid.columns.items() if index not in measured):
         return len(grid) > 3
     has_no_counts = all(set(column.cells) == {"0"} for column in grid.columns_for(Role.COUNT))
