@@ -28,7 +28,7 @@ _AFFECTED_LABEL = re.compile(
 _BARE_LABEL = re.compile(r"v?\d+(?: (?:\d+|x|y))*")
 # People test the next release or two, but a number further ahead is something else's.
 _MOST_LINES_AHEAD = 2
-_LONGEST_PREVIEW = timedelta(days=3 * 365)
+_LONGEST_IN_THE_WORKS = timedelta(days=3 * 365)
 
 
 class Finding(NamedTuple):
@@ -168,13 +168,13 @@ class VersionFinder:
 
     def _is_timely(self, claim: _Claim, at: datetime | None) -> bool:
         ahead = self._lines_ahead(claim.number, at)
-        if not ahead:
+        if not ahead or claim.is_unreleased:
             return True
-        if not claim.is_unreleased and claim.grade is not Grade.FIELD:
+        if claim.grade is not Grade.FIELD:
             return claim.grade is not Grade.GUESS and ahead <= _MOST_LINES_AHEAD
         # The next major version is in the works while several minor ones come out.
         since = self._out_since[max(bisect_right(self._released, claim.number) - 1, 0)]
-        return at is None or ahead <= _MOST_LINES_AHEAD or since - at <= _LONGEST_PREVIEW
+        return at is None or ahead <= _MOST_LINES_AHEAD or since - at <= _LONGEST_IN_THE_WORKS
 
 
 def _coming_lines(family: TagFamily) -> dict[Number, str]:
