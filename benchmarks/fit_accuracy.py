@@ -1,64 +1,33 @@
-"""Do the fits reach the best known likelihoods, and from any start?
+"""Do the fits reach the best known likelihoods, by every method and from any start?
 
-python -m benchmarks.fit_accuracy CLASSIC_FOLDER BEST_KNOWN_CSV
+    python -m benchmarks.fit_accuracy [CLASSIC_FOLDER]
+
+With no folder it runs on the data that pysrat ships.
 """
 
 import argparse
 import math
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.classic import load_classics, read_rows
+from benchmarks.classic import load_classics
 from benchmarks.precise import precise_loglik
+from benchmarks.references import TOLERANCES, Reference, load_references
+from benchmarks.tables import print_table
 from estimation.data import FaultData
-from estimation.fitting import METHODS, Fit, fit
-from estimation.fitting.covariates import design
+from estimation.fitting import METHODS, fit, fit_all
+from estimation.fitting.covariates import NO_COVARIATES
 from estimation.fitting.methods import maximise
-from estimation.fitting.sample import Sample
 from estimation.fitting.search import Search
-from estimation.fitting.starts import read_start
+from estimation.fitting.starts import Start
 from estimation.models.names import BASIC, load
 
-TOLERANCES = {"simpler": 0.01, "Burr and bathtub": 0.1, "PI-SRM": 0.05}
 OKAMURA_SETS = ("musa-ss1a-daily", "musa-ss1b-daily", "musa-ss1c-daily")
+WARM_RUN = 20
 
-
-class Reference(NamedTuple):
-    dataset: str
-    model: str
-    covariates: tuple[str, ...]
-    cumulative: bool
-    loglik: float
-    omega: float | None
-
-    @property
-    def group(self) -> str:
-        if self.covariates:
-            return "PI-SRM"
-        return "Burr and bathtub" if "burr" in self.model or self.model == "bathtub" else "simpler"
-
-    def refit(self, data: FaultData, method: str = "auto") -> Fit:
-        return fit(data, self.model, self.covariates, self.cumulative, method=method)
-
-    def lead(self, fitted: Fit) -> float:
-        return -math.inf if fitted.loglik is None else fitted.loglik - self.loglik
-
-
-def load_references(path: Path) -> list[Reference]:
-    return [
-        Reference(
-            row["dataset"],
-            row["model"],
-            tuple(filter(None, row["covariates"].split("+"))),
-            row["cumulative"] == "1",
-            float(row["loglik"]),
-            float(row["omega"]) if row["omega"] else None,
-        )
-        for row in read_rows(path)
-    ]
+Row = dict[str, object]
 
 
 def random_start(model: str, data: FaultData, rng: np.random.Generator) -> dict[str, float]:
@@ -73,71 +42,87 @@ def random_start(model: str, data: FaultData, rng: np.random.Generator) -> dict[
     return start
 
 
-def report_references(sets: dict[str, FaultData], references: list[Reference]) -> None:
-    print(
-        "| Group | Fits | Within tolerance | Worst | Above by 0.001 | Largest error of those in 120 digits |"
-    )
-    print("|---|---|---|---|---|---|")
-    for group, tolerance in TOLERANCES.items():
-        fits = [(one, one.refit(sets[one.dataset])) for one in references if one.group == group]
-        leads = [one.lead(fitted) for one, fitted in fits]
-        errors = [
-            abs(precise_loglik(sets[one.dataset], fitted) - fitted.loglik)
-            for one, fitted in fits
-            if fitted.loglik is not None and one.lead(fitted) > 0.001
-        ]
-        within = sum(lead >= -tolerance for lead in leads)
-        above = f"{len(errors)} | {max(errors, default=0):.1e}"
-        print(f"| {group} | {len(fits)} | {within} | {min(leads):.4f} | {above} |")
+def by_group(sets: dict[str, FaultData], references: list[Reference], group: str) -> Row:
+    fits = [(one, one.refit(sets[one.dataset])) for one in references if one.group == group]
+    leads = [one.lead(fitted) for one, fitted in fits]
+    errors = [
+        abs(precise_loglik(sets[one.dataset], fitted) - fitted.loglik)
+        for one, fitted in fits
+        if fitted.loglik is not None and one.lead(fitted) > 0.001
+    ]
+    return {
+        "Group": group,
+        "Fits": len(fits),
+        "Within tolerance": sum(lead >= -TOLERANCES[group] for lead in leads),
+        "Worst": min(leads, default=math.nan),
+        "Above by 0.001": len(errors),
+        "Their largest error in 120 digits": max(errors, default=0),
+    }
 
 
-def report_methods(sets: dict[str, FaultData], references: list[Reference]) -> None:
-    basic = [one for one in references if one.model in BASIC and not one.covariates]
-    print(f"\n| Method | Basic fits within 0.01, of {len(basic)} | Said to have failed |\n|---|---|---|")
-    for method in METHODS:
-        fits = [one.refit(sets[one.dataset], method) for one in basic]
-        within = sum(one.lead(fitted) >= -0.01 for one, fitted in zip(basic, fits, strict=True))
-        print(f"| {method} | {within} | {sum(fitted.status == 'failed' for fitted in fits)} |")
+def by_method(sets: dict[str, FaultData], basic: list[Reference], method: str) -> Row:
+    fits = [one.refit(sets[one.dataset], method) for one in basic]
+    return {
+        "Method": method,
+        f"Basic fits within 0.01, of {len(basic)}": sum(
+            one.lead(fitted) >= -0.01 for one, fitted in zip(basic, fits, strict=True)
+        ),
+        "Said to have failed": sum(fitted.status == "failed" for fitted in fits),
+    }
 
 
-def report_random_starts(sets: dict[str, FaultData], references: list[Reference], starts: int) -> None:
-    """`fit` checks a start against a search of its own. The last column shows what the climb does without."""
-    print(f"\n| Data | Worst model's successes of {starts} | Successes of the climb alone |\n|---|---|---|")
-    rng = np.random.default_rng(2021)
-    for name in OKAMURA_SETS:
-        reached: Counter[str] = Counter()
-        alone = 0
-        for one in references:
-            if one.dataset == name and one.model in BASIC:
-                for start in (random_start(one.model, sets[name], rng) for _ in range(starts)):
-                    reached[one.model] += one.lead(fit(sets[name], one.model, start=start)) >= -0.01
-                    alone += _climb_alone(sets[name], one.model, start) >= one.loglik - 0.01
-        print(f"| {name} | {min(reached.values())} | {alone / starts / len(BASIC):.0%} |")
+def from_random_starts(name: str, data: FaultData, basic: list[Reference], starts: int) -> Row:
+    """`fit` checks a start against a search of its own. The last column shows what is reached without."""
+    rng, alone = np.random.default_rng(2021), 0
+    reached: Counter[str] = Counter()
+    for one in basic:
+        for start in (random_start(one.model, data, rng) for _ in range(starts * (one.dataset == name))):
+            reached[one.model] += one.lead(fit(data, one.model, start=start)) >= -0.01
+            alone += _local_maximum(data, one.model, start) >= one.loglik - 0.01
+    return {
+        "Data": name,
+        f"Worst model's successes of {starts}": min(reached.values()),
+        "Successes of one local search": f"{alone / starts / len(BASIC):.0%}",
+    }
 
 
-def _climb_alone(data: FaultData, model: str, parameters: dict[str, float]) -> float:
-    plain = design(data, (), cumulative=False)
+def warm_against_cold(sets: dict[str, FaultData], models: str) -> Row:
+    """Each of the last intervals is added in turn, and each fit starts from the one before."""
+    leads = []
+    for data in sets.values():
+        warm = None
+        for length in range(max(len(data) - WARM_RUN, len(data) // 2), len(data) + 1):
+            warm = fit_all(data.head(length), models, warm)
+            if (len(data) - length) % 4 == 0:
+                cold = {one.model: one.loglik for one in fit_all(data.head(length), models)}
+                leads += [one.loglik - best for one in warm if one.loglik and (best := cold[one.model])]
+    below, above = (sum(sign * lead > 0.01 for lead in leads) for sign in (-1, 1))
+    return {"Models": models, "Warm fits": len(leads), "Below cold by 0.01": below, "Above": above}
+
+
+def _local_maximum(data: FaultData, model: str, parameters: dict[str, float]) -> float:
     with np.errstate(all="ignore"):
-        likelihood = Search(Sample(data, dense=False), plain, "auto", {}).likelihood(model)
-        start = read_start(parameters, model, data, plain)
-        point = start.point(likelihood, plain) if start else None
-        return (
-            -math.inf
-            if point is None
-            else maximise(likelihood, point, "auto", incumbent=-math.inf, warm=False).value
-        )
+        likelihood = Search(data, NO_COVARIATES).likelihood(model)
+        point = Start(model, tuple(parameters.values()), {}).point(likelihood)
+        return -math.inf if point is None else maximise(likelihood, point, "auto").value
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("classic", type=Path)
-    parser.add_argument("best_known", type=Path)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("classic", type=Path, nargs="?")
     parser.add_argument("--starts", type=int, default=100)
     arguments = parser.parse_args()
-    sets, references = load_classics(arguments.classic), load_references(arguments.best_known)
-    report_references(sets, references)
-    report_methods(sets, references)
-    report_random_starts(sets, references, arguments.starts)
+    sets = load_classics(arguments.classic)
+    references = load_references(sets)
+    basic = [one for one in references if one.model in BASIC and not one.covariates]
+    print_table(by_group(sets, references, group) for group in TOLERANCES)
+    print_table(warm_against_cold(sets, models) for models in ("basic", "hazard", "cph2,cph3,cph5"))
+    print_table(by_method(sets, basic, method) for method in METHODS)
+    print_table(
+        from_random_starts(name, sets[name], basic, arguments.starts) for name in OKAMURA_SETS if name in sets
+    )
 
 
 if __name__ == "__main__":

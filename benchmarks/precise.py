@@ -3,7 +3,7 @@
 It shares no code with `estimation`, so it can confirm that a likelihood owes nothing to round-off.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import mpmath as mp
@@ -42,14 +42,56 @@ _CURVES: dict[str, Formula] = {
 }
 
 
+# The chance that interval i misses a fault, at the effect s.
+_MISSES: dict[str, Formula] = {
+    "logit": lambda i, s, a: 1 / (1 + mp.exp(a + s)),
+    "probit": lambda i, s, a: mp.ncdf(-a - s),
+    "cloglog": lambda i, s, a: _exp(-mp.exp(a + s)),
+    "cox_nb2": lambda i, s, b: (1 - i * b**2 / (1 + b * (i - 1))) ** mp.exp(s),
+    "cox_weibull": lambda i, s, b, c: _exp(-b * (i**c - (i - 1) ** c) * mp.exp(s)),
+}
+
+
 def _exp(x: Any) -> Any:
     """Capped far beyond any digit that counts, because mpmath takes for ever over e^(e^1000)."""
     return mp.exp(max(min(x, mp.mpf(10) ** 30), -(mp.mpf(10) ** 30)))
 
 
+def _phase_type(alphas: list[Any], rates: list[Any]) -> Formula:
+    """A sum of exponentials, by partial fractions. Equal rates are moved apart by a trifle."""
+    extra = 25 * len(rates)
+    with mp.extradps(extra):
+        rates = [rate * (1 + stage * mp.mpf(10) ** -20) for stage, rate in enumerate(rates)]
+        weights = [
+            mp.fsum(
+                alphas[first] * mp.fprod(other / (other - rate) for other in rates[first:] if other != rate)
+                for first in range(stage + 1)
+            )
+            for stage, rate in enumerate(rates)
+        ]
+
+    def cdf(t: Any) -> Any:
+        with mp.extradps(extra):
+            return -mp.fsum(weight * mp.expm1(-rate * t) for weight, rate in zip(weights, rates, strict=True))
+
+    return cdf
+
+
+def hazard_shares(model: str, parameters: list[float], effects: Iterable[float]) -> list[Any]:
+    """The share of all faults that each interval finds, in a discrete-hazard model."""
+    left, shares = mp.mpf(1), []
+    for interval, effect in enumerate(effects, start=1):
+        miss = _MISSES[model](mp.mpf(interval), mp.mpf(float(effect)), *map(mp.mpf, parameters))
+        shares.append(left * (1 - miss))
+        left *= miss
+    return shares
+
+
 def curve(model: str, parameters: list[float]) -> Formula:
     """F(t), or for a model with no total its mean value function without the factor in front."""
     p = [mp.mpf(value) for value in parameters]
+    if model.startswith("cph"):
+        return _phase_type(p[: len(p) // 2], p[len(p) // 2 :])
     if model in _CURVES:
         return lambda t: _CURVES[model](t, *p) if t else mp.mpf(0)
     distribution = _DISTRIBUTIONS[model[1:]]
@@ -67,7 +109,11 @@ def precise_loglik(data: FaultData, fitted: Fit, digits: int = DIGITS) -> float:
         values = data.covariates[name]
         effects += coefficient * (values.cumsum() if fitted.cumulative else values)
     with mp.workdps(digits):
-        cdf = curve(stored["model"], stored["shape"])
+        if stored["model"] in _MISSES:
+            found = np.cumsum(hazard_shares(stored["model"], stored["shape"], effects))
+            cdf, effects = dict(zip(map(mp.mpf, data.time.tolist()), found, strict=True)).get, 0 * effects
+        else:
+            cdf = curve(stored["model"], stored["shape"])
         loglik = mass = before = mp.mpf(0)
         for time, faults, exact, effect in zip(
             data.time, data.faults, data.failure_at_end, effects, strict=True

@@ -1,5 +1,6 @@
 """Failure data in the generalized form that covers counts, exact times and their mixture."""
 
+import functools
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING
@@ -111,7 +112,7 @@ class FaultData:
         """All faults of each interval, the one at its end included."""
         return self.faults + self.failure_at_end
 
-    @property
+    @functools.cached_property
     def total(self) -> int:
         return int(self.counts.sum())
 

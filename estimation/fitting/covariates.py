@@ -1,6 +1,9 @@
 """Covariates made fit for regression, and their values in the future."""
 
-from collections.abc import Iterable
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +11,10 @@ import numpy as np
 from estimation.data import FaultData, Floats
 from estimation.models.names import unknown
 
+# Two values fit a slope exactly, and say nothing of its error.
 FEWEST_VALUES = 3
-# A standardised covariate is collinear if the others leave less of it than this.
+# A standardised covariate is collinear if the others leave less of it than this. Its square is still
+# well above the round-off of the information matrix.
 COLLINEAR = 1e-5
 FUTURES = ("hold", "linear", "exponential")
 
@@ -22,22 +27,34 @@ class Column:
     """What stands in for an interval that was not observed."""
     centre: float
     spread: float
-
-    @property
-    def standardised(self) -> Floats:
-        return (self.values - self.centre) / self.spread
+    standardised: Floats
 
 
 @dataclass(frozen=True)
 class Design:
+    """The covariates that a model uses."""
+
     columns: dict[str, Column]
     cumulative: bool
     notes: dict[str, str]
     """What was done about each covariate that could not be used as it came."""
 
-    @property
+    @functools.cached_property
     def matrix(self) -> Floats:
-        return np.array([column.standardised for column in self.columns.values()]).T
+        """A row for each standardised covariate."""
+        return np.array([column.standardised for column in self.columns.values()])
+
+    @functools.cached_property
+    def centres(self) -> Floats:
+        return np.array([column.centre for column in self.columns.values()])
+
+    @functools.cached_property
+    def spreads(self) -> Floats:
+        return np.array([column.spread for column in self.columns.values()])
+
+    def standardised(self, coefficients: Mapping[str, float]) -> list[float]:
+        """The coefficients for the standardised covariates, 0 for any that is not given."""
+        return [coefficients.get(name, 0.0) * column.spread for name, column in self.columns.items()]
 
     def only(self, names: Iterable[str]) -> "Design":
         wanted = set(names)
@@ -46,6 +63,9 @@ class Design:
             name: note for name, note in self.notes.items() if name in wanted or name not in self.columns
         }
         return Design(columns, self.cumulative, notes)
+
+
+NO_COVARIATES = Design({}, cumulative=False, notes={})
 
 
 def covariate_names(data: FaultData, names: str | Iterable[str]) -> list[str]:
@@ -66,7 +86,7 @@ def design(data: FaultData, names: str | Iterable[str], cumulative: bool) -> Des
         if len(seen) < FEWEST_VALUES:
             notes[name] = f"{name} was left out: it is known for only {len(seen)} of {len(raw)} intervals."
             continue
-        column = _column(raw, float(seen.mean()), cumulative)
+        column = _column(raw, float(seen.sum()) / len(seen), cumulative)
         if np.ptp(seen) <= 1e-12 * np.abs(seen).max() or not 0 < column.spread < np.inf:
             notes[name] = f"{name} was left out: it is constant."
         elif twins := _explained_by(column, columns):
@@ -88,23 +108,27 @@ def filled(raw: Floats, filler: float, cumulative: bool) -> Floats:
 
 def _column(raw: Floats, filler: float, cumulative: bool) -> Column:
     values = filled(raw, filler, cumulative)
-    return Column(values, filler, float(values.mean()), float(values.std()))
+    centre = float(values.sum()) / len(values)
+    centred = values - centre
+    spread = math.sqrt(centred @ centred / len(values))
+    return Column(values, filler, centre, spread, centred / spread)
 
 
 def _explained_by(column: Column, others: dict[str, Column]) -> list[str]:
     if not others:
         return []
-    matrix = np.array([other.standardised for other in others.values()]).T
-    weights = np.linalg.lstsq(matrix, column.standardised)[0]
-    if (column.standardised - matrix @ weights).std() > COLLINEAR:
+    matrix = np.array([other.standardised for other in others.values()])
+    weights = np.linalg.solve(matrix @ matrix.T, matrix @ column.standardised)
+    rest = column.standardised - weights @ matrix
+    if rest @ rest > COLLINEAR**2 * len(rest):
         return []
     return [name for name, weight in zip(others, weights, strict=True) if abs(weight) > COLLINEAR]
 
 
 def whole_intervals(ends: Floats) -> int:
     """All but the last, if that is shorter than the two before it and so seems to be still running."""
-    widths = np.diff(ends[-4:], prepend=0.0)[-3:]
-    return len(ends) - int(len(widths) > 1 and widths[-1] < 0.999 * widths[:-1].min())
+    *before, last = [b - a for a, b in itertools.pairwise([0.0, *ends[-4:].tolist()])][-3:]
+    return len(ends) - int(bool(before) and last < 0.999 * min(before))
 
 
 def projected(values: Floats, ends: Floats, future: str, times: Floats) -> Floats:

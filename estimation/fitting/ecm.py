@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from estimation.data import Floats
-from estimation.fitting.likelihood import Likelihood, Objective
+from estimation.fitting.likelihood import Likelihood
 from estimation.fitting.newton import newton
+from estimation.fitting.objective import Objective
 
 
 def profiled_ecm_step(likelihood: Likelihood, point: Floats, value: float) -> tuple[Floats, float]:

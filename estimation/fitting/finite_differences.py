@@ -1,4 +1,4 @@
-"""Gradient and curvature from one batch of function values."""
+"""The gradient and the Hessian from one batch of function values."""
 
 import functools
 import itertools
@@ -10,7 +10,7 @@ from estimation.data import Floats
 
 
 class Derivatives(NamedTuple):
-    """A function near a point."""
+    """A function's value and derivatives at a point."""
 
     value: float
     gradient: Floats
@@ -28,36 +28,37 @@ class FiniteDifferences:
 
     @staticmethod
     @functools.cache
-    def plain(size: int, width: float = 2e-4) -> "FiniteDifferences":
-        return FiniteDifferences(np.eye(size), np.full(size, width))
+    def plain(size: int) -> "FiniteDifferences":
+        """The width is near the fourth root of a float's precision, which is best for second differences."""
+        return FiniteDifferences(np.eye(size), np.full(size, 2e-4))
 
     @staticmethod
-    def fitted(axes: Floats, curvatures: Floats) -> "FiniteDifferences":
+    def adapted(eigenvalues: Floats, eigenvectors: Floats) -> "FiniteDifferences":
         """Wide where the function is flat and narrow where it is steep, or a ridge is lost in noise."""
-        return FiniteDifferences(axes, 0.003 / np.sqrt(np.abs(curvatures) + 0.1) + 1e-6)
+        return FiniteDifferences(eigenvectors, 0.003 / np.sqrt(np.abs(eigenvalues) + 0.1) + 1e-6)
 
-    def local(self, values: Floats) -> Derivatives:
+    def derivatives(self, values: Floats) -> Derivatives:
         size = len(self._inverse)
         differences = self._weights @ (values - values[0])
-        curvature = self._inverse @ differences[size:].reshape(size, size) @ self._inverse.T
-        return Derivatives(float(values[0]), self._inverse @ differences[:size], curvature)
+        information = self._inverse @ differences[size:].reshape(size, size) @ self._inverse.T
+        return Derivatives(float(values[0]), self._inverse @ differences[:size], information)
 
-    def slopes(self, values: Floats) -> Floats:
+    def gradients(self, values: Floats) -> Floats:
         """The gradient of each column of values."""
         return self._inverse @ (self._weights[: len(self._inverse)] @ values)
 
 
 @functools.cache
 def _pattern(size: int) -> tuple[Floats, Floats]:
-    """Offsets (the centre first), and the weights that turn values there into gradient and curvature."""
+    """Offsets (the centre first), and the weights that turn values there into the derivatives."""
     unit = np.eye(size)
     pairs = list(itertools.combinations(range(size), 2))
     arms = np.array([*unit, *(unit[i] + unit[j] for i, j in pairs)]).reshape(size + len(pairs), size)
     offsets = np.vstack([np.zeros((1, size)), arms, -arms])
     centre, ahead, behind = np.split(np.eye(len(offsets)), [1, 1 + len(arms)])
-    eigenvalues = 2 * centre - ahead - behind
-    curvature = np.zeros((size, size, len(offsets)))
-    curvature[range(size), range(size)] = eigenvalues[:size]
-    for bend, (i, j) in zip(eigenvalues[size:], pairs, strict=True):
-        curvature[i, j] = curvature[j, i] = (bend - eigenvalues[i] - eigenvalues[j]) / 2
-    return offsets, np.vstack([(ahead - behind)[:size] / 2, curvature.reshape(size * size, len(offsets))])
+    seconds = 2 * centre - ahead - behind
+    information = np.zeros((size, size, len(offsets)))
+    information[range(size), range(size)] = seconds[:size]
+    for second, (i, j) in zip(seconds[size:], pairs, strict=True):
+        information[i, j] = information[j, i] = (second - seconds[i] - seconds[j]) / 2
+    return offsets, np.vstack([(ahead - behind)[:size] / 2, information.reshape(size * size, len(offsets))])

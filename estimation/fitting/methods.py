@@ -1,6 +1,7 @@
-"""The ways to climb from a starting point: the two-stage default, and the pure methods."""
+"""The ways to maximise from a starting point: the two-stage default, and the pure methods."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -13,42 +14,58 @@ from estimation.fitting.newton import CLOSE_ENOUGH, NEAR_INCUMBENT, Optimisation
 
 Step = Callable[[Likelihood, Floats, float], tuple[Floats, float]]
 
-_PURE: dict[str, Step] = {"em": em_step, "ecm": profiled_ecm_step, "ecm-full": full_ecm_step}
+# For each pure method, the kind under which its steps are counted, and the step.
+_PURE: dict[str, tuple[str, Step]] = {
+    "em": ("em", em_step),
+    "ecm": ("ecm", profiled_ecm_step),
+    "ecm-full": ("ecm", full_ecm_step),
+}
 METHODS = ("auto", *_PURE)
 
-OPENING_STEPS, OPENING_STEPS_WITH_COVARIATES = 2, 1
+# These were tuned for the least time (benchmarks.fit_speed) at which benchmarks.fit_accuracy loses no fit.
+# EM steps before Newton's method: from a trial point, and from a stored fit or with covariates.
+OPENING_STEPS, FEW_OPENING_STEPS = 2, 1
+# How often EM takes over from a stalled Newton's method, and for how many steps.
 RESCUES, RESCUE_STEPS = 2, 3
-MOST_ROUNDS = 300
-NEGLIGIBLE_ROUND = 1e-9
+# A pure method stops after this many rounds, or after a round that gains less than this.
+MOST_ROUNDS, NEGLIGIBLE_ROUND = 300, 1e-9
 
 
 def maximise(
-    likelihood: Likelihood, point: Floats, method: str, *, incumbent: float, warm: bool
+    likelihood: Likelihood, point: Floats, method: str, *, incumbent: float = -math.inf, warm: bool = False
 ) -> OptimisationResult:
-    if method == "auto":
-        opening = OPENING_STEPS if len(point) == likelihood.shape_size else OPENING_STEPS_WITH_COVARIATES
-        return _two_stage(likelihood, point, incumbent, 0 if warm else opening)
-    return _iterate(_PURE[method], likelihood, point, incumbent)
+    """A local maximum. The search gives up where it only creeps toward the `incumbent` value."""
+    if method != "auto":
+        return iterate(*_PURE[method], likelihood, point, incumbent)
+    few = warm or len(point) > likelihood.shape_size
+    return two_stage(em_step, likelihood, point, incumbent, FEW_OPENING_STEPS if few else OPENING_STEPS)
 
 
-def _two_stage(likelihood: Likelihood, point: Floats, incumbent: float, em_steps: int) -> OptimisationResult:
+def two_stage(
+    step: Step, likelihood: Likelihood, point: Floats, incumbent: float, em_steps: int
+) -> OptimisationResult:
     """EM steps, then Newton's method, and EM again wherever that stalls."""
     path: list[float] = []
+    steps: Counter[str] = Counter()
     for _ in range(1 + RESCUES):
-        if em_steps and len(point):
+        if len(point):
             value = likelihood.value(point)
             for _ in range(em_steps):
                 path.append(value)
-                point, value = em_step(likelihood, point, value)
+                point, value = step(likelihood, point, value)
+            steps["em"] += em_steps
         result = newton(likelihood, point, incumbent=incumbent)
-        result.path = path + result.path
+        steps["newton"] += result.steps["newton"]
+        result.path, result.steps = path + result.path, steps
         if not result.stalled or not math.isfinite(result.value):
             break
         point, path, em_steps = result.point, result.path[:-1], RESCUE_STEPS
     return result
 
 
-def _iterate(step: Step, likelihood: Likelihood, point: Floats, incumbent: float) -> OptimisationResult:
+def iterate(
+    kind: str, step: Step, likelihood: Likelihood, point: Floats, incumbent: float
+) -> OptimisationResult:
     """Rounds of three steps. The third starts from where the first two point, if that is higher (SQUAREM)."""
     path = [likelihood.value(point)]
     for _ in range(MOST_ROUNDS if len(point) and math.isfinite(path[0]) else 0):
@@ -60,18 +77,17 @@ def _iterate(step: Step, likelihood: Likelihood, point: Floats, incumbent: float
         if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < incumbent - value < NEAR_INCUMBENT:
             break
     local = local_model(likelihood, point)
-    return OptimisationResult(
-        point, path, local, stalled=not local.usable or local.step(1.0)[1] > CLOSE_ENOUGH
-    )
+    stalled = not local.usable or local.step(1.0)[1] > CLOSE_ENOUGH
+    return OptimisationResult(point, path, local, stalled, Counter({kind: len(path) - 1}))
 
 
 def _extrapolate(
     likelihood: Likelihood, points: tuple[Floats, Floats, Floats], value: float
 ) -> tuple[Floats, float]:
     start, first, second = points
-    pace, bend = first - start, second - 2 * first + start
-    lengths = np.sqrt((pace @ pace) / (bend @ bend)) * 0.5 ** np.arange(12.0)[:, None]
-    trials = np.clip(start + 2 * lengths * pace + lengths**2 * bend, -likelihood.bounds, likelihood.bounds)
+    velocity, acceleration = first - start, second - 2 * first + start
+    lengths = np.sqrt((velocity @ velocity) / (acceleration @ acceleration)) * 0.5 ** np.arange(12.0)[:, None]
+    trials = likelihood.clip(start + 2 * lengths * velocity + lengths**2 * acceleration)
     values = likelihood.values(trials)
     best = int(values.argmax())
     return (trials[best], float(values[best])) if values[best] > value else (second, value)

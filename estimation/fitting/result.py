@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.data import FaultData, Floats
-from estimation.fitting.curve import Future, MeanValueFunction
 from estimation.fitting.frozen import Frozen
-from estimation.fitting.storage import NO_STEPS, Status, StoredCurve, StoredFit
+from estimation.fitting.mean_value import Future, HazardMeanValueFunction, MeanValueFunction
+from estimation.fitting.storage import NO_STEPS, Status, StoredFit, StoredHazardCurve, curve_form
 from estimation.models.names import Family, family_of
 
 
@@ -105,7 +105,7 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that make strict JSON."""
-        curve = self._curve and StoredCurve.dump(self._curve)
+        curve = self._curve and curve_form(self._curve.model).dump(self._curve)
         return StoredFit.dump(self) | {"aic": self.aic, "bic": self.bic, "curve": curve}
 
     @classmethod
@@ -113,7 +113,8 @@ class Fit:
         """Reads `to_dict` back. With covariates, the result predicts only from the end on, holding them."""
         fields = dict(vars(StoredFit.read(stored)))
         if curve := fields.pop("curve"):
-            fields["_curve"] = MeanValueFunction(**vars(curve), has_covariates=bool(fields["covariates"]))
+            kind = HazardMeanValueFunction if isinstance(curve, StoredHazardCurve) else MeanValueFunction
+            fields["_curve"] = kind(**vars(curve), has_covariates=bool(fields["covariates"]))
         return cls(**fields)
 
     def _fitted(self) -> MeanValueFunction:

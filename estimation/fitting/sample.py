@@ -17,6 +17,7 @@ class Sample:
     """
 
     def __init__(self, data: FaultData, *, dense: bool) -> None:
+        self.data, self.all_counts = data, data.counts.astype(float)
         edges = np.concatenate([[0.0], data.time])
         self.opens: slice | np.ndarray
         self.closes: slice | np.ndarray
@@ -29,8 +30,7 @@ class Sample:
             needed[rows] = needed[rows + 1] = needed[0] = needed[-1] = True
             self.edges, self.opens = edges[needed], needed.cumsum()[rows] - 1
             self.closes, self.counts = self.opens + 1, data.faults[rows].astype(float)
-        (self.exact_rows,) = data.failure_at_end.nonzero()
-        self.exact = data.time[self.exact_rows]
+        self.exact = data.time[data.failure_at_end.nonzero()]
         self.total = float(self.counts.sum() + len(self.exact))
         # What the log-likelihood holds apart from the shape of the curve.
         self.constant = self.total * (math.log(self.total) - 1) - float(gammaln(self.counts + 1).sum())

@@ -1,38 +1,52 @@
-"""The search for a model's highest likelihood: inside the family, and at its limits."""
+"""The search for a model's highest likelihood: inside its range, and at its limits."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.data import Floats
+from estimation.data import FaultData, Floats
+from estimation.fitting.boundary import Boundary, boundary, why_unbounded
 from estimation.fitting.covariates import Design
-from estimation.fitting.likelihood import IMPOSSIBLE, Likelihood, ProportionalLikelihood
+from estimation.fitting.likelihood import Likelihood, ProportionalLikelihood
 from estimation.fitting.methods import maximise
 from estimation.fitting.newton import OptimisationResult
+from estimation.fitting.objective import IMPOSSIBLE
 from estimation.fitting.sample import Sample
 from estimation.fitting.starts import Start
-from estimation.models.names import load
 
-# A point inside the family must beat a limit by this much. It takes more if it is on its way out itself.
+# A point inside the range must beat a limit by this much, which is above round-off. One that is on its
+# way out itself must beat it by as much as a search may stop short (`newton.CLOSE_ENOUGH`).
 MARGIN, MARGIN_AT_EDGE = 1e-5, 1e-3
-# A warm climb that gains more than this began far from the top, perhaps on another hill.
+# The rest are tuned so that warm fits equal cold ones, and those the best known (benchmarks.fit_accuracy).
+# A warm search that gains more than this began far from the top, perhaps on another hill.
 MOST_WARM_GAIN = 2.0
-# A top with less curvature than this is a ripple on a plateau, and a real peak may have risen elsewhere.
+# A top with a smaller eigenvalue than this is a ripple on a plateau: a real peak may have risen elsewhere.
 CLEAR_PEAK = 0.2
-# With covariates and no more intervals than this, local optima are common and climbs are cheap.
-FEW_INTERVALS, EXTRA_CLIMBS = 60, 2
+# With covariates and no more intervals than this, local optima are common and more searches are cheap.
+FEW_INTERVALS, EXTRA_SEARCHES = 60, 2
+# Trial points closer than this in every coordinate lead to the same optimum.
+NEIGHBOURHOOD = 1.6
 
 
 @dataclass(frozen=True)
 class Optimum:
-    model: str
-    """The family, or the limit of it that won."""
     likelihood: Likelihood
+    """That of the model, or of the limit of it that won."""
     result: OptimisationResult
-    iterations: int
-    """The steps of all climbs within the family and of those to the limit that won."""
+    steps: Counter[str]
+    """Those of all searches within the model's range, and of those for the limit that won."""
     warm: bool = False
+    boundary: Boundary | None = None
+    """Where it ended on no peak."""
+    failure: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def model(self) -> str:
+        return self.likelihood.name
 
     @property
     def value(self) -> float:
@@ -40,68 +54,88 @@ class Optimum:
 
 
 class Search:
-    """Fits models to one set of data and covariates. Each is fitted once, so families share their limits."""
+    """Fits models to one set of data and covariates. Each is fitted once, so that they share their limits.
 
-    def __init__(self, sample: Sample, design: Design, method: str, starts: dict[str, Start]) -> None:
-        self.sample, self.design, self.method = sample, design, method
-        self._matrix = design.matrix if design.columns else None
-        self._starts = {start.model: start for start in starts.values()} | starts
+    This class serves the catalogue's curves. A family with a fitting of its own has a subclass.
+    """
+
+    pilot = "lxvmin"
+    """A flexible model of the family, with which the choice of covariates begins."""
+    trusts_limits = True
+    """Whether a stored limit stands for as long as no trial point beats it."""
+
+    def __init__(
+        self, data: FaultData, design: Design, method: str = "auto", starts: Mapping[str, Start] | None = None
+    ) -> None:
+        self.sample, self.design, self.method = Sample(data, dense=bool(design.columns)), design, method
+        self._starts = {start.model: start for start in (starts or {}).values()} | dict(starts or {})
         self._found: dict[str, Optimum] = {}
+
+    @classmethod
+    def obstacle(cls, data: FaultData, design: Design) -> str | None:
+        """Why the family cannot be fitted to these data, if it cannot."""
+        return None if data.total else "There are no faults to fit a model to."
+
+    def likelihood(self, name: str, subset: Design | None = None) -> Likelihood:
+        """With the search's covariates, or with a subset of them."""
+        design = subset or self.design
+        return (ProportionalLikelihood if design.columns else Likelihood)(name, self.sample, design)
 
     def optimum(self, name: str) -> Optimum:
         if name not in self._found:
-            self._found[name] = self._search(name)
+            self._found[name] = self._search(self.likelihood(name), self._starts.get(name))
         return self._found[name]
 
-    def likelihood(self, name: str) -> Likelihood:
-        if self._matrix is None:
-            return Likelihood(load(name), self.sample)
-        return ProportionalLikelihood(load(name), self.sample, self._matrix)
-
-    def _search(self, name: str) -> Optimum:
-        likelihood, start = self.likelihood(name), self._starts.get(name)
+    def _search(self, likelihood: Likelihood, start: Start | None) -> Optimum:
+        results = self._from_start(likelihood, start) if start and start.model == likelihood.name else []
         trusted = start is not None and start.trusted
-        results = self._climb_from(start, likelihood) if start and start.model == name else []
-        if trusted and results and self._stayed_on_its_peak(results[0]):
-            return Optimum(name, likelihood, results[0], results[0].steps, warm=True)
-        limits = {limit: self.optimum(limit) for limit in likelihood.model.limits}
+        stayed = trusted and bool(results) and results[0].settled and results[0].gain < MOST_WARM_GAIN
+        if stayed and self._is_clear_peak(results[0]):
+            return self._optimum(likelihood, results[0], results[0].steps, warm=True)
+        limits = {limit: self.optimum(limit) for limit in likelihood.limits}
         incumbent = _best_limit(list(limits.values()))
         floor = incumbent.value if incumbent else -math.inf
         # The limit that won last time still stands, unless a trial point beats it.
-        standing = bool(
-            trusted and start and incumbent and incumbent.warm and incumbent.model == start.model in limits
-        )
-        # A pure method keeps to the start that it was given.
-        if self.method == "auto" or not results:
-            results += self._climb_from_trials(likelihood, limits, floor, only_above=standing)
-        steps = sum(result.steps for result in results)
+        still_best = bool(start and incumbent and incumbent.warm and incumbent.model == start.model)
+        standing = trusted and still_best and self.trusts_limits
+        # A pure method keeps to the parameters that it was given.
+        if self.method == "auto" or not (results and start and start.given):
+            results += self._from_trials(likelihood, limits, floor, only_above=standing)
+        steps = sum((result.steps for result in results), Counter[str]())
         best = max(results, key=lambda result: result.value + MARGIN * result.settled, default=None)
         if best and (not incumbent or best.value > floor + (MARGIN if best.settled else MARGIN_AT_EDGE)):
-            return Optimum(name, likelihood, best, steps)
+            return self._optimum(likelihood, best, steps)
         assert incumbent
-        warm = standing and not results
-        return Optimum(
-            incumbent.model, incumbent.likelihood, incumbent.result, steps + incumbent.iterations, warm
-        )
+        return replace(incumbent, steps=steps + incumbent.steps, warm=standing and not results)
 
-    def _stayed_on_its_peak(self, result: OptimisationResult) -> bool:
+    def _optimum(
+        self, likelihood: Likelihood, result: OptimisationResult, steps: Counter[str], *, warm: bool = False
+    ) -> Optimum:
+        failure = why_unbounded(likelihood, result)
+        if not failure and result.stalled and self.method != "auto":
+            failure = (
+                f"The {self.method} method stopped short of a maximum after {steps.total()} steps. Try auto."
+            )
+        edge = None if failure or result.settled else boundary(likelihood, result)
+        return Optimum(likelihood, result, steps, warm, edge, failure)
+
+    def _is_clear_peak(self, result: OptimisationResult) -> bool:
         # Over many intervals, a running total resembles time so closely that every peak is a ridge.
-        ridge = self.design.cumulative and len(self.sample.counts) > FEW_INTERVALS
-        clear = ridge or bool((result.local.eigenvalues > CLEAR_PEAK).all())
-        return clear and result.settled and result.gain < MOST_WARM_GAIN
+        ridge = self.design.cumulative and len(self.sample.data) > FEW_INTERVALS
+        return ridge or bool((result.local.eigenvalues > CLEAR_PEAK).all())
 
-    def _climb_from(self, start: Start, likelihood: Likelihood) -> list[OptimisationResult]:
+    def _from_start(self, likelihood: Likelihood, start: Start) -> list[OptimisationResult]:
         """Nothing if the start is of no use for these data."""
-        point = start.point(likelihood, self.design)
+        point = start.point(likelihood)
         if point is None:
             return []
-        result = maximise(likelihood, point, self.method, incumbent=-math.inf, warm=start.trusted)
+        result = maximise(likelihood, point, self.method, warm=start.trusted)
         return [result] if result.value > IMPOSSIBLE else []
 
-    def _climb_from_trials(
+    def _from_trials(
         self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float, *, only_above: bool
     ) -> list[OptimisationResult]:
-        """Tries a grid and points near the limits, and climbs from those that promise most."""
+        """Tries a grid and points near the limits, and searches from those that promise most."""
         grid = self._grid(likelihood, limits)
         points = np.concatenate([grid, *self._near_limits(likelihood, limits)])
         values = likelihood.values(points) if len(points) > 1 else np.full(1, np.inf)
@@ -110,46 +144,44 @@ class Search:
         covered = len(likelihood.bounds) == 1 and len(points) > len(grid)
         if values[best] <= floor and (only_above or covered):
             return []
-        local_searches = likelihood.model.local_searches
-        if self.design.columns and len(self.sample.counts) <= FEW_INTERVALS:
-            local_searches += EXTRA_CLIMBS * (likelihood.shape_size > 1)
-        rows = [best] if covered else _far_apart(grid, values[: len(grid)], local_searches)
-        results = [
-            maximise(likelihood, points[row], self.method, incumbent=floor, warm=False) for row in rows
-        ]
-        surpassed = local_searches == 1 and results[0].settled and results[0].value > values[best]
+        searches = likelihood.model.local_searches
+        if self.design.columns and len(self.sample.data) <= FEW_INTERVALS:
+            searches += EXTRA_SEARCHES * (likelihood.shape_size > 1)
+        rows = [best] if covered else _far_apart(grid, values[: len(grid)], searches)
+        results = [maximise(likelihood, points[row], self.method, incumbent=floor) for row in rows]
+        surpassed = searches == 1 and results[0].settled and results[0].value > values[best]
         if best not in rows and values[best] > floor and not surpassed:
-            results.append(maximise(likelihood, points[best], self.method, incumbent=floor, warm=False))
+            results.append(maximise(likelihood, points[best], self.method, incumbent=floor))
         return results
 
     def _grid(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> Floats:
         """The model's trial points; with covariates, at the coefficients that a simpler model found."""
         shapes = likelihood.model.grid_points
-        if self._matrix is None:
+        if not self.design.columns:
             return shapes
         guesses = []
         if likelihood.shape_size:
             source = _best_limit(list(limits.values())) or self.optimum("hpp")
             guesses.append(source.result.point[source.likelihood.shape_size :])
-        if not guesses or len(self.sample.counts) <= FEW_INTERVALS:
-            guesses.append(np.zeros(self._matrix.shape[1]))
-        return np.vstack([np.hstack([shapes, np.tile(guess, (len(shapes), 1))]) for guess in guesses])
+        if not guesses or len(self.sample.data) <= FEW_INTERVALS:
+            guesses.append(np.zeros(len(self.design.columns)))
+        points = np.empty((len(guesses), len(shapes), len(likelihood.bounds)))
+        points[..., : likelihood.shape_size] = shapes
+        points[..., likelihood.shape_size :] = np.array(guesses)[:, None]
+        return points.reshape(-1, len(likelihood.bounds))
 
     def _near_limits(self, likelihood: Likelihood, limits: dict[str, Optimum]) -> list[Floats]:
         """A point just inside that beats its limit shows that the limit is not the top."""
-        model, span, found = likelihood.model, self.sample.span, []
+        model, span, found = likelihood.model, likelihood.sample.span, []
         for name, limit in limits.items():
             point = limit.result.point
-            near = (
-                model.near_limit(name, limit.likelihood.parameters(point), span)
-                if limit.model == name
-                else None
-            )
-            if near is not None:
+            if limit.model == name and (
+                near := model.near_limit(name, limit.likelihood.parameters(point), span)
+            ):
                 points = np.empty((len(near[0]), len(likelihood.bounds)))
                 points.T[: likelihood.shape_size] = model.encode(near, span)
                 points[:, likelihood.shape_size :] = point[limit.likelihood.shape_size :]
-                found.append(np.minimum(np.maximum(points, -likelihood.bounds), likelihood.bounds))
+                found.append(likelihood.clip(points))
         return found
 
 
@@ -163,7 +195,7 @@ def _far_apart(points: Floats, values: Floats, count: int) -> list[int]:
     values = values.copy()
     chosen = [int(values.argmax())]
     while len(chosen) < count:
-        values[np.abs(points - points[chosen[-1]]).max(axis=1) < 1.6] = -np.inf
+        values[np.abs(points - points[chosen[-1]]).max(axis=1) < NEIGHBOURHOOD] = -np.inf
         if values.max() == -np.inf:
             break
         chosen.append(int(values.argmax()))

@@ -1,19 +1,20 @@
 """Where a search begins, and whether an earlier fit can be trusted to be on the right hill."""
 
+import functools
 import math
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-
-import numpy as np
 
 from estimation.data import FaultData, Floats
 from estimation.fitting.covariates import Design
 from estimation.fitting.likelihood import Likelihood
 from estimation.fitting.result import Fit
-from estimation.models.names import ALL, load, unknown
+from estimation.models.names import load, unknown
 
-# Each model is checked after a number of warm starts of its own, so that the checks fall on different days.
-MOST_WARM_STARTS = {name: 7 + index % 11 for index, name in enumerate(ALL)}
+# Tuned so that warm fits equal cold ones day after day (benchmarks.fit_accuracy), at a tenth of their cost.
+# A search from cold checks a model after a number of warm starts from this range.
+WARM_STARTS = range(7, 18)
 # The share by which the data's length or number of faults may differ from those of a trusted start.
 MOST_CHANGE = 0.1
 
@@ -21,33 +22,34 @@ MOST_CHANGE = 0.1
 @dataclass(frozen=True)
 class Start:
     model: str
-    """Whose parameters these are: the family's, or those of one of its limits."""
+    """Whose parameters these are: the fitted model's, or those of one of its limits."""
     shape: tuple[float, ...]
     coefficients: Mapping[str, float]
     trusted: bool = False
     warm_starts: int = 0
+    given: bool = False
+    """Whether the caller named these parameters, and did not pass an earlier fit."""
 
-    def point(self, likelihood: Likelihood, design: Design) -> Floats | None:
+    def point(self, likelihood: Likelihood) -> Floats | None:
         """None if the parameters lie outside the model's range."""
-        shape = likelihood.model.encode(np.array(self.shape), likelihood.sample.span)
-        effects = [
-            self.coefficients.get(name, 0.0) * column.spread for name, column in design.columns.items()
-        ]
-        point = np.array([*shape, *effects])
-        if math.isnan(point @ point):
-            return None
-        return np.minimum(np.maximum(point, -likelihood.bounds), likelihood.bounds)
+        point = likelihood.point_at(self.shape, self.coefficients)
+        return None if math.isnan(point @ point) else likelihood.clip(point)
 
 
-def read_start(start: object, name: str, data: FaultData, design: Design) -> Start | None:
+def most_warm_starts(name: str) -> int:
+    """It follows from the model's name, so that the checks of a list of models fall on different days."""
+    return WARM_STARTS[zlib.crc32(name.encode()) % len(WARM_STARTS)]
+
+
+def read_start(start: object, name: str, data: FaultData, design: Design, method: str) -> Start | None:
     if start is None or isinstance(start, Start):
         return start
     if isinstance(start, Fit):
-        return _from_fit(start, name, data, design)
+        return _from_fit(start, name, data, design, method)
     if not isinstance(start, Mapping):
         raise ValueError(f"start must be a Fit or a dict of parameters, not {type(start).__name__}")
     if "status" in start and "model" in start:
-        return _from_fit(Fit.from_dict(start), name, data, design)
+        return _from_fit(Fit.from_dict(start), name, data, design, method)
     return _from_parameters(start, name, design)
 
 
@@ -58,20 +60,21 @@ def start_from(fit: Fit, *, trusted: bool) -> Start | None:
     return Start(curve.model, curve.shape, fit.coefficients, trusted, fit.warm_starts)
 
 
+@functools.cache
 def with_limits(name: str) -> list[str]:
     """The model, its limits, and theirs."""
     return [name, *(member for limit in load(name).limits for member in with_limits(limit))]
 
 
-def _from_fit(earlier: Fit, name: str, data: FaultData, design: Design) -> Start | None:
+def _from_fit(earlier: Fit, name: str, data: FaultData, design: Design, method: str) -> Start | None:
     curve = earlier._curve
     if curve is None or curve.model not in with_limits(name):
         return None
     same_kind = earlier.cumulative == design.cumulative
     trusted = (
-        (earlier.model, earlier.method, earlier.covariates) == (name, "auto", tuple(design.columns))
+        (earlier.model, earlier.method, earlier.covariates) == (name, method, tuple(design.columns))
         and same_kind
-        and earlier.warm_starts < MOST_WARM_STARTS[name]
+        and earlier.warm_starts < most_warm_starts(name)
         and abs(data.end / curve.end - 1) <= MOST_CHANGE
         and abs(data.total / curve.found - 1) <= MOST_CHANGE
     )
@@ -97,5 +100,5 @@ def _from_parameters(given: Mapping[str, object], name: str, design: Design) -> 
         own = {model.factor_name, *model.parameters}
         if set(model.parameters) <= set(values) <= own | {*design.columns, *design.notes}:
             coefficients = {key: value for key, value in values.items() if key not in own}
-            return Start(member, tuple(values[key] for key in model.parameters), coefficients)
+            return Start(member, tuple(values[key] for key in model.parameters), coefficients, given=True)
     return None

@@ -4,10 +4,18 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from estimation.fitting.frozen import Frozen
-from estimation.models.names import load, model_name
+from estimation.models.names import family_of, load, model_name
 
 Status = Literal["converged", "limit", "failed"]
 NO_STEPS = Frozen(em=0, ecm=0, newton=0)
@@ -55,6 +63,19 @@ class StoredCurve(_Stored):
         return self
 
 
+class StoredHazardCurve(StoredCurve):
+    """The same for a `HazardMeanValueFunction`."""
+
+    step_length: float = Field(gt=0)
+    held_effect: float
+    uneven_ends: _Numbers
+
+
+def curve_form(model: object) -> type[StoredCurve]:
+    """The form in which a curve of that model is stored."""
+    return StoredHazardCurve if family_of(str(model)) == "hazard" else StoredCurve
+
+
 class StoredFit(_Stored):
     """The fields of a `Fit`. One that was added after the first release needs a default."""
 
@@ -79,6 +100,11 @@ class StoredFit(_Stored):
     steps: Annotated[dict[str, int], AfterValidator(Frozen)] = NO_STEPS
     warm_starts: int
     curve: StoredCurve | None = None
+
+    @field_validator("curve", mode="before")
+    @classmethod
+    def _in_its_form(cls, curve: object) -> object:
+        return curve_form(curve.get("model")).model_validate(curve) if isinstance(curve, dict) else curve
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -93,6 +93,11 @@ class Model(ABC):
         """The EM step in closed form, if there is one. Without it, EM takes its general step."""
         return None
 
+    @property
+    def parameter_count(self) -> int:
+        """The free parameters, the factor in front included."""
+        return 1 + len(self.parameters)
+
     @functools.cached_property
     def grid_points(self) -> Floats:
         grid = self.grid or [(-3.0, -1.5, -0.5, 0.5, 1.5, 3.0)] * len(self.parameters)

@@ -8,6 +8,10 @@ from scipy.special import digamma, gammainc, gammaincc, gammaln, zeta
 from estimation.data import Floats
 from estimation.models.base import LIMIT_DISTANCES, Model, MomentUpdate, Span, Value, Values, units
 
+# From this many times on, and up to this value of rate · t, a shared power series is several times as fast
+# as SciPy's incomplete gamma function (benchmarks.fit_speed), and within 1e-14 of it.
+_SERIES_TIMES, _SERIES_REACH = 100, 20.0
+
 
 class Exponential(Model):
     """F = 1 − e^(−bt): the Goel–Okumoto model, in which each fault is found at the rate b."""
@@ -47,7 +51,7 @@ class Gamma(Model):
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         shape, rate = p
-        return _log_gamma_cdf(shape, rate * t)
+        return _log_gamma_cdf(shape, rate, t)
 
     def log_density(self, t: Floats, p: Values) -> Floats:
         shape, rate = p
@@ -71,7 +75,7 @@ class Gamma(Model):
         def integral(t: Floats) -> Values:
             # The integral of ln t is a derivative by the shape, which has no closed form.
             nudge = 1e-6 * shape
-            share, nudged = gammainc([[shape], [shape + nudge]], rate * t)
+            share, nudged = np.exp(_log_gamma_cdf(np.array([[shape], [shape + nudge]]), rate, t))
             edge = np.exp(shape * np.log(rate * t) - rate * t - gammaln(shape))
             return share, (shape * share - edge) / rate, mean_log * share + (nudged - share) / nudge
 
@@ -131,7 +135,7 @@ class DelayedS(Model):
     parameters = units(b=-1)
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
-        return _log_gamma_cdf(2.0, p[0] * t)
+        return _log_gamma_cdf(2.0, p[0], t)
 
     def log_density(self, t: Floats, p: Values) -> Floats:
         (b,) = p
@@ -185,13 +189,30 @@ class Bathtub(Model):
         return np.exp(-location / scale - phi * span.mean), np.full_like(LIMIT_DISTANCES, 1 / scale), phi
 
 
-def _log_gamma_cdf(shape: Value, x: Floats) -> Floats:
-    share = gammainc(shape, x)
-    log_share = np.log(share)
-    late = share > 0.999
+def _log_gamma_cdf(shape: Value, rate: Value, t: Floats) -> Floats:
+    x = rate * t
+    is_series = np.ndim(t) == 1 and len(t) >= _SERIES_TIMES and 0 < x.max() <= _SERIES_REACH
+    log_share = _log_gamma_series(shape, rate, t) if is_series else np.log(gammainc(shape, x))
+    late = log_share > -1e-3
     if late.any():
-        log_share[late] = np.log1p(-gammaincc(np.broadcast_to(shape, late.shape)[late], x[late]))
+        shape, x, _ = np.broadcast_arrays(shape, x, late)
+        log_share[late] = np.log1p(-gammaincc(shape[late], x[late]))
     return log_share
+
+
+def _log_gamma_series(shape: Value, rate: Value, t: Floats) -> Floats:
+    """ln(x^a e^−x Σ x^k / Γ(a + k + 1)) for x = rate · t, with the sums of all rows as one matrix product."""
+    last = t.max()
+    reach = float(np.max(rate)) * last
+    # The terms fall at least as fast as those of a Poisson distribution with that mean.
+    terms = 2 ** math.ceil(math.log2(reach + 8 * math.sqrt(reach) + 8))
+    powers = np.empty((terms, len(t)))
+    powers[0] = t / last
+    for known in 2 ** np.arange(round(math.log2(terms))):
+        np.multiply(powers[:known], powers[known - 1], out=powers[known : 2 * known])
+    weights = (rate * last / (shape + np.arange(1, terms + 1))).cumprod(axis=-1)
+    x = rate * t
+    return shape * np.log(x) - x - gammaln(shape + 1) + np.log1p(weights @ powers)
 
 
 def _gamma_from_means(mean: float, mean_log: float) -> Values:

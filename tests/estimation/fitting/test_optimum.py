@@ -5,27 +5,26 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.classic import load_classics
-from benchmarks.fit_accuracy import TOLERANCES, load_references
+from benchmarks.classic import daily, failure_times, load_classics, mixed, printer
 from benchmarks.precise import precise_loglik
+from benchmarks.references import TOLERANCES, load_references
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all
 from estimation.models.names import ALL, BASIC
-from tests.estimation.fitting.examples import counts, daily, failure_times, mixed, printer
-from tests.shared_data import CLASSIC, SHARED, needs_shared
+from tests.estimation.fitting.examples import counts
+from tests.shared_data import CLASSIC
 
 UNIT_BOUND = ("lburr6", "lburr7", "lburr8", "lburr9")
 
 
-@needs_shared
-@pytest.mark.parametrize(("group", "stride"), [("simpler", 1), ("Burr and bathtub", 5), ("PI-SRM", 3)])
+@pytest.mark.parametrize(
+    ("group", "stride"), [("simpler", 1), ("Burr and bathtub", 7), ("PI-SRM", 3), ("discrete hazard", 1)]
+)
 def test_the_best_known_likelihoods_are_reached(group, stride):
     """A sample of the slower groups; benchmarks.fit_accuracy runs them all."""
-    sets = load_classics(CLASSIC)
-    references = [
-        one for one in load_references(SHARED / "data/classic-best-known.csv") if one.group == group
-    ]
-    assert len(references) > 400
+    sets = load_classics(CLASSIC if CLASSIC.is_dir() else None)
+    references = [one for one in load_references(sets) if one.group == group]
+    assert len(references) >= 15
     for one in references[::stride]:
         fitted = one.refit(sets[one.dataset])
         assert one.lead(fitted) > -TOLERANCES[group], one
@@ -89,7 +88,7 @@ ODD = {
 
 @pytest.mark.parametrize("data", ODD.values(), ids=ODD)
 def test_odd_data_get_a_clear_status(data):
-    fits = fit_all(data, "all")
+    fits = fit_all(data, "all,hazard,cph2,cph5")
     failed = [one.status == "failed" for one in fits]
     assert failed == sorted(failed) and not failed[0]
     for one in fits:

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.classic import load_classic
+from benchmarks.classic import daily, failure_times, load_classic, printer
 from estimation.data import FaultData
 from estimation.fitting import fit
-from tests.estimation.fitting.examples import daily, failure_times, printer
 from tests.shared_data import CLASSIC, needs_shared
 
 

@@ -6,8 +6,9 @@ import pickle
 import numpy as np
 import pytest
 
+from benchmarks.classic import printer
 from estimation.fitting import Fit, fit, fit_all
-from tests.estimation.fitting.examples import counts, printer
+from tests.estimation.fitting.examples import counts
 
 
 def test_figures_follow_from_the_parameters():

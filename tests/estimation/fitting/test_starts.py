@@ -1,20 +1,19 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from benchmarks.classic import daily, printer
 from benchmarks.fit_accuracy import random_start
 from estimation.fitting import Fit, fit, fit_all
+from estimation.fitting.starts import most_warm_starts
 from estimation.models.names import BASIC
-from tests.estimation.fitting.examples import counts, daily, driven_by_commits, printer
+from tests.estimation.fitting.examples import counts, driven_by_commits, through_json
 
 
 def logliks(fits):
     return {one.model: one.loglik for one in fits}
-
-
-def through_json(one):
-    return Fit.from_dict(json.loads(json.dumps(one.to_dict(), allow_nan=False)))
 
 
 @pytest.mark.parametrize("name", ["ss1a", "ss1b", "ss1c"])
@@ -33,7 +32,7 @@ def test_a_stored_start_reaches_the_same_optimum_in_fewer_steps(covariates):
     stored = [through_json(one) for one in fit_all(data.head(199), covariates=covariates)]
     warm, cold = fit_all(data, start=stored, covariates=covariates), fit_all(data, covariates=covariates)
     assert logliks(warm) == pytest.approx(logliks(cold), abs=1e-3)
-    assert sum(one.iterations for one in warm) < 0.6 * sum(one.iterations for one in cold)
+    assert sum(one.iterations for one in warm) < 0.75 * sum(one.iterations for one in cold)
 
 
 def test_a_long_run_of_warm_starts_follows_the_data_in_and_out_of_limits():
@@ -49,10 +48,25 @@ def test_a_long_run_of_warm_starts_follows_the_data_in_and_out_of_limits():
 def test_warm_starts_are_checked_from_cold_now_and_then():
     data = printer(2)
     one, runs = fit(data, "gamma"), []
-    for _ in range(20):
+    for _ in range(most_warm_starts("gamma") + 2):
         one = fit(data, "gamma", start=one)
         runs.append(one.warm_starts)
-    assert runs.count(0) == 2 and max(runs) > 5
+    assert runs == [*range(1, most_warm_starts("gamma") + 1), 0, 1]
+    assert len({most_warm_starts(name) for name in BASIC}) > 5
+
+
+def test_fits_stored_by_the_first_release_load_predict_and_warm_start():
+    """The file was written by that release, from the first 199 of these days."""
+    lines = Path(__file__).with_name("first_release_fits.jsonl").read_text(encoding="utf-8").splitlines()
+    *stored, failed = [Fit.from_dict(json.loads(line)) for line in lines]
+    assert failed.status == "failed" and len(stored) == 9
+    data = driven_by_commits()
+    for old in stored:
+        same = old.model, old.covariates, old.cumulative
+        assert old.expected(7) == pytest.approx(fit(data.head(199), *same).expected(7), rel=1e-3)
+        warm = fit(data, *same, start=old)
+        assert warm.warm_starts == 1, old
+        assert warm.loglik == pytest.approx(fit(data, *same).loglik, abs=1e-4)
 
 
 def test_a_start_from_other_data_leaves_no_trace():

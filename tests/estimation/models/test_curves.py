@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.precise import curve
 from estimation.models.base import Span
-from estimation.models.names import ALL, load
+from estimation.models.names import ALL, MOST_STAGES, load
 
 SPAN = Span(end=40.0, mean=14.0, spread=9.0, log_mean=2.3, log_spread=0.9)
 TIMES = np.array([0.0, 0.5, 3.0, 14.0, 40.0])
@@ -52,3 +52,29 @@ def test_cdf_survival_and_increments_agree_from_zero_to_infinity(name):
     if not model.infinite_failures:
         assert np.exp(model.log_survival(edges, p)) == pytest.approx(1 - cdf, abs=1e-12)
         assert cdf[..., -1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("shape", [0.05, 1.0, 7.5, 300.0])
+@pytest.mark.parametrize("rate", [1e-9, 0.002, 0.04])
+def test_the_gamma_series_for_many_times_equals_the_incomplete_gamma_function(shape, rate):
+    times = np.arange(500.0)
+    with mp.workdps(30):
+        expected = [float(mp.log(curve("gamma", [shape, rate])(mp.mpf(t)))) for t in times[1::83]]
+    assert load("gamma").log_cdf(times, [shape, rate])[1::83] == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    "rates", [[0.01, 0.3], [0.2] * 10, np.geomspace(1e-7, 1e4, 5), np.linspace(0.5, 2, MOST_STAGES)], ids=len
+)
+def test_phase_type_curves_keep_their_precision_in_both_tails(rates):
+    model, times = load(f"cph{len(rates)}"), np.array([0.5, 3.0, 14.0, 40.0])
+    p = [*np.full(len(rates), 1 / len(rates)), *rates]
+    with mp.workdps(60), np.errstate(all="ignore"):
+        cdf, whole = curve(f"cph{len(rates)}", p), mp.fsum(p[: len(rates)])
+        found = [cdf(mp.mpf(t)) for t in times]
+        slopes = [(cdf(t + mp.mpf(1e-20)) - before) * 1e20 for t, before in zip(times, found, strict=True)]
+        assert model.log_cdf(times, p) == pytest.approx([float(mp.log(one)) for one in found], abs=1e-9)
+        assert model.log_survival(times, p) == pytest.approx(
+            [float(mp.log(whole - one)) for one in found], abs=1e-7
+        )
+        assert model.log_density(times, p) == pytest.approx([float(mp.log(one)) for one in slopes], abs=1e-7)

@@ -31,6 +31,14 @@ def test_lists_mix_groups_and_names_without_repeats():
     assert model_names("weibull, exp,lxvmin") == ("lxvmin", "exp")
     assert model_names(["Basic", "hpp"]) == (*BASIC, "hpp")
     assert model_names("all") == ALL
+    assert model_names("phase, CPH-15") == (*(f"cph{stages}" for stages in range(2, 11)), "cph15")
+    assert model_names("hazard") == ("logit", "probit", "cloglog", "cox_nb2", "cox_weibull")
+
+
+@pytest.mark.parametrize("name", ["cph1", "cph5000"])
+def test_a_chain_that_is_too_short_or_long_is_refused(name):
+    with pytest.raises(ValueError, match="2 to 20 stages"):
+        model_name(name)
 
 
 def test_a_misspelt_name_gets_a_suggestion():

@@ -1,12 +1,15 @@
 """A fitted mean value function: the baseline's curve, at the level that the covariates give each interval."""
 
+import functools
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from estimation.data import FaultData, Floats
 from estimation.fitting.covariates import FUTURES, Design, filled, projected, whole_intervals
+from estimation.models.hazard import DiscreteHazard
 from estimation.models.names import load, unknown
 
 Future = str | FaultData
@@ -28,10 +31,11 @@ class Effects:
     def past(self) -> Floats:
         return self.of([column.values for column in self.design.columns.values()])
 
-    @property
+    @functools.cached_property
     def held(self) -> float:
         """A running total stays where it is. An amount per interval stays that of the last whole one."""
-        return float(self.past[-1 if self.design.cumulative else whole_intervals(self.ends) - 1])
+        row = -1 if self.design.cumulative else whole_intervals(self.ends) - 1
+        return float(self.coefficients @ [column.values[row] for column in self.design.columns.values()])
 
     def ahead(self, future: Future, until: float) -> tuple[Floats, Floats]:
         """The ends of the coming intervals, and their effects."""
@@ -63,6 +67,8 @@ class Effects:
 
 @dataclass(frozen=True)
 class MeanValueFunction:
+    """The faults that a fit expects, over the observed time and after it."""
+
     model: str
     shape: tuple[float, ...]
     log_level: float
@@ -76,7 +82,7 @@ class MeanValueFunction:
     def mean_value(self, times: Floats, future: Future) -> Floats:
         if not self.has_covariates:
             _check_future(future)
-            return self._between(np.zeros(1), times, self.log_level)
+            return self._held(0.0, times)
         values = np.empty(len(times))
         past = times < self.end
         values[~past] = self.found + self.after_end(times[~past], future)
@@ -89,7 +95,7 @@ class MeanValueFunction:
         """The faults expected between the data's end and each time."""
         _check_future(future)
         if future == "hold" or not self.has_covariates or not (times > self.end).any():
-            return self._between(np.array([self.end]), times, self.log_level)
+            return self._held(self.end, times)
         if not np.isfinite(times).all():
             raise ValueError("covariates can be projected only over a finite time")
         effects = self._effects()
@@ -100,8 +106,24 @@ class MeanValueFunction:
         log_density = load(self.model).log_density(np.array([self.end]), self.shape)
         return float(np.exp(self.log_level + log_density[0]))
 
+    def totals(self) -> tuple[float, float, float]:
+        """The factor in front (with every covariate at 0), the faults left, and the curve's share found."""
+        model = load(self.model)
+        log_factor = self.log_level - (self.effects.held if self.effects else 0.0)
+        if model.infinite_failures:
+            return float(np.exp(log_factor)), math.inf, 0.0
+        after_zero, after_end = model.log_above(
+            model.log_tail(np.array([0.0, self.end]), self.shape)
+        ).tolist()
+        factor, residual = np.exp([log_factor + after_zero, self.log_level + after_end])
+        return factor, residual, -math.expm1(after_end - after_zero)
+
+    def _held(self, start: float, times: Floats) -> Floats:
+        """The faults expected from the start to each time, with the covariates held."""
+        return self._between(np.array([start]), times, self.log_level)
+
     def _piecewise(self, start: float, ends: Floats, effects: Floats, times: Floats) -> Floats:
-        """Beyond the last of the ends, its effect goes on."""
+        """The same, with the effects (less the held one) up to each of the ends. The last goes on."""
         opens, levels = np.concatenate([[start], ends[:-1]]), self.log_level + effects
         before = np.concatenate([[0.0], self._between(opens, ends, levels).cumsum()])
         row = np.minimum(np.searchsorted(ends, times), len(ends) - 1)
@@ -119,6 +141,58 @@ class MeanValueFunction:
                 "a stored fit does not keep its covariates' values: refit it, with it as the start"
             )
         return self.effects
+
+
+@dataclass(frozen=True, kw_only=True)
+class HazardMeanValueFunction(MeanValueFunction):
+    """That of a discrete-hazard model. Its `log_level` is the log of the faults left at the end."""
+
+    step_length: float
+    """The mean length of an interval, which those to come are taken to have."""
+    held_effect: float
+    uneven_ends: tuple[float, ...]
+    """The ends of the observed intervals, unless they are evenly spaced."""
+
+    def intensity(self) -> float:
+        model = self._model()
+        rate = model.baseline_rate(self._steps(np.array(self.end)), self.shape) / self.step_length
+        return float(np.exp(self.log_level) * model.multiplier(self.held_effect, self.shape) * rate)
+
+    def totals(self) -> tuple[float, float, float]:
+        left = float(np.exp(self.log_level))
+        return self.found + left, left, self.found / (self.found + left)
+
+    def _held(self, start: float, times: Floats) -> Floats:
+        return self._piecewise(start, np.array([self.end]), np.zeros(1), times)
+
+    def _piecewise(self, start: float, ends: Floats, effects: Floats, times: Floats) -> Floats:
+        model, edges = self._model(), np.concatenate([[start], ends])
+        multipliers = model.multiplier(self.held_effect + effects, self.shape)
+        at_edges, at_times = (model.baseline(self._steps(t), self.shape) for t in (edges, times))
+        before = np.concatenate([[0.0], (multipliers * np.diff(at_edges)).cumsum()])
+        row = np.minimum(np.searchsorted(ends, times), len(ends) - 1)
+        # NaN comes of an infinite hazard over no time.
+        hazard = np.fmax(before[row] + multipliers[row] * (at_times - at_edges[row]), 0.0)
+        return (np.exp(self.log_level) + (0 if start else self.found)) * -np.expm1(-hazard)
+
+    def _steps(self, times: Floats) -> Floats:
+        if not self.uneven_ends:
+            return times / self.step_length
+        ends = np.array(self.uneven_ends)
+        observed = np.interp(times, np.append(0, ends), np.append(0, steps_at(ends)))
+        return observed + np.maximum(times - self.end, 0) / self.step_length
+
+    def _model(self) -> DiscreteHazard:
+        return cast(DiscreteHazard, load(self.model))
+
+
+def steps_at(ends: Floats) -> Floats:
+    """The intervals counted up to each end. A last one that is still running counts for its part."""
+    widths = np.diff(ends, prepend=0.0)
+    steps = (widths > 0).astype(float)
+    if whole_intervals(ends) < len(ends):
+        steps[-1] = widths[-1] / widths[-2]
+    return steps.cumsum()
 
 
 def _check_future(future: Future) -> None:
