@@ -5,6 +5,16 @@ from estimation.comparison import compare
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all
 from estimation.forecasting import forecast
+from estimation.releases import release_residuals
 from estimation.residuals import residual
 
-__all__ = ["FaultData", "compare", "drop_signal", "fit", "fit_all", "forecast", "residual"]
+__all__ = [
+    "FaultData",
+    "compare",
+    "drop_signal",
+    "fit",
+    "fit_all",
+    "forecast",
+    "release_residuals",
+    "residual",
+]

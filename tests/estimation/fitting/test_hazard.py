@@ -3,32 +3,32 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.classic import failure_times, printer
+from benchmarks.classic import failure_times
 from benchmarks.precise import hazard_shares, precise_loglik
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all, select_covariates
 from estimation.models.names import HAZARD
 from tests.estimation.fitting.examples import counts, driven_by_commits, through_json, with_covariates
 
-DATA = printer(2)
-TESTS = DATA.covariates["test_cases"]
+DATA = driven_by_commits(days=30)
+COMMITS = DATA.covariates["commits"]
 
 
-def expected_counts(one, tests):
+def expected_counts(one, commits):
     omega, *shape = one.parameters.values()
     return omega * np.array(
-        hazard_shares(one.model, shape, one.coefficients["test_cases"] * tests), dtype=float
+        hazard_shares(one.model, shape, one.coefficients["commits"] * commits), dtype=float
     )
 
 
 @pytest.mark.parametrize("model", HAZARD)
 def test_likelihood_and_predictions_follow_the_formula(model):
     early = DATA.head(25)
-    one = fit(early, model, ["test_cases"])
+    one = fit(early, model, ["commits"])
     assert (one.family, one.status) == ("hazard", "converged")
     assert one.loglik == pytest.approx(precise_loglik(early, one, digits=30), abs=1e-8)
-    assert one.mean_value(DATA.time, DATA) == pytest.approx(expected_counts(one, TESTS).cumsum())
-    held = expected_counts(one, np.append(TESTS[:25], [TESTS[24]] * 4))[25:].sum()
+    assert one.mean_value(DATA.time, DATA) == pytest.approx(expected_counts(one, COMMITS).cumsum())
+    held = expected_counts(one, np.append(COMMITS[:25], [COMMITS[24]] * 4))[25:].sum()
     assert (one.expected(4), through_json(one).expected(4)) == pytest.approx((held, held))
     assert (one.omega - early.total, one.expected(math.inf)) == pytest.approx((one.residual, one.residual))
     assert one.intensity() == pytest.approx(one.expected(1e-6) / 1e-6, rel=1e-4)
@@ -52,10 +52,10 @@ def test_uneven_intervals_count_as_one_each():
 
 @pytest.mark.parametrize("model", ["probit", "cox_weibull"])
 def test_coefficients_and_errors_are_in_the_users_units(model):
-    data = with_covariates(DATA, scaled=TESTS * 1e3 + 1e4)
-    one, other = fit(data, model, ["test_cases"]), fit(data, model, ["scaled"])
-    assert other.coefficients["scaled"] * 1e3 == pytest.approx(one.coefficients["test_cases"], rel=1e-3)
-    assert other.standard_errors["scaled"] * 1e3 == pytest.approx(one.standard_errors["test_cases"], rel=0.01)
+    data = with_covariates(DATA, scaled=COMMITS * 1e3 + 1e4)
+    one, other = fit(data, model, ["commits"]), fit(data, model, ["scaled"])
+    assert other.coefficients["scaled"] * 1e3 == pytest.approx(one.coefficients["commits"], rel=1e-3)
+    assert other.standard_errors["scaled"] * 1e3 == pytest.approx(one.standard_errors["commits"], rel=0.01)
 
 
 def test_with_no_end_in_sight_the_limit_is_a_curve_with_no_total():
