@@ -1,10 +1,9 @@
-"""What serving costs a daemon with 1,000 repositories: pages, sign-in, and the delay to a scrape.
-
-The clients run in this process, so their own work adds to the delays.
-"""
+"""What serving costs a daemon with 1,000 repositories: pages, sign-in, and the delay to a scrape."""
 
 import base64
 import itertools
+import logging
+import multiprocessing
 import socket
 import ssl
 import statistics
@@ -71,16 +70,22 @@ def memory_over_snapshots(fleet: Snapshot) -> Iterator[dict[str, object]]:
 
 
 class Site:
-    """The fleet's routes on loopback, with that web configuration."""
+    """The fleet's routes on loopback, with that web configuration, in a process of their own."""
 
     def __init__(self, published: Published, web_config: Path, authority: Authority) -> None:
         application = pages(
             lambda: published.snapshot, monitoring_routes(lambda: published, list, lambda: True)
         )
         file, listener = WebConfigFile(web_config), listen_on(Address("127.0.0.1", 0))
+
+        def serve() -> None:
+            logging.disable(logging.WARNING)
+            Server(application, listener, file)
+            threading.Event().wait()
+
         self.address = listener.getsockname()
         self._tls = ssl.create_default_context(cafile=authority.file) if file.current().tls else None
-        self.close = Server(application, listener, file).close
+        multiprocessing.get_context("fork").Process(target=serve, daemon=True).start()
 
     def fetch(self, path: str = "/metrics", password: str = PASSWORD, expected: int = 200) -> float:
         """Milliseconds on the clock, with a new connection."""
@@ -101,20 +106,21 @@ class Site:
 
 @contextmanager
 def never_pausing(work: Callable[[], object]) -> Iterator[None]:
-    done = threading.Event()
+    """The clients have a process of their own, so that they do not delay the one that measures."""
 
     def repeat() -> None:
-        while not done.is_set():
+        while True:
             work()
 
-    threads = [threading.Thread(target=repeat) for _ in range(CLIENTS)]
-    for thread in threads:
-        thread.start()
+    def run_clients() -> None:
+        for _ in range(CLIENTS):
+            threading.Thread(target=repeat).start()
+
+    clients = multiprocessing.get_context("fork").Process(target=run_clients, daemon=True)
+    clients.start()
     time.sleep(1)
     yield
-    done.set()
-    for thread in threads:
-        thread.join()
+    clients.kill()
 
 
 @contextmanager
@@ -153,8 +159,6 @@ def scrape_delays(published: Published, folder: Path) -> Iterator[dict[str, obje
     }.items():
         with load:
             yield row(f"The same, beside {name}", [site.fetch() for _ in range(SCRAPES // 5)])
-    for site in sites.values():
-        site.close()
 
 
 def main() -> None:
@@ -164,6 +168,8 @@ def main() -> None:
     print_table(memory_over_snapshots(fleet), ".0f")
     with TemporaryDirectory() as folder:
         print_table(scrape_delays(Published.of(fleet), Path(folder)), ",.1f")
+        for server in multiprocessing.active_children():
+            server.kill()
 
 
 if __name__ == "__main__":

@@ -42,6 +42,7 @@ _PAGE_THREADS = 2
 # For each of: the wait for a request with its handshake, its body, and the reading of the reply.
 _PATIENCE_SECONDS = 120
 _LARGEST_REQUEST_BYTES = 2**16
+_PIECE_BYTES = 2**17
 _BACKLOG = 1024
 
 
@@ -144,15 +145,15 @@ class _TornadoServer(HTTPServer):
 
     def handle_stream(self, stream: IOStream, address: tuple[Any, ...]) -> None:
         connection, tls = stream.socket, self.web_config.current().tls
-        try:
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            if tls:
+        if tls:
+            try:
                 stream = SSLIOStream(
                     tls.wrap_socket(connection, server_side=True, do_handshake_on_connect=False)
                 )
-        except OSError:
-            connection.close()
-            return
+            except OSError:
+                # The client has left already, as port scanners do.
+                connection.close()
+                return
         stream.max_buffer_size = 4 * _LARGEST_REQUEST_BYTES
         self.connections.add(stream, address[0])
         super().handle_stream(stream, address)
@@ -186,13 +187,13 @@ async def _send(response: Response, extra_headers: dict[str, str], request: HTTP
         else:
             headers[name] = value
     status = HTTPStatus(response.status_code)
-    stream = connection.stream
+    body = b"" if request.method == "HEAD" else response.get_data()
+    deadline = asyncio.get_running_loop().call_later(_PATIENCE_SECONDS, connection.stream.close)
     with suppress(StreamClosedError):
-        sent = connection.write_headers(ResponseStartLine("HTTP/1.1", status.value, status.phrase), headers)
-        if request.method != "HEAD":
-            # Apart from the headers, so that all readers of a large body share one copy of it.
-            sent = connection.write(response.get_data())
+        await connection.write_headers(ResponseStartLine("HTTP/1.1", status.value, status.phrase), headers)
+        # In pieces, so that the readers of a large body share one copy, and take turns with a scrape.
+        for start in range(0, len(body), _PIECE_BYTES):
+            await connection.write(body[start : start + _PIECE_BYTES])
+            await asyncio.sleep(0)
         connection.finish()
-        if not sent.done():
-            deadline = asyncio.get_running_loop().call_later(_PATIENCE_SECONDS, stream.close)
-            sent.add_done_callback(lambda _: deadline.cancel())
+    deadline.cancel()
