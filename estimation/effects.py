@@ -165,8 +165,9 @@ class _Regression:
         self._rows, self._counts, self._memory = rows, counts, scale.memory
         self._offset = np.log(widths * counts.sum() / widths.sum())
         segments = max(round((rows[-1] - rows[0]) / scale.knot_spacing), 2)
+        self._knots = segments + 1
         position = (rows - rows[0]) / (rows[-1] - rows[0]) * segments
-        baseline = np.maximum(1 - np.abs(position[:, None] - np.arange(segments + 1)), 0.0)
+        baseline = np.maximum(1 - np.abs(position[:, None] - np.arange(self._knots)), 0.0)
         weekdays = rows[:, None] % scale.period == np.arange(1, scale.period)
         self._design = np.hstack([baseline, weekdays])
         self._coefficients = self._fit(self._design, np.zeros(self._design.shape[1]))
@@ -180,8 +181,9 @@ class _Regression:
         means = np.exp(self._offset + design @ coefficients)
         inverse = np.linalg.inv(_information(design, means))
         influence, residuals = design @ inverse, self._counts - means
-        leverage = np.minimum(means * (influence * design).sum(axis=1), 0.999)
-        dispersion = max(float((residuals**2 / means).sum()) / max(len(means) - len(inverse), 1), 1.0)
+        leverage = np.minimum(means * (influence * design).sum(axis=1), 1 - 1e-9)
+        roots = np.sqrt(means)
+        dispersion = self._dispersion(residuals / roots, influence[:, first:].T * roots)
         # Residuals as if each interval had been left out, so that no single one can make an effect.
         terms = influence[:, first:].T * residuals / (1 - leverage)
         robust = [_long_run_variance(row, self._memory) for row in terms]
@@ -189,6 +191,15 @@ class _Regression:
         # The larger variance counts: one is steady, and the other right whatever the noise is like.
         errors = np.sqrt(np.maximum(dispersion * plain, robust))
         return coefficients[first:], np.where(plain < 1.0, errors, np.inf)
+
+    def _dispersion(self, pearson: Floats, loadings: Floats) -> Floats:
+        """The noise over Poisson's, for each covariate: busy weeks mislead a slow one, not a quick one."""
+        size, memory = len(pearson), self._memory
+        quick = max(pearson @ pearson / max(size - self._design.shape[1] - len(loadings), 1), 1.0)
+        # The baseline has used up one stretch of that length for each of its knots.
+        slow = _long_run_variance(pearson, memory) / max(size - memory * self._knots, memory)
+        slowness = np.array([_long_run_variance(row, memory) / (row @ row) for row in loadings])
+        return quick + max(slow - quick, 0.0) * np.clip((slowness - 1) / (memory / 3), 0.0, 1.0)
 
     def _fit(self, design: Floats, coefficients: Floats) -> Floats:
         """Newton's method, with no step changing a mean by more than a factor of e²."""

@@ -15,39 +15,33 @@ from estimation.data import Floats
 from estimation.releases.cells import Cells
 from estimation.releases.lines import Line
 from estimation.releases.model import USUAL_LEVEL, Prior
-from estimation.releases.posterior import Posterior
+from estimation.releases.posterior import Point, Posterior
 
 log = logging.getLogger(__name__)
 
 State = Mapping[str, Any]
 
-COLD_EM_STEPS, WARM_EM_STEPS, MOST_NEWTON_STEPS = 2, 1, 100
-# Newton's method has arrived once no cell's mean changes by more than this share.
-TOLERANCE = 1e-5
+COLD_EM_STEPS, WARM_EM_STEPS = 2, 1
 
 
 class PooledFit:
-    """The model fitted to some lines together. `start` is the `state` of an earlier fit."""
+    """The model fitted to some lines together. `start` is the `state` of an earlier fit.
+
+    A warm start that does not converge is followed by a cold one, so that it changes no answer.
+    """
 
     def __init__(
         self, lines: Sequence[Line], dispersion: float, prior: Prior, start: State | None = None
     ) -> None:
         self.lines, self.dispersion, self.prior = lines, dispersion, prior
         self._posterior = posterior = Posterior(lines, dispersion, prior)
-        warm = self._read(start) if start else None
-        point = posterior.first_point(
-            *warm or (posterior.usual_shape, np.full(len(posterior.counts), np.nan))
-        )
-        self.steps = {"em": WARM_EM_STEPS if warm else COLD_EM_STEPS, "newton": 0}
-        for _ in range(self.steps["em"]):
-            point = posterior.em_step(point)
-        while self.steps["newton"] < MOST_NEWTON_STEPS:
-            before, point = point, posterior.newton_step(point)
-            self.steps["newton"] += 1
-            if np.abs(point.log_means - before.log_means).max(initial=0.0) < TOLERANCE:
-                break
-        self._peak = point
-        self._root, self._factor = posterior.factorise(posterior.joint_covariance(point), point.log_means)
+        self.steps, self.converged = {"em": 0, "newton": 0}, False
+        if start and (guess := self._read(start)):
+            peak = self._climb(*guess, WARM_EM_STEPS)
+        if not self.converged:
+            peak = self._climb(posterior.usual_shape, np.full(len(posterior.counts), np.nan), COLD_EM_STEPS)
+        self._peak = peak
+        self._root, self._factor = posterior.factorise(posterior.joint_covariance(peak), peak.log_means)
 
     @property
     def state(self) -> dict[str, Any]:
@@ -92,6 +86,15 @@ class PooledFit:
         covariance[1:, 1:] = prior.level_covariance(future, future) + by_shape @ jacobian.T
         learnt = solve_triangular(self._factor, (with_seen * self._root).T, lower=True, check_finite=False)
         return np.append(prior.slope, centre) + with_seen @ peak.weights, covariance - learnt.T @ learnt
+
+    def _climb(self, shape: Floats, effects: Floats, em_steps: int) -> Point:
+        point = self._posterior.first_point(shape, effects)
+        for _ in range(em_steps):
+            point = self._posterior.em_step(point)
+        point, newton_steps, self.converged = self._posterior.newton(point)
+        self.steps["em"] += em_steps
+        self.steps["newton"] += newton_steps
+        return point
 
     def _read(self, state: State) -> tuple[Floats, Floats] | None:
         """The shape and the cells' effects that a state suggests, or None if it is of no use."""

@@ -15,7 +15,11 @@ from estimation.releases.cells import observed_cells
 from estimation.releases.lines import Line
 from estimation.releases.model import USUAL_LEVEL, Prior
 
-MOST_HALVINGS = 12
+MOST_NEWTON_STEPS, MOST_HALVINGS = 60, 30
+# Newton's method has arrived once it would change no cell's mean by more than this share.
+TOLERANCE = 1e-5
+# Where round-off stops it sooner, this will do.
+NEAR_ENOUGH = 1e-3
 # The curve's parameters stay within this many of the prior's spreads, where every curve can be evaluated.
 SHAPE_BOUND = 10.0
 
@@ -82,12 +86,21 @@ class Posterior:
         point = self._climb(point, point.shape + np.linalg.solve(information, score), point.weights)
         return self._climb(point, point.shape, self._regress(point, point.log_means))
 
-    def newton_step(self, point: Point) -> Point:
-        """Moves the curve and the effects together, with the expected information for the Hessian."""
-        centre = point.log_curve + point.jacobian @ (self.usual_shape - point.shape) + self._usual_effects
-        weights = self._solve(self.joint_covariance(point), centre, point.log_means)
-        shape = self.usual_shape + self.prior.parameter_spread**2 * weights @ point.jacobian
-        return self._climb(point, shape, weights)
+    def newton(self, point: Point) -> tuple[Point, int, bool]:
+        """The peak, the steps taken, and whether they arrived.
+
+        It moves the curve and the effects together, with the expected information for the Hessian.
+        """
+        for step in range(1, MOST_NEWTON_STEPS + 1):
+            centre = point.log_curve + point.jacobian @ (self.usual_shape - point.shape) + self._usual_effects
+            covariance = self.joint_covariance(point)
+            weights = self._solve(covariance, centre, point.log_means)
+            change = np.abs(centre + covariance @ weights - point.log_means).max(initial=0.0)
+            shape = self.usual_shape + self.prior.parameter_spread**2 * weights @ point.jacobian
+            before, point = point, self._climb(point, shape, weights)
+            if change < TOLERANCE or point is before:
+                return point, step, bool(change < NEAR_ENOUGH)
+        return point, MOST_NEWTON_STEPS, False
 
     def joint_covariance(self, point: Point) -> Floats:
         """The prior covariance of the cells' log means, with the curve made linear at the point."""

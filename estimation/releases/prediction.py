@@ -17,6 +17,8 @@ _STEPS = np.array(
     [0, 2, 7, 16, 28, 45, 65, 91, 125, 170, 225, 290, 365, 500, 730, 1100, 1825, 3650, 10_000, 36_500.0]
 )
 SCENARIOS = 512
+# A thousand million reports in one step: beyond that, the count does not matter but could overflow.
+_LARGEST_LOG_MEAN = 21.0
 
 
 def _scenarios() -> tuple[np.ndarray, np.ndarray]:
@@ -46,9 +48,11 @@ class Prediction:
         replaced_at = np.array([line.replaced_at])
         if math.isinf(line.replaced_at):
             replaced_at = line.age + days_to_next_line(project, _DATE_LEVELS)
-        # A successor never brings a line more reports.
-        fading = np.minimum(draws[:, :1], 0.0) * fit.prior.obsolescence(future.age, replaced_at[:, None])
-        self._means = np.exp(draws[:, 1:] + fading)
+        slopes, so_far = draws[:, :1], fit.prior.obsolescence(np.array(line.age), line.replaced_at)
+        to_come = fit.prior.obsolescence(future.age, replaced_at[:, None]) - so_far
+        # Whatever it did so far, a successor brings a line no more reports from here on.
+        fading = slopes * so_far + np.minimum(slopes, 0.0) * to_come
+        self._means = np.exp(np.minimum(draws[:, 1:] + fading, _LARGEST_LOG_MEAN))
         self._dispersion, self._curve = fit.dispersion, fit.prior.curve
 
     def over(self, days: float) -> Forecast:

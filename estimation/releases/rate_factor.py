@@ -13,11 +13,13 @@ MOST_COMPARED = 5
 # With fewer reports on both sides together, no factor is given.
 FEWEST_COMPARED_REPORTS = 5
 # The question is asked every day, so one look must be far stricter than the 10% that all may err by.
-# Tuned by benchmarks/release_comparison.py, as is the factor below which a difference does not matter.
-SIGNIFICANCE = 0.004
-LEAST_WORSE = 1.3
+# A line is worse only from this factor on, and this many clusters of reports. All three are tuned on the
+# simulated lines of benchmarks/release_comparison.py.
+SIGNIFICANCE = 0.006
+LEAST_WORSE = 1.5
+FEWEST_CLUSTERS = 10
 # Earlier lines differ among themselves. Up to this coefficient of variation, that counts as chance.
-MOST_VARIATION = 0.25
+MOST_VARIATION = 0.2
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def rate_factor(line: Line, earlier: Sequence[Line], pool: Pool) -> RateFactor |
         chance = betainc(own, others, factor / (factor + len(peers)))
         return bool(estimate >= LEAST_WORSE * factor and chance < SIGNIFICANCE)
 
-    is_more = exceeds(1.0)
+    is_more = reports >= FEWEST_CLUSTERS * pool.dispersion and exceeds(1.0)
     is_worse = is_more and exceeds(_allowance(line, peers, pool))
     reason = _counted(reports, expected, len(peers)) + _judged(is_worse, is_more, lower, upper)
     names = tuple(one.name for one in peers)

@@ -145,7 +145,7 @@ class LineResidual:
     def _verdict(self) -> tuple[bool, str]:
         if reason := too_few_reports(self._pool.lines):
             return False, reason
-        return judge(self._line, self._pool.lines, self.rate_factor, self._pool.dispersion)
+        return judge(self._line, self._pool, self.rate_factor)
 
     def _quantile(self, level: float) -> float | None:
         return float(self._year.quantile(level)) if self._year else None

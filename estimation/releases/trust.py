@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from scipy.special import betainc
 
 from estimation.releases.lines import FEWEST_REPORTS, Line
+from estimation.releases.pools import Pool
 from estimation.releases.rate_factor import RateFactor
 
 # A surge is at least this many times the rate of the days before, with at most this chance. Set by
@@ -19,24 +20,28 @@ def too_few_reports(lines: Sequence[Line]) -> str | None:
     found = sum(line.count() for line in lines)
     if found >= FEWEST_REPORTS:
         return None
-    which = "this release line since it" if len(lines) == 1 else f"one of {len(lines)} release lines since it"
     return (
-        f"An estimate needs {FEWEST_REPORTS} reports that name a version, "
-        f"and {found or 'none'} {'has' if found < 2 else 'have'} named {which} came out."
+        f"An estimate of the reports still to come needs {FEWEST_REPORTS} that name a released version, "
+        f"and there {'is' if found == 1 else 'are'} {found or 'none'}."
     )
 
 
-def judge(line: Line, pool: Sequence[Line], factor: RateFactor | None, dispersion: float) -> tuple[bool, str]:
+def judge(line: Line, pool: Pool, factor: RateFactor | None) -> tuple[bool, str]:
     """Whether to trust the estimate for one of the lines that were fitted together, and the reason."""
-    place = pool.index(line)
+    place = pool.lines.index(line)
     # Later lines have something to teach only once one of them has been replaced too.
     teachers = [
         one
-        for at, one in enumerate(pool)
-        if one.named_from < one.age and (at < place or (at > place and one.replaced_at < one.age))
+        for at, one in enumerate(pool.lines)
+        if one.count() and (at < place or (at > place and one.replaced_at < one.age))
     ]
     taught = sum(one.count() for one in teachers)
-    doubt = _nothing_to_learn_from(place, taught) or _silence(factor) or _surge(line, dispersion)
+    doubt = (
+        _nothing_to_learn_from(place, taught)
+        or _silence(factor)
+        or _surge(line, pool.dispersion)
+        or _misfit(pool)
+    )
     if doubt:
         return False, doubt
     others = "1 other line" if len(teachers) == 1 else f"{len(teachers)} other lines"
@@ -83,3 +88,12 @@ def _surge(line: Line, dispersion: float) -> str | None:
                 f"in the {span:.0f} days before. Until that settles, more may come than is estimated."
             )
     return None
+
+
+def _misfit(pool: Pool) -> str | None:
+    if pool.fit.converged:
+        return None
+    return (
+        "The reports that name this project's lines follow no curve that could be fitted, "
+        "as happens when many are imported at once."
+    )
