@@ -11,6 +11,7 @@ import numpy as np
 
 from benchmarks.histories import load_histories
 from benchmarks.simulated import steady_stream
+from benchmarks.tables import print_table
 from estimation.alarm import Sensitivity, drop_episodes, drop_signal
 from estimation.data import FaultData
 
@@ -41,50 +42,55 @@ def median_delay(rate: float, sensitivity: Sensitivity, streams: int) -> float:
 
 
 def report_simulated(streams: int) -> None:
-    print("| Sensitivity | Faults a day | False alarms a year | Median days to catch a tripling |")
-    print("|---|---|---|---|")
-    for sensitivity in SENSITIVITIES:
-        for rate in RATES:
-            false_alarms = false_alarms_a_year(rate, sensitivity, streams // 3)
-            delay = median_delay(rate, sensitivity, streams)
-            print(f"| {sensitivity} | {rate:g} | {false_alarms:.2f} | {delay:g} |")
+    print_table(
+        {
+            "Sensitivity": sensitivity,
+            "Faults a day": rate,
+            "False alarms a year": round(false_alarms_a_year(rate, sensitivity, streams // 3), 2),
+            "Median days to catch a tripling": median_delay(rate, sensitivity, streams),
+        }
+        for sensitivity in SENSITIVITIES
+        for rate in RATES
+    )
 
 
 def report_surges(streams: int) -> None:
     """A tripling that lasts 30 days: one alarm should cover it, and end soon after."""
-    print("\n| Faults a day | 30-day surges caught | Of those, with a second alarm | Median days to clear |")
-    print("|---|---|---|---|")
-    random = np.random.default_rng(3)
+    random, rows = np.random.default_rng(3), []
     for rate in RATES:
         rates = np.repeat([rate, 3 * rate, rate], [YEAR, 30, 120])
         runs = [drop_episodes(steady_stream(random, rates, len(rates))) for _ in range(streams)]
         caught = [found for run in runs if (found := [d for d in run if YEAR <= d.raised < YEAR + 37])]
-        again = np.mean([len(drops) > 1 for drops in caught])
-        clear = np.median([(drops[-1].cleared or len(rates)) - (YEAR + 30) for drops in caught])
-        print(f"| {rate:g} | {len(caught) / streams:.0%} | {again:.0%} | {clear:g} |")
+        ends = [drops[-1].cleared or len(rates) for drops in caught]
+        rows.append(
+            {
+                "Faults a day": rate,
+                "30-day surges caught": f"{len(caught) / streams:.0%}",
+                "Of those, with a second alarm": f"{np.mean([len(drops) > 1 for drops in caught]):.0%}",
+                "Median days to clear": np.median(ends) - (YEAR + 30),
+            }
+        )
+    print_table(rows)
 
 
 def report_real(histories: dict[str, FaultData]) -> None:
-    print(
-        "\n| History | Years | Faults a day | Alarms a year: low | normal | high | Days in alarm (normal) |"
-    )
-    print("|---|---|---|---|---|---|---|")
-    for name, data in histories.items():
-        print(_row(name, [data]))
-    print(_row("All", list(histories.values())))
-    longest = max(histories.values(), key=len)
-    started = time.process_time()
-    drop_signal(longest)
-    print(f"\nCPU time for {len(longest)} days: {time.process_time() - started:.3f} s")
+    rows = [_row(name, [data]) for name, data in histories.items()]
+    print_table([*rows, _row("All", list(histories.values()))])
 
 
-def _row(name: str, histories: list[FaultData]) -> str:
+def _row(name: str, histories: list[FaultData]) -> dict[str, object]:
     days = sum(len(data) for data in histories)
-    rate = sum(data.total for data in histories) / days
-    alarms = [sum(len(drop_episodes(data, level)) for data in histories) for level in SENSITIVITIES]
-    yearly = " | ".join(f"{count * YEAR / days:.1f}" for count in alarms)
-    share = sum(drop_signal(data).sum() for data in histories) / days
-    return f"| {name} | {days / YEAR:.1f} | {rate:.2f} | {yearly} | {share:.0%} |"
+    alarms = {level: sum(len(drop_episodes(data, level)) for data in histories) for level in SENSITIVITIES}
+    started = time.process_time()
+    alarmed = sum(drop_signal(data).sum() for data in histories)
+    return {
+        "History": name,
+        "Years": round(days / YEAR, 1),
+        "Faults a day": round(sum(data.total for data in histories) / days, 2),
+        **{f"Alarms a year: {level}": round(count * YEAR / days, 1) for level, count in alarms.items()},
+        "Days in alarm (normal)": f"{alarmed / days:.0%}",
+        "CPU ms": round((time.process_time() - started) * 1000, 1),
+    }
 
 
 def main() -> None:

@@ -45,6 +45,22 @@ def steady_stream(
     return FaultData(np.arange(1, days + 1), counts_around(random, means, dispersion))
 
 
+def component_streams(random: np.random.Generator, rates: Floats, dispersion: float = 2) -> Counts:
+    """Daily counts for each row of rates, with the same quiet weekends."""
+    return counts_around(
+        random, rates * np.resize(np.roll(WEEKDAYS, random.integers(7)), rates.shape[1]), dispersion
+    )
+
+
+def labelled_stream(
+    random: np.random.Generator, bugs: float | Floats, others: float, labelled: Floats, dispersion: float = 2
+) -> tuple[Counts, Counts]:
+    """Daily counted faults and all issues, from the two rates and each day's share of bugs with a label."""
+    rates = np.array([np.broadcast_to(rate, len(labelled)) for rate in (bugs, others)])
+    true_bugs, other_issues = component_streams(random, rates, dispersion)
+    return random.binomial(true_bugs, labelled), true_bugs + other_issues
+
+
 def levelling_stream(random: np.random.Generator, dispersion: float = 2) -> FaultData:
     """Living code: a wave of 100 to 300 faults that dies away, on top of a steady stream of as many."""
     days = int(random.integers(120, 701))

@@ -17,12 +17,10 @@ def daily_counts(name: str, values: ArrayLike, days: int | None = None) -> Count
     return array.astype(np.int64, copy=False)
 
 
-def part_of(name: str, values: ArrayLike, issues: Counts) -> Counts:
-    """Daily counts of some of the issues."""
-    counts = daily_counts(name, values, len(issues))
-    if (counts > issues).any():
-        raise ValueError(f"{name} outnumber the issues on day {np.argmax(counts > issues)}")
-    return counts
+def faults_and_issues(faults: ArrayLike, issues: ArrayLike) -> tuple[Counts, Counts]:
+    """Both as daily counts. Filled-in days are rounded apart, so the issues are raised to the faults."""
+    counted = daily_counts("faults", faults)
+    return counted, np.maximum(daily_counts("issues", issues, len(counted)), counted)
 
 
 def totals_before(counts: Counts | Floats) -> Floats:

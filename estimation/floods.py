@@ -7,25 +7,25 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from estimation.daily import daily_counts, part_of, totals_before
+from estimation.daily import daily_counts, faults_and_issues, totals_before
 from estimation.data import Counts, Floats
 
-# The worst real day in 25 public trackers had 96 reports, and none had a hundred above the days around.
-# A tracker's opening days cannot be a burst against anything, so less will do there.
+# No day in 25 public trackers had a hundred issues more than the days around it. A tracker's opening days
+# cannot be a burst against anything, so less will do there.
 SMALLEST_FLOOD, SMALLEST_OPENING_FLOOD = 100, 30
-# Chosen: a flood's days each have this many issues, and times the level of the weeks before and after.
-FLOOD_DAY_ISSUES, FLOOD_RATIO, LONGEST_FLOOD_DAYS = 15, 8, 5
-AROUND_DAYS = 14
-# A bad release's reports ebb over days: real ones have a tenth of their peak or more in the days that follow.
-EBB_DAYS, EBB_SHARE = 3, 0.04
-# Chosen: only after this many days with no ebb is a flood of faults alone taken for an import.
-SETTLING_DAYS = 14
-# Chosen: people do not file most of a flood this few seconds apart, at this many times its mean pace.
+# The rest are chosen. A flood's days have this many issues, and times the median of the weeks on either side.
+FLOOD_DAY_ISSUES, FLOOD_RATIO, AROUND_DAYS = 15, 5, 14
+# A bad release's reports ebb: the next days have at least this share of its last great day above the usual.
+EBB_DAYS, EBB_SHARE = 3, 0.12
+# People do not file most of a flood this few seconds apart, and at this many times its mean pace.
 MACHINE_SECONDS, MACHINE_PACE = 20, 10
-# Reports that are spread over the day, and yet end at once, must be this many to be an import.
-SMALLEST_SLOW_IMPORT = 200
-# An import brings a tracker's other issues too, which a bad release does not.
-MIXED_SHARE = 0.25
+# Where the times do not settle it, an import has this many issues, and times the usual day's.
+VAST_FLOOD, VAST_RATIO = 200, 20
+# A flood may be a real burst until this many days have passed,
+SETTLING_DAYS = 14
+# unless it holds faults and other issues, as a whole tracker does: each at least this share.
+MIXED_SHARE = 0.15
+DAY_SECONDS = 86400
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,14 @@ def find_floods(
         >>> find_floods([1] * 50 + [400] + [1] * 50)
         [Flood(first=50, end=51, faults=400, issues=400, is_import=True)]
     """
-    issues = daily_counts("issues", faults if issues is None else issues)
-    faults = part_of("faults", faults, issues)
+    faults, issues = faults_and_issues(faults, faults if issues is None else issues)
     moments = None if times is None else np.asarray(times, dtype=float)
-    floods = (_judge(first, end, faults, issues, moments) for first, end in _high_runs(issues))
+    if moments is not None and (not moments.size or np.ptp(moments % 1) < 1e-9):
+        moments = None
+    days = np.union1d(_high_days(issues), _high_days(faults))
+    # A flood may pause for a weekend.
+    runs = np.split(days, np.flatnonzero(np.diff(days) > EBB_DAYS) + 1)
+    floods = (_judge(int(run[0]), int(run[-1]) + 1, faults, issues, moments) for run in runs if len(run))
     return [flood for flood in floods if flood]
 
 
@@ -85,8 +89,7 @@ def without_days(counts: ArrayLike, days: Iterable[int], last_width: float = 1.0
     widths = np.append(np.ones(size - 1), last_width)
     kept = np.delete(np.arange(size), left_out)
     # The empty days before a tracker's first issue say nothing of its rate.
-    used = kept[result[..., kept].reshape(-1 if len(kept) else 0, len(kept)).any(axis=0)]
-    kept = kept[kept >= min(used[0] if len(used) else size, left_out[0])]
+    kept = kept[kept >= np.argmax(np.atleast_2d(result).any(axis=0))]
     place = np.searchsorted(kept, left_out)
     low, high = np.maximum(place - AROUND_DAYS, 0), np.minimum(place + AROUND_DAYS, len(kept))
     totals, time = totals_before(result[..., kept]), totals_before(widths[kept])
@@ -96,50 +99,54 @@ def without_days(counts: ArrayLike, days: Iterable[int], last_width: float = 1.0
     return result
 
 
-def _high_runs(issues: Counts) -> list[tuple[int, int]]:
-    """The runs of days that stand far above the days before and after. A run may pause for a weekend."""
-    days = np.flatnonzero(issues >= FLOOD_DAY_ISSUES)
-    if not len(days):
-        return []
-    padded = np.pad(issues, AROUND_DAYS)
-    windows = np.sort(sliding_window_view(padded, AROUND_DAYS)[[days, days + AROUND_DAYS + 1],], axis=-1)
-    # The busiest day on either side, but for those that the flood itself may take up.
-    level = windows[..., -LONGEST_FLOOD_DAYS].max(axis=0)
-    days = days[issues[days] >= FLOOD_RATIO * level]
-    runs = np.split(days, np.flatnonzero(np.diff(days) > EBB_DAYS) + 1)
-    return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]
+def _high_days(counts: Counts) -> Counts:
+    """The days that stand far above both the days before and the days after."""
+    days = np.flatnonzero(counts >= FLOOD_DAY_ISSUES)
+    windows = sliding_window_view(np.pad(counts, AROUND_DAYS), AROUND_DAYS)
+    level = np.median(windows[np.array([days, days + AROUND_DAYS + 1])], axis=-1).max(axis=0)
+    high: Counts = days[counts[days] >= FLOOD_RATIO * level]
+    return high
 
 
 def _judge(first: int, end: int, faults: Counts, issues: Counts, times: Floats | None) -> Flood | None:
-    total, counted = int(issues[first:end].sum()), int(faults[first:end].sum())
-    before, after = issues[max(first - AROUND_DAYS, 0) : first], issues[end:]
-    opens_tracker = issues[:first].sum() <= total / 10 and first - np.argmax(issues > 0) < AROUND_DAYS
-    if total - before.sum() / AROUND_DAYS * (end - first) < (
-        SMALLEST_OPENING_FLOOD if opens_tracker else SMALLEST_FLOOD
-    ):
+    level = _level(issues, first, end)
+    surplus = issues[first:end].sum() - level * (end - first)
+    opens_tracker = issues[:first].sum() <= surplus / 10 and first - np.argmax(issues > 0) < AROUND_DAYS
+    if surplus < (SMALLEST_OPENING_FLOOD if opens_tracker else SMALLEST_FLOOD):
         return None
-    settled = len(after) >= SETTLING_DAYS
-    by_machine = None if times is None else _is_by_machine(times[(times >= first) & (times < end)])
-    if not by_machine:
-        like_people = by_machine is not None and total < SMALLEST_SLOW_IMPORT
-        if like_people or _ebbs(issues[first:end], before, after):
-            return None
-    mixed = total - counted >= MIXED_SHARE * total
-    return Flood(first, end, counted, total, is_import=settled or bool(by_machine and mixed))
-
-
-def _is_by_machine(times: Floats) -> bool | None:
-    """Whether most issues came moments apart, or like clockwork. None if all are at midnight."""
-    if len(times) < 2 or not (times % 1).any():
+    by_machine = times is not None and _is_by_machine(times[(times >= first) & (times < end)], end - first)
+    vast = surplus >= max(VAST_FLOOD, VAST_RATIO * level)
+    like_people = times is not None and not vast
+    if not by_machine and (like_people or _ebbs(issues[end - 1 : end + EBB_DAYS], level)):
         return None
-    low, typical, high = np.quantile(np.diff(np.sort(times)), [0.25, 0.5, 0.75]) * 86400
-    spread_evenly = 86400 * (np.floor(times.max()) - np.floor(times.min()) + 1) / len(times)
-    return bool(typical <= min(MACHINE_SECONDS, spread_evenly / MACHINE_PACE) or high - low <= typical / 4)
+    fault_share = (faults[first:end].sum() - _level(faults, first, end) * (end - first)) / surplus
+    whole_tracker = by_machine and vast and MIXED_SHARE <= fault_share <= 1 - MIXED_SHARE
+    is_import = bool(len(issues) - end >= (EBB_DAYS if whole_tracker else SETTLING_DAYS))
+    if is_import:
+        # An import that ran over midnight leaves a small part on the day before or after.
+        spilled = issues > level + 4 * np.sqrt(level + 1)
+        first, end = first - int(first > 0 and spilled[first - 1]), end + int(spilled[end])
+    return Flood(first, end, int(faults[first:end].sum()), int(issues[first:end].sum()), is_import)
 
 
-def _ebbs(flood: Counts, before: Counts, after: Counts) -> bool:
-    """Whether the days that follow stay well above the usual level, as they do after a bad release."""
-    following, later = after[:EBB_DAYS], after[EBB_DAYS : EBB_DAYS + AROUND_DAYS]
-    level = max(side.mean() if len(side) else 0.0 for side in (before, later))
-    excess = following.sum() - level * len(following)
-    return bool(excess > max(EBB_DAYS * EBB_SHARE * flood.max(), 3 * np.sqrt(2 * level * EBB_DAYS)))
+def _level(counts: Counts, first: int, end: int) -> float:
+    """The usual count of a day: the higher of the means before a flood and after its ebb."""
+    sides = counts[max(first - AROUND_DAYS, 0) : first], counts[end + EBB_DAYS :][:AROUND_DAYS]
+    # Another flood nearby must not hide this one.
+    plain = [side[side < FLOOD_DAY_ISSUES + FLOOD_RATIO * np.median(side)] for side in sides if len(side)]
+    return max((float(side.mean()) for side in plain), default=0.0)
+
+
+def _is_by_machine(times: Floats, days: int) -> bool:
+    """Whether most of the issues came moments apart, or like clockwork."""
+    if len(times) < 2:
+        return False
+    low, typical, high = np.quantile(np.diff(np.sort(times)), [0.25, 0.5, 0.75]) * DAY_SECONDS
+    mean_gap = DAY_SECONDS * days / len(times)
+    return bool(typical <= min(MACHINE_SECONDS, mean_gap / MACHINE_PACE) or high - low <= typical / 4)
+
+
+def _ebbs(counts: Counts, level: float) -> bool:
+    """Whether the days that follow a flood's last day stay clearly above the usual level."""
+    excess = counts[1:].sum() - level * (len(counts) - 1)
+    return bool(excess > max(EBB_SHARE * counts[0], 3 * np.sqrt(2 * level * EBB_DAYS)))

@@ -25,6 +25,8 @@ WEEKDAY_HALF_LIFE_DAYS = 365
 # Priors, each worth this many faults: the variance is twice the mean, and all weekdays are alike.
 PRIOR_DISPERSION, PRIOR_DISPERSION_FAULTS = 2.0, 20.0
 PRIOR_WEEKDAY_FAULTS = 8.0
+# Tuned by benchmarks/slice_alarms.py: how many faults the dispersion of all slices together is worth to each.
+POOLED_DISPERSION_FAULTS = 200.0
 # The negative binomial needs more than 1, and a calm spell must not make the alarm jumpy.
 LEAST_DISPERSION = 1.2
 # A count is learned up to twice its mean plus this many deviations, or a flood would deafen the alarm.
@@ -46,6 +48,7 @@ class Baseline(NamedTuple):
     dispersion: Floats
     """The variance of an interval's count, as a multiple of its mean."""
     weekday_factor: Floats
+    """One row, which all series share."""
 
 
 def learn_baseline(
@@ -59,7 +62,7 @@ def learn_baseline(
     unclipped = np.where(warm * width > 0, 0.0, np.inf)
     shortest = np.maximum(SHORTEST_HALF_LIFE_DAYS / intervals.days, SHORTEST_HALF_LIFE_INTERVALS)
     longest = np.maximum(LONGEST_HALF_LIFE_DAYS / intervals.days, SHORTEST_HALF_LIFE_INTERVALS)
-    weekdays = _WeekdayPattern(warm * intervals.daily)
+    weekdays = _WeekdayPattern(warm.max(0, keepdims=True) * intervals.daily)
 
     clipped, exposure, half_life = observed, width, np.sqrt(shortest * longest)
     rate, dispersion = np.zeros(counts.shape), np.full(counts.shape, PRIOR_DISPERSION)
@@ -71,7 +74,9 @@ def learn_baseline(
         half_life = np.minimum(
             np.maximum(HALF_LIFE_FAULTS * decay.sums_before(begun) / faults, shortest), longest
         )
-        weekday_factor = weekdays.factors(clipped, rate * width)
+        weekday_factor = weekdays.factors(
+            (warm * clipped).sum(0, keepdims=True), (warm * rate * width).sum(0, keepdims=True)
+        )
         exposure = width * weekday_factor
         mean = warm * rate * exposure
         largest_square = CLIPPING_DEVIATIONS**2 * dispersion * (mean + 1)
@@ -79,7 +84,7 @@ def learn_baseline(
         dispersion = _dispersion(warm * clipped, mean, largest_square, decay.slower(DISPERSION_HALF_LIVES))
         if _is_close(rate, earlier_rate) and _is_close(dispersion, earlier_dispersion):
             break
-    return Baseline(rate, np.sqrt(dispersion / faults), dispersion, weekday_factor)
+    return Baseline(rate, np.sqrt(dispersion / faults), dispersion, weekday_factor[0])
 
 
 def _is_close(new: Floats, old: Floats) -> bool:
@@ -89,7 +94,14 @@ def _is_close(new: Floats, old: Floats) -> bool:
 def _dispersion(counts: Floats, mean: Floats, largest_square: Floats, decay: "_Decay") -> Floats:
     squares = decay.sums_before(np.minimum((counts - mean) ** 2, largest_square))
     expected = decay.sums_before((counts + mean) / 2)
-    estimate = (squares + PRIOR_DISPERSION * PRIOR_DISPERSION_FAULTS) / (expected + PRIOR_DISPERSION_FAULTS)
+    prior, weight = np.array(PRIOR_DISPERSION), PRIOR_DISPERSION_FAULTS
+    if len(counts) > 1:
+        # Slices have few reports each, so they borrow from one another.
+        prior, weight = (
+            (squares.sum(0) + prior * weight) / (expected.sum(0) + weight),
+            POOLED_DISPERSION_FAULTS,
+        )
+    estimate: Floats = (squares + prior * weight) / (expected + weight)
     return np.maximum(estimate, LEAST_DISPERSION)
 
 

@@ -128,7 +128,7 @@ class Cusum:
         offset = row * self.faults.shape[1]
         rate, error, dispersion = (column.take(offset + start) for column in self.baseline[:3])
         faults, part = self.faults.take(offset + index), self.intervals.part(index)
-        cautious_rate = rate * (1 + error / 2) * self.baseline.weekday_factor.take(offset + index)
+        cautious_rate = rate * (1 + error / 2) * self.baseline.weekday_factor[index]
         # An unfinished interval is judged as if nothing more will come, so its verdict can only rise.
         mean = cautious_rate * part.full_width
         step = whole_step = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, self.raising_ratio)
@@ -147,7 +147,7 @@ class Cusum:
         width = np.concatenate([part.full_width[: age + 1], part.width[age + 1 :]])
         observed = (self.faults[row, span] + part.at_end).cumsum()[age:]
         expected = (
-            self.baseline.rate[row, start] * (width * self.baseline.weekday_factor[row, span]).cumsum()[age:]
+            self.baseline.rate[row, start] * (width * self.baseline.weekday_factor[span]).cumsum()[age:]
         )
         if observed[0] <= expected[0]:
             return None
@@ -168,7 +168,7 @@ class Cusum:
         # First against the rate before the rise, and later against the moving one: a lasting shift is usual.
         held = np.where(lasted - days >= NEW_USUAL_AFTER_DAYS, np.arange(span.start, span.stop), start)
         rate, dispersion = self.baseline.rate[row, held], self.baseline.dispersion[row, held]
-        mean = rate * self.baseline.weekday_factor[row, span] * part.width
+        mean = rate * self.baseline.weekday_factor[span] * part.width
         walk = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, CLEARING_RATIO).cumsum()
         cusum = np.maximum.accumulate(np.maximum(walk, 0)) - walk
         silence = lasted - np.maximum.accumulate(lasted * (finished & (faults + part.at_end > 0)))

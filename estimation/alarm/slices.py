@@ -6,23 +6,23 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimation.alarm.baseline import learn_baseline
+from estimation.alarm.baseline import PRIOR_DISPERSION, learn_baseline
 from estimation.alarm.cusum import Cusum, Drop
 from estimation.alarm.detector import Sensitivity, raising_threshold
 from estimation.alarm.intervals import Intervals
-from estimation.daily import daily_counts, totals_before
-from estimation.data import FaultData, Floats
+from estimation.bins import WEEK
+from estimation.daily import daily_counts
+from estimation.data import FaultData
 
 # Tuned by benchmarks/slice_alarms.py. A slice has few reports, so only a steeper rise shows in good time.
-RAISING_RATIO = 4.0
-# Bonferroni's correction adds ln(slices) to the threshold. This much less keeps to the budget.
-THRESHOLD_RELIEF = 1.0
+RAISING_RATIO = 5.0
 # Chosen: a slice is in use from its third report, as a new label often goes on an old issue or two.
 REPORTS_BEFORE_USE, WARM_UP_DAYS = 3, 28
 # Chosen for speed: the baseline gets two passes, and a year, which is three of its half-lives, to learn in.
 PASSES, LEARNING_DAYS, STEP_DAYS = 2, 364, 28
-# A slice took its reports from the others where the whole is this many deviations short of gaining them.
-TAKEOVER_DEVIATIONS, USUAL_DAYS = 2.5, 91
+# Chosen: a slice took its reports from the others where the whole is this many standard deviations short of
+# gaining them. The whole's usual rate is that of some weeks before, and drifts by a share of itself.
+TAKEOVER_DEVIATIONS, USUAL_WEEKS, DRIFT = 2.5, 13, 0.1
 
 
 def slice_episodes(
@@ -33,7 +33,7 @@ def slice_episodes(
     Args:
         data: The whole series, in days.
         counts: A row of daily faults for each slice. Slices may overlap, and need not cover the whole.
-        sensitivity: As for `drop_signal`. Its rate of false alarms is about that of all slices together.
+        sensitivity: As for `drop_signal`. All slices together raise about 0.2, 0.9 or 3 false alarms a year.
         last_days: How far back the episodes go, at least. The cost grows with it.
 
     Example:
@@ -46,7 +46,8 @@ def slice_episodes(
     if not np.size(counts):
         return []
     counts = np.atleast_2d(daily_counts("counts", counts, len(data)))
-    threshold += math.log(len(counts)) - min(THRESHOLD_RELIEF, math.log(len(counts)))
+    # Bonferroni's correction: the chance of a false alarm falls about as exp(-threshold).
+    threshold += math.log(len(counts))
     # It moves in steps, so that the episodes do not shift from day to day.
     start = max(len(data) - last_days - LEARNING_DAYS, 0) // STEP_DAYS * STEP_DAYS
     recent, intervals = np.ascontiguousarray(counts[:, start:]), Intervals.of(data).part(slice(start, None))
@@ -55,9 +56,8 @@ def slice_episodes(
     ready = first + WARM_UP_DAYS
     baseline = learn_baseline(recent, intervals, first, ready, PASSES)
     found = Cusum(recent, intervals, baseline, threshold, RAISING_RATIO).episodes(ready)
-    whole = totals_before(data.counts)
     episodes = [[_later_by(drop, start) for drop in drops] for drops in found]
-    return [[drop for drop in drops if not _is_takeover(drop, whole)] for drops in episodes]
+    return [[drop for drop in drops if not _is_takeover(drop, data)] for drops in episodes]
 
 
 def _later_by(drop: Drop, days: int) -> Drop:
@@ -67,10 +67,12 @@ def _later_by(drop: Drop, days: int) -> Drop:
     )
 
 
-def _is_takeover(drop: Drop, whole: Floats) -> bool:
+def _is_takeover(drop: Drop, data: FaultData) -> bool:
     """Whether the whole clearly lacks the slice's excess: a label came into use, and no more reports came."""
-    days, usual_days = drop.end - drop.onset, min(drop.onset, USUAL_DAYS)
-    expected = (whole[drop.onset] - whole[drop.onset - usual_days]) * days / usual_days
-    gained, excess = whole[drop.end] - whole[drop.onset] - expected, drop.observed - drop.expected
-    deviation = math.sqrt(2 * (expected + 1) * (1 + days / usual_days))
-    return bool(gained < excess / 3 and excess - gained > TAKEOVER_DEVIATIONS * deviation)
+    weeks, span = min(drop.onset // WEEK, USUAL_WEEKS), slice(drop.onset, drop.end)
+    by_weekday = data.faults[drop.onset - weeks * WEEK : drop.onset].reshape(weeks, WEEK).mean(axis=0)
+    days = drop.end - drop.onset
+    expected = np.resize(by_weekday, days) @ data.widths[span]
+    gained, excess = data.faults[span].sum() - expected, drop.observed - drop.expected
+    variance = PRIOR_DISPERSION * (expected + 1) * (1 + days / (weeks * WEEK)) + (DRIFT * expected) ** 2
+    return bool(gained < excess / 3 and excess - gained > TAKEOVER_DEVIATIONS * math.sqrt(variance))

@@ -12,16 +12,20 @@ from scipy.special import gammaincc
 
 from estimation.daily import totals_before
 from estimation.data import Counts, Floats
-from estimation.doubt.splits import Splits
+from estimation.doubt.splits import QUARTER_DAYS, Splits, Stretches
 
-# Tuned by benchmarks/doubt.py. The other issues' rate drifts by this share of itself, beside chance.
-DRIFT = 0.1
-# Their growth must be this many standard deviations short of the missing faults, and no more from none.
+# Tuned by benchmarks/doubt.py: the other issues' growth must be this many standard deviations short of the
+# missing faults, and no further than that from none.
 DEVIATIONS = 2.5
-# Growth by this share of the missing faults is too little to explain them, even where it is beyond chance.
-SLIGHT_GROWTH = 0.15
-# A decline has broken off where its curve gives what came since less than this chance.
-BREAK_CHANCE = 0.002
+# Chosen, as shares of the missing faults: growth that is too slight to matter even where it is beyond chance,
+# and growth that may be those very faults even where it is not.
+SLIGHT_GROWTH, TELLING_GROWTH = 0.15, 0.4
+# The last weeks are the tail of a decline only if the faults were down to this much of their rate by then.
+DECLINED_RATE = 0.75
+# Chosen: the other issues have good and bad weeks, so less than eight of them show nothing.
+SHORTEST_DAYS = 56
+# They have clearly grown, even for a look on each of many days, at this many standard deviations.
+CLEAR_GROWTH = 3.5
 
 
 class Growth(NamedTuple):
@@ -35,32 +39,44 @@ class Growth(NamedTuple):
         return self.rate / self.deviation
 
 
-def has_dried_up(splits: Splits) -> NDArray[np.bool_]:
+def has_dried_up(splits: Splits, break_chance: float) -> NDArray[np.bool_]:
     """For each split, whether a true fall in faults explains the fall in their share.
 
     The tail of a decline is too thin to show among the other issues. It is believed where the fall
-    before it was shown to be true, and it follows that fall's curve.
+    before it was shown to be true, and it follows that fall's curve: it has broken off where the curve
+    gives so few faults less than `break_chance`.
     """
-    growth = other_issues_growth(splits)
-    missing = np.minimum(splits.usual.rate, splits.quarter.rate) - splits.recent.rate
-    as_before = (np.abs(growth.score) < DEVIATIONS) | (np.abs(growth.rate) < SLIGHT_GROWTH * missing)
+    recent, growth = splits.recent, other_issues_growth(splits, splits.recent)
+    before = np.minimum(splits.usual.rate, splits.quarter.rate)
+    missing = before - recent.rate
+    fallen = (recent.rate < before / 2) & (recent.days >= SHORTEST_DAYS) & (splits.evidence < 0)
+    # Where everything dwindles, the other issues cannot vouch for the faults.
+    change = np.maximum(growth.rate, splits.usual.other_rate - recent.other_rate)
+    as_before = change < np.maximum(DEVIATIONS * growth.deviation, SLIGHT_GROWTH * missing)
     too_little = np.maximum(growth.rate, 0) + DEVIATIONS * growth.deviation < missing
-    shown = as_before & too_little & (splits.evidence < 0)
+    shown = fallen & as_before & too_little & (growth.rate < TELLING_GROWTH * missing)
     if (strongest := splits.strongest(shown)) is None:
         return shown
     start = int(splits.since[strongest])
     expected = _expected_from_each_day(splits.part[start:])[np.maximum(splits.since - start, 0)]
-    chance = gammaincc(splits.recent.part / splits.dispersion + 1, expected / splits.dispersion)
-    return shown | ((chance > BREAK_CHANCE) & (growth.score < DEVIATIONS))
+    chance = gammaincc(recent.part / splits.dispersion + 1, expected / splits.dispersion)
+    meanwhile = splits.between(start, np.maximum(splits.since, start + 1))
+    is_tail = (recent.days >= SHORTEST_DAYS) | (meanwhile.rate < DECLINED_RATE * before[strongest])
+    # Over years, a project's own decline can swallow the growth that showed at first.
+    at_first = splits.between(splits.since, np.minimum(splits.since + QUARTER_DAYS, len(splits.issues)))
+    early = other_issues_growth(splits, at_first)
+    explained = early.rate / np.maximum(before - at_first.rate, 1e-9)
+    grew_at_first = (early.score > DEVIATIONS) & (np.abs(explained - 1) < TELLING_GROWTH)
+    return ~grew_at_first & (shown | (is_tail & (chance > break_chance) & (growth.score < CLEAR_GROWTH)))
 
 
-def other_issues_growth(splits: Splits) -> Growth:
+def other_issues_growth(splits: Splits, after: Stretches) -> Growth:
     """It is measured from the lower of the year's and the quarter's rate before, which leans to doubt."""
-    usual, recent = splits.usual, splits.recent
+    usual = splits.usual
     before = np.minimum(usual.other_rate, splits.quarter.other_rate)
-    level = usual.other_rate + 1 / usual.days
-    variance = splits.dispersion * level * (1 / recent.days + 1 / usual.days) + (DRIFT * before) ** 2
-    return Growth(recent.other_rate - before, np.sqrt(variance))
+    level = (usual.issues - usual.part + after.issues - after.part + 1) / (usual.days + after.days)
+    variance = splits.dispersion * level * (1 / after.days + 1 / usual.days) + (splits.drift * before) ** 2
+    return Growth(after.other_rate - before, np.sqrt(variance))
 
 
 def _expected_from_each_day(faults: Counts) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr
 
-from estimation.daily import daily_counts, part_of
+from estimation.daily import daily_counts, faults_and_issues
 from estimation.data import Counts
 from estimation.doubt.drying_up import has_dried_up
 from estimation.doubt.splits import QUARTER_DAYS, Splits
@@ -16,9 +16,13 @@ DoubtReason = Literal["share_collapsed", "awaiting_triage", "few_counted"]
 
 # Tuned by benchmarks/doubt.py: the log-likelihood ratio that notices, within two weeks, that a bug a day
 # has gone missing, and is seldom reached on real trackers.
-EVIDENCE = 6.0
+EVIDENCE = 7.0
+# Tuned by the same: a true decline is taken to have broken off where its tail has less than this chance.
+BREAK_CHANCE = 0.001
 # Chosen, so that a fall to a third is a collapse in spite of chance, and the drift of real trackers is none.
 COLLAPSED_SHARE = 0.5
+# Chosen: where every issue used to be a bug, a question or two are no collapse.
+FEWEST_MISSING = 4
 # A wave of other issues lowers the share too, but leaves the faults' own rate above this much of the usual.
 FALLEN_RATE = 0.8
 # Chosen: labelling has resumed once the latest faults, of four weeks or more, have most of the usual share.
@@ -26,7 +30,7 @@ RESUMED_FAULTS, RESUMED_DAYS, RESUMED_SHARE = 20, 28, 0.75
 # Triage takes days in the best of projects, so a shorter lapse is left to `cautious_faults`.
 SHORTEST_COLLAPSE_DAYS, SHORTEST_BACKLOG_DAYS = 7, 10
 # Chosen: "far more than usual" is this many times the usual share, and this share of all issues more.
-BACKLOG_RATIO, BACKLOG_EXCESS = 3.0, 0.25
+BACKLOG_RATIO, BACKLOG_EXCESS = 3.0, 0.18
 # Real trackers that label their bugs count 13% of their issues or more, and those that do not about 3%.
 SLIVER_SHARE, SLIVER_CHANCE, SLIVER_LATEST_ISSUES = 0.08, 0.05, 100
 
@@ -68,11 +72,12 @@ def find_doubts(
         >>> doubt.reason, doubt.since, doubt.usual, doubt.recent
         ('share_collapsed', 200, 0.5, 0.0)
     """
-    issues = daily_counts("issues", issues)
-    faults = part_of("faults", faults, issues)
+    faults, issues = faults_and_issues(faults, issues)
     others = issues - faults
-    waiting = 0 * others if untriaged is None else part_of("untriaged", untriaged, issues)
-    explained = 0 if other_kinds is None else np.minimum(part_of("other_kinds", other_kinds, issues), others)
+    waiting, explained = (
+        0 * others if counts is None else np.minimum(daily_counts(name, counts, len(issues)), others)
+        for name, counts in (("untriaged", untriaged), ("other_kinds", other_kinds))
+    )
     if not others.any():
         return []
     counted = Splits(faults, issues)
@@ -90,11 +95,12 @@ def has_collapsed(counted: Splits) -> NDArray[np.bool_]:
     collapsed = (
         (counted.evidence <= -EVIDENCE)
         & (recent.days >= SHORTEST_COLLAPSE_DAYS)
+        & (usual.share * recent.issues - recent.part >= FEWEST_MISSING)
         & (recent.share <= COLLAPSED_SHARE * usual.share)
         & (recent.rate <= FALLEN_RATE * np.maximum(usual.rate, counted.quarter.rate))
         & (counted.latest(RESUMED_FAULTS, RESUMED_DAYS).share < RESUMED_SHARE * usual.share)
     )
-    return collapsed & ~has_dried_up(counted) if collapsed.any() else collapsed
+    return collapsed & ~has_dried_up(counted, BREAK_CHANCE) if collapsed.any() else collapsed
 
 
 def _backlog(untriaged: Counts, counted: Splits) -> Doubt | None:

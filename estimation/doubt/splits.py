@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimation.daily import totals_before
 from estimation.data import Counts, Floats
@@ -13,7 +15,10 @@ from estimation.shares import share_dispersion, share_evidence
 USUAL_DAYS, USUAL_ISSUES = 365, 200
 # Rates drift more than shares do, so the quarter before is looked at too.
 QUARTER_DAYS = 91
+# Dispersion and drift are those of the latest three years.
 DISPERSION_DAYS = 3 * 365
+# Tuned by benchmarks/doubt.py: until blocks of eight weeks say otherwise, a rate drifts by this share.
+DRIFT_BLOCK_DAYS, PRIOR_DRIFT, PRIOR_DRIFT_BLOCKS = 56, 0.14, 2
 
 
 @dataclass(frozen=True)
@@ -61,9 +66,23 @@ class Splits:
         )
         """The log-likelihood ratio for a change: above 0 for a rise, below for a fall."""
 
-    def between(self, start: Counts, end: Counts | int) -> Stretches:
+    @cached_property
+    def drift(self) -> float:
+        """How much the other issues' rate varies beyond chance, as a share of itself."""
+        others = (self.issues - self.part)[self.since[0] :][-DISPERSION_DAYS:]
+        blocks = others[len(others) % DRIFT_BLOCK_DAYS :].reshape(-1, DRIFT_BLOCK_DAYS).sum(axis=1)
+        if not blocks.any():
+            return PRIOR_DRIFT
+        squares = len(blocks) * max(blocks.var() - self.dispersion * blocks.mean(), 0) / blocks.mean() ** 2
+        drift = math.sqrt(
+            (squares + PRIOR_DRIFT_BLOCKS * PRIOR_DRIFT**2) / (len(blocks) + PRIOR_DRIFT_BLOCKS)
+        )
+        # More than this is a change in the tracker, such as the very one that is looked for.
+        return min(drift, 1.5 * PRIOR_DRIFT)
+
+    def between(self, start: Counts | int, end: Counts | int) -> Stretches:
         return Stretches(
-            days=(end - start).astype(float),
+            days=np.subtract(end, start, dtype=float),
             issues=self._issues_before[end] - self._issues_before[start],
             part=self._part_before[end] - self._part_before[start],
         )
@@ -74,6 +93,6 @@ class Splits:
         end = len(self.issues)
         return self.between(np.maximum(self.since, min(enough, end - days)), end)
 
-    def strongest(self, among: np.ndarray) -> int | None:
+    def strongest(self, among: NDArray[np.bool_]) -> int | None:
         """Which of the marked splits has the most evidence."""
         return int(np.argmax(np.abs(self.evidence) * among)) if among.any() else None

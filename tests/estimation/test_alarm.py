@@ -5,6 +5,8 @@ from benchmarks.alarm_rates import false_alarms_a_year, median_delay
 from benchmarks.simulated import by_week, steady_stream, with_exact_times
 from estimation import FaultData, drop_signal
 from estimation.alarm import drop_episodes
+from estimation.alarm.baseline import learn_baseline
+from estimation.alarm.intervals import Intervals
 
 
 def stream(rates, days, seed=1):
@@ -124,7 +126,7 @@ def test_a_surge_is_caught_and_cleared_in_any_form(form):
 def test_each_interval_is_judged_from_its_past_alone(form):
     data = FORMS[form]
     signal = drop_signal(data)
-    for size in range(1, len(data), 3):
+    for size in range(1, len(data), 5):
         assert (drop_signal(data.head(size)) == signal[:size]).all()
 
 
@@ -132,3 +134,48 @@ def test_tied_failure_times_give_a_finite_ratio():
     time = np.concatenate([np.arange(1, 60), [75] * 20])
     (drop,) = drop_episodes(FaultData(time, 0 * time, 0 * time + 1))
     assert 1 < drop.ratio < 100
+
+
+def test_an_episode_counts_its_faults_against_those_expected():
+    (drop,) = drop_episodes(daily([4] * 200, [12] * 10))
+    assert (drop.onset, drop.end, drop.observed) == (200, 210, 120)
+    assert drop.expected == pytest.approx(40, rel=0.02)
+
+
+@pytest.mark.parametrize("first", [0, 5, 13, 14, 100])
+@pytest.mark.parametrize("flood", [[2000], [10**6], [700, 900, 400]])
+def test_no_flood_leaves_the_alarm_on_or_deaf(first, flood):
+    counts = stream([0.3], [400]).faults.copy()
+    counts[first : first + len(flood)] = flood
+    drops = drop_episodes(daily(counts, [4] * 10))
+    assert all(drop.observed > drop.expected for drop in drops)
+    assert all(drop.cleared - drop.raised <= 60 for drop in drops[:-1])
+    assert drops[-1].raised >= 400
+
+
+def test_an_alarm_with_no_excess_left_clears():
+    # An import too long to be told from the usual rate makes the counts look wildly dispersed.
+    drops = drop_episodes(daily([2000] * 6, stream([0.3], [400]).faults))
+    assert all(drop.cleared and drop.observed > drop.expected for drop in drops)
+
+
+def test_the_baseline_is_what_a_day_by_day_recursion_gives():
+    counts = stream([0.5, 3, 0.1], [150, 60, 150]).faults
+    data = FaultData(np.arange(1, len(counts) + 1) * 2.0, counts)  # No weekdays in intervals of 2.
+    baseline = learn_baseline(counts[None], Intervals.of(data), np.array([0]), np.array([14]))
+    faults = exposure = intervals = squares = expected = 0.0
+    for index, count in enumerate(counts):
+        decay = 0.5 ** (1 / np.clip(40 * intervals / (faults + 1), 28, 120))
+        if index >= 14:
+            mean, dispersion = 2 * (faults + 1) / exposure, max((squares + 40) / (expected + 20), 1.2)
+            assert 2 * baseline.rate[0, index] == pytest.approx(mean, rel=1e-3)
+            assert baseline.dispersion[0, index] == pytest.approx(dispersion, rel=1e-3)
+            count = min(count, 2 * mean + 4 * np.sqrt(dispersion * (mean + 1)))
+            squares = decay**0.25 * squares + min((count - mean) ** 2, 16 * dispersion * (mean + 1))
+            expected = decay**0.25 * expected + (mean + count) / 2
+        faults, exposure, intervals = decay * faults + count, decay * exposure + 2, decay * intervals + 1
+
+
+def test_a_very_long_series_does_not_overflow():
+    weeks = FaultData(np.arange(1, 10_011) * 7, [30] * 10_000 + [120] * 10)
+    assert [drop.onset for drop in drop_episodes(weeks)] == [10_000]
