@@ -21,7 +21,6 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
-from connectors.github import client
 from monitor.settings.schema import Settings
 from monitor.store import Store
 from monitor.sync import SyncService
@@ -119,7 +118,6 @@ def fleet(count: int) -> bool:
 
 
 def turmoil(seeds: int) -> bool:
-    client.RETRY_WAITS = (0, 0)
     unequal, requests = 0, 0
     for seed in range(seeds):
         with _rig() as rig:

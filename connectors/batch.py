@@ -5,8 +5,8 @@ The store keeps each batch with its cursor, so that a pass resumes after any int
 and shows none of them until the pass has finished.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from connectors.records import Record
@@ -26,15 +26,22 @@ class Coverage:
 
 
 @dataclass(frozen=True, slots=True)
+class Notes:
+    """What a source knows about its records as a whole. `History` explains the first three."""
+
+    has_details: bool = True
+    renamed_labels: tuple[str, ...] = ()
+    sees_pull_requests: bool = True
+    workflows: Mapping[int, str] = field(default_factory=dict)
+    """The label of each CI workflow, by id."""
+
+
+@dataclass(frozen=True, slots=True)
 class Finish:
     coverage: Coverage
-    complete_after: datetime | None = None
-    """The pass saw every record later than this, so stored ones that it did not see are gone.
-
-    Issues count by their last update, the others by their creation. None: nothing is gone.
-    """
-    complete_within: tuple[tuple[datetime, datetime], ...] = ()
-    """The same for each of these stretches, which include their start and not their end."""
+    replaces_all: bool = False
+    """The pass saw every record, so stored ones that it did not see are gone."""
+    notes: Notes = field(default_factory=Notes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,5 +52,5 @@ class Batch:
     finish: Finish | None = None
     starts_over: bool = False
     """The earlier batches of this pass are void."""
-    read_anew: tuple[datetime, datetime] | None = None
-    """Only their records in this stretch are void, as `Finish.complete_within` counts it."""
+    gone: Collection[int | str] = ()
+    """The keys of records that GitHub has confirmed to be gone. They are removed at once."""

@@ -75,6 +75,8 @@ class Run:
     """The end, once it has finished."""
     workflow_id: int | None = None
     """The same for all runs of a workflow, even where each run names itself."""
+    number: int | None = None
+    """Its place among the runs of its workflow."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,11 +3,14 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from connectors.github.errors import Unavailable
-from connectors.github.passes import PAGE_SIZE, Context, read_text, read_time
+from connectors.github.errors import Overloaded, Unavailable
+from connectors.github.paging import PAGE_SIZES
+from connectors.github.passes import Context, read_text, read_time
 from connectors.records import Commit
+
+LEFT_OUT = "GitHub left commits out of its reply."
 
 _LINES = "additions deletions"
 _HISTORY = """
@@ -22,6 +25,18 @@ query($owner: String!, $name: String!, $head: GitObjectID!, $size: Int!, $after:
 }"""
 _LOOKUP = """
 query($owner: String!, $name: String!, %s) { repository(owner: $owner, name: $name) { databaseId %s } }"""
+# What to ask for at each of the pager's sizes: how many commits, and whether with their lines.
+# Where ten are too many, one huge commit is the likely cause. Its page's lines are asked for later.
+_HISTORY_REQUESTS = dict(
+    zip(PAGE_SIZES, [(100, True), (50, True), (10, True), (100, False), (10, False)], strict=True)
+)
+
+
+class CommitPage(NamedTuple):
+    commits: list[Commit]
+    next: str | None
+    has_root: bool
+    """One of the commits has no parent."""
 
 
 class HeadGone(Exception):
@@ -38,13 +53,20 @@ def read_rest_commit(context: Context, item: dict[str, Any]) -> Commit:
     )
 
 
-def history_page(context: Context, head: str, after: str | None) -> tuple[list[Commit], str | None]:
-    """A page of the commits behind `head`, and the cursor of the next one."""
-    try:
-        return _history_page(context, head, after, _LINES)
-    except Unavailable:
-        # Counting the lines of a huge commit fails the whole page. They are asked for later.
-        return _history_page(context, head, after, "")
+def history_page(context: Context, head: str, after: str | None) -> CommitPage:
+    """A page of the commits behind `head`."""
+
+    def read(size: int) -> CommitPage:
+        count, has_lines = _HISTORY_REQUESTS[size]
+        try:
+            return _history_page(context, head, after, count, _LINES if has_lines else "")
+        except Unavailable as error:
+            if isinstance(error, Overloaded) or not has_lines:
+                raise
+        # Counting the lines of a huge commit can also fail outright.
+        return _history_page(context, head, after, count, "")
+
+    return context.pager.fetch(context.session, f"history {head} {after}", read)
 
 
 def with_lines(context: Context, commits: Sequence[Commit]) -> list[Commit]:
@@ -54,21 +76,21 @@ def with_lines(context: Context, commits: Sequence[Commit]) -> list[Commit]:
         ", ".join(f"${alias}: GitObjectID!" for alias in shas),
         " ".join(f"{alias}: object(oid: ${alias}) {{ ... on Commit {{ {_LINES} }} }}" for alias in shas),
     )
-    found = _ask(context, query, **shas)
+    found = context.query(query, **shas)
     return [
         replace(commit, lines_changed=_lines(found.get(alias) or {}))
         for alias, commit in zip(shas, commits, strict=True)
     ]
 
 
-def _history_page(
-    context: Context, head: str, after: str | None, lines: str
-) -> tuple[list[Commit], str | None]:
-    commit = _ask(context, _HISTORY % lines, head=head, size=PAGE_SIZE, after=after)["object"]
+def _history_page(context: Context, head: str, after: str | None, size: int, lines: str) -> CommitPage:
+    commit = context.query(_HISTORY % lines, head=head, size=size, after=after)["object"]
     if commit is None and not lines:
         raise HeadGone
-    if commit is None or None in commit["history"]["nodes"]:
-        raise Unavailable("GitHub left commits out of its reply.")
+    history = commit and commit["history"]
+    has_next = history and history["pageInfo"]["hasNextPage"]
+    if not history or None in history["nodes"] or (has_next and len(history["nodes"]) < size):
+        raise Unavailable(LEFT_OUT)
     commits = [
         Commit(
             sha=node["oid"],
@@ -77,18 +99,10 @@ def _history_page(
             lines_changed=_lines(node),
             is_merge=node["parents"]["totalCount"] > 1,
         )
-        for node in commit["history"]["nodes"]
+        for node in history["nodes"]
     ]
-    position = commit["history"]["pageInfo"]
-    return commits, position["endCursor"] if position["hasNextPage"] else None
-
-
-def _ask(context: Context, query: str, **variables: object) -> dict[str, Any]:
-    owner, name = context.repository.name.split("/")
-    found = context.session.graphql(query, owner=owner, name=name, **variables).get("repository")
-    if not found or found["databaseId"] != context.repository.id:
-        raise Unavailable("GitHub's GraphQL API does not know the repository by this name.")
-    return found
+    has_root = any(node["parents"]["totalCount"] == 0 for node in history["nodes"])
+    return CommitPage(commits, history["pageInfo"]["endCursor"] if has_next else None, has_root)
 
 
 def _lines(node: dict[str, Any]) -> int | None:

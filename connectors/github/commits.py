@@ -10,22 +10,34 @@ from typing import Literal
 from urllib.parse import quote
 
 from connectors.batch import BEGINNING, Batch, Coverage, Finish
-from connectors.github.commit_queries import HeadGone, history_page, read_rest_commit, with_lines
-from connectors.github.errors import Refused, Unavailable
-from connectors.github.passes import PAGE_SIZE, Context, Cursor
+from connectors.github.backoff import Backoff
+from connectors.github.commit_queries import (
+    LEFT_OUT,
+    CommitPage,
+    HeadGone,
+    history_page,
+    read_rest_commit,
+    with_lines,
+)
+from connectors.github.errors import Refused, TimedOut, Unavailable
+from connectors.github.paging import PAGE_SIZE
+from connectors.github.passes import Context, Cursor, CursorPart
 from connectors.records import Commit
 
 _LONGEST_COMPARING = timedelta(hours=6)
-_FIRST_WAIT_TO_COUNT = timedelta(minutes=1)
-_MOST_DOUBLINGS = 6
+# GitHub's comparisons list no more.
+_MOST_COMPARED = 10_000
+_COUNTING_BACKOFF = Backoff(timedelta(minutes=1), timedelta(hours=1))
 
 
-class _Walk(Cursor):
+class _Walk(CursorPart):
     head: str
     seen_at: datetime
     way: Literal["compare", "graphql", "rest"]
     next: str | None = None
     compared: int = 0
+    lacks_root: bool = False
+    """A walk of the whole branch that has yet to meet a first commit."""
 
 
 class _Cursor(Cursor):
@@ -42,24 +54,31 @@ class _Cursor(Cursor):
 
 
 def sync(context: Context) -> Iterator[Batch]:
-    cursor = _Cursor.load(context.cursor)
+    cursor = _Cursor.load(context.cursor, f"{context.repository.name} commits")
+    if cursor is None:
+        cursor = _Cursor()
+        yield cursor.batch(starts_over=True)
     is_resumed = cursor.walk is not None
     if not is_resumed:
         if context.reconcile:
             cursor.etag, cursor.empty_etag, cursor.counted_up_to = None, None, ""
-        now = context.session.now()
         if cursor.head:
-            yield from _count_missing_lines(context, cursor, now)
+            yield from _count_missing_lines(context, cursor, context.session.now())
+        asked_at = context.session.now()
         head = _read_head(context, cursor) if cursor.head else _read_first_head(context, cursor)
+        if head is None and cursor.head:
+            # One reply is too little to drop a history on.
+            head = _read_head(context, cursor)
+        now = min(asked_at, context.session.now())
         if head is None:
             empty = _Cursor(empty_etag=cursor.empty_etag)
-            yield empty.batch(finish=Finish(Coverage(None, now), BEGINNING), starts_over=True)
+            yield empty.batch(finish=Finish(Coverage(None, now), replaces_all=True), starts_over=True)
             return
         if head == cursor.head:
             yield cursor.batch(finish=Finish(Coverage(None, now)))
             return
         way = "compare" if cursor.head else _whole_branch_way(context)
-        cursor.walk = _Walk(head=head, seen_at=now, way=way)
+        cursor.walk = _Walk(head=head, seen_at=now, way=way, lacks_root=way != "compare")
     while cursor.walk:
         try:
             yield _walk_on(context, cursor, cursor.walk)
@@ -67,7 +86,7 @@ def sync(context: Context) -> Iterator[Batch]:
             cursor.walk = cursor.etag = None
             yield cursor.batch(starts_over=True)
             if not is_resumed:
-                raise Unavailable("The default branch was rewritten while it was being read.") from None
+                raise Unavailable("The default branch changed while it was being read.") from None
 
 
 def _read_first_head(context: Context, cursor: _Cursor) -> str | None:
@@ -107,73 +126,84 @@ def _whole_branch_way(context: Context) -> Literal["graphql", "rest"]:
 
 def _walk_on(context: Context, cursor: _Cursor, walk: _Walk) -> Batch:
     if walk.way == "compare":
-        commits = _compare(context, cursor, walk)
+        page = _compare(context, cursor, walk)
     elif walk.way == "graphql":
-        commits = _list_with_graphql(context, walk)
+        page = _list_with_graphql(context, walk)
     else:
-        commits = _list_with_rest(context, walk)
-    if commits is None:
-        walk.way, walk.next = _whole_branch_way(context) if walk.way == "compare" else "rest", None
+        page = _list_with_rest(context, walk)
+    if page is None:
+        way = _whole_branch_way(context) if walk.way == "compare" else "rest"
+        cursor.walk = _Walk(head=walk.head, seen_at=walk.seen_at, way=way, lacks_root=True)
         return cursor.batch(starts_over=True)
 
-    if any(commit.lines_changed is None for commit in commits):
+    walk.next, walk.lacks_root = page.next, walk.lacks_root and not page.has_root
+    if any(commit.lines_changed is None for commit in page.commits):
         cursor.counted_up_to = ""
     if walk.next:
-        return cursor.batch(commits)
+        return cursor.batch(page.commits)
+    if walk.lacks_root:
+        raise Unavailable(LEFT_OUT)
     cursor.head, cursor.walk = walk.head, None
-    complete_after = None if walk.way == "compare" else BEGINNING
-    return cursor.batch(commits, Finish(Coverage(None, walk.seen_at), complete_after))
+    return cursor.batch(page.commits, Finish(Coverage(None, walk.seen_at), walk.way != "compare"))
 
 
-# Each of the three ways reads a page and moves the walk on, or gives None where it is no way to go.
+# Each of the three ways reads the walk's next page, or gives None where it is no way to go.
 
 
-def _compare(context: Context, cursor: _Cursor, walk: _Walk) -> list[Commit] | None:
-    url = walk.next or context.url(f"/compare/{cursor.head}...{walk.head}", per_page=PAGE_SIZE)
+def _compare(context: Context, cursor: _Cursor, walk: _Walk) -> CommitPage | None:
+    url = walk.next or context.list_url(f"/compare/{cursor.head}...{walk.head}")
     try:
-        page = context.session.get(url, dict)
+        page = context.page(url, rows_in="commits")
     except Refused as refusal:
         if refusal.status in (404, 422):
             return None
         raise
-    except Unavailable:
+    except Unavailable as error:
         # A comparison can be too large for GitHub, however often it is asked.
-        if context.coverage and context.session.now() - context.coverage.until > _LONGEST_COMPARING:
+        waited = context.session.now() - context.coverage.until if context.coverage else timedelta()
+        if isinstance(error, TimedOut) or waited > _LONGEST_COMPARING:
             return None
         raise
-    walk.next, walk.compared = page.next, walk.compared + len(page.data["commits"])
-    is_cut_short = not walk.next and walk.compared < page.data["total_commits"]
-    if page.data["status"] != "ahead" or is_cut_short:
+    if page.data["status"] == "behind":
+        # Either the branch was rewound, or the reply that named its head was stale.
+        cursor.etag = None
+        if _read_head(context, cursor) != walk.head:
+            raise HeadGone
+    walk.compared += len(page.data["commits"])
+    total = max(page.data["total_commits"], page.data.get("ahead_by", 0))
+    if page.data["status"] != "ahead" or total > _MOST_COMPARED or (not page.next and walk.compared < total):
         return None
     commits = [read_rest_commit(context, item) for item in page.data["commits"]]
-    return _try_to_count(context, commits) or commits
+    counted = _try_to_count(context, commits)
+    if counted is None and context.session.signed_in:
+        cursor.count_size = max(len(commits) // 2, 1)
+    return CommitPage(counted or commits, page.next, has_root=False)
 
 
-def _list_with_graphql(context: Context, walk: _Walk) -> list[Commit] | None:
+def _list_with_graphql(context: Context, walk: _Walk) -> CommitPage | None:
     if not context.session.signed_in:
         return None
     try:
-        commits, walk.next = history_page(context, walk.head, walk.next)
+        return history_page(context, walk.head, walk.next)
     except Refused:
         return None
     except (Unavailable, HeadGone):
         if walk.next:
             raise
         return None
-    return commits
 
 
-def _list_with_rest(context: Context, walk: _Walk) -> list[Commit]:
+def _list_with_rest(context: Context, walk: _Walk) -> CommitPage:
     try:
-        page = context.session.get(
-            walk.next or context.url("/commits", sha=walk.head, per_page=PAGE_SIZE), list
-        )
+        page = context.page(walk.next or context.list_url("/commits", sha=walk.head))
     except Refused as refusal:
         if refusal.status in (404, 409, 422):
             raise HeadGone from None
         raise
-    walk.next = page.next
-    return [read_rest_commit(context, item) for item in page.data]
+    if page.is_short:
+        raise Unavailable(LEFT_OUT)
+    commits = [read_rest_commit(context, item) for item in page.data]
+    return CommitPage(commits, page.next, has_root=any(not item["parents"] for item in page.data))
 
 
 def _count_missing_lines(context: Context, cursor: _Cursor, now: datetime) -> Iterator[Batch]:
@@ -181,9 +211,12 @@ def _count_missing_lines(context: Context, cursor: _Cursor, now: datetime) -> It
 
     After a failure it asks later and for fewer, which in the end singles out a commit too large to count.
     """
-    if cursor.counted_up_to is None or not context.session.signed_in or now < cursor.count_at:
+    is_waiting = now < cursor.count_at <= now + _COUNTING_BACKOFF.longest
+    if cursor.counted_up_to is None or not context.session.signed_in or is_waiting:
         return
-    missing = [commit for commit in context.commits_without_lines() if commit.sha > cursor.counted_up_to]
+    missing = [
+        commit for commit in context.stored.commits_without_lines() if commit.sha > cursor.counted_up_to
+    ]
     missing.sort(key=lambda commit: commit.sha)
     while missing:
         asked, missing = missing[: cursor.count_size], missing[cursor.count_size :]
@@ -191,8 +224,8 @@ def _count_missing_lines(context: Context, cursor: _Cursor, now: datetime) -> It
         if counted is None:
             if len(asked) == 1:
                 cursor.counted_up_to = asked[0].sha
-            cursor.count_at = now + _FIRST_WAIT_TO_COUNT * 2**cursor.failed_counts
-            cursor.failed_counts = min(cursor.failed_counts + 1, _MOST_DOUBLINGS)
+            cursor.count_at = now + _COUNTING_BACKOFF.delay(cursor.failed_counts)
+            cursor.failed_counts += 1
             cursor.count_size = max(len(asked) // 2, 1)
             return
         cursor.counted_up_to, cursor.failed_counts = counted[-1].sha, 0

@@ -7,16 +7,23 @@ import time
 from pathlib import Path
 from typing import Protocol
 
-from github.Auth import AppAuth
-from jwt import PyJWTError
-
+from connectors.github import replies
 from connectors.github.errors import NotSignedIn, Unavailable
-from connectors.github.transport import Transport
+from connectors.github.transport import Response, Transport
 
 HOW_TO_SIGN_IN = "Put a token in GITHUB_TOKEN, or set github.token_file."
 
 # Installation tokens last an hour. Counting from the issue needs no agreement with GitHub's clock.
 _RENEW_AFTER_SECONDS = 50 * 60
+# Octokit gives a new token five seconds to reach all of GitHub's servers. This leaves a margin.
+NEW_FOR_SECONDS = 12
+
+
+class TokenRateLimited(Exception):
+    """GitHub answered the request for a token with a rate limit."""
+
+    def __init__(self, response: Response) -> None:
+        self.response = response
 
 
 class Credentials(Protocol):
@@ -71,12 +78,19 @@ class AppInstallation:
                 self._token, self._issued_at = self._new_token(transport), time.monotonic()
             return self._token
 
+    def is_new(self, token: str | None) -> bool:
+        return token == self._token and time.monotonic() - self._issued_at < NEW_FOR_SECONDS
+
     def _new_token(self, transport: Transport) -> str:
         response = transport.send(
             f"{transport.url}/app/installations/{self._installation_id}/access_tokens",
             {"Authorization": f"Bearer {self._signed_claim()}"},
             body={},
         )
+        if replies.is_rate_limit(response):
+            raise TokenRateLimited(response)
+        if response.status in (400, 410):
+            raise replies.refusal(response, None, transport.api_version)
         if response.status in (401, 403, 404, 422):
             raise NotSignedIn(f"GitHub gave the App no token ({response.status}). {self.remedy}")
         if not isinstance(response.data, dict) or "token" not in response.data:
@@ -84,6 +98,9 @@ class AppInstallation:
         return _checked(str(response.data["token"]), "GitHub's reply to the App")
 
     def _signed_claim(self) -> str:
+        from github.Auth import AppAuth
+        from jwt import PyJWTError
+
         key = _read(self._key_file, "github.app.private_key_file")
         try:
             return AppAuth(self._app_id, lambda: key).create_jwt()

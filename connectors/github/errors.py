@@ -15,8 +15,12 @@ class Unavailable(GitHubError):
     """No usable reply came. It may pass by itself."""
 
 
-class TimedOut(Unavailable):
-    pass
+class Overloaded(Unavailable):
+    """The request may have asked for too much at once."""
+
+
+class TimedOut(Overloaded):
+    """The reply took too long or was too large, as it would be again."""
 
 
 class Unreachable(Unavailable):
@@ -31,6 +35,10 @@ class RateLimited(GitHubError):
 
 class NotSignedIn(GitHubError):
     """The credentials cannot be read, or GitHub does not take them."""
+
+
+class Misconfigured(GitHubError):
+    """GitHub turns requests down whatever they ask for, until a setting here or there is changed."""
 
 
 class Refused(GitHubError):

@@ -1,13 +1,20 @@
-"""Pages of GitHub's list of issues and pull requests, in the order of their last update."""
+"""The requests about issues: pages of the list in the order of last update, and single issues."""
 
 from datetime import datetime
 from typing import Any
 
 from connectors.batch import BEGINNING
-from connectors.github.client import Page
 from connectors.github.errors import Refused
-from connectors.github.passes import PAGE_SIZE, Context, read_optional_time, read_text, read_time, write_time
+from connectors.github.passes import SECOND, Context, read_optional_time, read_text, read_time, write_time
+from connectors.github.session import Page
 from connectors.records import Issue
+from connectors.versions.excerpt import body_excerpt, scrubbed
+
+# GitHub's own limits.
+_LONGEST_TITLE = 256
+_LONGEST_LOGIN = 64
+# Deleted is 410, and 404 without the right to know. Transferred is a redirect.
+_GONE = (404, 410, 302, 307, 308)
 
 
 def latest_page(context: Context, etag: str | None) -> Page:
@@ -15,7 +22,9 @@ def latest_page(context: Context, etag: str | None) -> Page:
 
 
 def page_from(context: Context, since: datetime, etag: str | None = None) -> Page:
-    return _get(context, _list_url(context, "asc", since), etag)
+    # GitHub's documents disagree on whether `since` includes its own second.
+    after = None if since == BEGINNING else write_time(since - SECOND)
+    return _get(context, _list_url(context, "asc", after), etag)
 
 
 def linked_page(context: Context, link: str, etag: str | None = None) -> Page | None:
@@ -28,41 +37,42 @@ def linked_page(context: Context, link: str, etag: str | None = None) -> Page | 
         raise
 
 
+def one_issue(context: Context, number: int) -> Issue | None:
+    """None where it was deleted or transferred."""
+    try:
+        item = context.session.get(context.url(f"/issues/{number}"), dict, follows_redirects=False).data
+    except Refused as refusal:
+        if refusal.status in _GONE:
+            return None
+        raise
+    return _read_issue(context, item)
+
+
+def read_issues(context: Context, page: Page) -> list[Issue]:
+    return [_read_issue(context, item) for item in page.data]
+
+
 def update_times(page: Page) -> list[datetime]:
     return [read_time(item["updated_at"]) for item in page.data]
 
 
-def read_issues(page: Page, updated_before: datetime | None = None) -> list[Issue]:
-    return [
-        _read_issue(item)
-        for item, updated_at in zip(page.data, update_times(page), strict=True)
-        if updated_before is None or updated_at < updated_before
-    ]
-
-
-def _list_url(context: Context, direction: str, since: datetime = BEGINNING) -> str:
-    return context.url(
-        "/issues",
-        state="all",
-        sort="updated",
-        direction=direction,
-        per_page=PAGE_SIZE,
-        since=None if since == BEGINNING else write_time(since),
-    )
+def _list_url(context: Context, direction: str, since: str | None = None) -> str:
+    return context.list_url("/issues", state="all", sort="updated", direction=direction, since=since)
 
 
 def _get(context: Context, url: str, etag: str | None) -> Page:
     try:
-        return context.session.get(url, list, etag)
+        return context.page(url, etag)
     except Refused as refusal:
         if refusal.status == 410 and not context.repository.has_issues:
-            return Page([], None, None, context.session.now())
+            now = context.session.now()
+            return Page([], None, None, now, now)
         raise
 
 
-def _read_issue(item: dict[str, Any]) -> Issue:
+def _read_issue(context: Context, item: dict[str, Any]) -> Issue:
     labels = (label.get("name") if isinstance(label, dict) else label for label in item.get("labels") or ())
-    is_closed = item["state"] == "closed"
+    is_closed, pull_request = item["state"] == "closed", item.get("pull_request")
     return Issue(
         number=item["number"],
         created_at=read_time(item["created_at"]),
@@ -70,7 +80,20 @@ def _read_issue(item: dict[str, Any]) -> Issue:
         labels=tuple(sorted(read_text(label) for label in labels if label)),
         type=read_text((item.get("type") or {}).get("name")) or None,
         state_reason=item.get("state_reason"),
-        is_pull_request=item.get("pull_request") is not None,
-        merged_at=read_optional_time((item.get("pull_request") or {}).get("merged_at")),
+        is_pull_request=pull_request is not None,
+        merged_at=read_optional_time((pull_request or {}).get("merged_at")),
         updated_at=read_time(item["updated_at"]),
+        **(_read_details(context, item) if pull_request is None else {}),
     )
+
+
+def _read_details(context: Context, item: dict[str, Any]) -> dict[str, Any]:
+    user = item.get("user") or {}
+    login = read_text(user.get("login"))[:_LONGEST_LOGIN]
+    return {
+        # Scrubbed before it is cut, since half of a token is not recognised.
+        "title": scrubbed(read_text(item.get("title"))[: 4 * _LONGEST_TITLE])[:_LONGEST_TITLE],
+        "author": login or None,
+        "is_bot": user.get("type") == "Bot" or login.endswith("[bot]"),
+        "excerpt": body_excerpt(item.get("body"), context.repository.name),
+    }

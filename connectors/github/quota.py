@@ -3,22 +3,24 @@
 import math
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from connectors.batch import BEGINNING
+from connectors.github.backoff import Backoff
+from connectors.github.clocks import Clock
 from connectors.github.credentials import HOW_TO_SIGN_IN
 from connectors.github.errors import RateLimited
+from connectors.github.replies import is_secondary_limit
 from connectors.github.transport import Response
 
-Clock = Callable[[], datetime]
-
-_FIRST_PAUSE = timedelta(minutes=1)
-_LONGEST_PAUSE = timedelta(hours=1)
+# GitHub's advice for a limit that names no time.
+_PAUSES = Backoff(timedelta(minutes=1), timedelta(hours=1))
 _LEAST_WAIT = timedelta(seconds=1)
+_ALL_RESOURCES = "all"
 
 
 class Quota(NamedTuple):
@@ -30,15 +32,14 @@ class Quota(NamedTuple):
 @dataclass
 class _Pause:
     until: datetime = BEGINNING
-    next_length: timedelta = _FIRST_PAUSE
-
-
-def utc_now() -> datetime:
-    return datetime.now(UTC)
+    repeats: int = 0
 
 
 class Limits:
-    """The limits of one identity, by resource (`core`, `graphql`). Safe to share between threads."""
+    """The limits of one identity, by resource (`core`, `graphql`). Safe to share between threads.
+
+    All its times are by the steady clock.
+    """
 
     def __init__(self, reserve: float, is_anonymous: bool, clock: Clock) -> None:
         # Nobody else uses a token that does not exist.
@@ -62,7 +63,7 @@ class Limits:
 
     def pause_left(self, resource: str) -> float:
         """Seconds for which a secondary limit still forbids every request."""
-        return max(0, (self._pauses[resource].until - self._clock()).total_seconds())
+        return max(0, (self._paused_until(resource) - self._clock()).total_seconds())
 
     @contextmanager
     def spending(self, resource: str, headroom: int) -> Iterator[None]:
@@ -98,26 +99,38 @@ class Limits:
                 quota = Quota(min(remaining, known.remaining), limit, min(quota.reset, known.reset))
             self._quotas[resource], self._server_resets[resource] = quota, reset
 
-    def pause(self, resource: str, seconds: int | None) -> None:
-        """For as long as GitHub said, or else for a minute and then ever longer."""
+    def refused(self, resource: str, response: Response) -> RateLimited:
+        """Notes a reply that is a rate limit, and returns the error that tells of it."""
+        is_used_up = response.number("x-ratelimit-remaining") == 0 and response.retry_after is None
+        if is_secondary_limit(response):
+            self.pause(response.retry_after)
+        elif not is_used_up:
+            self.pause(None, resource)
+        return self.used_up(resource) if is_used_up else self.paused(resource)
+
+    def pause(self, seconds: float | None, resource: str = _ALL_RESOURCES) -> None:
+        """Stops requests for as long as GitHub said, or else for a minute and then ever longer."""
         with self._lock:
             pause, now = self._pauses[resource], self._clock()
             if seconds is not None:
-                asked = timedelta(seconds=min(max(seconds, 0), _LONGEST_PAUSE.total_seconds()))
+                asked = timedelta(seconds=min(max(seconds, 0), _PAUSES.longest.total_seconds()))
                 pause.until = max(pause.until, now + asked)
             elif pause.until <= now:
-                if now - pause.until > pause.next_length:
-                    pause.next_length = _FIRST_PAUSE
-                pause.until = now + pause.next_length
-                pause.next_length = min(2 * pause.next_length, _LONGEST_PAUSE)
+                if now - pause.until > _PAUSES.delay(pause.repeats):
+                    pause.repeats = 0
+                pause.until = now + _PAUSES.delay(pause.repeats)
+                pause.repeats += 1
 
     def used_up(self, resource: str) -> RateLimited:
         quota = self._quotas.get(resource)
-        return RateLimited(self._quota_message(), quota.reset if quota else self._clock() + _FIRST_PAUSE)
+        return RateLimited(self._quota_message(), quota.reset if quota else self._clock() + _PAUSES.first)
 
     def paused(self, resource: str) -> RateLimited:
         message = "Waiting: GitHub's rate limit asked relmon to slow down. What was read is kept."
-        return RateLimited(message, self._pauses[resource].until)
+        return RateLimited(message, self._paused_until(resource))
+
+    def _paused_until(self, resource: str) -> datetime:
+        return max(self._pauses[resource].until, self._pauses[_ALL_RESOURCES].until)
 
     def _quota_message(self) -> str:
         if self._is_anonymous:

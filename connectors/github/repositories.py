@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from pydantic import Field
+
 from connectors.batch import BEGINNING
-from connectors.github.client import Page, Session
 from connectors.github.errors import Refused
-from connectors.github.passes import PAGE_SIZE, Cursor, read_text, read_time
+from connectors.github.paging import PAGE_SIZE, PAGE_SIZES, Pager
+from connectors.github.passes import Cursor, CursorPart, read_text, read_time
+from connectors.github.session import Page, Session
 from connectors.records import Repository
 
 # A former name redirects, which costs quota. It is still asked now and then: another may have taken it.
@@ -24,64 +27,67 @@ class Found:
     """The whole answer, which comes last."""
 
 
-class _Listed(Cursor):
+class _Listed(CursorPart):
     etag: str | None
     ids: list[int]
     next: str | None
 
 
 class _Cursor(Cursor):
+    VERSION = 2
+
     etag: str | None = None
     by_id_until: datetime = BEGINNING
     is_former_name: bool = False
     is_user: bool = False
-    pages: list[_Listed] = []  # noqa: RUF012 (pydantic copies it)
+    pages: list[_Listed] = Field(default_factory=list)
     pages_read: int = 0
+    pager: Pager = Pager()
 
 
 def look_up(session: Session, name: str, cursor: str | None, known_ids: tuple[int, ...]) -> Iterator[Found]:
     way = _one if "/" in name else _all_of_owner
-    return way(session, name, _Cursor.load(cursor), known_ids)
+    return way(session, name, _Cursor.load(cursor, name) or _Cursor(), known_ids)
 
 
 def _one(session: Session, name: str, cursor: _Cursor, known_ids: tuple[int, ...]) -> Iterator[Found]:
-    if cursor.is_former_name and session.now() < cursor.by_id_until:
+    if cursor.is_former_name and timedelta() < cursor.by_id_until - session.now() <= _TRUST_FORMER_NAME:
         page = session.get(session.url(f"/repositories/{known_ids[0]}"), dict, cursor.etag)
     else:
         page = session.get(session.url(f"/repos/{name}"), dict, cursor.etag)
         cursor.by_id_until = session.now() + _TRUST_FORMER_NAME
     cursor.etag = page.etag
     if page.data is None:
-        yield Found((), cursor.model_dump_json(), known_ids)
+        yield Found((), cursor.dump(), known_ids)
     else:
         repository = _read_repository(page.data)
         cursor.is_former_name = repository.name.lower() != name.lower()
-        yield Found([repository], cursor.model_dump_json(), (repository.id,))
+        yield Found([repository], cursor.dump(), (repository.id,))
 
 
 def _all_of_owner(
     session: Session, owner: str, cursor: _Cursor, known_ids: tuple[int, ...]
 ) -> Iterator[Found]:
     while cursor.pages_read == 0 or cursor.pages[cursor.pages_read - 1].next:
-        yield Found(_read_next_page(session, owner, cursor), cursor.model_dump_json())
+        yield Found(_read_next_page(session, owner, cursor), cursor.dump())
 
     del cursor.pages[cursor.pages_read :]
     listed = {repo_id for page in cursor.pages for repo_id in page.ids}
-    # Pages shift when a repository is deleted meanwhile, so being absent from them proves nothing.
+    # Pages can be short, and shift when a repository is deleted, so being absent from them proves nothing.
     checked = (_read_by_id(session, repo_id) for repo_id in known_ids if repo_id not in listed)
-    unlisted = [repository for repository in checked if repository] if len(cursor.pages) > 1 else []
+    unlisted = [repository for repository in checked if repository]
     listed |= {found.id for found in unlisted if found.name.lower().startswith(f"{owner.lower()}/")}
     cursor.pages_read = 0
-    yield Found(unlisted, cursor.model_dump_json(), tuple(sorted(listed)))
+    yield Found(unlisted, cursor.dump(), tuple(sorted(listed)))
 
 
 def _read_next_page(session: Session, owner: str, cursor: _Cursor) -> list[Repository]:
     index = cursor.pages_read
     before = cursor.pages[index] if index < len(cursor.pages) else None
     # A full last page stays the same when a new repository starts another page.
-    etag = before.etag if before and (before.next or len(before.ids) < PAGE_SIZE) else None
+    etag = before.etag if before and (before.next or len(before.ids) not in _full_sizes(cursor)) else None
     link = cursor.pages[index - 1].next if index else None
-    page = session.get(link, list, etag) if link else _first_page(session, owner, cursor, etag)
+    page = cursor.pager.get(session, link, etag) if link else _first_page(session, owner, cursor, etag)
     cursor.pages_read += 1
     if page.data is None:
         return []
@@ -91,10 +97,14 @@ def _read_next_page(session: Session, owner: str, cursor: _Cursor) -> list[Repos
     return repositories
 
 
+def _full_sizes(cursor: _Cursor) -> Sequence[int]:
+    return PAGE_SIZES if cursor.pager.avoided else [PAGE_SIZE]
+
+
 def _first_page(session: Session, owner: str, cursor: _Cursor, etag: str | None) -> Page:
     def read(kind: str) -> Page:
         url = session.url(f"/{kind}/{owner}/repos", sort="created", direction="asc", per_page=PAGE_SIZE)
-        return session.get(url, list, etag)
+        return cursor.pager.get(session, url, etag)
 
     try:
         return read("users" if cursor.is_user else "orgs")
@@ -109,8 +119,10 @@ def _first_page(session: Session, owner: str, cursor: _Cursor, etag: str | None)
 def _read_by_id(session: Session, repo_id: int) -> Repository | None:
     try:
         return _read_repository(session.get(session.url(f"/repositories/{repo_id}"), dict).data)
-    except Refused:
-        return None
+    except Refused as refusal:
+        if refusal.status in (403, 404, 410, 451):
+            return None
+        raise
 
 
 def _read_repository(item: dict[str, Any]) -> Repository:

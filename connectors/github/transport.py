@@ -1,26 +1,23 @@
-"""One HTTP exchange through PyGithub's Requester, with the configured server and no other."""
+"""One HTTP exchange, with the configured server and no other."""
 
 import json
-import logging
+import re
+import time
 from dataclasses import dataclass
 from datetime import datetime
 from email.utils import parsedate_to_datetime
+from functools import cached_property
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urljoin, urlsplit
 
-import requests
-from github.Requester import HTTPRequestsConnectionClass, Requester, RequestsResponse
-from requests.utils import parse_header_links
-from urllib3.exceptions import NewConnectionError, ReadTimeoutError
+from connectors.github.errors import GitHubError
 
-from connectors.github.errors import GitHubError, TimedOut, Unavailable, Unreachable
+if TYPE_CHECKING:
+    from connectors.github.connection import Connection
 
-_API_VERSION = "2022-11-28"
 _DEFAULT_PORTS = {"http": 80, "https": 443}
-
-# At debug level PyGithub logs whole requests and replies, tokens and issue bodies among them.
-logging.getLogger("github.Requester").setLevel(logging.WARNING)
+_NEXT_LINK = re.compile(r"""<([^<>]*)>[^<>]*\brel=["']?next\b""")
 
 
 @dataclass(frozen=True)
@@ -30,18 +27,22 @@ class Response:
     """Names are in lower case."""
     data: Any
     """None where the body is not JSON."""
+    seconds: float = 0
+    """How long it took."""
 
     @property
     def message(self) -> str:
         return str(self.data.get("message", "")) if isinstance(self.data, dict) else ""
 
-    @property
+    @cached_property
     def date(self) -> datetime | None:
-        try:
-            date = parsedate_to_datetime(self.headers.get("date", ""))
-        except ValueError:
-            return None
-        return date if date.tzinfo else None
+        return self._time("date")
+
+    @property
+    def retry_after(self) -> float | None:
+        """The seconds that it asks to wait, whether it gives a number or a time."""
+        until = self._time("retry-after")
+        return (until - self.date).total_seconds() if until and self.date else self.number("retry-after")
 
     def number(self, header: str) -> int | None:
         try:
@@ -49,25 +50,25 @@ class Response:
         except (KeyError, ValueError, OverflowError):
             return None
 
-
-class _Connection(HTTPRequestsConnectionClass):
-    def getresponse(self) -> RequestsResponse:
-        # PyGithub repeats these two by itself and without end. Their nearest kin come back to us.
-        response = super().getresponse()
-        response.status = {301: 308, 202: 503}.get(response.status, response.status)
-        return response
+    def _time(self, header: str) -> datetime | None:
+        try:
+            moment = parsedate_to_datetime(self.headers.get(header, ""))
+        except ValueError:
+            return None
+        return moment if moment.tzinfo else None
 
 
 class Transport:
-    """Safe to share: a Requester is not, so each exchange borrows one of its own."""
+    """Safe to share: a `Connection` is not, so each exchange borrows one of its own."""
 
-    def __init__(self, url: str, timeout: float) -> None:
+    def __init__(self, url: str, timeout: float, api_version: str) -> None:
         self.url = url
-        self.timeout = timeout
-        parts = urlsplit(url)
-        self.graphql_url = parts._replace(path=Requester.get_graphql_prefix(parts.path)).geturl()
+        self.api_version = api_version
+        # Enterprise Server has REST at /api/v3 and GraphQL at /api/graphql.
+        self.graphql_url = url.removesuffix("/v3") + "/graphql"
+        self._timeout = timeout
         self._origin = _origin(url)
-        self._idle: SimpleQueue[tuple[Requester, _Connection]] = SimpleQueue()
+        self._idle: SimpleQueue[Connection] = SimpleQueue()
 
     def send(self, url: str, headers: dict[str, str], body: object = None) -> Response:
         """A GET, or with a body a POST."""
@@ -77,68 +78,34 @@ class Transport:
                 f"{self.url} pointed to {scheme}://{host}:{port}, which relmon does not follow. "
                 "If that is the API's real address, set github.url to it."
             )
-        requester, connection = self._borrow()
-        connection.timeout = self.timeout  # type: ignore[assignment]
+        usual = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": self.api_version}
+        connection, began = self._borrow(), time.monotonic()
         try:
-            status, reply_headers, text = requester.requestJson(
-                "GET" if body is None else "POST",
-                url,
-                headers={"Accept": "application/vnd.github+json", **headers},
-                input=body,
-                cnx=connection,
-            )
-        except requests.RequestException as error:
-            raise self._explain(error) from None
+            status, reply_headers, text = connection.exchange(url, usual | headers, body)
         finally:
-            self._idle.put((requester, connection))
+            self._idle.put(connection)
         try:
-            return Response(status, reply_headers, json.loads(text))
-        except ValueError:
-            return Response(status, reply_headers, None)
+            data = json.loads(text)
+        except (ValueError, RecursionError):
+            data = None
+        return Response(status, reply_headers, data, time.monotonic() - began)
 
     def next_page(self, url: str, response: Response) -> str | None:
         """Behind a proxy or an alias, links name the server by another address. Their query still holds."""
-        links = parse_header_links(response.headers.get("link", ""))
-        link = next((urljoin(url, link["url"]) for link in links if link.get("rel") == "next"), None)
+        found = _NEXT_LINK.search(response.headers.get("link", ""))
+        link = urljoin(url, found[1]) if found else None
         if link is None or _origin(link) == self._origin:
             return link
         return urlsplit(url)._replace(query=urlsplit(link).query).geturl()
 
-    def _borrow(self) -> tuple[Requester, _Connection]:
+    def _borrow(self) -> "Connection":
         try:
             return self._idle.get_nowait()
         except Empty:
-            scheme, host, port = self._origin
-            connection = _Connection(f"[{host}]" if ":" in host else host, port)
-            connection.protocol = scheme
-            requester = Requester(
-                auth=None,
-                base_url=self.url,
-                timeout=round(self.timeout),
-                user_agent="relmon",
-                per_page=100,
-                verify=True,
-                retry=None,
-                pool_size=None,
-                api_version=_API_VERSION,
-            )
-            return requester, connection
+            # PyGithub is slow to import, and commands that only read the store do not need it.
+            from connectors.github.connection import Connection
 
-    def _explain(self, error: requests.RequestException) -> Unavailable:
-        cause = error.args[0] if error.args else None
-        cause = getattr(cause, "reason", cause)
-        if isinstance(error, requests.exceptions.SSLError):
-            return Unreachable(
-                f"No secure connection to {self.url} could be made. If its certificate comes from "
-                "your own authority, name that authority's file in REQUESTS_CA_BUNDLE."
-            )
-        if isinstance(error, requests.ConnectTimeout | requests.exceptions.ProxyError) or isinstance(
-            cause, NewConnectionError
-        ):
-            return Unreachable(f"Cannot connect to {self.url}. Check the network, the proxy and github.url.")
-        if isinstance(error, requests.Timeout) or isinstance(cause, ReadTimeoutError):
-            return TimedOut(f"GitHub did not answer within {self.timeout:g} s (github.timeout).")
-        return Unavailable("The connection to GitHub was dropped.")
+            return Connection(self.url, self._timeout)
 
 
 def _origin(url: str) -> tuple[str, str, int]:

@@ -1,6 +1,6 @@
 """The settings for reaching GitHub."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Self
 
 from pydantic import (
@@ -35,7 +35,9 @@ class GitHub(Section):
     quota_reserve: float = Field(default=0.1, ge=0, le=0.9)
     """The share of the hourly quota that is left for the token's other users."""
     timeout: Duration = timedelta(seconds=30)
-    """How long to wait for one reply."""
+    """How long one reply may take, from the request to its last byte."""
+    api_version: str = Field(default="2022-11-28", pattern=r"^\d{4}-\d{2}-\d{2}$")
+    """The version of the REST API to ask for. github.com supports this default until March 2028."""
     discovery_interval: Duration = timedelta(hours=1)
     """How often the repositories of `org` targets are listed again."""
     reconcile_interval: Duration = timedelta(days=7)
@@ -45,6 +47,11 @@ class GitHub(Section):
     @classmethod
     def _api_of_the_website(cls, url: str) -> str:
         return "https://api.github.com" if url in ("https://github.com", "https://www.github.com") else url
+
+    @field_validator("api_version", mode="before")
+    @classmethod
+    def _unquoted_date(cls, version: object) -> object:
+        return version.isoformat() if isinstance(version, date) else version
 
     @model_validator(mode="after")
     def _one_way_to_sign_in(self) -> Self:

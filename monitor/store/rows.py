@@ -1,7 +1,7 @@
 """Records as table rows. A column has the name of its field, and the field's type says how it is kept."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -54,6 +54,15 @@ class Rows(Generic[T]):
         for index, write, _ in self._converted:
             values[index] = write(values[index])
         return values
+
+    def read_all(self, rows: Sequence[Sequence[Any]]) -> tuple[T, ...]:
+        """A column at a time, which is much quicker than `read` for each row."""
+        if not rows:
+            return ()
+        columns: list[Iterable[Any]] = list(zip(*rows, strict=True))
+        for index, _, read in self._converted:
+            columns[index] = map(read, columns[index])
+        return tuple(map(self._kind, *columns))
 
     def read(self, row: Iterable[Any]) -> T:
         values = list(row)

@@ -51,16 +51,17 @@ CREATE TABLE results (key TEXT PRIMARY KEY, document TEXT NOT NULL);
 # By table: each column's name, type and value in the rows of format 1.
 _ADDED_IN_SECOND_VERSION = {
     "repositories": [("is_private", "INTEGER", "NULL")],
-    "syncs": [("notes", "TEXT", "NULL")],
+    "syncs": [("notes", "TEXT", "NULL"), ("pager", "TEXT", "NULL")],
     "issues": [
         ("title", "TEXT NOT NULL", "''"),
         ("author", "TEXT", "NULL"),
         ("is_bot", "INTEGER NOT NULL", "0"),
         ("excerpt", "TEXT NOT NULL", "'[]'"),
     ],
+    "runs": [("number", "INTEGER", "NULL")],
     "releases": [("is_bare_tag", "INTEGER NOT NULL", "0")],
 }
-_SECOND_VERSION = "".join(
+_SECOND_VERSION = "CREATE INDEX issues_by_update ON issues (repo_id, pending, updated_at);" + "".join(
     f"ALTER TABLE {table} ADD {name} {kind} DEFAULT {value};"
     for table, columns in _ADDED_IN_SECOND_VERSION.items()
     for name, kind, value in columns

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from connectors.batch import Coverage, Notes
+
 
 @dataclass(frozen=True, slots=True)
 class SourceHealth:
@@ -49,3 +51,13 @@ class Lookup:
     @property
     def health(self) -> SourceHealth:
         return SyncState(self.synced_at, error=self.error, waiting=self.waiting).health
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """What the next pass of a source starts from."""
+
+    cursor: str | None
+    pager: str | None
+    coverage: Coverage | None
+    notes: Notes

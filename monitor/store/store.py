@@ -1,7 +1,8 @@
 """The store as the rest of relmon sees it: histories to read, and results to keep."""
 
 import json
-from datetime import UTC, datetime
+import logging
+from contextlib import suppress
 from pathlib import Path
 from sqlite3 import Connection
 from typing import Any, Self
@@ -10,8 +11,10 @@ from connectors.history import History
 from connectors.records import Repository
 from monitor.store.database import Reader, Writer
 from monitor.store.errors import StoreError
-from monitor.store.syncs import REPOSITORIES, Syncs, coverage_of, revision_of
-from monitor.store.tables import PUBLISHED, TABLES
+from monitor.store.history import read_history
+from monitor.store.syncs import REPOSITORIES, Syncs
+
+log = logging.getLogger(__name__)
 
 
 class Store:
@@ -30,6 +33,14 @@ class Store:
     def open_read_only(cls, state_dir: Path) -> Self:
         """For commands and workers, whether or not a daemon is running. Creates nothing."""
         return cls(Reader(state_dir))
+
+    def is_in_place(self) -> bool:
+        """False once the file that was opened has been deleted, or for a daemon also replaced."""
+        return self._database.is_in_place()
+
+    def has_daemon(self) -> bool:
+        """Whether a daemon, or a `run --once`, has the store open at this moment."""
+        return self._database.has_daemon()
 
     def close(self) -> None:
         self._database.close()
@@ -56,20 +67,7 @@ class Store:
             found = _repositories(db, "id = ?", repo_id)
             if not found:
                 raise StoreError(f"{self._database.path} has no repository with the id {repo_id}.")
-            merges = db.execute(
-                f"SELECT merged_at FROM issues WHERE {PUBLISHED} AND merged_at NOT NULL ORDER BY merged_at",
-                {"repo": repo_id},
-            )
-            return History(
-                repository=found[0],
-                merged_at=tuple(datetime.fromtimestamp(merged, UTC) for (merged,) in merges),
-                issues=TABLES["issues"].read(db, repo_id, "NOT is_pull_request"),
-                commits=TABLES["commits"].read(db, repo_id),
-                runs=TABLES["runs"].read(db, repo_id),
-                releases=TABLES["releases"].read(db, repo_id),
-                coverage=coverage_of(db, repo_id),
-                revision=revision_of(db, repo_id),
-            )
+            return read_history(db, found[0])
 
     def save_result(self, key: str, document: dict[str, Any]) -> None:
         text = json.dumps(document, separators=(",", ":"))
@@ -77,9 +75,16 @@ class Store:
             db.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", (key, text))
 
     def result(self, key: str) -> dict[str, Any] | None:
+        """None where there is none, or it is damaged: results can be worked out again."""
         with self._database.transaction() as db:
-            row = db.execute("SELECT document FROM results WHERE key = ?", (key,)).fetchone()
-        return json.loads(row[0]) if row else None
+            row = db.execute("SELECT CAST(document AS BLOB) FROM results WHERE key = ?", (key,)).fetchone()
+        if row is None:
+            return None
+        with suppress(ValueError, AttributeError, RecursionError):
+            if isinstance(document := json.loads(row[0].decode()), dict):
+                return document
+        log.warning("The stored result for %s is damaged, and will be worked out again.", key)
+        return None
 
 
 def _repositories(db: Connection, where: str, *values: object) -> list[Repository]:

@@ -6,17 +6,21 @@ from datetime import UTC, datetime
 from sqlite3 import Connection
 from urllib.parse import urlsplit
 
-from connectors.batch import Batch, Coverage, Finish
-from connectors.records import Commit, Repository
+from pydantic import TypeAdapter
+
+from connectors.batch import Batch, Coverage, Finish, Notes
+from connectors.records import Repository
 from monitor.store.database import Reader, Writer
 from monitor.store.errors import StoreError
 from monitor.store.rows import Rows, moment, seconds
-from monitor.store.state import Lookup, SyncState
+from monitor.store.state import Lookup, Position, SyncState
+from monitor.store.stored_records import StoredRecords
 from monitor.store.tables import TABLES
 
 REPOSITORIES = Rows(Repository)
 _STATES = Rows(SyncState)
 _LOOKUPS = Rows(Lookup)
+_NOTES = TypeAdapter(Notes)
 _ONE = "repo_id = ? AND source = ?"
 
 
@@ -38,15 +42,19 @@ class Syncs:
                 # Another port or path may or may not be the same server: read everything again.
                 db.execute("UPDATE syncs SET cursor = NULL, pending = NULL")
                 db.execute("UPDATE lookups SET cursor = NULL")
-                for table in TABLES:
+                # GitHub may since have dropped the runs.
+                for table in TABLES.keys() - {"runs"}:
                     db.execute(f"DELETE FROM {table} WHERE pending")
             db.execute("DELETE FROM server")
             db.execute("INSERT INTO server VALUES (?)", (url,))
 
     def lookups(self) -> dict[str, Lookup]:
         with self._database.transaction() as db:
-            found = db.execute(f"SELECT target, {_LOOKUPS.columns} FROM lookups")
-            return {target: _LOOKUPS.read(row) for target, *row in found}
+            columns = _LOOKUPS.columns.replace("cursor", "CAST(cursor AS BLOB)")
+            found = db.execute(f"SELECT target, {columns} FROM lookups")
+            return {
+                target: _LOOKUPS.read([ids, _text(cursor), *rest]) for target, ids, cursor, *rest in found
+            }
 
     def save_lookup(
         self, target: str, lookup: Lookup, repositories: Iterable[Repository] = ()
@@ -72,21 +80,23 @@ class Syncs:
             found = db.execute(f"SELECT repo_id, source, {_STATES.columns} FROM syncs")
             return {(repo_id, source): _STATES.read(row) for repo_id, source, *row in found}
 
-    def cursor(self, repo_id: int, source: str) -> str | None:
+    def position(self, repo_id: int, source: str) -> Position:
+        query = f"SELECT CAST(cursor AS BLOB), CAST(pager AS BLOB) FROM syncs WHERE {_ONE}"
         with self._database.transaction() as db:
-            row = db.execute(f"SELECT cursor FROM syncs WHERE {_ONE}", (repo_id, source)).fetchone()
-        return row[0] if row else None
+            cursor, pager = db.execute(query, (repo_id, source)).fetchone() or (None, None)
+            coverage = coverage_of(db, repo_id).get(source)
+            return Position(_text(cursor), _text(pager), coverage, notes_of(db, repo_id, source))
 
-    def coverage(self, repo_id: int, source: str) -> Coverage | None:
-        with self._database.transaction() as db:
-            return coverage_of(db, repo_id).get(source)
-
-    def commits_without_lines(self, repo_id: int) -> tuple[Commit, ...]:
-        with self._database.transaction() as db:
-            return TABLES["commits"].read(db, repo_id, "lines_changed IS NULL")
+    def records(self, repo_id: int) -> StoredRecords:
+        return StoredRecords(self._database, repo_id)
 
     def save_batch(
-        self, repo_id: int, source: str, batch: Batch, reconciled_at: datetime | None = None
+        self,
+        repo_id: int,
+        source: str,
+        batch: Batch,
+        reconciled_at: datetime | None = None,
+        pager: str | None = None,
     ) -> tuple[SyncState, int]:
         """Keeps records and cursor together, or neither. Returns the new state and revision."""
         table, one = TABLES[source], (repo_id, source)
@@ -94,13 +104,13 @@ class Syncs:
             db.execute("INSERT OR IGNORE INTO syncs (repo_id, source) VALUES (?, ?)", one)
             if batch.starts_over:
                 table.drop_pending(db, repo_id)
-            if batch.read_anew:
-                table.drop_pending_within(db, repo_id, *batch.read_anew)
+            if batch.gone and table.remove(db, repo_id, batch.gone):
+                _raise_revision(db, repo_id)
             table.add_pending(db, repo_id, batch.records)
             db.execute(
                 "UPDATE syncs SET cursor = ?, pending = ?, reconciled_at = coalesce(?, reconciled_at), "
-                f"error = NULL, waiting = 0 WHERE {_ONE}",
-                (batch.cursor, table.count_pending(db, repo_id), seconds(reconciled_at), *one),
+                f"pager = ?, error = NULL, waiting = 0 WHERE {_ONE}",
+                (batch.cursor, table.count_pending(db, repo_id), seconds(reconciled_at), pager, *one),
             )
             if batch.finish:
                 _finish(db, repo_id, source, batch.finish)
@@ -130,6 +140,26 @@ def coverage_of(db: Connection, repo_id: int) -> dict[str, Coverage]:
     }
 
 
+def notes_of(db: Connection, repo_id: int, source: str) -> Notes:
+    query = f"SELECT CAST(notes AS BLOB) FROM syncs WHERE {_ONE} AND synced_at IS NOT NULL"
+    if (row := db.execute(query, (repo_id, source)).fetchone()) is None:
+        return Notes()
+    try:
+        return _NOTES.validate_json(row[0] or b"")
+    except ValueError:
+        # Format 1 kept no notes, and no details of issues either.
+        return Notes(has_details=source != "issues")
+
+
+def _text(stored: bytes | None) -> str | None:
+    """A damaged cursor must reach its source, which starts afresh."""
+    return None if stored is None else stored.decode(errors="replace")
+
+
+def _raise_revision(db: Connection, repo_id: int) -> None:
+    db.execute("UPDATE repositories SET revision = revision + 1 WHERE id = ?", (repo_id,))
+
+
 def _read_gaps(text: str) -> tuple[tuple[datetime, datetime], ...]:
     return tuple(
         (datetime.fromtimestamp(start, UTC), datetime.fromtimestamp(end, UTC))
@@ -141,16 +171,17 @@ def _finish(db: Connection, repo_id: int, source: str, finish: Finish) -> None:
     table, one = TABLES[source], (repo_id, source)
     before, after = coverage_of(db, repo_id).get(source), finish.coverage
     changed = before is None or (before.since, before.gaps) != (after.since, after.gaps)
-    if finish.complete_after or finish.complete_within or table.count_pending(db, repo_id):
-        changed |= table.publish(db, repo_id, finish)
+    changed |= notes_of(db, repo_id, source) != finish.notes
+    if finish.replaces_all or table.count_pending(db, repo_id):
+        changed |= table.publish(db, repo_id, finish.replaces_all)
         db.execute(f"UPDATE syncs SET active_at = ? WHERE {_ONE}", (table.newest(db, repo_id), *one))
     gaps = json.dumps([[seconds(start), seconds(end)] for start, end in after.gaps])
     db.execute(
-        f"UPDATE syncs SET pending = NULL, since = ?, synced_at = ?, gaps = ? WHERE {_ONE}",
-        (seconds(after.since), seconds(after.until), gaps, *one),
+        f"UPDATE syncs SET pending = NULL, since = ?, synced_at = ?, gaps = ?, notes = ? WHERE {_ONE}",
+        (seconds(after.since), seconds(after.until), gaps, _NOTES.dump_json(finish.notes).decode(), *one),
     )
     if changed:
-        db.execute("UPDATE repositories SET revision = revision + 1 WHERE id = ?", (repo_id,))
+        _raise_revision(db, repo_id)
 
 
 def _save_repository(db: Connection, repository: Repository) -> int:

@@ -1,17 +1,16 @@
 """The table of each source, and how a finished pass becomes part of the history."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from datetime import datetime
 from sqlite3 import Connection
 from typing import Any
 
-from connectors.batch import Finish
 from connectors.records import Commit, Issue, Record, Release, Run
-from monitor.store.rows import Rows, seconds
+from monitor.store.rows import Rows
 
 PUBLISHED = "repo_id = :repo AND pending = 0"
-_PENDING = "repo_id = :repo AND pending = 1"
+PENDING = "repo_id = :repo AND pending = 1"
 
 
 @dataclass(frozen=True)
@@ -22,17 +21,24 @@ class Table:
     created: str
     """The column that orders a history."""
     latest: str
-    """The column that `Finish.complete_after` is about."""
+    """The column that tells when the repository was last active."""
     shown: str | None = None
     """What a history shows of a row, where that is not all of it. NULL for a row that it leaves out."""
 
-    def read(self, db: Connection, repo_id: int, where: str = "TRUE") -> tuple[Any, ...]:
-        found = db.execute(
-            f"SELECT {self.rows.columns} FROM {self.name} WHERE {PUBLISHED} AND {where} "
-            f"ORDER BY {self.created}, {self.key}",
-            {"repo": repo_id},
+    def read(self, db: Connection, repo_id: int, where: str = PUBLISHED, **values: object) -> tuple[Any, ...]:
+        query = (
+            f"SELECT {self.rows.columns} FROM {self.name} WHERE {where} ORDER BY {self.created}, {self.key}"
         )
-        return tuple(map(self.rows.read, found))
+        return self.rows.read_all(db.execute(query, {"repo": repo_id, **values}).fetchall())
+
+    @property
+    def current(self) -> str:
+        """The condition for the rows that would be published if the pass finished now."""
+        same_key = f"later.{self.key} = {self.name}.{self.key}"
+        return (
+            "repo_id = :repo AND pending IN (0, 1) AND (pending OR NOT EXISTS "
+            f"(SELECT 1 FROM {self.name} AS later WHERE {PENDING} AND {same_key}))"
+        )
 
     def newest(self, db: Connection, repo_id: int) -> float | None:
         query = f"SELECT max({self.latest}) FROM {self.name} WHERE {PUBLISHED}"
@@ -46,34 +52,31 @@ class Table:
         )
 
     def count_pending(self, db: Connection, repo_id: int) -> int:
-        query = f"SELECT count(*) FROM {self.name} WHERE {_PENDING}"
+        query = f"SELECT count(*) FROM {self.name} WHERE {PENDING}"
         return db.execute(query, {"repo": repo_id}).fetchone()[0]
 
     def drop_pending(self, db: Connection, repo_id: int) -> None:
-        db.execute(f"DELETE FROM {self.name} WHERE {_PENDING}", {"repo": repo_id})
+        db.execute(f"DELETE FROM {self.name} WHERE {PENDING}", {"repo": repo_id})
 
-    def drop_pending_within(self, db: Connection, repo_id: int, start: datetime, end: datetime) -> None:
-        db.execute(
-            f"DELETE FROM {self.name} WHERE {_PENDING} AND {self.latest} >= :start AND {self.latest} < :end",
-            {"repo": repo_id, "start": seconds(start), "end": seconds(end)},
-        )
+    def remove(self, db: Connection, repo_id: int, keys: Collection[int | str]) -> bool:
+        """Says whether the history changed."""
+        values = {"repo": repo_id, "keys": json.dumps(list(keys))}
+        named = f"{self.key} IN (SELECT value FROM json_each(:keys))"
+        changed = db.execute(self._shown_of(f"{PUBLISHED} AND {named}"), values).fetchall()
+        db.execute(f"DELETE FROM {self.name} WHERE repo_id = :repo AND pending IN (0, 1) AND {named}", values)
+        return bool(changed)
 
-    def publish(self, db: Connection, repo_id: int, finish: Finish) -> bool:
+    def publish(self, db: Connection, repo_id: int, replaces_all: bool) -> bool:
         """Puts the pending rows in place of those they supersede. Says whether the history changed."""
-        values = {"repo": repo_id, "after": seconds(finish.complete_after)}
-        superseded = f"{self.key} IN (SELECT {self.key} FROM {self.name} WHERE {_PENDING})"
-        if finish.complete_after is not None:
-            superseded += f" OR {self.latest} > :after"
-        for index, (start, end) in enumerate(finish.complete_within):
-            values |= {f"start{index}": seconds(start), f"end{index}": seconds(end)}
-            superseded += f" OR {self.latest} >= :start{index} AND {self.latest} < :end{index}"
-        old = f"{PUBLISHED} AND ({superseded})"
-        before, after = self._shown_of(old), self._shown_of(_PENDING)
+        values = {"repo": repo_id}
+        superseded = f"{self.key} IN (SELECT {self.key} FROM {self.name} WHERE {PENDING})"
+        old = PUBLISHED if replaces_all else f"{PUBLISHED} AND {superseded}"
+        before, after = self._shown_of(old), self._shown_of(PENDING)
         (changed,) = db.execute(
             f"SELECT EXISTS ({before} EXCEPT {after}) OR EXISTS ({after} EXCEPT {before})", values
         ).fetchone()
         db.execute(f"DELETE FROM {self.name} WHERE {old}", values)
-        db.execute(f"UPDATE {self.name} SET pending = 0 WHERE {_PENDING}", values)
+        db.execute(f"UPDATE {self.name} SET pending = 0 WHERE {PENDING}", values)
         return bool(changed)
 
     def _shown_of(self, where: str) -> str:

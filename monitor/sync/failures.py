@@ -19,6 +19,10 @@ _REMIND_AFTER = timedelta(hours=1)
 def explain(task: Task, error: Exception, signed_in: bool) -> str:
     if isinstance(error, Refused) and error.status in (403, 404):
         return f"{error} {_remedy(task, error.status, signed_in)}"
+    if isinstance(error, Refused) and error.status == 410:
+        return (
+            f"{error} It answers so to a version of its API that has been retired: check github.api_version."
+        )
     if isinstance(error, GitHubError | StoreError):
         return str(error)
     return f"relmon could not make sense of GitHub's reply ({type(error).__name__}), and will try again."

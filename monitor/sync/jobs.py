@@ -5,13 +5,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 from connectors.github import SOURCES, repositories
-from connectors.github.client import Client, Session
+from connectors.github.client import Client
 from connectors.github.errors import RateLimited, Stopped
-from connectors.github.passes import PAGE_SIZE, Context
+from connectors.github.paging import PAGE_SIZE, Pager
+from connectors.github.passes import Context
+from connectors.github.session import Session
 from monitor.sync.failures import FailureLog, explain
+from monitor.sync.notices import Notices
 from monitor.sync.schedule import Schedule
 from monitor.sync.state_cache import StateCache
 from monitor.sync.watchlist import LOOKUP, Task
@@ -33,6 +35,7 @@ class SyncContext:
     states: StateCache
     schedule: Schedule
     failures: FailureLog
+    notices: Notices
     on_update: Callable[[], None]
     progress: Progress | None
     retired: threading.Event
@@ -44,7 +47,7 @@ class SyncJob:
         self.priority = _PRIORITIES.get(task.source, len(_PRIORITIES))
         self._shared = shared
         self._stop = stop
-        self._due_at = shared.client.clock()
+        self._due_at = shared.client.clocks.steady()
         self._keeps_headroom = keeps_headroom
         self._is_routine = False
         self._is_long = False
@@ -91,6 +94,8 @@ class SyncJob:
         for found in repositories.look_up(self._session, name, known.cursor, known.repo_ids):
             states.save_found(self.task, found, self._session.now())
             yield
+        self._shared.notices.tell_of_clock(self._shared.client.clock_error())
+        self._shared.notices.tell_of_conflicts(states.watchlist().conflicts)
 
     def _sync(self) -> Iterator[None]:
         states = self._shared.states
@@ -109,21 +114,29 @@ class SyncJob:
         records = shared.states.state(self.task).pending
         reconcile = records is None and shared.schedule.needs_reconciling(self.task)
         self._is_routine = records is None and not reconcile
+        position, started_at = syncs.position(repo_id, source), shared.client.clocks.wall()
         context = Context(
             session=self._session,
             repository=repository,
-            cursor=syncs.cursor(repo_id, source),
-            coverage=syncs.coverage(repo_id, source),
+            cursor=position.cursor,
+            coverage=position.coverage,
+            notes=position.notes,
+            stored=syncs.records(repo_id),
+            pager=Pager.load(position.pager),
             reconcile=reconcile,
-            commits_without_lines=partial(syncs.commits_without_lines, repo_id),
+            interval=shared.states.settings.interval,
             spare_session=Session(shared.client, self._stop, shared.schedule.headroom),
             spare_checks=shared.schedule.spare_checks(self.task),
         )
         for batch in SOURCES[source].sync(context):
-            shared.states.save_batch(self.task, batch, self._due_at if reconcile else None)
+            shared.states.save_batch(
+                self.task, batch, started_at if reconcile else None, context.pager.dump()
+            )
+            if batch.finish:
+                shared.notices.tell_of(repository.name, source, batch.finish.notes)
             pending = shared.states.state(self.task).pending
             so_far = pending or (records or 0) + len(batch.records)
-            if shared.progress and so_far > PAGE_SIZE:
+            if shared.progress and so_far > PAGE_SIZE and so_far != records:
                 shared.progress(repository.name, source, so_far)
             records = pending
             yield
@@ -134,5 +147,5 @@ class SyncJob:
         shared.schedule.failed(self.task, error)
         shared.states.save_failure(self.task, message, waiting=isinstance(error, RateLimited))
         shared.failures.failed(
-            self.task, shared.states.describe(self.task), error, message, self._session.now()
+            self.task, shared.states.describe(self.task), error, message, shared.client.clocks.steady()
         )

@@ -17,6 +17,7 @@ _POLLING_SHARE = 0.8
 _MOST_REQUESTS_A_SECOND = 10
 CHECKS_A_TURN = 2
 _LEAST_CHECKING_SHARE = 0.05
+_PAID_CHECKING_SHARE = 0.1
 _DEFAULT_INTERVAL = timedelta(minutes=15)
 _ISSUES_MATTER_MORE = 16
 _QUIET_MATTERS_LESS = 4
@@ -30,14 +31,26 @@ class Demand(NamedTuple):
     quiet_for: timedelta
 
 
-def requests_per_interval(interval: timedelta, quota: Quota | None, reserve: float, signed_in: bool) -> float:
+def hourly_share(quota: Quota | None, reserve: float) -> float:
+    """The requests an hour that are for routine polling."""
+    return (quota.limit if quota else _USUAL_LIMIT) * (1 - reserve) * _POLLING_SHARE
+
+
+def renewals_cost_much(demands: Mapping[Task, Demand], hourly: float) -> bool:
+    """An ETag holds for one token, so each of an App's tokens pays for a whole round of polls.
+
+    In an hour that is up to two rounds. They cost much if they take more than half of the share.
+    """
+    return 2 * sum(demand.cost for demand in demands.values()) > hourly / 2
+
+
+def requests_per_interval(interval: timedelta, hourly: float, etags_save: bool) -> float:
     """How many requests routine polling may make, counting those answered "not modified".
 
-    With a token those cost no quota. So an interval shorter than the default gets as many requests
+    Where those cost no quota (`etags_save`), an interval shorter than the default gets as many requests
     as the default does, which keeps a few repositories at every interval however short it is.
     """
-    hourly = (quota.limit if quota else _USUAL_LIMIT) * (1 - reserve) * _POLLING_SHARE
-    counted = max(interval, _DEFAULT_INTERVAL) if signed_in or quota is None else interval
+    counted = max(interval, _DEFAULT_INTERVAL) if etags_save else interval
     return max(min(hourly * (counted / _HOUR), _MOST_REQUESTS_A_SECOND * interval.total_seconds()), 0.001)
 
 
@@ -70,6 +83,11 @@ def checking_period(repositories: int, interval: timedelta, allowed: float, load
     """How often each repository may check old pages: with what polling leaves, or else with a little more."""
     spare = max(allowed - load, allowed * _LEAST_CHECKING_SHARE)
     return interval * max(repositories * CHECKS_A_TURN / spare, 1)
+
+
+def paid_checking_period(repositories: int, hourly: float) -> timedelta:
+    """The shortest `checking_period` where every check costs quota, as when its ETag has lapsed."""
+    return _HOUR * (repositories * CHECKS_A_TURN / max(hourly * _PAID_CHECKING_SHARE, 1))
 
 
 def turn_has_come(task: Task, period: timedelta, last: datetime, now: datetime) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from connectors.github.client import Client
+from connectors.github.clocks import SYSTEM_CLOCKS, Clocks
 from connectors.github.credentials import (
     HOW_TO_SIGN_IN,
     AppInstallation,
@@ -15,7 +16,8 @@ from connectors.github.credentials import (
     EnvironmentToken,
     TokenFile,
 )
-from connectors.github.quota import Clock, Quota, utc_now
+from connectors.github.quota import Quota
+from connectors.github.transport import Transport
 from monitor.errors import UserError
 from monitor.settings.github import GitHub
 from monitor.settings.schema import Settings
@@ -23,6 +25,7 @@ from monitor.settings.targets import OrgTarget, RepoTarget
 from monitor.store import Store
 from monitor.sync.failures import FailureLog
 from monitor.sync.jobs import Progress, SyncContext, SyncJob
+from monitor.sync.notices import Notices
 from monitor.sync.schedule import Schedule
 from monitor.sync.state_cache import StateCache
 from monitor.sync.watchlist import Task, Watched
@@ -52,19 +55,20 @@ class SyncService:
         store: Store,
         on_update: Callable[[], None] = lambda: None,
         progress: Progress | None = None,
-        clock: Clock = utc_now,
+        clocks: Clocks = SYSTEM_CLOCKS,
     ) -> None:
         """`progress` hears the repository, the source and the records so far, of syncs of several pages."""
         self._states = StateCache(settings, store)
         self._workers = WorkerPool()
         self._earlier_requests: Counter[tuple[str, str]] = Counter()
-        client = _connect(settings.github, clock)
+        client = _connect(settings.github, clocks)
         self._prepare(settings, client)
         self._shared = SyncContext(
             client,
             self._states,
             Schedule(self._states, client),
             FailureLog(),
+            Notices(),
             on_update,
             progress,
             retired=threading.Event(),
@@ -77,7 +81,7 @@ class SyncService:
     def sync_once(self, stop: threading.Event) -> None:
         """For a lone cycle, which has no next poll: everything, and again whatever a short wait may mend."""
         self.poll(stop, everything=True)
-        schedule, clock = self._shared.schedule, self._shared.client.clock
+        schedule, clock = self._shared.schedule, self._shared.client.clocks.steady
         deadline = clock() + _LONGEST_RETRYING
         while clock() < deadline and (
             soon := [at for at in schedule.retry_times().values() if at and at < deadline]
@@ -110,7 +114,7 @@ class SyncService:
         old, github = self._shared, self._states.settings.github
         if settings.github.url != github.url:
             raise UserError("github.url cannot change while relmon runs. Restart it to use the new address.")
-        client = old.client if settings.github == github else _connect(settings.github, old.client.clock)
+        client = old.client if settings.github == github else _connect(settings.github, old.client.clocks)
         if not self._states.watchlist().lookups:
             self._prepare(settings, client)
         if client is not old.client:
@@ -127,7 +131,14 @@ class SyncService:
 
     def usage(self) -> Usage:
         client = self._shared.client
-        return Usage(client.limits.quotas(), dict(self._earlier_requests + client.requests()))
+        wall_less_steady = timedelta(
+            seconds=round((client.clocks.wall() - client.clocks.steady()).total_seconds())
+        )
+        quotas = {
+            resource: quota._replace(reset=quota.reset + wall_less_steady)
+            for resource, quota in client.limits.quotas().items()
+        }
+        return Usage(quotas, dict(self._earlier_requests + client.requests()))
 
     def _prepare(self, settings: Settings, client: Client) -> None:
         """Only once there is something to collect: data files alone need no server and no token."""
@@ -140,10 +151,9 @@ class SyncService:
                 )
 
 
-def _connect(github: GitHub, clock: Clock) -> Client:
-    return Client(
-        github.url, _credentials(github), github.timeout.total_seconds(), github.quota_reserve, clock
-    )
+def _connect(github: GitHub, clocks: Clocks) -> Client:
+    transport = Transport(github.url, github.timeout.total_seconds(), github.api_version)
+    return Client(transport, _credentials(github), github.quota_reserve, clocks)
 
 
 def _credentials(github: GitHub) -> Credentials | None:

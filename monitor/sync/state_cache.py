@@ -54,14 +54,20 @@ class StateCache:
             # A deleted repository's name can pass to a new one before every lookup has noticed.
             by_name = {}
             for repo_id, options in sorted(watchlist.repositories.items()):
-                name, url = self._repositories[repo_id].name, self._repositories[repo_id].html_url
+                repository = self._repositories[repo_id]
                 sources: dict[str, SourceHealth] = {
                     source: self.state(Task(source, repo_id)).health
                     for source in SOURCES
                     if source in options.sources
                 }
-                by_name[name.lower()] = Watched(
-                    name, repo_id, options, self._revisions[repo_id], sources, url
+                by_name[repository.name.lower()] = Watched(
+                    repository.name,
+                    repo_id,
+                    options,
+                    self._revisions[repo_id],
+                    sources,
+                    repository.html_url,
+                    repository.is_private,
                 )
         return [watched for _, watched in sorted((watchlist.unresolved | by_name).items())]
 
@@ -80,8 +86,8 @@ class StateCache:
     def describe(self, task: Task) -> str:
         return task.name if task.source == LOOKUP else f"{self.repository(task.repo_id).name} {task.source}"
 
-    def save_batch(self, task: Task, batch: Batch, reconciled_at: datetime | None) -> None:
-        state, revision = self.syncs.save_batch(task.repo_id, task.source, batch, reconciled_at)
+    def save_batch(self, task: Task, batch: Batch, reconciled_at: datetime | None, pager: str) -> None:
+        state, revision = self.syncs.save_batch(task.repo_id, task.source, batch, reconciled_at, pager)
         with self._lock:
             self._states[task.repo_id, task.source] = state
             self._raise_revisions({task.repo_id: revision})

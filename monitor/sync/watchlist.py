@@ -34,6 +34,8 @@ class Watched:
     revision: int
     sources: dict[str, SourceHealth]
     url: str = ""
+    is_private: bool | None = None
+    """None: not known yet."""
 
 
 @dataclass
@@ -42,6 +44,8 @@ class Watchlist:
     repositories: dict[int, TargetOptions] = field(default_factory=dict)
     unresolved: dict[str, Watched] = field(default_factory=dict)
     """Targets that stand for no repository yet, and organisations whose listing fails."""
+    conflicts: set[str] = field(default_factory=set)
+    """The repositories that `repo` targets with different settings name."""
 
     def tasks(self) -> list[Task]:
         return self.lookups + [
@@ -61,7 +65,8 @@ def resolve(settings: Settings, lookups: Mapping[str, Lookup], known: Mapping[in
             names.append(name := target.repo.lower())
             lookup = lookups.get(name, Lookup())
             if found := lookup.repo_ids or ids_by_name.get(name):
-                watchlist.repositories.setdefault(found[0], target)
+                if _rules(watchlist.repositories.setdefault(found[0], target)) != _rules(target):
+                    watchlist.conflicts.add(known[found[0]].name)
             else:
                 sources: dict[str, SourceHealth] = dict.fromkeys(target.sources, lookup.health)
                 watchlist.unresolved.setdefault(name, Watched(target.repo, None, target, 0, sources))
@@ -71,6 +76,10 @@ def resolve(settings: Settings, lookups: Mapping[str, Lookup], known: Mapping[in
             _add_organisation(watchlist, target, lookups.get(name, Lookup()), known)
     watchlist.lookups = [Task(LOOKUP, name=name) for name in dict.fromkeys(names)]
     return watchlist
+
+
+def _rules(target: TargetOptions) -> list[object]:
+    return [getattr(target, name) for name in TargetOptions.model_fields]
 
 
 def _add_organisation(

@@ -9,16 +9,35 @@ with FakeGitHub() as github:
 """
 
 from tests.fake_github.access import APP_ID, INSTALLATION_ID, TOKEN
-from tests.fake_github.messages import CUT_OFF, DROP, Reply, Request, error
+from tests.fake_github.lies import CUT_SHORT, EMPTY, HOLED, LIES, MISORDERED, STALE
+from tests.fake_github.messages import (
+    CUT_OFF,
+    DROP,
+    FLOOD,
+    TRICKLING_BODY,
+    TRICKLING_HEADERS,
+    Reply,
+    Request,
+    error,
+)
 from tests.fake_github.repo import Clock, Repo
 from tests.fake_github.server import FakeGitHub
 
 __all__ = [
     "APP_ID",
     "CUT_OFF",
+    "CUT_SHORT",
     "DROP",
+    "EMPTY",
+    "FLOOD",
+    "HOLED",
     "INSTALLATION_ID",
+    "LIES",
+    "MISORDERED",
+    "STALE",
     "TOKEN",
+    "TRICKLING_BODY",
+    "TRICKLING_HEADERS",
     "Clock",
     "FakeGitHub",
     "Reply",

@@ -31,6 +31,10 @@ class Access:
         self.used = Counter()
         """By resource: `core`, `graphql` and `anonymous`."""
         self.app_tokens_issued = 0
+        self.new_token_lag = 0
+        """How many requests with each new App token are refused, and with which status."""
+        self.new_token_status = 401
+        self._refusals_left = Counter()
         self._clock = clock
         self._reset = clock()
 
@@ -49,12 +53,16 @@ class Access:
         self.app_tokens_issued += 1
         token = f"fake-installation-token-{self.app_tokens_issued}"
         self.tokens.add(token)
+        self._refusals_left[token] = self.new_token_lag
         return Reply(201, {"token": token, "expires_at": stamp(self._clock() + timedelta(hours=1))})
 
     def refusal(self, request):
         is_graphql = request.path == "/graphql"
         if request.token not in self.tokens and (request.token or is_graphql):
             return error(401, "Bad credentials")
+        if self._refusals_left[request.token]:
+            self._refusals_left[request.token] -= 1
+            return error(self.new_token_status, "Bad credentials")
         resource, limit = self._allowance(request)
         if limit is None or self.used[resource] < limit:
             return None

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC
+from functools import lru_cache
 
 # Faults that are not replies: hang up, or send only half of the right reply's JSON.
 DROP = "drop"
 CUT_OFF = "cut off"
+# Replies without an end: a byte at a time in the headers or in the body, or as fast as it is read.
+TRICKLING_HEADERS = "trickling headers"
+TRICKLING_BODY = "trickling body"
+FLOOD = "flood"
 
 
 @dataclass(slots=True)
@@ -17,6 +22,7 @@ class Request:
     repo: str | None = None
     """The current name of the repository that a REST path is about."""
     body: dict | None = None
+    api_version: str | None = None
     status: int | None = None
     """Of the reply, once it is sent."""
 
@@ -34,5 +40,9 @@ def error(status, message="Injected fault", headers=None):
     return Reply(status, {"message": message, "status": str(status)}, headers or {})
 
 
+TOO_SLOW = error(504, "We couldn't respond to your request in time.")
+
+
+@lru_cache(maxsize=2**16)
 def stamp(moment):
     return moment and moment.astimezone(UTC).isoformat()[:19] + "Z"

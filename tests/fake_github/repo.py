@@ -1,6 +1,7 @@
 """The fake's repositories, and the things that people do to them."""
 
 import hashlib
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
@@ -33,6 +34,12 @@ class Issue:
     type: str | None = None
     is_pull_request: bool = False
     merged_at: datetime | None = None
+    title: str | None = None
+    body: str | None = "Confidential steps to reproduce"
+    author: str | None = None
+    """A login. That of a bot ends in `[bot]`."""
+    listed_at: datetime | None = None
+    """Its place in lists by update, where their index has not caught up with it."""
 
 
 @dataclass(slots=True, eq=False)
@@ -67,6 +74,9 @@ class Run:
     event: str = "push"
     branch: str | None = "main"
     attempt: int = 1
+    title: str | None = None
+    """What `run-name` makes of it. GitHub then gives this as its name."""
+    number: int = 0
 
 
 @dataclass(slots=True)
@@ -88,10 +98,13 @@ class Repo:
     has_issues: bool = True
     fork: bool = False
     archived: bool = False
+    private: bool = False
     retention: timedelta | None = None
-    """Runs whose last attempt is older than this are gone."""
+    """Runs whose last attempt is older than this are gone, unless they are stuck."""
+    indexed_until: datetime | None = None
+    """Filtered lists of runs lack later ones."""
     forbidden: set = field(default_factory=set)
-    """What the token may not read: `issues`, `contents`, `actions`."""
+    """What the token may not read: `issues`, `pulls`, `contents`, `actions`."""
     former_names: list = field(default_factory=list)
     issues: dict = field(default_factory=dict, repr=False)
     """By number. Delete one to delete or transfer it."""
@@ -100,6 +113,11 @@ class Repo:
     branches: dict = field(default_factory=dict, repr=False)
     runs: dict = field(default_factory=dict, repr=False)
     releases: list = field(default_factory=list, repr=False)
+    tags: dict = field(default_factory=dict, repr=False)
+    """The time of each tag that was pushed by itself. A published release has its tag anyway."""
+    transferred: dict = field(default_factory=dict, repr=False)
+    """By an issue's former number: the path at which it is now."""
+    _run_numbers: Counter = field(default_factory=Counter, repr=False)
     _last_number: int = 0
     _last_id: int = 0
 
@@ -126,6 +144,15 @@ class Repo:
         issue = self.issues[number]
         for name, value in {**fields, "updated_at": self.clock()}.items():
             setattr(issue, name, value)
+
+    def transfer_issue(self, number, other):
+        moved = other.add_issue(self.issues.pop(number).labels)
+        self.transferred[number] = f"/repositories/{other.id}/issues/{moved.number}"
+
+    def rename_label(self, old, new):
+        """It updates no issue."""
+        for issue in self.issues.values():
+            issue.labels = tuple(dict.fromkeys(new if label == old else label for label in issue.labels))
 
     @property
     def head(self):
@@ -157,7 +184,8 @@ class Repo:
         run = Run(
             10**10 + self._last_id, conclusion, start, start, start + timedelta(minutes=minutes), **fields
         )
-        self.runs[run.id] = run
+        self._run_numbers[run.name] += 1
+        self.runs[run.id], run.number = run, self._run_numbers[run.name]
         return run
 
     def finish_run(self, run, conclusion):
@@ -170,10 +198,20 @@ class Repo:
     def retained_runs(self):
         """Newest first."""
         edge = self.retention and self.clock() - self.retention
-        retained = [run for run in list(self.runs.values()) if not edge or run.started_at >= edge]
+        runs = list(self.runs.values())
+        retained = [run for run in runs if not edge or run.started_at >= edge or not run.conclusion]
         return sorted(retained, key=lambda run: (run.created_at, run.id), reverse=True)
 
     def add_release(self, tag, published_at=None, draft=False, **fields):
         release = Release(tag, None if draft else published_at or self.clock(), **fields)
         self.releases.append(release)
         return release
+
+    def add_tag(self, name, at=None):
+        self.tags[name] = at or self.clock()
+
+    def all_tags(self):
+        """The time of each, by name."""
+        return {
+            release.tag: release.published_at for release in self.releases if release.published_at
+        } | self.tags

@@ -1,16 +1,15 @@
 """The REST endpoints that relmon reads."""
 
 import re
-import zlib
 from bisect import bisect_left
-from datetime import datetime
+from datetime import datetime, timedelta
 from urllib.parse import urlencode
 
-from tests.fake_github.messages import Reply, error, stamp
+from tests.fake_github import shapes
+from tests.fake_github.messages import TOO_SLOW, Reply, error, stamp
 
 REPO_PATH = re.compile(r"/(?:repos/(?P<name>[^/]+/[^/]+)|repositories/(?P<id>\d+))(?P<rest>.*)")
 _FILTERED_RUNS_CAP = 1000
-_RUNS_CAP = 40_000
 
 
 class Rest:
@@ -25,6 +24,8 @@ class Rest:
         self._headers = {}
 
     def reply(self):
+        if "per_page" in self._query and self._size > self._github.largest_page:
+            return TOO_SLOW
         return Reply(200, self._route(), self._headers)
 
     def _route(self):
@@ -38,8 +39,13 @@ class Rest:
         if match["name"] and match["name"].lower() != repo.name.lower():
             raise error(301, "Moved Permanently", {"location": self._url()})
         for pattern, permission, endpoint in (
-            ("", "metadata", _show_repo),
+            ("", "metadata", shapes.show_repo),
             ("/issues", "issues", self._issues),
+            (r"/issues/(\d+)", "issues", self._issue),
+            ("/labels", "issues", self._labels),
+            ("/pulls", "pulls", self._pulls),
+            ("/tags", "contents", self._tags),
+            ("/actions/workflows", "actions", self._workflows),
             ("/git/ref/heads/(.+)", "contents", self._ref),
             ("/commits", "contents", self._commits),
             (r"/compare/(\w+)\.\.\.(\w+)", "contents", self._compare),
@@ -69,35 +75,65 @@ class Rest:
         repos = [repo for repo in repos if repo.name.lower().startswith(f"{owner.lower()}/")]
         if not repos or (kind == "orgs" and owner in self._github.users):
             raise error(404, "Not Found")
-        return [_show_repo(repo) for repo in self._page(repos)]
+        return [shapes.show_repo(repo) for repo in self._page(repos)]
 
     def _issues(self, repo):
         query = self._query
         by, is_descending = f"{query.get('sort', 'created')}_at", query.get("direction", "desc") == "desc"
+        since = datetime.fromisoformat(query["since"]) if "since" in query else None
+        if since and self._github.since_is_exclusive:
+            since += timedelta(seconds=1)
         shown = [
-            (f"{stamp(getattr(issue, by))} {issue.number:09}", issue)
+            (f"{stamp(issue.listed_at or getattr(issue, by))} {issue.number:09}", issue)
             for issue in list(repo.issues.values())
-            if (repo.has_issues or issue.is_pull_request)
+            if _is_visible(repo, issue)
             and query.get("state", "open") in ("all", "closed" if issue.closed_at else "open")
-            and ("since" not in query or stamp(issue.updated_at) >= query["since"])
+            and (not since or (issue.listed_at or issue.updated_at) >= since)
         ]
         shown.sort(reverse=is_descending)
         if not self._github.issue_cursors:
-            return [_show_issue(issue) for _, issue in self._page(shown)]
+            return [shapes.show_issue(issue) for _, issue in self._page(shown)]
         if after := query.get("after"):
             shown = [(key, issue) for key, issue in shown if (key < after if is_descending else key > after)]
         elif self._number > 1:
             raise error(422, "Pagination with the page parameter is not supported")
         if len(shown) > self._size:
             self._link_next(after=shown[self._size - 1][0])
-        return [_show_issue(issue) for _, issue in shown[: self._size]]
+        return [shapes.show_issue(issue) for _, issue in shown[: self._size]]
+
+    def _issue(self, repo, number):
+        if path := repo.transferred.get(int(number)):
+            raise error(301, "Moved Permanently", {"location": self._github.url + path})
+        if (issue := repo.issues.get(int(number))) is None:
+            raise error(410, "This issue was deleted")
+        if not _is_visible(repo, issue):
+            raise error(404, "Not Found")
+        return shapes.show_issue(issue)
+
+    def _labels(self, repo):
+        names = {label for issue in list(repo.issues.values()) for label in issue.labels}
+        return [{"name": name} for name in self._page(sorted(names))]
+
+    def _pulls(self, repo):
+        pulls = [issue for issue in list(repo.issues.values()) if issue.is_pull_request]
+        return [shapes.show_issue(pull) for pull in self._page(pulls[::-1])]
+
+    def _tags(self, repo):
+        return [{"name": name} for name in self._page(sorted(repo.all_tags(), reverse=True))]
+
+    def _workflows(self, repo):
+        names = list(dict.fromkeys(run.name for run in list(repo.runs.values())))
+        return {
+            "total_count": len(names),
+            "workflows": [shapes.show_workflow(name) for name in self._page(names)],
+        }
 
     def _ref(self, repo, branch):
         return {"ref": f"refs/heads/{branch}", "object": {"type": "commit", "sha": _commit(repo, branch).sha}}
 
     def _commits(self, repo):
         head = _commit(repo, self._query.get("sha", repo.default_branch))
-        return [_show_commit(commit) for commit in self._page(head.log())]
+        return [shapes.show_commit(commit) for commit in self._page(head.log())]
 
     def _compare(self, repo, base, head):
         old, new = _commit(repo, base).ancestry(), _commit(repo, head).ancestry()
@@ -107,11 +143,12 @@ class Rest:
             status = "diverged" if added else "behind"
         else:
             status = "ahead" if added else "identical"
-        commits = [_show_commit(commit) for commit in self._page(added)]
-        return {"status": status, "total_commits": len(added), "commits": commits}
+        listed = added[: self._github.most_compared]
+        commits = [shapes.show_commit(commit) for commit in self._page(listed)]
+        return {"status": status, "ahead_by": len(added), "total_commits": len(listed), "commits": commits}
 
     def _releases(self, repo):
-        return [_show_release(release) for release in self._page(repo.releases[::-1])]
+        return [shapes.show_release(release) for release in self._page(repo.releases[::-1])]
 
     def _runs(self, repo):
         runs, listed = repo.retained_runs(), None
@@ -119,20 +156,25 @@ class Rest:
             if not created.startswith("<="):
                 raise error(422, "The fake knows only created=<=TIME")
             latest = datetime.fromisoformat(created[2:])
+            latest = min(latest, repo.indexed_until or latest)
             newer = bisect_left(runs, True, key=lambda run: run.created_at <= latest)
             runs, listed = runs[newer:], _FILTERED_RUNS_CAP
-        elif self._number * self._size > _RUNS_CAP:
+        elif self._number * self._size > self._github.most_runs_paged:
             raise error(422, "Pagination is limited for this resource")
         return {
             "total_count": len(runs),
-            "workflow_runs": [_show_run(run) for run in self._page(runs[:listed])],
+            "workflow_runs": [shapes.show_run(run) for run in self._page(runs[:listed])],
         }
 
     def _run(self, repo, run_id):
         for run in repo.retained_runs():
             if run.id == int(run_id):
-                return _show_run(run)
+                return shapes.show_run(run)
         raise error(404, "Not Found")
+
+
+def _is_visible(repo, issue):
+    return "pulls" not in repo.forbidden if issue.is_pull_request else repo.has_issues
 
 
 def _commit(repo, ref):
@@ -141,69 +183,3 @@ def _commit(repo, ref):
     if commit := repo.branches.get(ref) or repo.commits.get(ref):
         return commit
     raise error(404, "Not Found")
-
-
-def _show_repo(repo):
-    return {
-        "id": repo.id,
-        "full_name": repo.name,
-        "html_url": f"https://github.example/{repo.name}",
-        "default_branch": repo.default_branch,
-        "created_at": stamp(repo.created_at),
-        "pushed_at": stamp(repo.head and repo.head.at),
-        "has_issues": repo.has_issues,
-        "fork": repo.fork,
-        "archived": repo.archived,
-    }
-
-
-def _show_issue(issue):
-    shown = {
-        "number": issue.number,
-        "title": f"Issue {issue.number}",
-        "body": "Confidential steps to reproduce",
-        "user": None,
-        "state": "closed" if issue.closed_at else "open",
-        "state_reason": issue.state_reason,
-        "labels": [{"name": label} for label in issue.labels],
-        "type": issue.type and {"name": issue.type},
-        "created_at": stamp(issue.created_at),
-        "updated_at": stamp(issue.updated_at),
-        "closed_at": stamp(issue.closed_at),
-    }
-    if issue.is_pull_request:
-        shown["pull_request"] = {"merged_at": stamp(issue.merged_at)}
-    return shown
-
-
-def _show_commit(commit):
-    person = {"name": commit.author, "email": f"{commit.author}@people.example", "date": stamp(commit.at)}
-    parents = [{"sha": commit.previous.sha}] * (1 + commit.is_merge) if commit.previous else []
-    return {"sha": commit.sha, "commit": {"author": person, "committer": person}, "parents": parents}
-
-
-def _show_release(release):
-    return {
-        "tag_name": release.tag,
-        "name": release.name,
-        "draft": release.published_at is None,
-        "prerelease": release.prerelease,
-        "published_at": stamp(release.published_at),
-        "assets": [{"download_count": release.downloads}],
-    }
-
-
-def _show_run(run):
-    return {
-        "id": run.id,
-        "name": run.name,
-        "workflow_id": zlib.crc32(str(run.name).encode()),
-        "event": run.event,
-        "head_branch": run.branch,
-        "status": "completed" if run.conclusion else "in_progress",
-        "conclusion": run.conclusion,
-        "run_attempt": run.attempt,
-        "created_at": stamp(run.created_at),
-        "run_started_at": stamp(run.started_at),
-        "updated_at": stamp(run.updated_at),
-    }

@@ -5,15 +5,32 @@ import itertools
 import json
 import sys
 import threading
+import time
 from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from tests.fake_github import graphql_api
 from tests.fake_github.access import Access
-from tests.fake_github.messages import CUT_OFF, DROP, Reply, Request
+from tests.fake_github.lies import LIES, Liar
+from tests.fake_github.messages import (
+    CUT_OFF,
+    DROP,
+    FLOOD,
+    TRICKLING_BODY,
+    TRICKLING_HEADERS,
+    Reply,
+    Request,
+    error,
+)
 from tests.fake_github.repo import Clock, Repo
 from tests.fake_github.rest import REPO_PATH, Rest
+
+_ENDLESS_STARTS = {
+    TRICKLING_HEADERS: b"HTTP/1.1 200 OK\r\nX-Slow: ",
+    TRICKLING_BODY: b"HTTP/1.1 200 OK\r\nContent-Length: 99999999\r\n\r\n[",
+    FLOOD: b"HTTP/1.1 200 OK\r\n\r\n[",
+}
 
 
 class FakeGitHub(ThreadingHTTPServer):
@@ -31,10 +48,17 @@ class FakeGitHub(ThreadingHTTPServer):
         """Owners that are not organisations."""
         self.issue_cursors = True
         """False pages issues by number, as older servers do."""
+        self.since_is_exclusive = False
+        self.largest_page = 100
+        """Larger pages take too long, every time."""
+        self.most_compared = 10_000
+        self.most_runs_paged = 40_000
+        self.api_versions = {"2022-11-28", "2026-03-10"}
         self.requests = []
         self.fault = lambda request: None
-        """Sees each request first. It may wait or change data, and return a Reply, DROP or CUT_OFF."""
+        """Sees each request first. It may wait or change data, and return a Reply or a named fault."""
         self.is_closed = False
+        self._liar = Liar()
         self._ids = itertools.count(1001)
         self.lock = threading.Lock()
         """Hold it to change data while requests are being answered."""
@@ -66,22 +90,27 @@ class FakeGitHub(ThreadingHTTPServer):
         return next(itertools.chain(current, renamed), None)
 
     def answer(self, request, etag):
-        """The status, headers and body to send, or None to hang up."""
+        """The status, headers and body to send, or a fault that is no whole reply."""
         if match := REPO_PATH.fullmatch(request.path):
             repo = self.find(match["name"] or match["id"])
             request.repo = repo and repo.name
         self.requests.append(request)
         fault = self.fault(request)
-        if fault == DROP:
-            return None
+        if fault in (DROP, *_ENDLESS_STARTS):
+            return fault
         with self.lock:
             reply = fault if isinstance(fault, Reply) else self._reply(request)
+            if fault in LIES and reply.status == 200:
+                reply = self._liar.tell(fault, request, reply)
             body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()
             request.status, headers = reply.status, {"date": format_datetime(self.clock(), usegmt=True)}
             if fault == CUT_OFF:
                 body = body[: len(body) // 2]
             elif reply.status == 200 and request.body is None:
-                headers["etag"] = f'W/"{hashlib.sha1(body).hexdigest()}"'
+                # An ETag holds for one token only.
+                headers["etag"] = f'W/"{hashlib.sha1(body + str(request.token).encode()).hexdigest()}"'
+                if fault is None:
+                    self._liar.remember(request, reply, headers["etag"])
                 if headers["etag"] == etag:
                     request.status, body = 304, b""
             if not request.path.startswith("/app/"):
@@ -89,6 +118,8 @@ class FakeGitHub(ThreadingHTTPServer):
         return request.status, headers | {name.lower(): value for name, value in reply.headers.items()}, body
 
     def _reply(self, request):
+        if request.api_version not in self.api_versions:
+            return error(410, f"API version {request.api_version} is no longer supported.")
         if request.path.startswith("/app/"):
             return self.access.issue_app_token(request)
         if refusal := self.access.refusal(request):
@@ -108,11 +139,12 @@ class _Handler(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def do_GET(self):
-        answer = (
-            None if self.server.is_closed else self.server.answer(self._read(), self.headers["If-None-Match"])
-        )
-        if answer is None:
+        server = self.server
+        answer = DROP if server.is_closed else server.answer(self._read(), self.headers["If-None-Match"])
+        if isinstance(answer, str):
             self.close_connection = True
+            if answer != DROP:
+                self._send_without_end(answer)
             return
         status, headers, body = answer
         self.send_response_only(status)
@@ -124,6 +156,12 @@ class _Handler(BaseHTTPRequestHandler):
 
     do_POST = do_GET
 
+    def _send_without_end(self, fault):
+        self.wfile.write(_ENDLESS_STARTS[fault])
+        while not self.server.is_closed:
+            self.wfile.write(b" " * (2**16 if fault == FLOOD else 1))
+            time.sleep(0 if fault == FLOOD else 0.01)
+
     def _read(self):
         url = urlsplit(self.path)
         body = self.rfile.read(int(self.headers["Content-Length"] or 0))
@@ -132,6 +170,7 @@ class _Handler(BaseHTTPRequestHandler):
             query=dict(parse_qsl(url.query)),
             token=self.headers.get("Authorization", "").partition(" ")[2] or None,
             body=json.loads(body) if body else None,
+            api_version=self.headers["X-GitHub-Api-Version"],
         )
 
     def _without_prefix(self, path):

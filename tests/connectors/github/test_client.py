@@ -5,9 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from connectors.github.client import Client, Session
+from connectors.github.client import Client
 from connectors.github.errors import GitHubError, Stopped, Unavailable
+from connectors.github.session import Session
+from connectors.github.transport import Transport
 from tests.fake_github import FakeGitHub, Reply, error
+from tests.monitor.sync.rig import without_waits
 
 
 @pytest.fixture
@@ -23,8 +26,10 @@ def stop():
 
 @pytest.fixture
 def session(github, stop, monkeypatch):
-    monkeypatch.setattr("connectors.github.client.RETRY_WAITS", ())
-    return Session(Client(github.url, None, timeout=120, reserve=0), stop, headroom=lambda: 0)
+    without_waits(monkeypatch.setattr)
+    return Session(
+        Client(Transport(github.url, 120, "2022-11-28"), None, reserve=0), stop, headroom=lambda: 0
+    )
 
 
 def test_threads_each_get_their_own_reply(github, session):

@@ -13,7 +13,19 @@ def day(number):
 
 REPOSITORY = Repository(7, "Acme/Widget", "main", day(0), html_url="https://github.example/Acme/Widget")
 RECORDS = {
-    "issues": Issue(1, day(1), day(2), ("bug", "🐛"), "Bug", "completed", updated_at=day(2)),
+    "issues": Issue(
+        1,
+        day(1),
+        day(2),
+        ("bug", "🐛"),
+        "Bug",
+        "completed",
+        updated_at=day(2),
+        title="It fails",
+        author="fuzz[bot]",
+        is_bot=True,
+        excerpt=("Version: 1.2",),
+    ),
     "commits": Commit("a" * 40, day(3), "0123456789ab", 12, is_merge=True),
     "runs": Run(10**10, "CI", "push", None, "failure", 2, day(4), day(5), day(6), workflow_id=9),
     "releases": Release("v1.0.0", "First", day(7), prerelease=True),

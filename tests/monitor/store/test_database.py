@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from monitor.store import NoStoreError, Store, StoreError, StoreInUseError, database, schema
-from tests.monitor.store.samples import day, issues, numbers, publish
+from tests.monitor.store.samples import issues, numbers, publish
 
 
 @pytest.fixture
@@ -83,7 +83,7 @@ def test_a_reader_follows_a_daemon_that_starts_and_stops(path):
 def test_a_daemon_that_starts_during_a_read_waits_for_it(path):
     def rewrite_everything():
         with Store.open(path.parent) as daemon:
-            publish(daemon, [], complete_after=day(0))
+            publish(daemon, [], replaces_all=True)
 
     daemon = threading.Thread(target=rewrite_everything)
     with database.Reader(path.parent).transaction() as db:

@@ -23,7 +23,7 @@ def test_an_unfinished_pass_shows_nothing_and_can_start_over(store):
     before = store.history(REPOSITORY.id)
     store.syncs.save_batch(REPOSITORY.id, "issues", Batch(issues(2), "page 2"))
     assert store.history(REPOSITORY.id) == before
-    assert store.syncs.cursor(REPOSITORY.id, "issues") == "page 2"
+    assert store.syncs.position(REPOSITORY.id, "issues").cursor == "page 2"
     store.syncs.save_batch(REPOSITORY.id, "issues", Batch(issues(3), "page 1", starts_over=True))
     publish(store, issues(4))
     assert numbers(store) == [1, 3, 4]
@@ -33,8 +33,7 @@ def test_an_unfinished_pass_shows_nothing_and_can_start_over(store):
     ("claim", "left"),
     [
         ({}, [1, 2, 3, 4, 5]),
-        ({"complete_after": day(2)}, [1, 2, 3]),
-        ({"complete_within": ((day(2), day(4)), (day(5), day(6)))}, [1, 3, 4]),
+        ({"replaces_all": True}, [3]),
     ],
 )
 def test_unseen_records_go_only_where_the_pass_saw_all(store, claim, left):
@@ -47,7 +46,7 @@ def test_a_batch_that_cannot_be_stored_leaves_neither_records_nor_cursor(store):
     publish(store, issues(1))
     with pytest.raises(StoreError):
         store.syncs.save_batch(REPOSITORY.id, "issues", Batch([*issues(2), Issue(3, None)], "page 2"))
-    assert store.syncs.cursor(REPOSITORY.id, "issues") == "{}"
+    assert store.syncs.position(REPOSITORY.id, "issues").cursor == "{}"
     publish(store, [])
     assert numbers(store) == [1]
 
@@ -55,10 +54,10 @@ def test_a_batch_that_cannot_be_stored_leaves_neither_records_nor_cursor(store):
 def test_the_revision_rises_only_when_the_history_changes(store):
     publish(store, issues(1, 2))
     revision = store.history(REPOSITORY.id).revision
-    publish(store, issues(1, 2), complete_after=day(0))
+    publish(store, issues(1, 2), replaces_all=True)
     add_repository(store)
     assert store.history(REPOSITORY.id).revision == revision
-    publish(store, issues(1), complete_after=day(0))
+    publish(store, issues(1), replaces_all=True)
     assert store.history(REPOSITORY.id).revision == revision + 1
 
 
@@ -74,7 +73,7 @@ def test_another_port_keeps_the_history_and_forgets_the_cursors(store):
     store.syncs.bind_to("http://127.0.0.1:1")
     publish(store, issues(1))
     store.syncs.bind_to("http://127.0.0.1:2")
-    assert (numbers(store), store.syncs.cursor(REPOSITORY.id, "issues")) == ([1], None)
+    assert (numbers(store), store.syncs.position(REPOSITORY.id, "issues").cursor) == ([1], None)
 
 
 def test_the_latest_result_is_kept_for_each_key(store):

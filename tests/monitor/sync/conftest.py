@@ -2,16 +2,15 @@ from contextlib import closing
 
 import pytest
 
-from connectors.github import client
 from tests.fake_github import Clock, FakeGitHub
-from tests.monitor.sync.rig import START, Rig
+from tests.monitor.sync.rig import START, Rig, without_waits
 
 
 @pytest.fixture(autouse=True)
 def no_token_and_no_waits(monkeypatch):
     monkeypatch.delenv("GITHUB_TOKEN", raising=False)
     monkeypatch.delenv("GH_TOKEN", raising=False)
-    monkeypatch.setattr(client, "RETRY_WAITS", (0, 0))
+    without_waits(monkeypatch.setattr)
 
 
 @pytest.fixture

@@ -1,8 +1,11 @@
 """A service, its store and a fake GitHub on one clock, and what the store should then hold."""
 
 import threading
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
+from connectors.github import session, throttle
+from connectors.github.backoff import Backoff
+from connectors.github.clocks import Clocks
 from monitor.settings.schema import Settings
 from monitor.store import Store
 from monitor.sync import SyncService
@@ -11,9 +14,19 @@ from tests.fake_github import TOKEN
 START = datetime(2026, 6, 1, 12, tzinfo=UTC)
 
 
+def without_waits(set_attribute=setattr):
+    """The rig's clock stands still, and these waits are in real time."""
+    set_attribute(session, "RETRY_BACKOFF", Backoff(timedelta(), timedelta()))
+    set_attribute(throttle, "RESPONSE_SECONDS_A_SECOND", 1000)
+    set_attribute(throttle, "WINDOW_SECONDS", 0)
+
+
 class Rig:
     def __init__(self, github, folder):
         self.github, self.clock, self.folder = github, github.clock, folder
+        self.clock_error = timedelta()
+        """How far relmon's wall clock is ahead of GitHub's."""
+        self.clocks = Clocks(lambda: self.clock() + self.clock_error, self.clock)
         self.token_file = folder / "token"
         self.token_file.write_text(TOKEN + "\n")
         self.state_dir = folder / "state"
@@ -37,7 +50,7 @@ class Rig:
     def restart(self):
         self.close()
         self.store = Store.open(self.state_dir)
-        self.service = SyncService(self.settings, self.store, clock=self.clock)
+        self.service = SyncService(self.settings, self.store, clocks=self.clocks)
         return self
 
     def close(self):
@@ -126,13 +139,14 @@ def stored(history):
         "merges": list(history.merged_at),
         "commits": {(each.sha, each.committed_at, each.lines_changed) for each in history.commits},
         "runs": {_run(run) for run in history.runs},
-        "releases": {(release.tag, release.published_at) for release in history.releases},
+        "releases": {(each.tag, each.published_at, each.is_bare_tag) for each in history.releases},
     }
 
 
 def truth(repo):
     """Straight from the fake's data, through none of relmon's code."""
     issues = repo.issues.values()
+    released = {release.tag: release.published_at for release in repo.releases if release.published_at}
     return {
         "whole": {"issues", "commits", "runs", "releases"},
         "name": repo.name,
@@ -141,7 +155,7 @@ def truth(repo):
         "commits": {(each.sha, each.at, each.lines) for each in (repo.head.ancestry() if repo.head else ())},
         "runs": {_run(run) for run in repo.runs.values()},
         "releases": {
-            (release.tag, release.published_at) for release in repo.releases if release.published_at
+            (tag, at, tag not in released) for tag, at in (repo.all_tags() | released).items() if at
         },
     }
 

@@ -4,6 +4,7 @@ import logging
 
 import pytest
 
+from connectors.github import credentials
 from monitor.store import Store
 from monitor.sync import read_watched
 from tests.fake_github import APP_ID, INSTALLATION_ID, TOKEN, FakeGitHub, Reply, error
@@ -73,7 +74,8 @@ def test_a_bad_token_file_sends_nothing(rig, repo, content, message):
     assert "secret" not in rig.health(repo).error
 
 
-def test_an_app_token_that_expires_between_pages_is_renewed(rig, repo, github, tmp_path):
+def test_an_app_token_that_expires_between_pages_is_renewed(rig, repo, github, tmp_path, monkeypatch):
+    monkeypatch.setattr(credentials, "NEW_FOR_SECONDS", 0)
     fill(repo, issues=350, commits=3)
     third = nth(3, "/issues")
     github.fault = lambda request: github.access.tokens.clear() if third(request) else None

@@ -29,7 +29,7 @@ def test_a_repository_named_in_several_ways_is_watched_once(rig, github):
     organisation = {"org": "ACME", "include": ["part9*"], **ISSUES_ONLY}
     requests = rig.start("acme/part99", "Acme/PART99", organisation).poll()
     assert rig.names() == ["acme/part9", *(f"acme/part{index}" for index in range(90, 100))]
-    assert len(to("/issues", requests)) == 11
+    assert len(charged(to("/issues", requests))) == 11
 
 
 def test_a_renamed_repository_under_both_names_has_one_history(rig, repo):
@@ -93,14 +93,15 @@ def test_an_organisation_of_which_nothing_is_chosen_says_so(rig, repo):
 
 
 def test_a_large_fleet_on_a_small_quota_gets_every_turn_and_leaves_the_reserve(rig, github):
-    github.access.quota = 900
-    add_fleet(github, 1200)
+    github.access.quota = 300
+    for repo in add_fleet(github, 400):
+        repo.add_pull_request()
     rig.start({"org": "acme", **ISSUES_ONLY}, github={"quota_reserve": 0.2})
     for _ in range(2):
         rig.poll(hours=1)
-        assert github.access.used["core"] <= 720
+        assert github.access.used["core"] <= 240
     asked = len(github.requests)
-    assert [watched.sources["issues"].whole for watched in rig.service.watched()] == [True] * 1200
+    assert [watched.sources["issues"].whole for watched in rig.service.watched()] == [True] * 400
     assert len(github.requests) == asked
 
 
@@ -192,8 +193,8 @@ def test_long_syncs_report_their_progress_and_idle_polls_none(rig, repo):
     fill(repo, issues=350, runs=3)
     heard = []
     rig.service = SyncService(
-        rig.settings, rig.store, progress=lambda *news: heard.append(news), clock=rig.clock
+        rig.settings, rig.store, progress=lambda *news: heard.append(news), clocks=rig.clocks
     )
     rig.poll()
     rig.poll(minutes=15)
-    assert heard == [(repo.name, "issues", count) for count in (198, 297, 350)]
+    assert heard == [(repo.name, "issues", count) for count in (200, 299, 350)]

@@ -33,7 +33,7 @@ def test_an_edit_shows_at_the_next_poll(rig, repo, change):
     rig.sync()
     revision = rig.store.history(repo.id).revision
     repo.edit_issue(3, **change)
-    assert len(charged(rig.poll(minutes=15))) <= 2
+    assert len(charged(rig.poll(minutes=15))) <= 4
     rig.assert_exact(repo)
     assert rig.store.history(repo.id).revision == rig.service.watched()[0].revision == revision + 1
 

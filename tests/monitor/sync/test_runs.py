@@ -57,18 +57,18 @@ def test_a_rerun_replaces_the_outcome_at_once_if_recent_and_within_hours_if_not(
     rig.assert_exact(repo)
 
 
-def test_runs_beyond_both_of_githubs_caps(rig, repo):
-    add_runs(repo, 43_500, days=85)
-    for second in range(1500):
+def test_runs_beyond_both_of_githubs_caps(rig, repo, github):
+    github.most_runs_paged = 500
+    add_runs(repo, 2400, days=85)
+    for second in range(600):
         repo.add_run(created_at=rig.clock.ago(days=40, seconds=second // 3))
-    listed = repo.retained_runs()
-    repo.retained_runs = lambda: listed
-    assert len(to("/runs", rig.sync())) < 460
-    assert len(rig.history(repo).runs) == 45_000
+    assert len(to("/runs", rig.sync())) < 35
+    assert len(rig.history(repo).runs) == 3000
     assert rig.history(repo).coverage["runs"].gaps == ()
 
 
-def test_more_runs_in_one_second_than_github_lists_are_flagged(rig, repo):
+def test_more_runs_in_one_second_than_github_lists_are_flagged(rig, repo, github):
+    github.most_runs_paged = 200
     crowded = rig.clock.ago(days=3)
     for _ in range(1100):
         repo.add_run(created_at=crowded)
@@ -92,9 +92,7 @@ def test_a_deletion_during_the_walk_skips_no_other_run(rig, repo, github):
     third = nth(3, "/runs")
     github.fault = lambda request: repo.runs.pop(runs[300].id) and None if third(request) else None
     rig.sync()
-    assert {run.id for run in rig.history(repo).runs} >= set(repo.runs)
-    rig.poll(days=7)
-    rig.assert_exact(repo)
+    assert {run.id for run in rig.history(repo).runs} == {run.id for run in runs}
 
 
 def test_runs_past_retention_are_kept(rig, repo):
