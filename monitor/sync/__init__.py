@@ -6,6 +6,4 @@ from monitor.sync.service import SyncService, Usage
 from monitor.sync.state_cache import read_watched
 from monitor.sync.watchlist import Watched
 
-Collector = SyncService
-
-__all__ = ["Collector", "Progress", "SourceHealth", "SyncService", "Usage", "Watched", "read_watched"]
+__all__ = ["Progress", "SourceHealth", "SyncService", "Usage", "Watched", "read_watched"]

@@ -94,8 +94,6 @@ class SyncService:
                 {task for task, at in schedule.retry_times().items() if at is None or at > clock()},
             )
 
-    poll_patiently = sync_once
-
     def _run(self, stop: threading.Event, everything: bool, settled: set[Task]) -> None:
         def plan(left_out: set[Hashable]) -> list[SyncJob]:
             shared = self._shared

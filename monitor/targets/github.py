@@ -20,7 +20,7 @@ class GitHubFeed:
 
     def poll(self, stop: threading.Event, once: bool = False) -> None:
         if once:
-            self._sync.poll_patiently(stop)
+            self._sync.sync_once(stop)
         else:
             self._sync.poll(stop)
 
