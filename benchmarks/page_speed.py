@@ -23,6 +23,7 @@ from benchmarks.tables import print_table
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.exporters.endpoints import Published, monitoring_routes
+from monitor.exporters.exposition import render
 from monitor.settings.values import Address
 from monitor.targets.snapshot import Snapshot
 from monitor.web import pages
@@ -167,7 +168,7 @@ def main() -> None:
     print_table(page_costs(fleet), ",.1f")
     print_table(memory_over_snapshots(fleet), ".0f")
     with TemporaryDirectory() as folder:
-        print_table(scrape_delays(Published.of(fleet), Path(folder)), ",.1f")
+        print_table(scrape_delays(Published.of(fleet, render(fleet)), Path(folder)), ",.1f")
         for server in multiprocessing.active_children():
             server.kill()
 

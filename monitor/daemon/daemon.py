@@ -17,6 +17,7 @@ from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.worker import Worker
 from monitor.errors import UserError
 from monitor.exporters.endpoints import Published, monitoring_routes
+from monitor.exporters.exposition import Renderer
 from monitor.exporters.pushgateway import Pusher
 from monitor.settings import Settings
 from monitor.store import Store, StoreError
@@ -52,7 +53,7 @@ class Daemon:
         check_fitting(settings.fitting)
         self.settings = settings
         self.stopping = threading.Event()
-        self._web_config, self._once = web_config, once
+        self._web_config = web_config
         self._audience = Audience(web_config, None if once else settings.listen)
         self._reload_was_refused = self._is_ready = False
         self._data_changed = threading.Event()
@@ -72,8 +73,9 @@ class Daemon:
         if demo and (last := self._cache.settings()) and not is_demo(last):
             raise UserError(f"{settings.state_dir} holds real targets. Give the demo a folder of its own.")
         self._cache.save_settings(settings)
+        self._cache.save_run(once)
         self._refits = Refits(self._cache, settings, self._refitter.wake)
-        self._pusher = Pusher()
+        self._renderer, self._pusher = Renderer(), Pusher()
         self._scheduler = Scheduler(self._jobs())
         self._health = Health(self._scheduler, store, self._workers)
         self._follow_at = 0.0
@@ -157,12 +159,8 @@ class Daemon:
         """Apart from the scheduler, which could not report its own end."""
         self._health.check()
         self._web_config.current()
-        shown, health = self.snapshot, self._health
-        if (shown.polling_ok, shown.store_ok, shown.settings_ok) != (
-            health.polling_ok,
-            health.store_ok,
-            self._settings_ok,
-        ):
+        shown = self.snapshot.polling_ok, self.snapshot.store_ok, self.snapshot.settings_ok
+        if shown != (self._health.polling_ok, self._health.store_ok, self._settings_ok):
             self._publisher.wake()
         self._watchdog.wake()
 
@@ -209,7 +207,8 @@ class Daemon:
         )
 
     def _publish(self) -> None:
-        self._published = Published.of(self._audience.view_of(self._take_snapshot()))
+        snapshot = self._take_snapshot()
+        self._published = Published.of(self._audience.view_of(snapshot), self._renderer.render(snapshot))
         self._is_ready = self._is_ready or self.snapshot.is_complete
         targets = self.snapshot.targets
         # Until there is something to say, what an earlier run pushed is the better picture.

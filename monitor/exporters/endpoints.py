@@ -1,6 +1,6 @@
 """The routes `/metrics`, `/healthz` and `/readyz`. Nothing here computes."""
 
-import gzip
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -11,13 +11,13 @@ from prometheus_client.exposition import gzip_accepted
 from werkzeug.routing import Rule
 from werkzeug.wrappers import Request, Response
 
-from monitor.exporters.exposition import render
 from monitor.targets.snapshot import Snapshot
 
 METRICS_PATH = "/metrics"
 HEALTH_PATHS = ("/healthz", "/readyz")
 
 _PROCESS = ProcessCollector(registry=None)
+_GZIP_FORMAT = 16 + zlib.MAX_WBITS
 _NOT_CACHED = {"Cache-Control": "no-store"}
 
 
@@ -26,20 +26,17 @@ class Published:
     """A snapshot with its scrape, made once so that serving it costs the same for any fleet."""
 
     snapshot: Snapshot
-    scrape: bytes
+    metrics: bytes
+    process_metrics: bytes
+    """Apart, since they would clash with a Pushgateway's own."""
     compressed: bytes
-    _own_bytes: int
 
     @classmethod
-    def of(cls, snapshot: Snapshot) -> Self:
-        metrics = render(snapshot)
-        scrape = metrics + generate_latest(_PROCESS)
-        return cls(snapshot, scrape, gzip.compress(scrape, compresslevel=3), len(metrics))
-
-    @property
-    def metrics(self) -> bytes:
-        """The scrape without the process's metrics, which would clash with a Pushgateway's own."""
-        return self.scrape[: self._own_bytes]
+    def of(cls, snapshot: Snapshot, metrics: bytes) -> Self:
+        process = generate_latest(_PROCESS)
+        packer = zlib.compressobj(zlib.Z_BEST_SPEED, wbits=_GZIP_FORMAT)
+        compressed = b"".join([packer.compress(metrics), packer.compress(process), packer.flush()])
+        return cls(snapshot, metrics, process, compressed)
 
 
 def monitoring_routes(
@@ -49,9 +46,9 @@ def monitoring_routes(
 
     def metrics(request: Request) -> Response:
         published, headers = latest(), {**_NOT_CACHED, "Vary": "Accept-Encoding"}
-        body = published.scrape
+        body = [published.metrics, published.process_metrics]
         if gzip_accepted(request.headers.get("Accept-Encoding", "")):
-            headers["Content-Encoding"], body = "gzip", published.compressed
+            headers["Content-Encoding"], body = "gzip", [published.compressed]
         return Response(body, headers=headers, content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     def health(request: Request) -> Response:

@@ -1,9 +1,11 @@
 """What may be served to whom: private repositories, where anyone may read."""
 
 import logging
+from dataclasses import replace
 
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.settings.values import Address
+from monitor.targets.privacy import without_private_titles
 from monitor.targets.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
@@ -19,9 +21,9 @@ class Audience:
         """The snapshot to serve. Without sign-in, it lacks the titles of private repositories' reports."""
         if self._web_config.current().config.requires_sign_in:
             return snapshot
-        if any(target.is_private for target in snapshot.targets):
+        if any(target.is_private and target.assessment for target in snapshot.targets):
             self._warn_once()
-        return snapshot
+        return replace(snapshot, targets=tuple(map(without_private_titles, snapshot.targets)))
 
     def _warn_once(self) -> None:
         if self._address and not self._address.is_loopback and not self._has_warned:

@@ -11,7 +11,7 @@ import re
 import socket
 import ssl
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from http import HTTPStatus
@@ -187,13 +187,18 @@ async def _send(response: Response, extra_headers: dict[str, str], request: HTTP
         else:
             headers[name] = value
     status = HTTPStatus(response.status_code)
-    body = b"" if request.method == "HEAD" else response.get_data()
     deadline = asyncio.get_running_loop().call_later(_PATIENCE_SECONDS, connection.stream.close)
     with suppress(StreamClosedError):
         await connection.write_headers(ResponseStartLine("HTTP/1.1", status.value, status.phrase), headers)
-        # In pieces, so that the readers of a large body share one copy, and take turns with a scrape.
-        for start in range(0, len(body), _PIECE_BYTES):
-            await connection.write(body[start : start + _PIECE_BYTES])
+        for piece in () if request.method == "HEAD" else _pieces(response):
+            await connection.write(piece)
             await asyncio.sleep(0)
         connection.finish()
     deadline.cancel()
+
+
+def _pieces(response: Response) -> Iterator[bytes]:
+    """In pieces, a large body is not copied for each reader, and its readers take turns with a scrape."""
+    for part in response.iter_encoded():
+        for start in range(0, len(part), _PIECE_BYTES):
+            yield part[start : start + _PIECE_BYTES]

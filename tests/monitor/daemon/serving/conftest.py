@@ -7,6 +7,7 @@ import requests
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.exporters.endpoints import Published, monitoring_routes
+from monitor.exporters.exposition import render
 from monitor.settings.serving import Web
 from monitor.settings.values import Address
 from monitor.web import pages
@@ -44,7 +45,8 @@ def authority(tmp_path):
 @pytest.fixture
 def serve(tmp_path, authority):
     """Serves the routes of one target, with those sections as the web configuration."""
-    published = Published.of(snapshot(bare("acme/secret")))
+    shown = snapshot(bare("acme/secret"))
+    published = Published.of(shown, render(shown))
     monitoring = monitoring_routes(lambda: published, list, lambda: True)
 
     def serve(web=None, beside=(), **sections):

@@ -1,0 +1,86 @@
+"""The daemon within the test's process, asked through its WSGI application."""
+
+import threading
+from contextlib import ExitStack, closing
+
+import pytest
+from werkzeug.test import Client
+
+from monitor.daemon import daemon as daemon_module
+from monitor.daemon.daemon import Daemon
+from monitor.daemon.refits import Refits
+from monitor.daemon.serving.web_config_file import WebConfigFile
+from monitor.settings import Settings
+from monitor.store import Store
+from monitor.targets.files import FileFeed
+from tests.daemons import Scrape
+from tests.monitor.web.examples import changed, simulated
+from tests.programs import wait_for
+from tests.web_configs import USER, Authority, hashed, write_web_config
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a daemon that watches one missing file, and gives a client of it."""
+
+    def start(web_config=None, **keys):
+        keys |= {"state_dir": tmp_path / "state", "targets": [{"file": tmp_path / "missing.csv"}]}
+        settings = Settings.model_validate({"interval": "1s", "github": {"url": "http://127.0.0.1:1"}} | keys)
+        store = stack.enter_context(Store.open(settings.state_dir))
+        daemon = stack.enter_context(closing(Daemon(settings, store, WebConfigFile(web_config))))
+        daemon.start()
+        return Client(daemon.application())
+
+    with ExitStack() as stack:
+        yield start
+
+
+def gauge(client, name):
+    return Scrape(client.get("/metrics").text).value(name)
+
+
+@pytest.mark.parametrize(
+    ("is_private", "door", "listen", "shows_titles", "warns"),
+    [
+        (True, "open", "127.0.0.1:0", False, False),
+        (True, "open", "0.0.0.0:0", False, True),
+        (True, "VerifyClientCertIfGiven", "0.0.0.0:0", False, True),
+        (True, "RequireAndVerifyClientCert", "0.0.0.0:0", True, False),
+        (True, "password", "0.0.0.0:0", True, False),
+        (False, "open", "0.0.0.0:0", True, False),
+    ],
+)
+def test_a_private_repositorys_titles_need_sign_in(
+    start, tmp_path, monkeypatch, caplog, is_private, door, listen, shows_titles, warns
+):
+    target = changed(simulated("regression"), is_private=is_private)
+    monkeypatch.setattr(Refits, "assessed", lambda *_: target)
+    sections = {"basic_auth_users": {USER: hashed()}} if door == "password" else {}
+    if "Cert" in door:
+        clients = {"client_auth_type": door, "client_ca_file": "ca.crt"}
+        sections = {"tls_server_config": Authority(tmp_path).server_files() | clients}
+    client = start(write_web_config(tmp_path, **sections), listen=listen)
+    paths = ("/", "/metrics", "/api/repos", f"/api/repos/{target.name}", f"/repos/{target.name}")
+    served, report = "".join(client.get(path).text for path in paths), target.assessment.drop.reports[0]
+    assert f'"key":"{report.key}"' in served
+    assert (report.title in served) == shows_titles
+    assert caplog.text.count("Anyone who reaches") == warns
+
+
+def test_a_poll_that_hangs_shows_in_the_log_the_gauges_and_the_health_route(start, monkeypatch, caplog):
+    released = threading.Event()
+    monkeypatch.setattr(FileFeed, "poll", lambda *_: released.wait())
+    monkeypatch.setattr(daemon_module, "_SILENT_TICKS", 1.5)
+    monkeypatch.setattr(daemon_module, "_SILENT_TIMEOUTS", 0)
+    client = start()
+    wait_for(lambda: gauge(client, "relmon_polling_up") == 0)
+    reply = client.get("/healthz")
+    assert (reply.status_code, "polling has stopped (file poll)" in reply.text) == (503, True)
+    assert "Polling has stopped: the file poll" in caplog.text
+    released.set()
+    wait_for(lambda: gauge(client, "relmon_polling_up") == 1 and client.get("/healthz").text == "healthy\n")
+
+
+def test_the_external_url_reaches_the_gauges(start):
+    text = start(web={"external_url": "https://relmon.test/team/"}).get("/metrics").text
+    assert Scrape(text).find("relmon_page_info")[0].labels["url"].startswith("https://relmon.test/team")
