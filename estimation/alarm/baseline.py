@@ -56,7 +56,7 @@ def learn_baseline(
 ) -> Baseline:
     """The baseline of each row of `counts`. It learns from interval `first`, and holds from `ready`."""
     index = np.arange(counts.shape[1])
-    begun, warm = 1.0 * (index >= first[:, None]), 1.0 * (index >= ready[:, None])
+    begun, warm = (index >= first[:, None]).astype(float), (index >= ready[:, None]).astype(float)
     observed = begun * _without_early_floods(counts, intervals.width, first, ready)
     width = begun * intervals.width
     unclipped = np.where(warm * width > 0, 0.0, np.inf)

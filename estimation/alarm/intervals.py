@@ -36,4 +36,4 @@ class Intervals(NamedTuple):
         return cls(data.failure_at_end, widths, full, days, counted & (np.abs(full - 1) < 1e-5))
 
     def part(self, which: slice | Counts) -> "Intervals":
-        return Intervals(*(column[which] for column in self))
+        return self._make([column[which] for column in self])

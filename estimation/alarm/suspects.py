@@ -115,7 +115,7 @@ def _suspect(data: FaultData, drop: Drop, groups: Sequence[Group]) -> Suspect | 
     cautious = expected / usual.sum() + error / 2
     evidence = {
         row: _evidence(counts[row, onset:], whole[onset:], cautious[row], usual, dispersion)
-        for row in np.flatnonzero((share > MOST_OF_EXCESS) & (cautious < 1))
+        for row in np.flatnonzero((share > MOST_OF_EXCESS) & (cautious < 1)).tolist()
     }
     # Of overlapping groups that hold the excess, the narrowest has the most evidence.
     best = max(evidence, key=evidence.__getitem__, default=None)

@@ -12,7 +12,7 @@ from scipy.special import gammaincc
 
 from estimation.daily import totals_before
 from estimation.data import Counts, Floats
-from estimation.doubt.splits import QUARTER_DAYS, Splits, Stretches
+from estimation.doubt.splits import Splits, Stretches
 
 # Tuned by benchmarks/doubt.py: the other issues' growth must be this many standard deviations short of the
 # missing faults, and no further than that from none.
@@ -46,28 +46,43 @@ def has_dried_up(splits: Splits, break_chance: float) -> NDArray[np.bool_]:
     before it was shown to be true, and it follows that fall's curve: it has broken off where the curve
     gives so few faults less than `break_chance`.
     """
-    recent, growth = splits.recent, other_issues_growth(splits, splits.recent)
+    growth = other_issues_growth(splits, splits.recent)
     before = np.minimum(splits.usual.rate, splits.quarter.rate)
+    shown = _others_went_on_as_before(splits, growth, before)
+    if (strongest := splits.strongest(shown)) is None:
+        return shown
+    in_tail = _chance_on_curve(splits, int(splits.since[strongest]), before[strongest]) > break_chance
+    return (shown | (in_tail & (growth.score < CLEAR_GROWTH))) & ~_others_grew_at_first(splits, before)
+
+
+def _others_went_on_as_before(splits: Splits, growth: Growth, before: Floats) -> NDArray[np.bool_]:
+    """Whether the faults fell from their rate `before`, and clearly did not turn up among the others."""
+    recent = splits.recent
     missing = before - recent.rate
     fallen = (recent.rate < before / 2) & (recent.days >= SHORTEST_DAYS) & (splits.evidence < 0)
     # Where everything dwindles, the other issues cannot vouch for the faults.
     change = np.maximum(growth.rate, splits.usual.other_rate - recent.other_rate)
     as_before = change < np.maximum(DEVIATIONS * growth.deviation, SLIGHT_GROWTH * missing)
     too_little = np.maximum(growth.rate, 0) + DEVIATIONS * growth.deviation < missing
-    shown = fallen & as_before & too_little & (growth.rate < TELLING_GROWTH * missing)
-    if (strongest := splits.strongest(shown)) is None:
-        return shown
-    start = int(splits.since[strongest])
+    shown: NDArray[np.bool_] = fallen & as_before & too_little & (growth.rate < TELLING_GROWTH * missing)
+    return shown
+
+
+def _others_grew_at_first(splits: Splits, before: Floats) -> NDArray[np.bool_]:
+    """Over years, a project's own decline can swallow the growth that showed in the first quarter."""
+    growth = other_issues_growth(splits, splits.at_first)
+    explained = growth.rate / np.maximum(before - splits.at_first.rate, 1e-9)
+    grew: NDArray[np.bool_] = (growth.score > DEVIATIONS) & (np.abs(explained - 1) < TELLING_GROWTH)
+    return grew
+
+
+def _chance_on_curve(splits: Splits, start: int, rate_before: float) -> Floats:
+    """The chance of so few faults after each split, on the curve of the decline that began at `start`."""
     expected = _expected_from_each_day(splits.part[start:])[np.maximum(splits.since - start, 0)]
-    chance = gammaincc(recent.part / splits.dispersion + 1, expected / splits.dispersion)
+    chance = gammaincc(splits.recent.part / splits.dispersion + 1, expected / splits.dispersion)
     meanwhile = splits.between(start, np.maximum(splits.since, start + 1))
-    is_tail = (recent.days >= SHORTEST_DAYS) | (meanwhile.rate < DECLINED_RATE * before[strongest])
-    # Over years, a project's own decline can swallow the growth that showed at first.
-    at_first = splits.between(splits.since, np.minimum(splits.since + QUARTER_DAYS, len(splits.issues)))
-    early = other_issues_growth(splits, at_first)
-    explained = early.rate / np.maximum(before - at_first.rate, 1e-9)
-    grew_at_first = (early.score > DEVIATIONS) & (np.abs(explained - 1) < TELLING_GROWTH)
-    return ~grew_at_first & (shown | (is_tail & (chance > break_chance) & (growth.score < CLEAR_GROWTH)))
+    had_declined = (splits.recent.days >= SHORTEST_DAYS) | (meanwhile.rate < DECLINED_RATE * rate_before)
+    return np.where(had_declined, chance, 0.0)
 
 
 def other_issues_growth(splits: Splits, after: Stretches) -> Growth:
@@ -87,13 +102,11 @@ def _expected_from_each_day(faults: Counts) -> Floats:
     def overshoot(decay: float) -> float:
         return float(np.average(time, weights=np.exp(-decay * time)) - mean_time)
 
-    steepest = 200.0
-    decay = (
-        0.0
-        if overshoot(0) <= 0
-        else steepest
-        if overshoot(steepest) >= 0
-        else brentq(overshoot, 0, steepest, xtol=0.01)
-    )
+    flat, steepest = 0.0, 200.0
+    if overshoot(flat) > 0 > overshoot(steepest):
+        decay = brentq(overshoot, flat, steepest, xtol=0.01)
+    else:
+        decay = steepest if overshoot(flat) > 0 else flat
     curve = totals_before(np.exp(-decay * time))
-    return faults.sum() * (1 - curve / curve[-1])
+    expected: Floats = faults.sum() * (1 - curve / curve[-1])
+    return expected

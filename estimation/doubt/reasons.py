@@ -92,12 +92,15 @@ def find_doubts(
 def has_collapsed(counted: Splits) -> NDArray[np.bool_]:
     """For each split, whether the counted share collapsed there and has stayed so."""
     usual, recent = counted.usual, counted.recent
+    before = np.maximum(usual.rate, counted.quarter.rate)
+    # A project that grows may in time make up the rate, though not the share.
+    rate_fell = (recent.rate <= FALLEN_RATE * before) | (counted.at_first.rate <= COLLAPSED_SHARE * before)
     collapsed = (
         (counted.evidence <= -EVIDENCE)
         & (recent.days >= SHORTEST_COLLAPSE_DAYS)
         & (usual.share * recent.issues - recent.part >= FEWEST_MISSING)
         & (recent.share <= COLLAPSED_SHARE * usual.share)
-        & (recent.rate <= FALLEN_RATE * np.maximum(usual.rate, counted.quarter.rate))
+        & rate_fell
         & (counted.latest(RESUMED_FAULTS, RESUMED_DAYS).share < RESUMED_SHARE * usual.share)
     )
     return collapsed & ~has_dried_up(counted, BREAK_CHANCE) if collapsed.any() else collapsed

@@ -45,7 +45,10 @@ class Stretches:
 
 
 class Splits:
-    """Every array has one value for each day in `since`: those with an issue, but for the first."""
+    """Every array has one value for each day in `since`: those with an issue, but for the first.
+
+    `recent` runs from that day to the end, and `at_first` for a quarter. `usual` and `quarter` lie before it.
+    """
 
     def __init__(self, part: Counts, issues: Counts) -> None:
         self.part, self.issues = part, issues
@@ -57,6 +60,7 @@ class Splits:
         self.recent = self.between(since, len(issues))
         self.usual = self.between(np.maximum(np.minimum(since - USUAL_DAYS, enough), first), since)
         self.quarter = self.between(np.maximum(since - QUARTER_DAYS, first), since)
+        self.at_first = self.between(since, np.minimum(since + QUARTER_DAYS, len(issues)))
         self.dispersion = share_dispersion(part[-DISPERSION_DAYS:], issues[-DISPERSION_DAYS:])
         # The share of negative binomial reports that begin a cluster: it sets the chance of none.
         excess = self.dispersion - 1

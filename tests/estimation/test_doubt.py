@@ -77,6 +77,10 @@ def test_a_lapse_is_not_excused_when_the_project_later_shrinks():
     assert reasons(runs((3, 400), (0, 700)), runs((6, 520), (3, 580))) == ["share_collapsed"]
 
 
+def test_a_collapse_stays_doubted_when_growth_makes_up_the_rate():
+    assert reasons(runs((3, 300), (1, 100), (4, 500)), runs((4, 400), (16, 500))) == ["share_collapsed"]
+
+
 def test_a_backlog_of_triage_is_doubted_where_it_is_unusual():
     faults, issues = runs((1, 400)), runs((4, 400))
     assert find_doubts(faults, issues, runs((0, 380), (2, 20))) == [
