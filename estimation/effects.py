@@ -155,7 +155,7 @@ def _mean_before(values: Floats, intervals: int) -> Floats:
 
 def _varies(values: Floats) -> bool:
     usual = np.median(values)
-    return np.count_nonzero(np.abs(values - usual) > 1e-9 * abs(usual)) >= FEWEST_CHANGES
+    return int(np.count_nonzero(np.abs(values - usual) > 1e-9 * abs(usual))) >= FEWEST_CHANGES
 
 
 class _Regression:
@@ -195,7 +195,7 @@ class _Regression:
     def _dispersion(self, pearson: Floats, loadings: Floats) -> Floats:
         """The noise over Poisson's, for each covariate: busy weeks mislead a slow one, not a quick one."""
         size, memory = len(pearson), self._memory
-        quick = max(pearson @ pearson / max(size - self._design.shape[1] - len(loadings), 1), 1.0)
+        quick = max(float(pearson @ pearson) / max(size - self._design.shape[1] - len(loadings), 1), 1.0)
         # The baseline has used up one stretch of that length for each of its knots.
         slow = _long_run_variance(pearson, memory) / max(size - memory * self._knots, memory)
         slowness = np.array([_long_run_variance(row, memory) / (row @ row) for row in loadings])

@@ -76,6 +76,6 @@ def weekly_dispersion(lines: Sequence[Line]) -> float:
         # Poisson counts put a binomial third of the total in the middle week.
         deviations = (counts[1:-1] - total / 3) ** 2 / (2 / 9)
         weights = 1 / (total + 10)
-        squares += weights @ np.minimum(deviations, LARGEST_RESIDUAL**2 * total)
-        expected += weights @ total
-    return max(float(squares / expected), 1.0)
+        squares += float(weights @ np.minimum(deviations, LARGEST_RESIDUAL**2 * total))
+        expected += float(weights @ total)
+    return max(squares / expected, 1.0)

@@ -65,8 +65,9 @@ class PooledFit:
     def usual_reports(self, age: float, replaced_at: Floats) -> Floats:
         """Up to a factor, the reports by that age of usual lines that are replaced at those ages."""
         cells = Cells.between(self.lines, {0: age * np.linspace(0, 1, 33) ** 2})
-        slope = self.prior.slope + self.prior.slope_spread**2 * self._posterior.covariate @ self._peak.weights
-        fading = min(slope, 0.0) * self.prior.obsolescence(cells.age, replaced_at[:, None])
+        departure = self.prior.slope_spread**2 * float(self._posterior.covariate @ self._peak.weights)
+        slope = min(self.prior.slope + departure, 0.0)
+        fading = slope * self.prior.obsolescence(cells.age, replaced_at[:, None])
         return np.exp(self.prior.log_curve(self._peak.shape, cells)[0] + fading).sum(axis=1)
 
     def predict(self, future: Cells) -> tuple[Floats, Floats]:

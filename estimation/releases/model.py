@@ -26,8 +26,8 @@ _NUDGE = 1e-5
 class Prior:
     """The model's constants. Spreads are standard deviations on the log scale.
 
-    They are round values near the peak of the marginal likelihood of 11 trackers, adjusted by the loss on
-    those. benchmarks/release_constants.py finds that peak, and scores it on projects that were left out.
+    They are tuned on 11 trackers: from the peak of their marginal likelihood, toward a lower loss and a
+    longer tail. benchmarks/release_constants.py finds that peak, and scores it on projects left out of it.
     """
 
     curve: str = "pareto"
