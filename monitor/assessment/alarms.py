@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from estimation.alarm import Drop, Group, current_suspects
-from monitor.assessment.analysis import Analysis
+from monitor.assessment.analysis import Analysis, is_on
 from monitor.assessment.results import AlarmEpisode, CurrentDrop, ListedReport, SliceName, Suspect
 from monitor.formatting import when
 from monitor.series.days import midnight
@@ -49,8 +49,8 @@ def current_drop(analysis: Analysis) -> CurrentDrop | None:
     by_slice: dict[tuple[Any, str], list[Drop]] = {
         (one.kind, one.name): drops for one, drops in zip(series.slices, analysis.slice_drops, strict=True)
     }
-    on = {key: drops[-1] for key, drops in by_slice.items() if drops and drops[-1].cleared is None}
-    of_whole = bool(analysis.drops) and analysis.drops[-1].cleared is None
+    on = {key: drops[-1] for key, drops in by_slice.items() if is_on(drops)}
+    of_whole = is_on(analysis.drops)
     if not (of_whole or on):
         return None
     alarmed = sorted(on, key=lambda key: -_surprise(on[key]))

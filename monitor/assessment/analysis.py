@@ -1,7 +1,7 @@
 """The estimators for one target's series, each worked out when first needed."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -25,6 +25,11 @@ log = logging.getLogger(__name__)
 
 _USUAL_DAYS = 28
 _ALARM_REASON = "Faults are arriving faster than before, which the growth curves do not allow for."
+
+
+def is_on(drops: Sequence[Drop]) -> bool:
+    """Whether the last of an alarm's episodes still lasts."""
+    return bool(drops) and drops[-1].cleared is None
 
 
 class WarmStart(Frozen):
@@ -124,7 +129,7 @@ class Analysis:
             return IN_DOUBT
         if obstacle := obstacle_to(self.options.window, self.series):
             return f"The window cannot be applied, as {obstacle}."
-        return _ALARM_REASON if self.drops and self.drops[-1].cleared is None else None
+        return _ALARM_REASON if is_on(self.drops) else None
 
     @cached_property
     def _stored_fits(self) -> list[Fit]:

@@ -113,6 +113,6 @@ def _of_models(analysis: Analysis) -> dict[str, Any]:
     return {
         "models": tuple(summary_of(one, analysis.window, analysis.horizons) for one in ranked(fits)),
         "failed_models": tuple(one.model for one in fits if one.status == "failed"),
-        "effects": effects_in(analysis.window),
+        "effects": effects_in(analysis.window, has_dates=analysis.series.facts.start is not None),
         "iterations": sum(one.iterations for one in fits),
     }

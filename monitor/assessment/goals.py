@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from estimation.advice import release_advice
-from monitor.assessment.analysis import Analysis
+from estimation.alarm import drop_episodes
+from estimation.data import Counts, FaultData
+from monitor.assessment.analysis import Analysis, is_on
 from monitor.assessment.lines import line_named, residual_of
 from monitor.assessment.results import Advice, GoalCheck, Outcome, ResidualEstimate
 from monitor.assessment.slices import slice_index
@@ -41,18 +43,28 @@ def check_goals(analysis: Analysis) -> tuple[tuple[GoalCheck, ...], Advice | Non
         return (), None
     figures = _figures(analysis)
     checks = _checks(analysis, figures)
-    if any(check.outcome == "met" for check in checks):
-        if _is_alarm_on(analysis):
-            return tuple(unconfirmed(check, _ALARM_IS_ON) for check in checks), None
-        if analysis.series.cautious is not None:
-            cautious = _checks(analysis, _with_faults_put_back(analysis, figures))
-            confirmed = tuple(
-                check if other.outcome == "met" else unconfirmed(check, _MAY_BE_UNLABELLED)
-                for check, other in zip(checks, cautious, strict=True)
-            )
-            if confirmed != checks:
-                return confirmed, None
+    if (
+        any(check.outcome == "met" for check in checks)
+        and (confirmed := _confirmed(analysis, figures, checks)) != checks
+    ):
+        return confirmed, None
     return checks, None if goals.slice or goals.release else _advice(analysis, goals)
+
+
+def _confirmed(analysis: Analysis, figures: _Figures, checks: tuple[GoalCheck, ...]) -> tuple[GoalCheck, ...]:
+    """The checks, of which none is met beside an alarm, or only thanks to bugs that may lack their label."""
+    if _is_alarm_on(analysis):
+        return tuple(unconfirmed(check, _ALARM_IS_ON) for check in checks)
+    if (counts := analysis.series.cautious) is None:
+        return checks
+    hides_a_rise = is_on(
+        drop_episodes(FaultData(analysis.data.time, counts), analysis.options.alarm.sensitivity)
+    )
+    cautious = _checks(analysis, _with_faults_put_back(analysis, figures, counts))
+    return tuple(
+        check if other.outcome == "met" and not hides_a_rise else unconfirmed(check, _MAY_BE_UNLABELLED)
+        for check, other in zip(checks, cautious, strict=True)
+    )
 
 
 def _figures(analysis: Analysis) -> _Figures:
@@ -119,14 +131,13 @@ def _is_alarm_on(analysis: Analysis) -> bool:
     own = analysis.options.goals.slice
     index = slice_index(analysis.series, own) if own else None
     of_slices = analysis.slice_drops if index is None else [analysis.slice_drops[index]]
-    return any(drops and drops[-1].cleared is None for drops in (analysis.drops, *of_slices))
+    return any(map(is_on, (analysis.drops, *of_slices)))
 
 
-def _with_faults_put_back(analysis: Analysis, figures: _Figures) -> _Figures:
+def _with_faults_put_back(analysis: Analysis, figures: _Figures, counts: Counts) -> _Figures:
     """The figures if the recent shortfall of faults were late labels. A slice or a line bears its share."""
     goals, horizon = analysis.options.goals, in_days(analysis.options.goals.horizon)
-    assert analysis.series.cautious is not None
-    forecaster, left = analysis.of_other_counts(analysis.series.cautious)
+    forecaster, left = analysis.of_other_counts(counts)
     if not (goals.slice or goals.release):
         return figures._replace(
             reliability=forecaster.over(horizon).reliability, residual=residual_estimate(left)

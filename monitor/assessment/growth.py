@@ -14,9 +14,9 @@ from monitor.assessment.results import Coefficient, CovariateEffect, ModelSummar
 _MOST_PI_MODELS = 5
 
 
-def effects_in(window: FaultData) -> tuple[CovariateEffect, ...] | None:
+def effects_in(window: FaultData, has_dates: bool) -> tuple[CovariateEffect, ...] | None:
     """None where there are too few data to look."""
-    found = covariate_effects(window)
+    found = covariate_effects(window, daily=None if has_dates else False)
     return (
         None
         if found is None

@@ -45,10 +45,8 @@ def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
     shown = list(dict.fromkeys(line.name for line in (*asked, *newest_first[:NEWEST_LINES], *active)))[
         :MOST_LINES
     ]
-    in_focus = asked[0].name if asked else None
-    return tuple(
-        _estimate(analysis, line, line.name == in_focus) for line in newest_first if line.name in shown
-    )
+    focus = line_named(series, analysis.options.goals.release or LATEST)
+    return tuple(_estimate(analysis, line, line is focus) for line in newest_first if line.name in shown)
 
 
 def residual_of(analysis: Analysis, line: LineSeries) -> LineResidual | str:

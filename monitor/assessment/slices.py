@@ -1,7 +1,7 @@
 """Each slice's counts, forecast and alarm."""
 
 from monitor.assessment.alarms import episode_of
-from monitor.assessment.analysis import Analysis
+from monitor.assessment.analysis import Analysis, is_on
 from monitor.assessment.results import SliceEstimate
 from monitor.assessment.summaries import horizon_forecasts
 from monitor.series.series import TargetSeries
@@ -28,7 +28,7 @@ def slice_estimates(analysis: Analysis) -> tuple[SliceEstimate, ...]:
             recent=int(one.counts[-RECENT_DAYS:].sum()),
             weekly=one.counts[len(one.counts) - 7 * weeks :].reshape(weeks, 7).sum(axis=1).tolist(),
             outlooks=horizon_forecasts(forecaster.over, analysis.horizons),
-            alarm=episode_of(drops[-1], series) if drops and drops[-1].cleared is None else None,
+            alarm=episode_of(drops[-1], series) if is_on(drops) else None,
             obstacle=one.obstacle,
         )
         for one, forecaster, drops in zip(

@@ -114,8 +114,9 @@ def _alarm_status(assessment: Assessment) -> Status | None:
     # A label that is only partly read makes a rise of its own.
     if drop is None or any(doubt.reason == "label_renamed" for doubt in facts.doubts):
         return None
-    sentence = f"{drop_sentence(drop, facts)} {doubt_sentence(facts)}".strip()
-    return Status("bot flood" if flooding_bot(drop) else "reliability dropped", sentence)
+    if flooding_bot(drop):
+        return Status("bot flood", drop_sentence(drop, facts))
+    return Status("reliability dropped", f"{drop_sentence(drop, facts)} {doubt_sentence(facts)}".strip())
 
 
 def _estimated_status(estimates: Estimates, facts: Observations) -> Status:

@@ -4,9 +4,11 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import chain
 from statistics import median
 
+import numpy as np
 import pandas as pd
 
 from connectors.fault_rule import Reason, closed_unfixed
@@ -17,6 +19,7 @@ from monitor.settings.targets import Bugs
 
 _RECENT_DAYS = 91
 _MOST_TALLIES = 8
+_RARELY = 0.02
 _REPAIR_WINDOW = timedelta(days=90)
 
 
@@ -24,20 +27,19 @@ def counting_of(reports: Reports, bugs: Bugs) -> Counting:
     issues, faults = reports.issues, reports.faults
     recent = reports.outside_imports(reports.recent(issues, _RECENT_DAYS))
     left_out = labels_left_out(issues)
-    by_label = tallies(faults.decided_by[faults.reason == Reason.LABEL])
     return Counting(
         issues=len(issues),
         faults=len(faults),
-        by_label=by_label,
+        by_label=tallies(faults.decided_by[faults.reason == Reason.LABEL]),
         by_type=tallies(faults.decided_by[faults.reason == Reason.TYPE]),
         dismissed=len(issues) - len(faults) - int((issues.reason == Reason.NO_BUG_LABEL).sum()),
         left_out=left_out,
-        setting=setting_to_add(left_out, by_label, bugs),
+        setting=setting_to_add(reports, left_out, bugs) if left_out else None,
         recent_ratio=float(recent.is_fault.mean()) if len(recent) else None,
     )
 
 
-def tallies(names: Iterable[str], most: int = _MOST_TALLIES) -> tuple[Tally, ...]:
+def tallies(names: Iterable[str], most: int | None = _MOST_TALLIES) -> tuple[Tally, ...]:
     return tuple(Tally(name=name, issues=count) for name, count in Counter(names).most_common(most))
 
 
@@ -46,18 +48,41 @@ def labels_left_out(issues: pd.DataFrame, most: int = _MOST_TALLIES) -> tuple[Ta
     return tallies(chain.from_iterable(issues.labels[issues.reason == Reason.NO_BUG_LABEL]), most)
 
 
-def setting_to_add(left_out: Iterable[Tally], counted_by: Iterable[Tally], bugs: Bugs) -> str | None:
-    """The setting with the commonest label that may mark bugs.
+def setting_to_add(reports: Reports, left_out: Iterable[Tally], bugs: Bugs) -> str:
+    """The setting that adds the commonest label which may mark bugs.
 
-    It replaces the usual ones, so it lists those too.
+    It lists the present ones, as it replaces them.
     """
-    for one in left_out:
-        if not (
-            is_other_kind(one.name) or is_dismissal(one.name) or bugs.rule.awaits_triage((one.name,), None)
-        ):
-            labels = [*(bugs.labels or [label.name for label in counted_by]), one.name]
-            return f"bugs: {{labels: {json.dumps(labels, ensure_ascii=False)}}}"
-    return None
+    faults = reports.faults
+    beside_a_bug_label = Counter(chain.from_iterable(faults.labels))
+    # Components and priorities stand beside the bug label, and another word for a bug stands in its place.
+    likely = (
+        one.name
+        for one in left_out
+        if beside_a_bug_label[one.name] <= _RARELY * one.issues
+        and not (names_another_kind((one.name,)) or bugs.rule.awaits_triage((one.name,), None))
+    )
+    present = bugs.labels or [
+        one.name for one in tallies(faults.decided_by[faults.reason == Reason.LABEL], None)
+    ]
+    return f"bugs: {{labels: {json.dumps([*present, next(likely, 'LABEL')], ensure_ascii=False)}}}"
+
+
+@lru_cache(maxsize=4096)
+def names_another_kind(labels: tuple[str, ...]) -> bool:
+    """Whether one of the labels says that the issue is no bug: a question, a wish, spam."""
+    return any(is_other_kind(label) or is_dismissal(label) for label in labels)
+
+
+def without_noise(issues: pd.DataFrame) -> pd.DataFrame:
+    """The issues among which a bug might hide: no spam, and none of an author whom the settings rule out."""
+    is_spam = np.array(list(map(_is_spam, issues.labels)), bool)
+    return issues[issues.is_fault | ~(is_spam | (issues.reason == Reason.AUTHOR))]
+
+
+@lru_cache(maxsize=4096)
+def _is_spam(labels: tuple[str, ...]) -> bool:
+    return any("spam" in label.casefold() and is_dismissal(label) for label in labels)
 
 
 def repair_seconds(faults: pd.DataFrame, now: datetime) -> float | None:

@@ -1,5 +1,6 @@
 """Why a tracker's counts may not be believed, each with its cause and its remedy."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from itertools import takewhile
@@ -36,43 +37,53 @@ def labelling_doubts(
                 remedy="Label them, or let the issue form apply the bug label.",
             )
             continue
-        opening = "Only" if one.reason == "few_counted" else "Issues keep coming, but only"
+        opening = "Issues keep coming, but only" if one.matching else "Issues keep coming, but"
         yield Doubt(
             reason=one.reason,
             cause=f"{opening} {part} since {since} count as faults{usually}.",
-            remedy=_labelling_remedy(reports, one.since, facts, bugs),
+            remedy=_labelling_remedy(reports, one.since, bugs),
         )
 
 
-def _labelling_remedy(reports: Reports, since: int, facts: Observations, bugs: Bugs) -> str:
+def _labelling_remedy(reports: Reports, since: int, bugs: Bugs) -> str:
     left_out = labels_left_out(reports.issues[reports.issues.day >= since])
-    every_issue = "label the bugs among them, or set bugs.every_issue."
+    otherwise = "label the bugs among them, or set bugs.every_issue."
     if not left_out:
-        return f"The others have no label: name their issue type under bugs.types, {every_issue}"
+        return f"No label marks the others. Name their issue type under bugs.types, {otherwise}"
     labels = listed(f"{one.name!r} ({one.issues:,})" for one in left_out[:_LABELS_NAMED])
-    setting = setting_to_add(left_out, facts.counting.by_label if facts.counting else (), bugs)
-    advice = f"If one marks bugs, add it, as in {setting}. Otherwise " if setting else "Please "
-    return f"The commonest labels of the others are {labels}. {advice}{every_issue}"
+    return (
+        f"The commonest labels of the others are {labels}. "
+        f"If one marks bugs, add it, as in {setting_to_add(reports, left_out, bugs)}. Otherwise {otherwise}"
+    )
 
 
-def imports_among(floods: Iterable[Flood]) -> tuple[Import, ...]:
+def imports_among(floods: Iterable[Flood], reports: Reports | None = None) -> tuple[Import, ...]:
     return tuple(
-        Import(since=one.first, days=one.end - one.first, faults=one.faults)
+        Import(since=one.first, days=one.end - one.first, faults=one.faults, bot=_bot_behind(one, reports))
         for one in floods
         if one.is_import and one.faults
     )
 
 
-def flood_doubts(floods: Iterable[Flood], facts: Observations) -> Iterator[Doubt]:
+def flood_doubts(
+    floods: Iterable[Flood], facts: Observations, reports: Reports | None = None
+) -> Iterator[Doubt]:
     """For recent floods that cannot be told from a real burst. They stay in the counts."""
-    for one in floods:
-        if one.faults and not one.is_import:
-            days = ", ".join(when(day, facts) for day in one.days)
-            yield Doubt(
-                reason="flood",
-                cause=f"{counted(one.faults, 'fault')} came all at once on {days}, as in an import.",
-                remedy=f"If it was one, leave it out with bugs: {{ignore_days: [{days}]}}.",
-            )
+    for one in (one for one in floods if one.faults and not one.is_import):
+        days, faults = ", ".join(when(day, facts) for day in one.days), counted(one.faults, "fault")
+        if bot := _bot_behind(one, reports):
+            cause = f"A flood from the bot {bot} brought {faults} on {days}."
+            remedy = f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot}"]}}.'
+        else:
+            cause = f"{faults} came all at once on {days}, as in an import."
+            remedy = f"If it was one, leave it out with bugs: {{ignore_days: [{days}]}}."
+        yield Doubt(reason="flood", cause=cause, remedy=remedy)
+
+
+def _bot_behind(flood: Flood, reports: Reports | None) -> str | None:
+    """The bot that filed most of the flood's faults."""
+    filed = Counter(reports.faults.bot[reports.faults.day.isin(flood.days)] if reports else ())
+    return next((bot for bot, count in filed.items() if bot and 2 * count > flood.faults), None)
 
 
 def repository_doubts(history: History, options: TargetOptions) -> Iterator[Doubt]:

@@ -36,6 +36,10 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
     days = Days(first, now, options.timezone)
     rows = [_row(issue, rule) for issue in history.issues]
     reports = Reports(rows, days, days.ends(), options.bugs.ignore_days)
+    if reports.opens_late_with_an_import:
+        # The empty days before it are no evidence, and would make the usual rate look like a rise.
+        days = Days(history.issues[0].created_at, now, options.timezone)
+        reports = Reports(rows, days, days.ends(), options.bugs.ignore_days)
     facts = Observations(
         as_of=now,
         start=days.start,

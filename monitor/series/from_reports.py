@@ -9,7 +9,7 @@ from connectors.versions.lines import release_lines
 from estimation.data import FaultData, Floats
 from estimation.doubt import cautious_faults, find_doubts
 from monitor.series.candidates import candidates_among, latest_reports
-from monitor.series.counting import counting_of, repair_seconds
+from monitor.series.counting import counting_of, names_another_kind, repair_seconds, without_noise
 from monitor.series.doubts import flood_doubts, imports_among, labelling_doubts
 from monitor.series.lines import find_lines, release_marks
 from monitor.series.observations import Observations
@@ -30,7 +30,7 @@ def series_from_reports(
     no_versions_because: str | None = None,
 ) -> TargetSeries:
     """`facts` are what the source alone knows, and are completed here."""
-    faults, issues = reports.faults, reports.issues
+    faults, issues = reports.faults, without_noise(reports.issues)
     counts, opened, as_counted = reports.daily(faults), reports.daily(issues), reports.as_counted(faults)
     facts = facts.model_copy(
         update={"faults_observed": len(faults), "counting": counting_of(reports, options.bugs)}
@@ -41,15 +41,17 @@ def series_from_reports(
     # Who counts only some bugs on purpose expects a small share.
     is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
     untriaged = reports.daily(issues[issues.awaits_triage])
+    others = issues[~issues.is_fault]
+    other_kinds = reports.daily(others[np.array(list(map(names_another_kind, others.labels)), bool)])
     found = [
         one
-        for one in find_doubts(counts, opened, untriaged)
+        for one in find_doubts(counts, opened, untriaged, other_kinds)
         if not (is_narrowed and one.reason == "few_counted")
     ]
     doubts = (
         *facts.doubts,
         *labelling_doubts(reports, found, facts, options.bugs),
-        *flood_doubts(reports.floods, facts),
+        *flood_doubts(reports.floods, facts, reports),
     )
     cautious = cautious_faults(counts, opened)
     placed = faults.assign(line=lines.of_faults, in_components=slices.components, is_severe=slices.is_severe)
@@ -57,7 +59,7 @@ def series_from_reports(
         "repair_seconds": facts.as_of and repair_seconds(faults, facts.as_of),
         "versioning": lines.versioning,
         "slicing": slices.slicing,
-        "imports": imports_among(reports.floods),
+        "imports": imports_among(reports.floods, reports),
         "doubts": doubts if len(faults) else (),
     }
     return TargetSeries(

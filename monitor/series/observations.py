@@ -90,6 +90,8 @@ class Import(Frozen):
     since: float
     days: int
     faults: int
+    bot: str | None = None
+    """The bot that filed most of them."""
 
 
 class Versioning(Frozen):

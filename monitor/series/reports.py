@@ -62,6 +62,12 @@ class Reports:
         imported = [day for flood in self.floods if flood.is_import for day in flood.days]
         self.replaced_days = sorted({day for day in (*ignored, *imported) if 0 <= day < len(ends)})
 
+    @property
+    def opens_late_with_an_import(self) -> bool:
+        """The tracker's first issues are an import, or of an ignored day, after the series has begun."""
+        first = self.replaced_days[0] if self.replaced_days else 0
+        return first > 0 and not (self.issues.day < first).any()
+
     def as_counted(self, rows: pd.DataFrame) -> Counts:
         """Those rows, counted by day."""
         return np.bincount(rows.day.to_numpy(), minlength=len(self.ends))

@@ -56,7 +56,7 @@ class Catalog:
 
     def with_assessment(self, target: Target, assessment: Assessment | None) -> Target:
         """The target with that assessment, and with any doubt that the age of its data raises."""
-        is_watched = target.kind == "file" or getattr(self._store, "has_daemon", bool)()
+        is_watched = target.kind == "file" or self._store.has_daemon()
         stalled = self.stopped_syncing if is_watched and target.kind == "github" else None
         return with_assessment(target, assessment, self.settings.interval, is_watched, stalled)
 

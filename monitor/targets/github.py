@@ -39,7 +39,7 @@ def repository_targets(watched: Iterable[Watched], store: Store) -> list[Target]
             read=partial(_read, store, one.repo_id or 0),
             revision=_revision(one),
             url=one.url or None,
-            is_private=getattr(one, "is_private", None) is not False,
+            is_private=one.is_private is not False,
         )
         for one in watched
     ]

@@ -1,0 +1,153 @@
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from monitor.assessment.assess import after_failed_fit, assess
+from monitor.presentation.json_views import target_document
+from monitor.presentation.status import status_of
+from monitor.series.from_history import history_until
+from monitor.series.slices import MOST_COMPONENTS
+from monitor.targets.privacy import without_private_titles
+from tests.monitor.histories import at, target_of
+from tests.monitor.scrapes import scrape_of
+from tests.monitor.trackers import END, analysis_of, assessed, at_once, outcomes, stream, tracker
+
+AREAS = ("api", "cli", "net", "sql", "web")
+SEVERE = stream(0.03, labels=["bug", "critical"], seed=20)
+
+
+def project(*more, rate=0.4):
+    areas = (stream(rate, labels=["bug", f"area/{name}"], seed=seed) for seed, name in enumerate(AREAS))
+    return tracker(*areas, SEVERE, *more)
+
+
+@cache
+def with_a_burst():
+    return project(stream(3, start=END - 6, labels=["bug", "area/sql"], seed=30))
+
+
+def test_severe_faults_have_a_reliability_where_the_whole_has_none():
+    scrape = scrape_of(assessed(project()))
+    severe = {"kind": "severity", "slice": "severe"}
+    assert scrape.value("relmon_reliability_ratio", horizon="7d") < 0.01
+    assert scrape.value("relmon_slice_reliability_ratio", horizon="7d", **severe) == pytest.approx(
+        0.81, abs=0.12
+    )
+    assert scrape.value("relmon_slice_faults_observed", **severe) == len(SEVERE)
+    assert scrape.value("relmon_slice_forecast_faults", slice="api", horizon="28d") == pytest.approx(
+        11.2, rel=0.3
+    )
+    assert {one.labels["slice"]: one.value for one in scrape.find("relmon_slice_drop")} == dict.fromkeys(
+        (*AREAS, "severe"), 0
+    )
+
+
+def test_goals_hold_one_slice():
+    found = {
+        name: outcomes(project(), min_reliability=0.5, slice=name) for name in ("Severe", "api", "nowhere")
+    }
+    assert found == {"Severe": ["met"], "api": ["not_met"], "nowhere": ["cannot_tell"]}
+
+
+def test_no_severe_label_in_use_is_not_perfect_reliability():
+    target = assessed(tracker(stream(1)), goals={"min_reliability": 0.5, "slice": "severe"})
+    assert (target.estimates.goals[0].outcome, target.estimates.slices) == ("cannot_tell", ())
+
+
+def test_components_that_are_no_longer_labelled_meet_no_goal():
+    one = project()
+    unsorted = tuple(replace(x, labels=("bug",)) if x.created_at > at(330) else x for x in one.issues)
+    assert outcomes(replace(one, issues=unsorted), min_reliability=0.01, horizon="1d", slice="api") == [
+        "cannot_tell"
+    ]
+
+
+def test_the_settings_name_the_slices():
+    one = tracker(stream(0.5, labels=["bug", "team red"]), stream(0.1, labels=["bug", "ouch!"], seed=2))
+    slices = assessed(one, severe={"labels": ["ouch*"]}, components={"labels": ["team *"]}).estimates.slices
+    assert [(x.kind, x.name) for x in slices] == [("severity", "severe"), ("component", "red")]
+
+
+def test_an_alarm_says_since_when_how_many_and_where():
+    target = assessed(with_a_burst())
+    drop, scrape = target.assessment.drop, scrape_of(target)
+    assert drop.episode.since == pytest.approx(END - 6, abs=3)
+    assert drop.episode.observed > 1.5 * drop.episode.expected
+    assert (
+        scrape.value("relmon_slice_drop", slice="sql")
+        == scrape.value("relmon_drop_suspect_info", suspect="sql")
+        == 1
+    )
+    assert scrape.value("relmon_drop_start_timestamp_seconds") == at(drop.episode.since).timestamp()
+    since = [x for x in with_a_burst().issues if x.created_at >= drop.began_at and "area/sql" in x.labels]
+    assert [one.key for one in drop.reports] == [str(x.number) for x in reversed(since)][:25]
+    assert drop.search == f'is:issue created:>={drop.began_at.date()} label:"bug" label:"area/sql"'
+    assert "component sql" in status_of(target).sentence
+
+
+def test_a_failed_fit_leaves_the_alarm_on():
+    failed = target_of(assessment=after_failed_fit(analysis_of(with_a_burst()), "out of memory"))
+    scrape = scrape_of(failed)
+    assert (scrape.value("relmon_fit_success"), scrape.value("relmon_slice_drop", slice="sql")) == (0, 1)
+    assert status_of(failed).label == "reliability dropped"
+
+
+def test_a_private_repositorys_titles_can_be_withheld():
+    public = assessed(with_a_burst())
+    assert "Report " in str(target_document(without_private_titles(public)))
+    assert "Report " not in str(target_document(without_private_titles(replace(public, is_private=True))))
+
+
+@cache
+def with_many_labels():
+    singles = [at_once(3, 20 + number / 14, ["bug", f"area/n{number}"]) for number in range(5000)]
+    return tracker(
+        *(stream(0.05, labels=["bug", f"area/busy{seed}"], seed=seed) for seed in range(30)), *singles
+    )
+
+
+def test_five_thousand_labels_add_no_more_than_the_limit():
+    series = analysis_of(with_many_labels()).series
+    assert series.facts.slicing.components_found == 5030
+    assert [one.name[:4] for one in series.slices] == ["busy"] * MOST_COMPONENTS
+
+
+def test_the_set_of_components_is_steady_and_has_room_for_the_goals_own():
+    one = tracker(*(stream(0.1, labels=["bug", f"area/c{seed}"], seed=seed) for seed in range(30)))
+
+    def kept(day, **options):
+        return {x.name for x in analysis_of(history_until(one, at(day)), **options).series.slices}
+
+    assert kept(364.5) == kept(377.5) == kept(391.5)
+    outsider = min({f"c{seed}" for seed in range(30)} - kept(391.5))
+    assert outsider in kept(391.5, goals={"slice": outsider})
+
+
+def steady_part(estimates):
+    return estimates.model_dump(exclude={"fitted_at", "fit_seconds", "iterations", "steps"})
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda one: replace(one, issues=(*one.issues, replace(one.issues[-1], number=9999))),
+        lambda one: replace(one, issues=(replace(one.issues[0], closed_at=at(9)), *one.issues[1:])),
+        lambda one: replace(
+            one, issues=(*one.issues[:-1], replace(one.issues[-1], labels=("bug", "area/api", "P0")))
+        ),
+        lambda one: replace(one, merged_at=(at(390),)),
+    ],
+    ids=["a new bug", "a closed one", "another label", "a merge"],
+)
+def test_redoing_only_what_changed_gives_the_answers_from_scratch(change):
+    goals = {"min_reliability": 0.5, "slice": "severe"}
+    before, _ = assess(analysis_of(project(), goals=goals))
+    after = analysis_of(change(project()), goals=goals)
+    assert steady_part(assess(after, before)[0].estimates) == steady_part(assess(after)[0].estimates)
+
+
+def test_a_merge_redoes_no_forecast():
+    before, _ = assess(analysis_of(project()))
+    after = analysis_of(replace(project(), merged_at=(at(390),)))
+    assert assess(after, before)[0].estimates.outlooks[0] is before.estimates.outlooks[0]
