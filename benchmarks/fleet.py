@@ -1,10 +1,13 @@
 """Runs the real daemon on a simulated organisation, and measures time, memory and scrapes.
 
-    python -m benchmarks.fleet refit [--repositories 100 1000]
+    python -m benchmarks.fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT]
     python -m benchmarks.fleet cycles [--repositories 10] [--cycles 200]
+    python -m benchmarks.fleet growth
 
-Each repository has 200 bugs over three years, with commits, pull requests, CI runs and releases.
-The fake GitHub runs on the same cores, with a quota too large to pace the polls.
+Each repository has 200 bugs over three years, with commits, pull requests, CI runs and releases. A rich one
+has six release lines, ten components and severe faults. `--beside` also runs another checkout's daemon on the
+plain ones, and needs that checkout's dependencies installed. `growth` is one rich repository of ever more
+bugs. The fake GitHub runs on the same cores, with a quota too large to pace the polls.
 """
 
 import argparse
@@ -13,25 +16,38 @@ import re
 import signal
 import statistics
 import time
+from bisect import bisect
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import psutil
 
-from tests.daemons import RunningDaemon, daemon
+from benchmarks.tables import print_table
+from tests.daemons import ROOT, RunningDaemon, daemon
 from tests.fake_github import FakeGitHub, Repo
 
 _DAYS = 3 * 365
 _BUGS = 200
+_LINES, _COMPONENTS = 6, 10
 _MB = 10**6
+_CPU = "CPU for each, s"
 
 
-def add_repository(github: FakeGitHub, number: int) -> Repo:
+def _labels(index: int) -> list[str]:
+    return ["bug", f"area/part-{index % _COMPONENTS}", *["critical"] * (index % 13 == 0)]
+
+
+def _form(minor: int) -> str:
+    return f"### Version\n\n1.{minor}.0\n\n### What happened\n\nIt broke."
+
+
+def add_repository(github: FakeGitHub, number: int, rich: bool, bugs: int = _BUGS) -> Repo:
     """Its fault rate falls, stays level or rises, and its last release line is of any age."""
     random = np.random.default_rng(number)
     repo = github.add_repo(f"simulated/project-{number:04}", created_at=github.clock.ago(days=_DAYS))
@@ -39,7 +55,14 @@ def add_repository(github: FakeGitHub, number: int) -> Repo:
     def times(count: int, days: float = _DAYS, skew: float = 1) -> list[datetime]:
         return sorted(github.clock.ago(days=ago) for ago in (days * random.random(count) ** skew).tolist())
 
-    repo.add_old_issues(times(_BUGS, skew=random.choice([0.5, 1, 1, 1.5])))
+    opened = times(bugs, skew=random.choice([0.5, 1, 1, 1.5]))
+    if rich:
+        lines = [github.clock.ago(days=_DAYS - 175 * minor) for minor in range(_LINES)]
+        for index, moment in enumerate(opened):
+            minor = max(bisect(lines, moment) - 1 - (index % 5 == 0), 0)
+            repo.add_issue(_labels(index), moment, moment, body=_form(minor))
+    else:
+        repo.add_old_issues(opened)
     for moment in times(80):
         repo.add_pull_request(moment, created_at=moment, updated_at=moment)
     for moment in times(300):
@@ -48,7 +71,7 @@ def add_repository(github: FakeGitHub, number: int) -> Repo:
         repo.add_run(
             "failure" if random.random() < 0.15 else "success", moment, minutes=random.uniform(3, 20)
         )
-    for minor, moment in enumerate(times(number % 5)):
+    for minor, moment in enumerate(lines if rich else times(number % 5)):
         repo.add_release(f"v1.{minor}.0", moment)
     return repo
 
@@ -59,7 +82,7 @@ class Probe:
     def __init__(self, running: RunningDaemon) -> None:
         self._running, self._process = running, psutil.Process(running.process.pid)
         self.scrape_seconds: list[float] = []
-        self.peak_memory = 0
+        self.peak_memory = self.series = 0
 
     def processes(self) -> list[psutil.Process]:
         return [self._process, *self._process.children(recursive=True)]
@@ -82,6 +105,7 @@ class Probe:
             self.scrape_seconds.append(time.perf_counter() - began)
             with suppress(psutil.NoSuchProcess):
                 self.peak_memory = max(self.peak_memory, self.memory())
+            self.series = text.count("\nrelmon_")
             if 0 in _values(text, "relmon_fit_success"):
                 raise RuntimeError(self._running.log.read_text())
             totals = [
@@ -98,34 +122,47 @@ def _values(scrape: str, name: str) -> list[float]:
 
 
 @contextmanager
-def fleet(size: int, interval: str) -> Iterator[tuple[FakeGitHub, Probe]]:
+def fleet(
+    size: int, interval: str, rich: bool = False, checkout: Path = ROOT, bugs: int = _BUGS
+) -> Iterator[tuple[FakeGitHub, Probe]]:
     with FakeGitHub(quota=10**7) as github, TemporaryDirectory() as scratch:
         github.requests = deque(maxlen=1)
         for number in range(size):
-            add_repository(github, number)
+            add_repository(github, number, rich, bugs)
         settings = Path(scratch, "relmon.yaml")
         settings.write_text(f"{{interval: {interval}, targets: [{{org: simulated}}]}}")
-        with daemon(Path(scratch), "run", "--github-url", github.url, "--config", settings) as running:
+        arguments = ("run", "--github-url", github.url, "--config", settings)
+        with daemon(Path(scratch), *arguments, PYTHONPATH=str(checkout.resolve())) as running:
             yield github, Probe(running)
 
 
-def refit(size: int) -> float:
+def refit(size: int, rich: bool, checkout: Path = ROOT, bugs: int = _BUGS) -> dict[str, Any]:
     """A new bug in every repository forces what midnight does, a warm refit of them all, and a sync too."""
-    with fleet(size, interval="1h") as (github, probe):
-        began = time.monotonic()
-        probe.wait_for(size * _BUGS, 4 * size)
-        print(f"{size} repositories: first sync and fits {time.monotonic() - began:.0f} s")
+    with fleet(size, "1h", rich, checkout, bugs) as (github, probe):
+        probe.wait_for(size * bugs, 4 * size)
         for repo in github.repos.values():
-            repo.add_issue()
-        probe.poll_now()
+            repo.add_issue(_labels(1), body=_form(_LINES - 1)) if rich else repo.add_issue()
         began, cpu_before, probe.scrape_seconds = time.monotonic(), probe.cpu_seconds(), []
-        probe.wait_for(size * (_BUGS + 1), 4 * size)
-        cpu = probe.cpu_seconds() - cpu_before
-        print(f"  poll and refit of all: {time.monotonic() - began:.0f} s (target 600), {cpu:.0f} s of CPU")
-        median, slowest = statistics.median(probe.scrape_seconds), max(probe.scrape_seconds)
-        print(f"  scrape meanwhile: median {median:.3f} s, slowest {slowest:.3f} s (target 0.5)")
-        print(f"  peak memory of all processes: {probe.peak_memory / _MB:.0f} MB (target 1,000)", flush=True)
-        return cpu / size
+        probe.poll_now()
+        probe.wait_for(size * (bugs + 1), 4 * size)
+        return {
+            "Repositories": f"{size:,} {'rich' if rich else 'plain'}",
+            "Checkout": "this" if checkout == ROOT else checkout.name,
+            "Bugs in each": bugs,
+            "Poll and refit, s": round(time.monotonic() - began),
+            _CPU: (probe.cpu_seconds() - cpu_before) / size,
+            "Median scrape, s": statistics.median(probe.scrape_seconds),
+            "Slowest, s": max(probe.scrape_seconds),
+            "Series": probe.series,
+            "Peak memory, MB": round(probe.peak_memory / _MB),
+        }
+
+
+def compare(sizes: list[int], kinds: list[str], beside: Path | None) -> None:
+    for size in sizes:
+        rows = [refit(size, False, beside)] if beside else []
+        rows += [refit(size, kind == "rich") for kind in kinds]
+        print_table(row | {"CPU, relative": row[_CPU] / rows[0][_CPU]} for row in rows)
 
 
 def cycles(size: int, count: int) -> None:
@@ -147,15 +184,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("measure", choices=("refit", "cycles"))
+    parser.add_argument("measure", choices=("refit", "cycles", "growth"))
     parser.add_argument("--repositories", type=int, nargs="+")
+    parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
+    parser.add_argument("--beside", type=Path)
     parser.add_argument("--cycles", type=int, default=200)
     arguments = parser.parse_args()
     if arguments.measure == "cycles":
         cycles((arguments.repositories or [10])[0], arguments.cycles)
-        return
-    costs = {size: refit(size) for size in arguments.repositories or [100, 1000]}
-    print("CPU for each repository:", ", ".join(f"{cost:.3f} s at {size}" for size, cost in costs.items()))
+    elif arguments.measure == "growth":
+        print_table(refit(1, True, bugs=bugs) for bugs in (500, 5000, 50_000))
+    else:
+        compare(arguments.repositories or [100], arguments.kinds, arguments.beside)
 
 
 if __name__ == "__main__":

@@ -13,11 +13,16 @@ github:
   reconcile_interval: 7d           # how often histories are checked for silent changes
 
 state_dir: ./state
-listen: 127.0.0.1:9821             # 0.0.0.0:9821 opens it to the network, with no login
+listen: 127.0.0.1:9821             # 0.0.0.0:9821 opens it to the network: see web, below
 interval: 15m
 horizons: [1d, 7d, 28d]
 
-# pushgateway: {url: "http://localhost:9091", job: relmon}
+# web:
+#   config_file: web.yml           # Prometheus's web configuration: TLS and passwords
+#   external_url: https://relmon.example   # for links in alerts
+#   allowed_hosts: [relmon.example]
+
+# pushgateway: {url: "http://localhost:9091", job: relmon, username: relmon, password_file: push.secret}
 
 log:
   format: text                     # or json
@@ -25,6 +30,8 @@ log:
 
 fitting:
   workers: 2
+  method: auto                     # EM, finished by Newton's method; or em or ecm alone
+  models: basic                    # or all, phase, hazard, or a list
   # dask_scheduler: tcp://dask:8786
 
 # Any key of a target. A target's own keys beat these.
@@ -40,12 +47,22 @@ targets:
     bugs:
       labels: [crash, "type: bug"]
       types: [Bug]
-      exclude_labels: [duplicate]
+      also_exclude_labels: [upstream]   # beside the usual dismissals
+      exclude_authors: ["*[bot]"]
+      ignore_days: [2025-03-01]    # such as the day of an import
+    releases: {tags: "core@*", version_labels: ["affects-*"], version_heading: Engine version}
+    severe: {labels: [P0, "severity: critical"]}
+    components: {labels: ["area/*"]}
     window: {since: 2026-03-01}    # or all, {last: 365d}, {release: "v*.0"}
     goals:
-      min_reliability: 0.9         # the chance of no new fault ...
-      horizon: 7d                  # ... within this time
-      max_residual: 10
+      min_reliability: 0.8         # the chance of no new fault ...
+      horizon: 7d                  # ... within this time ...
+      slice: severe                # ... among the severe faults, or in a component
+      max_residual: 40             # the reports still to come ...
+      release: latest              # ... for this release line
+
+  - repo: acme/tool
+    bugs: {every_issue: true, also_exclude_labels: [feature]}   # it has no bug label
 
   - org: acme                      # forks and archived repositories are left out
     include: ["api-*", "web-*"]
@@ -54,4 +71,4 @@ targets:
 
   - name: firmware                 # a CSV, TSV, xlsx or JSON file: see docs/data-files.md
     file: faults.csv
-    read: {date_order: dmy}
+    read: {date_order: dmy}        # a list of issues also takes releases: FILE

@@ -21,7 +21,7 @@ def at(days):
 
 
 def bug(day, labels=("bug",), **fields):
-    return Issue(round(day * 1000), at(day), labels=labels, **fields)
+    return Issue(round(day * 1000), at(day), labels=tuple(labels), **fields)
 
 
 def run(day, conclusion, branch="main", event="push", attempt=1, minutes=10, workflow="CI"):

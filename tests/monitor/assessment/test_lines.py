@@ -131,7 +131,7 @@ def test_only_the_newest_lines_and_those_still_reported_on_are_shown():
 
 
 def test_a_side_package_neither_starts_the_window_nor_gets_the_blame():
-    releases = {"core@3.0.0": 0, "core@4.0.0": 100, "docs@0.2.0": 250, "core@4.0.7": 390, "lint@0.0.9": 392.5}
+    releases = {"core@3.0.0": 0, "core@4.0.0": 100, "docs@0.2.0": 250, "core@4.0.7": 388, "lint@0.0.9": 392.5}
     one = tracker(stream(0.7), stream(6, start=392.5, seed=2), releases=releases)
     estimates = assessed(one).estimates
     assert ("core@4.0.0" in estimates.window.description, estimates.alarm.after_release) == (

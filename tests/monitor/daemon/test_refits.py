@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from distributed import LocalCluster
 
+from estimation import fit_all
 from monitor.daemon.refits import Refits
 from monitor.settings import Settings, TargetOptions
 from monitor.store import SourceHealth, Store, StoreError
@@ -131,3 +132,26 @@ def test_a_cluster_that_does_not_answer_fails_the_fit_with_its_address(refits):
     address = f"tcp://127.0.0.1:{free_port()}"
     failed = settled(refits, target(daily_series(COUNTS)), Settings(fitting={"dask_scheduler": address}))
     assert address in failed.fit_error
+
+
+@pytest.mark.parametrize(
+    ("method", "first", "absent"), [("auto", "em", "ecm"), ("em", "em", "newton"), ("ecm", "ecm", "newton")]
+)
+def test_a_warm_refit_takes_steps_of_the_chosen_method_and_they_reach_the_optimum(
+    refits, method, first, absent
+):
+    settings = Settings(fitting={"workers": 1, "method": method, "models": ["exp", "gamma"]})
+    settled(refits, target(daily_series(COUNTS)), settings)
+    longer = [*COUNTS, 3, 2]
+    warm = settled(refits, target(daily_series(longer), revision=2), settings).estimates
+    assert (warm.steps[first] >= 2, warm.steps[absent]) == (True, 0)
+    best = {one.model: one.aic for one in fit_all(daily_series(longer).data, ["exp", "gamma"])}
+    assert {one.model: one.aic for one in warm.models} == pytest.approx(best, abs=0.01)
+
+
+def test_the_families_with_their_own_fitting_warm_start_in_the_daemon(refits):
+    settings = Settings(fitting={"workers": 1, "models": ["cph2", "cloglog"]})
+    cold = settled(refits, target(daily_series(COUNTS)), settings).estimates
+    warm = settled(refits, target(daily_series([*COUNTS, 0]), revision=2), settings).estimates
+    assert {one.family for one in warm.models} == {"phase", "hazard"}
+    assert warm.iterations < cold.iterations

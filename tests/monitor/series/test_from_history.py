@@ -166,3 +166,33 @@ def test_a_past_moment_knows_nothing_of_what_followed():
     )
     expected, rebuilt = series_of(then), series_of(history_until(now, at(2.5)))
     assert (rebuilt.facts, rebuilt.digests) == (expected.facts, expected.digests)
+
+
+def test_dependabots_jobs_are_no_builds():
+    runs = (run(1, "success"), run(2, "failure", event="dynamic", workflow="npm in /. - Update #7"))
+    series = series_of(history(6, runs=runs))
+    assert (series.facts.ci.branches["default"].success_ratio, series.facts.ci.failure_streaks) == (
+        1,
+        {"CI": 0},
+    )
+    assert series.data.covariates["ci_failures"].sum() == 0
+
+
+def test_the_busiest_workflows_have_their_own_success_ratio_and_duration():
+    tests = (run(1, "success", minutes=4), run(2, "failure", minutes=6), run(3, "failure", branch="topic"))
+    others = tuple(run(4 + number / 100, "success", workflow=f"Job {number}") for number in range(30))
+    first, *rest = series_of(history(6, runs=tests + others)).facts.ci.workflows
+    assert (first.workflow, first.success_ratio, first.median_seconds, len(rest)) == ("CI", 0.5, 300, 9)
+
+
+def test_issues_closed_unfixed_are_no_repairs():
+    issues = (
+        bug(1, closed_at=at(200), state_reason="not_planned"),
+        bug(2, ["bug", "wontfix"], closed_at=at(200)),
+        bug(198, closed_at=at(200)),
+    )
+    assert series_of(history(201, issues=issues)).facts.repair_seconds == 2 * 86_400
+
+
+def test_merges_that_the_token_may_not_see_are_missing_and_not_zero():
+    assert "merged_prs" not in series_of(history(2, sees_pull_requests=False)).data.covariates
