@@ -16,18 +16,20 @@ import numpy as np
 
 from benchmarks.forecast_accuracy import geometric_mean, origins
 from benchmarks.histories import load_histories
+from benchmarks.tables import print_table
 from benchmarks.window_rules import line_starts
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit_all, select_covariates
 from estimation.forecasting import ensemble
+from estimation.forecasting import timeline as layout
 from estimation.forecasting.backtesting import LEVELS, Prediction
 from estimation.forecasting.baselines import BEST_AIC_MODELS, baseline_mean
-from estimation.forecasting.distribution import CountMixture
 from estimation.forecasting.filters import filtered_rates
 from estimation.forecasting.growth import growth_curves
 from estimation.forecasting.members import Members
 from estimation.forecasting.seasonality import Seasonality
 from estimation.forecasting.timeline import Timeline
+from estimation.mixture import CountMixture
 from estimation.window import auto_window
 
 HORIZON = 28
@@ -39,7 +41,9 @@ PI_MODEL = ("gamma",)
 SETTINGS = {
     "LEARNING_RATE": (0.25, 1.0),
     "DAYS_BETWEEN_CHANGES": (364, 5824),
-    "SHARPNESS": (0.6, 1.0),
+    "LENGTH_POWER": (0.0, 0.6),
+    "USUAL_WIDTH": (0.8, 1.0),
+    "WIDTH_DOUBT": (0.01, 0.35),
 }
 
 
@@ -60,6 +64,9 @@ def variants(past: FaultData) -> Iterator[tuple[str, CountMixture]]:
         "without seasonality",
         pooled(filtered_rates(flat), growth_curves(flat), timeline=flat),
     )
+    with patch.multiple(layout, DAILY_DAYS=91, WEEKLY_DAYS=layout.KEPT_DAYS):
+        fine = Timeline.of(past)
+    yield "with finer cells", pooled(filtered_rates(fine), growth_curves(fine), timeline=fine)
     for name, values in SETTINGS.items():
         for value in values:
             with patch.object(ensemble, name, value):
@@ -124,7 +131,7 @@ def relative_losses(data: FaultData, all_lines: list[int]) -> dict[str, float]:
             signal = signals.get(name, 0.0)
             factors[f"with lagged {name}"] = np.exp(signal * effect(earlier[name]))
             earlier[name].append((signal, own.mean, actual))
-        said |= {name: replace(own, means=own.means * factor) for name, factor in factors.items()}
+        said |= {name: CountMixture(own.means * factor, own.dispersion) for name, factor in factors.items()}
         for name, counts in said.items():
             losses[name] += Prediction(counts.mean, tuple(map(counts.quantile, LEVELS))).loss(actual)
         losses["baseline"] += Prediction.poisson(baseline_mean(past, HORIZON)).loss(actual)
@@ -149,9 +156,15 @@ def main() -> None:
         for name, data in load_histories(folder).items()
     ]
     table = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    for name, losses in table.items():
-        better = np.count_nonzero(losses < table["relmon"])
-        print(f"{name:30} {geometric_mean(losses):.3f}  worst {losses.max():.2f}  better on {better}")
+    print_table(
+        {
+            "Variant": name,
+            "Loss": geometric_mean(losses),
+            "Worst": losses.max(),
+            "Better on": np.count_nonzero(losses < table["relmon"]),
+        }
+        for name, losses in table.items()
+    )
     print(f"constants chosen without the history that is scored: {left_out(table):.3f}")
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks import simulated
 from benchmarks.simulated import CURVES, Project, maturing_project
+from estimation import residual
 from estimation.data import FaultData
-from estimation.residuals import residual
 from estimation.trend import trend
 
 DISPERSIONS = (1, 2, 4)

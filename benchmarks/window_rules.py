@@ -19,11 +19,11 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.histories import load_histories
+from estimation import residual
 from estimation.advice import release_advice
 from estimation.alarm import drop_episodes
 from estimation.data import FaultData
 from estimation.fitting import fit_all
-from estimation.residuals import residual
 from estimation.trend import trend
 from estimation.window import Limits, auto_window, starts_release_line
 

@@ -4,9 +4,8 @@ from estimation.alarm import drop_signal
 from estimation.comparison import compare
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all
-from estimation.forecasting import forecast
+from estimation.forecasting import forecast, residual
 from estimation.releases import release_residuals
-from estimation.residuals import residual
 
 __all__ = [
     "FaultData",

@@ -10,6 +10,7 @@ import numpy as np
 from estimation.bisection import least_time
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit
+from estimation.forecasting.agreement import NEAR_SHARE
 from estimation.residuals import Residual
 from estimation.residuals.posterior import Posterior
 from estimation.trend import trend
@@ -67,7 +68,7 @@ def release_advice(
         if until_reliability is None:
             missing.append("reliability")
     if max_residual is not None:
-        until_residual = _until_few_left(posterior, max_residual, reach) if posterior else None
+        until_residual = _until_few_left(posterior, left, max_residual, data.end) if posterior else None
         if until_residual is None:
             missing.append("residual")
     return Advice(until_reliability, until_residual, virtual_testing, _explain(missing, left.trusted))
@@ -143,11 +144,15 @@ def _until_reliable(posterior: Posterior, goal: _Goal, reach: float) -> float | 
     return least_time(lambda wait: np.exp(-scale * expected_after(wait)).mean() >= goal.least, reach)
 
 
-def _until_few_left(posterior: Posterior, goal: float, reach: float) -> float | None:
+def _until_few_left(posterior: Posterior, left: Residual, goal: float, length: float) -> float | None:
     """Until the estimate, which is a median, is down to the goal."""
-    return least_time(
-        lambda wait: posterior.chance_of_at_most(goal, posterior.expected_left(wait)) >= 0.5, reach
-    )
+    if not left.estimate or left.estimate <= goal:
+        return 0.0
+    by_curves = least_time(lambda wait: posterior.left(wait).cdf(math.floor(goal)) >= 0.5, REACH * length)
+    # An estimate above the curves' own holds faults that the forecast expects in the near future.
+    by_forecast = NEAR_SHARE * length * (1 - goal / left.estimate)
+    was_raised = left.estimate > posterior.left().quantile(0.5)
+    return max(by_curves, by_forecast) if was_raised and by_curves is not None else by_curves
 
 
 def _explain(missing: list[str], trusted: bool) -> str | None:

@@ -16,6 +16,18 @@ def least_count(holds: Callable[[int], bool], most: int, least: int = 0) -> int:
     return most
 
 
+def least_count_near(holds: Callable[[int], bool], guess: int, most: int) -> int:
+    """The same from 0 on, in few steps where the guess is close: it strides outwards, then bisects."""
+    least, stride, trial = 0, 1, min(guess, most - 1)
+    while least <= trial < most:
+        if holds(trial):
+            most, trial = trial, trial - stride
+        else:
+            least, trial = trial + 1, trial + stride
+        stride *= 2
+    return least_count(holds, most, least)
+
+
 def least_time(holds: Callable[[float], bool], most: float) -> float | None:
     """The least time from 0 to `most` for which it holds, or None. The search is on a log scale."""
     if holds(0.0):

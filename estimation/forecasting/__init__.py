@@ -1,9 +1,9 @@
 """Forecasts of new faults as full distributions, and a backtest that scores them."""
 
-from estimation.forecasting.agreement import forecast_and_residual
+from estimation.forecasting.agreement import forecast, forecast_and_residual, residual
 from estimation.forecasting.backtesting import Backtest, backtest
 from estimation.forecasting.distribution import Forecast
-from estimation.forecasting.forecaster import Forecaster, forecast
+from estimation.forecasting.forecaster import Forecaster
 from estimation.forecasting.slices import SliceForecaster, forecast_slices
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "forecast",
     "forecast_and_residual",
     "forecast_slices",
+    "residual",
 ]

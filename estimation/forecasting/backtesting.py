@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from estimation.data import FaultData
+from estimation.forecasting.agreement import forecast
 from estimation.forecasting.baselines import BASELINE_INTERVALS, BestAicModel, baseline_mean, poisson_quantile
-from estimation.forecasting.forecaster import forecast
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 

@@ -6,7 +6,7 @@ from scipy.special import pdtr
 
 from estimation.data import FaultData
 from estimation.fitting import Fit, fit_all
-from estimation.forecasting.distribution import count_quantile
+from estimation.mixture import count_quantile
 from estimation.models.names import model_names
 
 BASELINE_INTERVALS = 91

@@ -1,67 +1,110 @@
-"""Combines members into one distribution, each weighted by how well it has forecast these data before."""
+"""Combines members into one distribution. Their past forecasts set its weights and its width."""
 
 import numpy as np
 from scipy.special import softmax
 
+from estimation.bins import WEEK
 from estimation.data import Floats
-from estimation.forecasting.distribution import CountMixture
-from estimation.forecasting.members import AHEAD, Members
-from estimation.forecasting.timeline import Timeline
+from estimation.forecasting.members import AHEAD, LARGEST_VARIANCE, Members
+from estimation.forecasting.timeline import MONTH, Timeline
+from estimation.mixture import CountMixture, log_probability
 
-# Below 1 because no member is the truth, so a lead in the scores proves less than it would otherwise.
+# These were tuned on real histories; `benchmarks.forecast_ablations` shows what other values would do.
+# The power of a week's likelihood. It is below 1 because no member is the truth, so a lead proves less.
 LEARNING_RATE = 0.5
+# A longer cell is more like the horizons that matter: its power grows with its length to this power.
+LENGTH_POWER = 0.3
 # A project is taken to change its character about this often, so no member is ever written off.
 DAYS_BETWEEN_CHANGES = 1456
-# Leaps widen a member's spread, and most real months stay closer to the median than that spread says.
-SHARPNESS = 0.8
+# The log-normal prior of the width, which multiplies every member's spread: its median and its doubt.
+USUAL_WIDTH = 0.9
+WIDTH_DOUBT = 0.17
+# No cell counts against a width by more than this log-likelihood: one upheaval is no habit.
+MOST_SURPRISE = 8.0
+# The widest spread. Only members that allow for upheavals reach it, and their tails would rule the mean.
+WIDEST = 1.6
 # Bursts go upwards, which skews the next few days. Over longer horizons they average out.
 SKEW = 0.125
 SKEW_DAYS = 14
 
-_NORMAL = np.linspace(-4, 4, 25)[:, None]
+_NORMAL = np.linspace(-4, 4, 17)[:, None]
 _CHANCES = softmax(-(_NORMAL**2) / 2)
+_LOG_WIDTHS = np.linspace(-0.8, 0.8, 17)
 _NEGLIGIBLE = 1e-5
 
 
 class Ensemble:
+    """The members' weighted mixture, for any number of days ahead."""
+
     def __init__(self, members: Members, timeline: Timeline) -> None:
-        weights = _weigh(members, timeline)
+        weights_by_cell = _weigh(members, timeline)
+        weights = weights_by_cell[-1]
         by_group = {
             str(name): float(weights @ (members.groups == name)) for name in np.unique(members.groups)
         }
         self.weights = tuple(sorted(by_group.items(), key=lambda item: -item[1]))
-        self._dispersion = float(weights @ members.dispersions)
+        """Each group's share, largest first."""
+        self.dispersion = float(weights @ members.dispersions)
+        self.past_means = np.vecdot(weights_by_cell[:-1], members.past_means)
+        """The faults expected in each cell, from earlier cells alone."""
+        self.width = _width(members, weights_by_cell[:-1], self.past_means, timeline)
+        """What the members' spreads are multiplied by."""
         heard = weights > _NEGLIGIBLE
-        self._paths = _paths(members.means[:, heard], members.spreads[:, heard])
+        self._paths = _paths(members.means[:, heard], members.spreads[:, heard], self.width)
         self._shares = (_CHANCES * weights[heard] / weights[heard].sum()).ravel()
         self.daily_rate = float(self._paths[1] @ self._shares / AHEAD[1])
 
     def counts(self, days: float) -> CountMixture:
         """The faults within that many average days. Past the last of `AHEAD`, the rates stay as they are."""
-        after = int(np.clip(np.searchsorted(AHEAD, days), 1, len(AHEAD) - 1))
+        after = min(max(int(AHEAD.searchsorted(days)), 1), len(AHEAD) - 1)
         part = (days - AHEAD[after - 1]) / (AHEAD[after] - AHEAD[after - 1])
         means = self._paths[after - 1] + part * (self._paths[after] - self._paths[after - 1])
-        return CountMixture.condense(means, self._shares, self._dispersion)
+        return CountMixture.condense(means, self._shares, self.dispersion)
 
 
 def _weigh(members: Members, timeline: Timeline) -> Floats:
-    """Bayes' rule cell by cell, with a share of the weight handed back to the priors each time."""
-    weights = priors = members.priors / members.priors.sum()
-    # Until a fault has been seen, members have nothing to forecast from.
-    first = np.argmax(timeline.counts > 0) + 1
-    scores = LEARNING_RATE * members.scores[first:]
+    """The weights before each cell and after the last: Bayes' rule, with a share returned to the priors."""
+    priors, lengths = members.priors / members.priors.sum(), timeline.lengths
+    doubts = np.expm1(members.past_variances)
+    scores = log_probability(timeline.counts[:, None], members.past_means, doubts, members.dispersions)
+    scores *= LEARNING_RATE * np.maximum(lengths[:, None] / WEEK, 1) ** LENGTH_POWER
     merits = np.exp(scores - scores.max(axis=1, keepdims=True))
-    changes = -np.expm1(-np.diff(timeline.edges)[first:] / DAYS_BETWEEN_CHANGES)
-    for merit, change in zip(merits, changes, strict=True):
-        weights = (weights + change * (priors - weights)) * merit
-        weights /= weights.sum()
+    changes = -np.expm1(-lengths[:, None] / DAYS_BETWEEN_CHANGES)
+    kept, returned = (1 - changes) * merits, changes * priors * merits
+    weights = np.tile(priors, (len(lengths) + 1, 1))
+    for cell in range(timeline.first_forecast, len(lengths)):
+        updated = weights[cell] * kept[cell] + returned[cell]
+        weights[cell + 1] = updated / updated.sum()
     return weights
 
 
-def _paths(means: Floats, spreads: Floats) -> Floats:
+def _width(members: Members, weights: Floats, means: Floats, timeline: Timeline) -> float:
+    """The posterior mean of the width, in logs, given the ensemble's own errors on the past cells."""
+    means = np.maximum(means[:, None], 1e-12)
+    within = np.vecdot(weights, members.past_variances)[:, None]
+    between = np.log(np.maximum(np.vecdot(weights, (members.past_means / means) ** 2), 1))[:, None]
+    widened = np.minimum(within * (USUAL_WIDTH * np.exp(_LOG_WIDTHS)) ** 2, LARGEST_VARIANCE)
+    scores = log_probability(
+        timeline.counts[:, None],
+        means * np.exp((widened - within) / 2),
+        np.expm1(widened + between),
+        (weights @ members.dispersions)[:, None],
+    )
+    scores = np.maximum(scores - scores.max(axis=1, keepdims=True), -MOST_SURPRISE)
+    # A month's error counts in full, a day's for less, and old ones fade.
+    ages = timeline.now - timeline.edges[1:]
+    says = np.sqrt(np.minimum(timeline.lengths / MONTH, 1)) * 0.5 ** (ages / DAYS_BETWEEN_CHANGES)
+    says[: timeline.first_forecast] = 0
+    beliefs = softmax(says @ scores - (_LOG_WIDTHS / WIDTH_DOUBT) ** 2 / 2)
+    return USUAL_WIDTH * float(np.exp(beliefs @ _LOG_WIDTHS))
+
+
+def _paths(means: Floats, spreads: Floats, width: float) -> Floats:
     """Ways in which the expected count may grow, from low to high for each member. None ever falls."""
     medians = means * np.exp(-(spreads**2) / 2)
-    skews = SKEW / (1 + (AHEAD[1:, None, None] / SKEW_DAYS) ** 2)
-    deviations = SHARPNESS * (_NORMAL + skews * _NORMAL**2)
-    paths = (medians[:, None] * np.exp(spreads[:, None] * deviations)).reshape(len(means), -1)
-    return np.maximum.accumulate(np.vstack([np.zeros(paths.shape[1]), paths]))
+    widened = np.minimum(width * spreads, WIDEST)
+    deviations = _NORMAL + SKEW / (1 + (AHEAD[1:, None] / SKEW_DAYS) ** 2)[:, None] * _NORMAL**2
+    paths = np.zeros((len(AHEAD), len(_NORMAL), means.shape[1]))
+    for step in range(len(means)):
+        np.maximum(medians[step] * np.exp(widened[step] * deviations[step]), paths[step], out=paths[step + 1])
+    return paths.reshape(len(AHEAD), -1)

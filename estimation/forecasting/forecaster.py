@@ -1,5 +1,6 @@
-"""Forecasts of new faults, in the data's own unit of time."""
+"""Learns from a series once, and forecasts it for any horizon in the data's own unit of time."""
 
+import copy
 import math
 
 from estimation.data import FaultData
@@ -9,30 +10,50 @@ from estimation.forecasting.filters import filtered_rates
 from estimation.forecasting.growth import growth_curves
 from estimation.forecasting.members import Members
 from estimation.forecasting.timeline import Timeline
+from estimation.mixture import Capped, CountDistribution
+
+# Slices and charts ask for the same few horizons again.
+_MOST_REMEMBERED = 64
 
 
 class Forecaster:
-    """Learns from the data once; `over` then answers for any horizon."""
+    """Forecasts of new faults, from the counts alone. `forecast_and_residual` also heeds what is left.
+
+    Args:
+        data: The faults so far.
+
+    >>> forecaster = Forecaster(FaultData(time=range(1, 366), faults=[2] * 365))
+    >>> round(forecaster.rate), [round(forecaster.over(days).mean) for days in (1, 7)]
+    (2, [2, 14])
+    """
 
     def __init__(self, data: FaultData) -> None:
         self.data = data
-        self._timeline = timeline = Timeline.of(data)
-        members = Members.join(filtered_rates(timeline), growth_curves(timeline))
-        self._ensemble = Ensemble(members, timeline)
+        self.timeline = timeline = Timeline.of(data)
+        self.ensemble = Ensemble(Members.join(filtered_rates(timeline), growth_curves(timeline)), timeline)
+        self._left: CountDistribution | None = None
+        self._forecasts: dict[float, Forecast] = {}
 
     @property
     def rate(self) -> float:
         """Faults in a unit of time at present, with weekdays and holidays averaged out."""
-        return self._ensemble.daily_rate / self._timeline.day
+        return self.ensemble.daily_rate / self.timeline.day
 
     def over(self, horizon: float) -> Forecast:
+        """The new faults within `horizon` units of time of the end of the data."""
         if not 0 < horizon < math.inf:
             raise ValueError(f"horizon must be a positive, finite length of time, not {horizon}")
-        return Forecast(
-            horizon, self._ensemble.counts(self._timeline.days_within(horizon)), self._ensemble.weights
-        )
+        if horizon not in self._forecasts:
+            if len(self._forecasts) >= _MOST_REMEMBERED:
+                self._forecasts.clear()
+            counts: CountDistribution = self.ensemble.counts(self.timeline.days_within(horizon))
+            if self._left is not None:
+                counts = Capped(counts, self._left)
+            self._forecasts[horizon] = Forecast(horizon, counts, self.ensemble.weights)
+        return self._forecasts[horizon]
 
-
-def forecast(data: FaultData, horizon: float = 28) -> Forecast:
-    """New faults within `horizon` time units of the end of the data."""
-    return Forecaster(data).over(horizon)
+    def capped(self, left: CountDistribution) -> "Forecaster":
+        """The same forecaster, but no horizon brings more than the faults `left`."""
+        other = copy.copy(self)
+        other._left, other._forecasts = left, {}
+        return other

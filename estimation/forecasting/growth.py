@@ -5,7 +5,6 @@ the curve, and running sums give the fit as it stood before every cell, so its p
 """
 
 import numpy as np
-from scipy.special import softmax
 
 from estimation.data import Floats
 from estimation.forecasting.members import (
@@ -15,13 +14,14 @@ from estimation.forecasting.members import (
     MOST_GROWTH,
     STEPS,
     Members,
-    log_probability,
 )
 from estimation.forecasting.timeline import Timeline
 from estimation.models.names import load
 
 DISPERSIONS = np.array([1.0, 1.6, 2.6])
+# Beside 1 for all the filters. It falls for a history of over a year, which is seldom one test campaign.
 PRIOR = 0.15
+CAMPAIGN_DAYS = 364
 # No curve is the truth: the rate may stray from it as a level that wanders this far in 28 days does.
 STRAYING = 0.05
 
@@ -42,13 +42,16 @@ _DEEPEST = -30
 
 def growth_curves(timeline: Timeline) -> Members:
     fits = _Fits(timeline)
-    scores, means, doubts = map(np.column_stack, zip(*map(fits.forecasts, DISPERSIONS), strict=True))
+    each = zip(*map(fits.forecasts, DISPERSIONS), strict=True)
+    past_means, past_doubts, means, doubts = map(np.column_stack, each)
     strayed = STRAYING**2 * np.minimum(AHEAD[1:, None], timeline.now) / 28 / 3
     return Members(
         groups=np.full(len(DISPERSIONS), "growth_curve"),
-        priors=np.full(len(DISPERSIONS), PRIOR / len(DISPERSIONS)),
+        priors=np.full(len(DISPERSIONS), PRIOR * min(CAMPAIGN_DAYS / timeline.now, 1) / len(DISPERSIONS)),
         dispersions=DISPERSIONS,
-        scores=np.vstack([np.zeros(len(DISPERSIONS)), scores]),
+        # The first cell is never scored.
+        past_means=np.vstack([np.ones(len(DISPERSIONS)), past_means]),
+        past_variances=np.vstack([np.zeros(len(DISPERSIONS)), np.log1p(past_doubts)]),
         means=means,
         spreads=np.sqrt(np.minimum(np.log1p(doubts) + strayed, LARGEST_VARIANCE)),
     )
@@ -69,18 +72,20 @@ class _Fits:
         self._found = np.cumsum(self._counts)
         self._likelihoods = np.cumsum(self._counts[:, None] * log_rates, axis=0)
         self._likelihoods -= self._found[:, None] * np.log(covered)
+        self._likelihoods -= self._likelihoods.max(axis=1, keepdims=True)
         self._next_cell = np.minimum(rates[1:], MOST_GROWTH * rates[:-1]) * exposures[1:] / covered[:-1]
         coming = np.exp(np.clip(_log_rates(1 + BETWEEN / now) - peaks, 2 * _DEEPEST, -_DEEPEST))
         self._ahead = np.cumsum(STEPS * np.minimum(coming, MOST_GROWTH * rates[-1]), axis=0) / covered[-1]
 
-    def forecasts(self, dispersion: float) -> tuple[Floats, Floats, Floats]:
-        """The scores from the second cell on, then each horizon's mean and its squared relative error."""
-        beliefs = softmax(self._likelihoods / dispersion, axis=1)
+    def forecasts(self, dispersion: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """The mean and its squared relative error for each cell but the first, then for each horizon."""
+        # Floored, because arithmetic on numbers that underflow is slow.
+        beliefs = np.exp(np.maximum(self._likelihoods / dispersion, -200))
+        beliefs /= beliefs.sum(axis=1, keepdims=True)
         clusters = self._found / dispersion + 0.5
-        means, doubts = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
-        scores = log_probability(self._counts[1:], dispersion * means[:, None], doubts[:, None], dispersion)
+        past_means, past_doubts = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
         means, doubts = _moments(beliefs[-1], self._ahead, clusters[-1])
-        return scores[:, 0], dispersion * means, doubts
+        return dispersion * past_means, past_doubts, dispersion * means, doubts
 
 
 def _moments(beliefs: Floats, for_each_found: Floats, found: Floats) -> tuple[Floats, Floats]:

@@ -1,18 +1,22 @@
 """Quiet weekends and a quiet fortnight each year, learned from the counts: the data carry no dates."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
+from estimation.bins import WEEK
 from estimation.data import Floats
 
-WEEK = 7
+# Set by judgement; `benchmarks.forecast_ablations` shows what the whole is worth. Three of each weekday,
+# with half a week on either side:
 FEWEST_DAYS = 27
 HALF_LIFE_DAYS = 728
 QUIETEST_WEEKDAY = 0.02
 
 YEAR = 365.25
+# Most projects have a fortnight with about this share of the usual reports, against the weeks around it.
 HOLIDAY_DAYS = 14
 HOLIDAY_FACTOR = 0.6
 HOLIDAY_PRIOR = 0.75
@@ -24,6 +28,8 @@ DAYS_AHEAD = 53 * WEEK
 
 @dataclass(frozen=True, eq=False)
 class Seasonality:
+    """The weekly and yearly pattern of reports."""
+
     factors: Floats
     """How busy each day is, from the first of the data on. An average day has 1."""
 
@@ -38,8 +44,11 @@ class Seasonality:
 
     def elapsed(self, days: Floats) -> Floats:
         """The average days' worth of reporting from the start of the data until each time."""
-        surplus = np.append(0, np.cumsum(self.factors - 1))
-        return days + np.interp(days, np.arange(len(surplus)), surplus)
+        return days + np.interp(days, *self._surplus)
+
+    @cached_property
+    def _surplus(self) -> tuple[Floats, Floats]:
+        return np.arange(len(self.factors) + 1.0), np.append(0, np.cumsum(self.factors - 1))
 
 
 def _weekdays(counts: Floats) -> Floats:
@@ -80,7 +89,7 @@ def _holiday(counts: Floats) -> Floats:
     by_start = np.bincount(_day_of_year(starts), evidence / dispersions, int(YEAR))
     by_start[np.bincount(_day_of_year(starts), minlength=int(YEAR)) == 0] = -np.inf
     chances = softmax(np.append(by_start + np.log(HOLIDAY_PRIOR / YEAR), np.log(1 - HOLIDAY_PRIOR)))[:-1]
-    within = np.sum([np.roll(chances, days) for days in range(HOLIDAY_DAYS)], axis=0)
+    within = np.convolve(np.append(chances[1 - HOLIDAY_DAYS :], chances), np.ones(HOLIDAY_DAYS), "valid")
     factors = 1 - (1 - HOLIDAY_FACTOR) * within
     return factors / factors.mean()
 

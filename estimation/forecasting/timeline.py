@@ -5,20 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from estimation.bins import is_daily
+from estimation.bins import WEEK, is_daily
 from estimation.data import FaultData, Floats
-from estimation.forecasting.seasonality import WEEK, Seasonality
+from estimation.forecasting.seasonality import Seasonality
 
-KEPT_DAYS = 260 * WEEK
-FINE_DAYS = 13 * WEEK
+MONTH = 4 * WEEK
+# Cells grow with their age, which bounds the cost. `benchmarks.forecast_ablations` tries finer ones.
+KEPT_DAYS = 65 * MONTH
+WEEKLY_DAYS = 26 * WEEK
+DAILY_DAYS = 4 * WEEK
+# Data shorter than this are a young project or a test campaign, in which all moves faster.
+SETTLED_DAYS = 26 * WEEK
+
 LONGEST_CALENDAR_INTERVAL = 31
+# A flood is judged against this many cells around it.
 NEIGHBOURS = 182
+# A count is cut to twice the highest usual one plus this.
+FLOOD_MARGIN = 5
 LONGEST_HORIZON_DAYS = 1e15
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The last five years in weeks, and the last quarter in days, where the data are that fine."""
+    """The last five years in cells of four weeks, then of weeks, then of days, as the data allow."""
 
     day: float
     """The length of a day in the data's unit."""
@@ -28,17 +37,27 @@ class Timeline:
     exposures: Floats
     """Each cell's length in average days: a quiet Sunday is less than one."""
     seasonality: Seasonality
+    first_intervals: np.ndarray
+    """For each edge, the first interval of the data that ends after it."""
+    counted_shares: Floats
+    """For each interval of the data, the share of its faults that counts: below 1 in a flood."""
 
     @classmethod
     def of(cls, data: FaultData) -> "Timeline":
         day = _day(data)
-        edges, counts = _finest_cells(data, day)
-        counts = _without_floods(np.diff(edges), counts)
+        edges, cells = _finest_cells(data, day)
+        reported = np.bincount(cells[cells >= 0], data.counts[cells >= 0], len(edges) - 1).astype(float)
+        counts = _without_floods(np.diff(edges), reported)
         seasonality = Seasonality.learn(counts[: int(edges[-1])]) if is_daily(data) else Seasonality.flat()
         kept = _coarser(edges)
-        edges = edges[kept]
         return cls(
-            day, edges, np.add.reduceat(counts, kept[:-1]), np.diff(seasonality.elapsed(edges)), seasonality
+            day,
+            edges[kept],
+            np.add.reduceat(counts, kept[:-1]),
+            np.diff(seasonality.elapsed(edges[kept])),
+            seasonality,
+            first_intervals=np.searchsorted(cells, kept),
+            counted_shares=(counts / np.maximum(reported, 1))[cells],
         )
 
     @property
@@ -46,15 +65,31 @@ class Timeline:
         return float(self.edges[-1])
 
     @property
+    def lengths(self) -> Floats:
+        return self.edges[1:] - self.edges[:-1]
+
+    @property
     def middles(self) -> Floats:
         return (self.edges[:-1] + self.edges[1:]) / 2
+
+    @property
+    def first_forecast(self) -> int:
+        """The first cell that can be forecast: until a fault has been seen, there is nothing to go by."""
+        return int(np.argmax(self.counts > 0)) + 1
+
+    def gather(self, counts: Floats) -> Floats:
+        """Parts of the data's counts (a row each) in these cells, with floods cut in the same proportion."""
+        totals = np.zeros((len(counts), counts.shape[1] + 1))
+        np.cumsum(counts * self.counted_shares, axis=1, out=totals[:, 1:])
+        return np.diff(totals[:, self.first_intervals])
 
     def days_within(self, horizon: float) -> float:
         """The average days' worth of reporting from now until the horizon, which is in the data's unit."""
         days = horizon / self.day
         if days > LONGEST_HORIZON_DAYS:
             raise ValueError(f"horizon must be at most {LONGEST_HORIZON_DAYS * self.day:g}, not {horizon:g}")
-        return float(np.diff(self.seasonality.elapsed(self.now + np.array([0, days])))[0])
+        now, then = self.seasonality.elapsed(np.array([self.now, self.now + days]))
+        return max(float(then - now), 0.0)
 
 
 def _day(data: FaultData) -> float:
@@ -65,21 +100,22 @@ def _day(data: FaultData) -> float:
     return data.end / min(len(data), KEPT_DAYS)
 
 
-def _finest_cells(data: FaultData, day: float) -> tuple[Floats, Floats]:
-    """Cuts after every day, except inside a counted interval: nobody knows when its faults came."""
+def _finest_cells(data: FaultData, day: float) -> tuple[Floats, np.ndarray]:
+    """Edges, and each interval's cell (−1 if it is too old).
+
+    There is an edge after every day, except inside a counted interval: nobody knows when its faults came.
+    """
     ends = np.round(data.time / day, 9).clip(min=1e-9)
     now = ends[-1]
-    first = WEEK * max(np.floor((now - KEPT_DAYS) / WEEK), 0.0)
-    cuts = np.minimum(first + np.arange(KEPT_DAYS + WEEK + 1), now)
+    first = MONTH * max(np.floor((now - KEPT_DAYS) / MONTH), 0.0)
+    cuts = np.minimum(first + np.arange(KEPT_DAYS + MONTH + 1), now)
     holder = np.searchsorted(ends, cuts)
     exact = (data.faults[holder] == 0) & data.failure_at_end.any()
     starts = np.append(0.0, ends)[holder]
     edges = np.where(exact, cuts, ends[holder])
     edges[0] = cuts[0] if exact[0] or ends[holder[0]] == cuts[0] else starts[0]
     edges = np.unique(np.append(edges, now))
-    cell = np.searchsorted(edges, ends) - 1
-    counts = np.bincount(cell[cell >= 0], data.counts[cell >= 0], len(edges) - 1)
-    return edges - edges[0], counts.astype(float)
+    return edges - edges[0], np.searchsorted(edges, ends) - 1
 
 
 def _without_floods(widths: Floats, counts: Floats) -> Floats:
@@ -87,18 +123,29 @@ def _without_floods(widths: Floats, counts: Floats) -> Floats:
 
     It still counts as a bad day, and a flood that lasts for four days counts in full.
     """
-    if len(counts) < 2:
+    usual_width = np.median(widths)
+    high = np.flatnonzero(counts > FLOOD_MARGIN)
+    if len(counts) < 2 or not len(high):
         return counts
-    widths = np.maximum(widths, np.median(widths))
+    widths = np.maximum(widths, usual_width)
     size = min(NEIGHBOURS, len(counts))
-    rank = min(4, 2 + size // 14) if np.median(widths) < 2 else 2
-    peaks = np.partition(sliding_window_view(counts / widths, size), -rank, axis=1)[:, -rank]
-    peaks = np.pad(peaks, (size // 2, (size - 1) // 2), mode="edge")
-    return np.minimum(counts, np.ceil(2 * peaks * widths + 5))
+    rank = min(4, 2 + size // 14) if usual_width < 2 else 2
+    around = sliding_window_view(counts / widths, size)[np.clip(high - size // 2, 0, len(counts) - size)]
+    peaks = np.partition(around, -rank, axis=1)[:, -rank]
+    cut = counts.copy()
+    cut[high] = np.minimum(counts[high], np.ceil(2 * peaks * widths[high] + FLOOD_MARGIN))
+    return cut
 
 
 def _coarser(edges: Floats) -> np.ndarray:
-    """The edges to keep. Weeks are counted from the start, so that they stay put as time passes."""
-    fine_from = WEEK * np.floor((edges[-1] - FINE_DAYS) / WEEK)
-    starts_week = np.diff(np.floor(edges / WEEK), prepend=-1) > 0
-    return np.flatnonzero(starts_week | (edges >= fine_from))
+    """The edges to keep. Weeks and months are counted from the start, so they stay put as time passes."""
+    now = edges[-1]
+
+    def starts(length: int) -> np.ndarray:
+        return np.diff(np.floor(edges / length), prepend=-1) > 0
+
+    def within(days: float, rounded_to: int) -> np.ndarray:
+        return edges >= rounded_to * np.floor((now - days) / rounded_to)
+
+    daily = within(DAILY_DAYS if now >= SETTLED_DAYS else SETTLED_DAYS / 2, WEEK)
+    return np.flatnonzero(starts(MONTH) | (starts(WEEK) & within(WEEKLY_DAYS, MONTH)) | daily)

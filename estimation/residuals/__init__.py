@@ -1,5 +1,5 @@
-"""Faults not yet found, with an interval and a verdict on whether to believe it."""
+"""Faults not yet found, by the growth curves alone. `estimation.residual` also heeds the forecast."""
 
-from estimation.residuals.verdict import Residual, residual
+from estimation.residuals.verdict import Residual, curve_residual
 
-__all__ = ["Residual", "residual"]
+__all__ = ["Residual", "curve_residual"]

@@ -30,11 +30,11 @@ class CurveFamily:
 
     def curve(self, time: Floats, odds: Floats, shape: Floats) -> Floats:
         """The faults expected by each time, as a multiple of those expected by now."""
-        model, parameters = load(self.name), self.parameters(odds, shape)
-        with np.errstate(all="ignore"):
-            start = model.log_tail(np.zeros(1), parameters)
-            found = model.log_between(start, model.log_tail(time, parameters)) - model.log_above(start)
-        return np.nan_to_num(np.exp(found)) * (1 + odds)
+        return np.exp(load(self.name).log_cdf(time, self.parameters(odds, shape))) * (1 + odds)
+
+    def log_shares(self, edges: Floats, odds: Floats, shape: Floats) -> Floats:
+        """The log of the curve's rise between neighbouring edges."""
+        return load(self.name).log_increments(edges, self.parameters(odds, shape)) + np.log1p(odds)
 
 
 class _LevellingOff(CurveFamily):
@@ -43,8 +43,8 @@ class _LevellingOff(CurveFamily):
     `odds` is that of the decline alone, and the shape is the stream's faults for each of the decline's.
     """
 
-    def curve(self, time: Floats, odds: Floats, shape: Floats) -> Floats:
-        return (super().curve(time, odds, shape) + shape * time) / (1 + shape)
+    def log_shares(self, edges: Floats, odds: Floats, shape: Floats) -> Floats:
+        return np.log((np.exp(super().log_shares(edges, odds, shape)) + shape * np.diff(edges)) / (1 + shape))
 
 
 def _of_log_time(quantile: Quantile, odds: Floats, steepness: Floats) -> tuple[Floats, Floats]:

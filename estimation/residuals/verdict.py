@@ -7,25 +7,34 @@ import numpy as np
 
 from estimation.bins import found_by
 from estimation.data import FaultData
+from estimation.mixture import CountMixture
 from estimation.residuals.posterior import Posterior
-from estimation.trend import trend
+from estimation.trend import TrendState, trend
 
+# All of these were tuned on simulated projects by `benchmarks.residual_coverage`: over half of the maturing
+# ones are to be trusted, and few streams that never end. `benchmarks.window_rules` checks them on real ones.
 FEWEST_FAULTS = 20
 # A little more than 90% of the posterior, so that the interval holds 90% for each kind of curve.
 LEVELS = (0.015, 0.5, 0.95)
+# Beyond this, a number is given as infinite.
 MOST_LEFT_PER_FOUND = 20
 
-# What a trusted estimate needs.
+# What a trusted estimate needs. With fewer faults, a steady stream's lull often passes for its end.
 FEWEST_TRUSTED_FAULTS = 80
+# Twice a curve's parameters, so that a misfit can show.
 FEWEST_BINS = 6
 MOST_OF_PEAK_RATE = 0.5
 MOST_MISFIT = 2.2
-MOST_CHANCE_OF_NO_END = 0.3
 MOST_UPPER_PER_FOUND = 1.5
+MOST_CHANCE_OF_NO_END = 0.3
+# A long tail is what a steady floor looks like: that chance times the upper end over the faults found.
+MOST_FLOOR_RISK = 0.2
 
 
 @dataclass(frozen=True)
 class Residual:
+    """The faults still to be reported, with a 90% interval and a verdict on whether to believe them."""
+
     estimate: float | None
     """As likely too high as too low. None where the data point to no finite total."""
     lower: float | None
@@ -36,40 +45,43 @@ class Residual:
     """Why it is trusted or not, in plain words."""
 
 
-def residual(data: FaultData) -> Residual:
-    """The faults still to be reported if the code and its use go on as they did in these data."""
+def curve_residual(data: FaultData) -> tuple[Residual, CountMixture | None]:
+    """The residual by the growth curves and, where it is trusted, the distribution behind it."""
     found = data.total
     if found < FEWEST_FAULTS:
-        return Residual(
-            None, None, None, False, f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
-        )
-    posterior = Posterior(data)
-    lower, median, upper = (posterior.quantile_left(level, MOST_LEFT_PER_FOUND * found) for level in LEVELS)
+        reason = f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
+        return Residual(None, None, None, False, reason), None
+    state = trend(data).state
+    posterior = Posterior(data, rough=state != "improving")
+    left = posterior.left()
+    quantiles = [float(left.quantile(level)) for level in LEVELS]
+    lower, median, upper = (one if one <= MOST_LEFT_PER_FOUND * found else math.inf for one in quantiles)
     lower = min(lower, float(found))
     estimate = median if math.isfinite(median) else None
     of_peak = _share_of_peak_rate(data)
-    if reason := _why_no_end_shows(data, posterior, of_peak):
-        return Residual(None, lower, math.inf, False, reason)
+    if reason := _why_no_end_shows(data, state, posterior, of_peak):
+        return Residual(None, lower, math.inf, False, reason), None
     if reason := _why_no_upper_end(posterior, of_peak):
-        return Residual(estimate, lower, math.inf, False, reason)
+        return Residual(estimate, lower, math.inf, False, reason), None
     if reason := _why_too_early(found, upper, of_peak):
-        return Residual(estimate, lower, upper, False, reason)
+        return Residual(estimate, lower, upper, False, reason), None
+    if posterior.chance_of_no_end * upper / found > MOST_FLOOR_RISK:
+        return Residual(estimate, lower, math.inf, False, _levelling_off(of_peak)), None
     reason = f"{_slowed(of_peak)}, and the {found:,} faults so far follow a growth curve."
-    return Residual(estimate, lower, upper, True, reason)
+    return Residual(estimate, lower, upper, True, reason), left
 
 
-def _why_no_end_shows(data: FaultData, posterior: Posterior, of_peak: float) -> str | None:
+def _why_no_end_shows(data: FaultData, state: TrendState, posterior: Posterior, of_peak: float) -> str | None:
     if posterior.bins < FEWEST_BINS:
         return (
             f"The faults are counted in too few intervals to show a curve: at least {FEWEST_BINS} are needed."
         )
-    state = trend(data).state
     if state == "worsening":
         return f"Reports are speeding up after {data.total:,} faults, so no end is in sight."
     if state != "improving":
         return f"Reports have not clearly slowed after {data.total:,} faults, so no end is in sight."
     if posterior.chance_of_no_end > MOST_CHANCE_OF_NO_END:
-        return f"{_slowed(of_peak)}, but may be levelling off, as they do in code that keeps gaining faults."
+        return _levelling_off(of_peak)
     return None
 
 
@@ -99,6 +111,10 @@ def _why_too_early(found: int, upper: float, of_peak: float) -> str | None:
             f"A trusted estimate needs {FEWEST_TRUSTED_FAULTS}."
         )
     return None
+
+
+def _levelling_off(of_peak: float) -> str:
+    return f"{_slowed(of_peak)}, but may be levelling off, as they do in code that keeps gaining faults."
 
 
 def _slowed(of_peak: float) -> str:

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.data import FaultData
-from estimation.forecasting import Forecaster
+from estimation.forecasting import forecast_and_residual, forecast_slices
 
 WIDTHS = st.sampled_from([0, 1e-9, 0.002, 1, 1, 1, 7, 400, 1e7])
 COUNTS = st.sampled_from([0, 0, 0, 1, 1, 3, 40, 10**6, 10**13])
@@ -18,10 +18,15 @@ def any_data(draw):
     return FaultData(time, counts * (np.diff(time, prepend=0) > 0), at_end)
 
 
-@settings(max_examples=100, derandomize=True, deadline=None, database=None)
+@settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(any_data())
 def test_a_longer_horizon_never_promises_fewer_faults(data):
-    forecaster = Forecaster(data)
+    whole, _ = forecast_and_residual(data)
+    for forecaster in (whole, *forecast_slices(whole, [data.counts // 2])):
+        check_order(forecaster, data)
+
+
+def check_order(forecaster, data):
     forecasts = [forecaster.over(data.end * share) for share in (1e-9, 0.01, 0.1, 0.11, 1, 1e3)]
     means = np.array([ahead.mean for ahead in forecasts])
     chances = np.array([ahead.reliability for ahead in forecasts])

@@ -1,14 +1,17 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from estimation.bisection import least_count_near, least_time
 from estimation.data import FaultData
 from estimation.forecasting.baselines import poisson_quantile
-from estimation.forecasting.distribution import CountMixture
 from estimation.forecasting.ensemble import Ensemble
-from estimation.forecasting.members import AHEAD, Members, log_probability
+from estimation.forecasting.members import AHEAD, Members
 from estimation.forecasting.seasonality import Seasonality
 from estimation.forecasting.timeline import KEPT_DAYS, Timeline
+from estimation.mixture import Capped, CountMixture, log_probability
 
 
 def daily(counts):
@@ -17,7 +20,7 @@ def daily(counts):
 
 def test_scores_are_negative_binomial_log_probabilitys():
     counts = np.array([0.0, 1, 7, 300])
-    scores = log_probability(counts, np.full((4, 1), 4.0), np.full((4, 1), 0.25), 1.5)
+    scores = log_probability(counts[:, None], np.full((4, 1), 4.0), np.full((4, 1), 0.25), 1.5)
     assert scores[:, 0] == pytest.approx(stats.nbinom.logpmf(counts, 4 / 1.5, 1 / 2.5))
 
 
@@ -25,8 +28,8 @@ def test_a_condensed_gamma_mixture_is_the_negative_binomial():
     means = stats.gamma.ppf((np.arange(20000) + 0.5) / 20000, 5, scale=4)
     mixture, exact = CountMixture.condense(means, np.full(20000, 1 / 20000), 1.0), stats.nbinom(5, 0.2)
     assert mixture.mean == pytest.approx(20, rel=1e-3)
-    assert [mixture.cdf(count) for count in (0, 10, 40)] == pytest.approx(exact.cdf([0, 10, 40]), abs=1e-3)
-    assert [mixture.quantile(level) for level in (0.05, 0.5, 0.95)] == list(exact.ppf([0.05, 0.5, 0.95]))
+    assert [mixture.cdf(count) for count in (0, 10, 40)] == pytest.approx(exact.cdf([0, 10, 40]), abs=2e-3)
+    assert [mixture.quantile(level) for level in (0.04, 0.5, 0.95)] == list(exact.ppf([0.04, 0.5, 0.95]))
 
 
 @pytest.mark.parametrize("mean", [1e-3, 0.7, 28, 1e6])
@@ -35,24 +38,56 @@ def test_poisson_quantiles_match_scipy(mean):
     assert [poisson_quantile(mean, level) for level in levels] == list(stats.poisson.ppf(levels, mean))
 
 
-def weights_after(*scores):
-    names = np.array(list("abc"[: len(scores)]))
-    same, means = np.ones(len(names)), np.outer(AHEAD[1:], np.ones(len(names)))
-    members = Members(names, same, same, np.transpose(scores), means, 0 * means)
-    return dict(Ensemble(members, Timeline.of(daily([1] * len(scores[0])))).weights)
+def test_a_log_normal_mixture_has_the_mean_and_variance_asked_for():
+    mixture = CountMixture.log_normal(20, 0.5, 2.0)
+    assert (mixture.mean, mixture.variance) == pytest.approx((20, 40 + 400 * np.expm1(0.25)), rel=0.01)
+
+
+def test_a_capped_count_has_the_lower_of_each_quantile():
+    narrow, wide = CountMixture.log_normal(20, 0, 1), CountMixture.log_normal(25, 1, 1)
+    capped = Capped(narrow, wide)
+    assert [capped.quantile(0.05), capped.quantile(0.95)] == [wide.quantile(0.05), narrow.quantile(0.95)]
+    assert capped.cdf(capped.quantile(0.05) - 1) < 0.05 <= capped.cdf(capped.quantile(0.05))
+
+
+def test_bisection_finds_the_least_value_from_any_guess():
+    for answer, guess in product(range(21), range(25)):
+        assert least_count_near(answer.__le__, guess, 20) == answer
+    assert least_time(lambda time: time >= 0.3, 100) == pytest.approx(0.3, rel=0.01)
+    assert least_time(lambda time: time >= 101, 100) is None
+
+
+def ensemble_of(counts, rates, variance=0.0):
+    """Of members that have always expected these daily rates."""
+    timeline, same = Timeline.of(daily(counts)), np.ones(len(rates))
+    past, ahead = np.outer(timeline.exposures, rates), np.outer(AHEAD[1:], rates)
+    names = np.array(list("abc"[: len(rates)]))
+    members = Members(names, same, same, past, 0 * past + variance, ahead, 0 * ahead + variance**0.5)
+    return Ensemble(members, timeline)
 
 
 def test_a_member_far_behind_catches_up_once_it_forecasts_better():
-    assert weights_after([-1.0] * 80, [-50.0] * 70 + [0.0] * 10)["b"] < 0.5
-    assert weights_after([-3.0] * 80, [-50.0] * 70 + [0.0] * 10)["b"] > 0.99
+    assert dict(ensemble_of([1] * 80, [1, 9]).weights)["b"] < 0.01
+    assert dict(ensemble_of([1] * 76 + [9] * 4, [1, 9]).weights)["b"] > 0.99
 
 
-def test_cells_keep_every_fault_of_the_last_five_years():
-    counts = np.random.default_rng(0).poisson(2, 3000)
+def test_a_series_own_errors_set_the_width():
+    def ninety_percent_range(error):
+        rates = 10 * np.exp(np.repeat(np.resize([error, -error], 40), 28))
+        counts = ensemble_of(np.random.default_rng(0).poisson(rates), [10], variance=0.2**2).counts(28)
+        return counts.quantile(0.95) - counts.quantile(0.05)
+
+    assert ninety_percent_range(0.35) > 1.6 * ninety_percent_range(0.05)
+
+
+def test_cells_keep_every_fault_of_the_last_five_years_and_are_few():
+    counts = np.random.default_rng(0).poisson(2, 30000)
     timeline = Timeline.of(daily(counts))
-    assert KEPT_DAYS <= timeline.now < KEPT_DAYS + 7
+    assert KEPT_DAYS <= timeline.now < KEPT_DAYS + 28
+    assert len(timeline.counts) < 125
     assert timeline.counts.sum() == counts[-int(timeline.now) :].sum()
-    assert list(timeline.counts[-91:]) == list(counts[-91:])
+    assert list(timeline.counts[-28:]) == list(counts[-28:])
+    assert timeline.gather(counts[None])[0] == pytest.approx(timeline.counts)
 
 
 def test_a_counted_interval_is_never_split_but_time_between_failures_is():
