@@ -93,6 +93,9 @@ def decide(target: Target) -> Decision:
     if target.error:
         outcomes.add("cannot_tell")
         reasons.append(f"The last sync failed, so new faults may be missing. {target.error}")
+    if goals.release and (releases := target.sources.get("releases")) and releases.ok is False:
+        outcomes.add("cannot_tell")
+        reasons.append(f"The releases cannot be read, so a newer line may be missing. {releases.error}")
     if line and line.rate_factor and (goals.release or line.is_worse):
         reasons.append(comparison_sentence(line))
     if goals.release:

@@ -7,7 +7,8 @@ from monitor.series.search import bot_search, label_search
 from monitor.series.series import SEVERE, Candidate, Report, SliceSeries, SuspectKind
 from monitor.series.slices import by_component
 
-_RECENT_DAYS = 56
+# A new line takes over from the one before, which must be there to compare with even if it has fallen silent.
+_RECENT_DAYS: dict[SuspectKind, int] = {"component": 56, "release": 182, "bot": 56}
 _MOST_OF_A_KIND = 8
 _FEWEST_FAULTS = 3
 _MOST_REPORTS = 300
@@ -26,7 +27,7 @@ def candidates_among(
     )
     found = []
     for kind, rows, column, always in kinds:
-        recent = reports.recent(rows, _RECENT_DAYS)[column].value_counts().head(_MOST_OF_A_KIND)
+        recent = reports.recent(rows, _RECENT_DAYS[kind])[column].value_counts().head(_MOST_OF_A_KIND)
         if names := list(dict.fromkeys([*always, *recent.index[recent >= _FEWEST_FAULTS]])):
             labels = dict(zip(members.component, members.labels, strict=True)) if kind == "component" else {}
             found += [

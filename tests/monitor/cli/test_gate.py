@@ -103,6 +103,12 @@ def test_no_goal_is_met_on_old_data_or_on_a_sync_from_the_future(cli, state, hou
     assert cli(*GATE, *flags).code == code
 
 
+def test_no_lines_goal_is_met_while_the_releases_cannot_be_read(cli, state):
+    with closing(sqlite3.connect(state / "relmon.db")) as db, db:
+        db.execute("UPDATE syncs SET error = 'GitHub refused.' WHERE source = 'releases'")
+    assert [cli(*GATE, *flags).code for flags in ((), ("--release=latest",))] == [0, 3]
+
+
 def test_a_missed_goal_stays_missed_on_old_data(cli, state):
     move_last_sync(state, hours=-30)
     assert cli("gate", "acme/widget", "--min-reliability=0.9").code == 1
