@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from monitor.cli import analysis_commands, daemon_commands, store_commands
+from monitor.cli import analysis_commands, backup_commands, daemon_commands, store_commands
 
 # Plain help starts faster, and plain tracebacks show no local variables, which may hold a token.
 app = typer.Typer(
@@ -45,5 +45,7 @@ for command in (
     analysis_commands.report,
     analysis_commands.gate,
     store_commands.backfill,
+    backup_commands.backup,
+    backup_commands.restore,
 ):
     app.command()(command)

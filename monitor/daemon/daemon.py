@@ -34,8 +34,8 @@ log = logging.getLogger(__name__)
 
 # Feeds decide what is due. They are asked this often at least, so that work resumes once quota is back.
 _LONGEST_TICK = timedelta(seconds=30)
-# Polling counts as stopped after this many ticks, and GitHub timeouts, with no sign of life.
-_SILENT_TICKS, _SILENT_TIMEOUTS = 10, 4
+# A sound poll may be silent for a tick, a minute's wait for GitHub's secondary limits, and a few timeouts.
+_LONGEST_SILENCE, _SILENT_TIMEOUTS = timedelta(seconds=90), 3
 _STOP_SECONDS = 3
 
 
@@ -150,10 +150,8 @@ class Daemon:
         return tuple(target.fault_source.last_success for target in feed.targets())
 
     def _schedule(self) -> None:
-        tick = min(self.settings.interval, _LONGEST_TICK)
-        self._scheduler.run_every(
-            tick, max(_SILENT_TICKS * tick, _SILENT_TIMEOUTS * self.settings.github.timeout)
-        )
+        patience = _LONGEST_SILENCE + _SILENT_TIMEOUTS * self.settings.github.timeout
+        self._scheduler.run_every(min(self.settings.interval, _LONGEST_TICK), patience)
 
     def _watch(self) -> None:
         """Apart from the scheduler, which could not report its own end."""

@@ -22,6 +22,9 @@ class Health:
     def check(self) -> None:
         self._scheduler.check()
         self.polling_ok = not self._scheduler.stalled
+        was_ok, self.store_ok = self.store_ok, self._store.is_in_place()
+        if not self.store_ok and was_ok is not False:
+            log.error("The store was deleted or replaced, so nothing more can be saved. Restart relmon")
 
     def troubles(self) -> list[str]:
         ended = [worker.thread.name for worker in self._workers if not worker.thread.is_alive()]

@@ -1,7 +1,9 @@
 """The daemon within the test's process, asked through its WSGI application."""
 
+import shutil
 import threading
 from contextlib import ExitStack, closing
+from datetime import timedelta
 
 import pytest
 from werkzeug.test import Client
@@ -70,7 +72,7 @@ def test_a_private_repositorys_titles_need_sign_in(
 def test_a_poll_that_hangs_shows_in_the_log_the_gauges_and_the_health_route(start, monkeypatch, caplog):
     released = threading.Event()
     monkeypatch.setattr(FileFeed, "poll", lambda *_: released.wait())
-    monkeypatch.setattr(daemon_module, "_SILENT_TICKS", 1.5)
+    monkeypatch.setattr(daemon_module, "_LONGEST_SILENCE", timedelta(seconds=1.5))
     monkeypatch.setattr(daemon_module, "_SILENT_TIMEOUTS", 0)
     client = start()
     wait_for(lambda: gauge(client, "relmon_polling_up") == 0)
@@ -79,6 +81,16 @@ def test_a_poll_that_hangs_shows_in_the_log_the_gauges_and_the_health_route(star
     assert "Polling has stopped: the file poll" in caplog.text
     released.set()
     wait_for(lambda: gauge(client, "relmon_polling_up") == 1 and client.get("/healthz").text == "healthy\n")
+
+
+def test_a_store_that_is_deleted_shows_in_the_log_the_gauges_and_the_health_route(start, tmp_path, caplog):
+    client = start()
+    wait_for(lambda: gauge(client, "relmon_store_up") == 1)
+    shutil.rmtree(tmp_path / "state")
+    wait_for(lambda: gauge(client, "relmon_store_up") == 0)
+    reply = client.get("/healthz")
+    assert (reply.status_code, reply.text) == (503, "not healthy: the store is gone\n")
+    assert caplog.text.count("The store was deleted or replaced") == 1
 
 
 def test_the_external_url_reaches_the_gauges(start):
