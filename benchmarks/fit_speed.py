@@ -1,13 +1,15 @@
 """CPU time of the fits: against pysrat, warm against cold, by method, by size, and for the daemon's refit.
 
-python -m benchmarks.fit_speed CLASSIC_FOLDER
+    python -m benchmarks.fit_speed [CLASSIC_FOLDER] [--only TABLE ...]
+
+With no folder it runs on the data that pysrat ships.
 """
 
 import argparse
 import time
 import warnings
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -16,10 +18,13 @@ from pysrat.data import NHPPData
 from pysrat.nhpp import models as peer
 
 from benchmarks.classic import load_classics
+from benchmarks.references import load_references
+from benchmarks.tables import print_table
 from estimation.data import FaultData
-from estimation.fitting import METHODS, Fit, fit, fit_all, select_covariates
+from estimation.fitting import METHODS, Fit, fit, fit_all, refit_plain, refit_with_covariates
 from estimation.models.names import BASIC
 
+TABLES = ("basic", "phase", "methods", "size", "refit")
 PEER_MODELS = (
     peer.ExponentialNHPP,
     peer.GammaNHPP,
@@ -34,6 +39,8 @@ PEER_MODELS = (
     peer.LogExtremeValueMinNHPP,
 )
 
+Row = dict[str, object]
+
 
 def cpu(work: Callable[[], object], repeats: int = 3) -> float:
     """The mean of a few runs, since the clock is coarse beside a quick fit."""
@@ -44,10 +51,8 @@ def cpu(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def fit_with_pysrat(data: NHPPData) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for model in PEER_MODELS:
-            model().fit(data)
+    for model in PEER_MODELS:
+        model().fit(data)
 
 
 def fit_each(data: FaultData, earlier: list[Fit]) -> list[Fit]:
@@ -55,15 +60,15 @@ def fit_each(data: FaultData, earlier: list[Fit]) -> list[Fit]:
     return [fit(data, model, start=starts.get(model)) for model in BASIC]
 
 
-def report_against_pysrat(sets: dict[str, FaultData]) -> None:
-    seconds: dict[str, float] = {}
-    steps: Counter[str] = Counter()
-    theirs = 0.0
+def for_pysrat(data: FaultData) -> NHPPData:
+    return NHPPData.from_intervals(intervals=data.widths, counts=data.faults, on_boundary=data.failure_at_end)
+
+
+def basic_against_pysrat(sets: dict[str, FaultData]) -> Iterator[Row]:
+    seconds: dict[str, float] = defaultdict(float)
+    steps: dict[str, Counter[str]] = defaultdict(Counter)
     for data in sets.values():
-        same = NHPPData.from_intervals(
-            intervals=data.widths, counts=data.faults, on_boundary=data.failure_at_end
-        )
-        theirs += cpu(partial(fit_with_pysrat, same), repeats=1)
+        seconds["pysrat"] += cpu(partial(fit_with_pysrat, for_pysrat(data)), repeats=1)
         earlier = fit_all(data.head(len(data) - 1))
         runs = {
             "fit_all, cold": partial(fit_all, data),
@@ -72,21 +77,55 @@ def report_against_pysrat(sets: dict[str, FaultData]) -> None:
             "fit for each model, warm": partial(fit_each, data, earlier),
         }
         for name, run in runs.items():
-            seconds[name] = seconds.get(name, 0.0) + cpu(run)
-            steps[name] += sum(one.iterations for one in run())
+            seconds[name] += cpu(run)
+            for one in run():
+                steps[name].update(one.steps)
     fits = len(sets) * len(BASIC)
-    print(f"| {fits} basic fits | CPU seconds | Share of pysrat's | Steps for each fit |\n|---|---|---|---|")
-    print(f"| pysrat | {theirs:.1f} | 1 | |")
-    for name, ours in seconds.items():
-        print(f"| {name} | {ours:.3f} | 1/{theirs / ours:.0f} | {steps[name] / fits:.1f} |")
+    for name, taken in seconds.items():
+        yield {
+            f"{fits} basic fits": name,
+            "CPU seconds": taken,
+            "Times as fast as pysrat": seconds["pysrat"] / taken,
+            "EM steps for each": steps[name]["em"] / fits if steps[name] else None,
+            "Newton steps": steps[name]["newton"] / fits if steps[name] else None,
+        }
 
 
-def report_methods(sets: dict[str, FaultData]) -> None:
-    print("\n| Method | CPU seconds | Steps for each fit |\n|---|---|---|")
+def phase_against_pysrat(sets: dict[str, FaultData]) -> Iterator[Row]:
+    """On the sets that have reference rows."""
+    references = [one for one in load_references(sets) if one.group == "phase-type"]
+    for model in dict.fromkeys(one.model for one in references):
+        leads, ours, theirs = [], 0.0, 0.0
+        for data in (sets[one.dataset] for one in references if one.model == model):
+            same, rival = for_pysrat(data), peer.CanonicalPhaseTypeNHPP(int(model.removeprefix("cph")))
+            theirs += cpu(partial(rival.fit, same), repeats=1)
+            ours += cpu(partial(fit, data, model), repeats=1)
+            leads.append(fit(data, model).loglik - rival.llf_)
+        yield {
+            "Model": model,
+            "Fits": len(leads),
+            "Within 0.01 of pysrat, or above": sum(lead >= -0.01 for lead in leads),
+            "Above by 0.01": sum(lead > 0.01 for lead in leads),
+            "CPU seconds": ours,
+            "pysrat's": theirs,
+        }
+
+
+def by_method(sets: dict[str, FaultData]) -> Iterator[Row]:
     for method in METHODS:
-        started = time.process_time()
-        steps = [one.iterations for data in sets.values() for one in fit_all(data, method=method)]
-        print(f"| {method} | {time.process_time() - started:.2f} | {np.mean(steps):.1f} |")
+        row: Row = {"Method": method}
+        earlier = [fit_all(data.head(len(data) - 1), method=method) for data in sets.values()]
+        for kind, starts in (("Cold", [None] * len(sets)), ("Warm", earlier)):
+            started = time.process_time()
+            fits = [
+                fit_all(data, start=start, method=method)
+                for data, start in zip(sets.values(), starts, strict=True)
+            ]
+            row[f"{kind}, CPU seconds"] = time.process_time() - started
+            row[f"{kind}, steps for each fit"] = np.mean(
+                [one.iterations for ranking in fits for one in ranking]
+            )
+        yield row
 
 
 def simulated_project(days: int, seed: int = 0) -> FaultData:
@@ -110,41 +149,58 @@ def simulated_project(days: int, seed: int = 0) -> FaultData:
 
 
 def refit(data: FaultData, earlier: list[Fit]) -> list[Fit]:
-    return fit_all(data, start=earlier) + select_covariates(data, start=earlier)
+    return refit_plain(data, start=earlier) + refit_with_covariates(data, start=earlier)
 
 
-def report_growth() -> None:
-    print("\n| Simulated days | CPU seconds of fit_all | Times the row above |\n|---|---|---|")
-    before = None
+def by_size() -> Iterator[Row]:
     for days in (500, 5_000, 50_000):
-        seconds = cpu(partial(fit_all, simulated_project(days)))
-        print(f"| {days} | {seconds:.3f} | {f'{seconds / before:.1f}' if before else ''} |")
-        before = seconds
+        yield {
+            "Simulated days": days,
+            "CPU seconds of fit_all": cpu(partial(fit_all, simulated_project(days))),
+        }
 
 
-def report_refit() -> None:
+def daemon_refit() -> Iterator[Row]:
     """The warm figures come from a run of days, so that they include the checks against a cold start."""
-    print(
-        "\n| Simulated days | Refit with 8 covariates, cold | Warm, mean | Warm, worst |\n|---|---|---|---|"
-    )
     for days in (150, 365, 1_100, 5_000):
         data = simulated_project(days)
-        fits, warm = refit(data.head(days - 12), []), []
-        for length in range(days - 11, days + 1):
+        fits, cold, warm, same = refit(data.head(days - 12), []), [], [], 0
+        for window in map(data.head, range(days - 11, days + 1)):
             started = time.process_time()
-            fits = refit(data.head(length), fits)
+            fits = refit(window, fits)
             warm.append(time.process_time() - started)
-        print(f"| {days} | {cpu(partial(refit, data, [])):.3f} | {np.mean(warm):.3f} | {max(warm):.3f} |")
+            afresh = refit(window, [])
+            cold.append(time.process_time() - started - warm[-1])
+            same += abs(min(one.aic for one in fits) - min(one.aic for one in afresh)) < 0.01
+        yield {
+            "Simulated days, 8 covariates": days,
+            "Cold, CPU seconds": np.mean(cold),
+            "Warm": np.mean(warm),
+            "Warm, worst": max(warm),
+            "Days of 12 with the same best AIC": same,
+        }
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("classic", type=Path)
-    sets = load_classics(parser.parse_args().classic)
-    report_against_pysrat(sets)
-    report_methods(sets)
-    report_growth()
-    report_refit()
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("classic", type=Path, nargs="?")
+    parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
+    arguments = parser.parse_args()
+    sets = load_classics(arguments.classic)
+    rows = (
+        basic_against_pysrat(sets),
+        phase_against_pysrat(sets),
+        by_method(sets),
+        by_size(),
+        daemon_refit(),
+    )
+    # pysrat warns wherever its EM runs out of steps.
+    warnings.simplefilter("ignore")
+    for name, table in zip(TABLES, rows, strict=True):
+        if name in arguments.only:
+            print_table(table)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ class Likelihood(Objective):
         bounds = np.full(self.shape_size + len(design.columns), COEFFICIENT_BOUND)
         bounds[: self.shape_size] = self.model.bounds
         super().__init__(self._profile, bounds)
+        self._last_row: tuple[bytes, Values, Floats] | None = None
 
     def parameters(self, point: Floats) -> Values:
         return self.model.decode(point[: self.shape_size], self.sample.span)
@@ -69,8 +70,14 @@ class Likelihood(Objective):
         """The parameters, and the model's `log_tail` at the sample's edges, with a row for each point."""
         if len(points) == 1 or not self.shape_size:
             # Numbers are several times quicker than columns of one row.
-            p = self.parameters(points[0])
-            return p, self.model.log_tail(self.sample.edges, p)[None].repeat(len(points), axis=0)
+            if self._last_row is None or self._last_row[0] != points[0, : self.shape_size].tobytes():
+                p = self.parameters(points[0])
+                self._last_row = (
+                    points[0, : self.shape_size].tobytes(),
+                    p,
+                    self.model.log_tail(self.sample.edges, p)[None],
+                )
+            return self._last_row[1], self._last_row[2].repeat(len(points), axis=0)
         p = self.model.decode(points.T[: self.shape_size, :, None], self.sample.span)
         return p, self.model.log_tail(self.sample.edges, p)
 
@@ -81,7 +88,12 @@ class Likelihood(Objective):
         return total
 
     def log_rises(self, tails: Floats) -> Floats:
-        rises = self.model.log_between(tails[:, self.sample.opens], tails[:, self.sample.closes])
+        """`Model.log_between` for each interval, worked out in place since most of a fit's time goes here."""
+        opens, closes = tails[:, self.sample.opens], tails[:, self.sample.closes]
+        large, small = (opens, closes) if self.model.survival else (closes, opens)
+        rises = small - large
+        np.log(np.negative(np.expm1(rises, out=rises), out=rises), out=rises)
+        rises += large
         return np.fmax(rises, NO_CHANCE, out=rises)
 
     def log_mass(self, tails: Floats) -> Floats:

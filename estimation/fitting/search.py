@@ -69,6 +69,7 @@ class Search:
     ) -> None:
         self.sample, self.design, self.method = Sample(data, dense=bool(design.columns)), design, method
         self._starts = {start.model: start for start in (starts or {}).values()} | dict(starts or {})
+        self._is_long = len(data) > FEW_INTERVALS
         self._found: dict[str, Optimum] = {}
 
     @classmethod
@@ -89,24 +90,32 @@ class Search:
     def _search(self, likelihood: Likelihood, start: Start | None) -> Optimum:
         results = self._from_start(likelihood, start) if start and start.model == likelihood.name else []
         trusted = start is not None and start.trusted
-        stayed = trusted and bool(results) and results[0].settled and results[0].gain < MOST_WARM_GAIN
-        if stayed and self._is_clear_peak(results[0]):
+        stayed = trusted and bool(results) and not results[0].stalled and results[0].gain < MOST_WARM_GAIN
+        if stayed and results[0].settled and self._is_clear_peak(results[0]):
             return self._optimum(likelihood, results[0], results[0].steps, warm=True)
         limits = {limit: self.optimum(limit) for limit in likelihood.limits}
         incumbent = _best_limit(list(limits.values()))
         floor = incumbent.value if incumbent else -math.inf
-        # The limit that won last time still stands, unless a trial point beats it.
-        still_best = bool(start and incumbent and incumbent.warm and incumbent.model == start.model)
-        standing = trusted and still_best and self.trusts_limits
+        same_limit = bool(
+            trusted and start and incumbent and incumbent.warm and incumbent.model == start.model
+        )
+        # What won last time still stands, unless a trial point beats it.
+        stands_at = None
+        if same_limit and self.trusts_limits:
+            stands_at = floor
+        elif stayed and self._is_long and results[0].value > floor + MARGIN_AT_EDGE:
+            stands_at = results[0].value
+        tried = []
         # A pure method keeps to the parameters that it was given.
         if self.method == "auto" or not (results and start and start.given):
-            results += self._from_trials(likelihood, limits, floor, only_above=standing)
+            tried = self._from_trials(likelihood, limits, floor, stands_at)
+        results, warm = results + tried, stands_at is not None and not tried
         steps = sum((result.steps for result in results), Counter[str]())
         best = max(results, key=lambda result: result.value + MARGIN * result.settled, default=None)
         if best and (not incumbent or best.value > floor + (MARGIN if best.settled else MARGIN_AT_EDGE)):
-            return self._optimum(likelihood, best, steps)
+            return self._optimum(likelihood, best, steps, warm=warm)
         assert incumbent
-        return replace(incumbent, steps=steps + incumbent.steps, warm=standing and not results)
+        return replace(incumbent, steps=steps + incumbent.steps, warm=warm)
 
     def _optimum(
         self, likelihood: Likelihood, result: OptimisationResult, steps: Counter[str], *, warm: bool = False
@@ -121,7 +130,7 @@ class Search:
 
     def _is_clear_peak(self, result: OptimisationResult) -> bool:
         # Over many intervals, a running total resembles time so closely that every peak is a ridge.
-        ridge = self.design.cumulative and len(self.sample.data) > FEW_INTERVALS
+        ridge = self.design.cumulative and self._is_long
         return ridge or bool((result.local.eigenvalues > CLEAR_PEAK).all())
 
     def _from_start(self, likelihood: Likelihood, start: Start) -> list[OptimisationResult]:
@@ -133,7 +142,7 @@ class Search:
         return [result] if result.value > IMPOSSIBLE else []
 
     def _from_trials(
-        self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float, *, only_above: bool
+        self, likelihood: Likelihood, limits: dict[str, Optimum], floor: float, stands_at: float | None
     ) -> list[OptimisationResult]:
         """Tries a grid and points near the limits, and searches from those that promise most."""
         grid = self._grid(likelihood, limits)
@@ -141,11 +150,16 @@ class Search:
         values = likelihood.values(points) if len(points) > 1 else np.full(1, np.inf)
         best = int(values.argmax())
         # The trial points cover the whole range of a single parameter.
-        covered = len(likelihood.bounds) == 1 and len(points) > len(grid)
-        if values[best] <= floor and (only_above or covered):
+        single = len(likelihood.bounds) == 1 or (
+            likelihood.shape_size == 1 and self._is_long and self.trusts_limits
+        )
+        covered = single and len(points) > len(grid)
+        if (covered and values[best] <= floor) or (
+            stands_at is not None and values[best] <= stands_at + MARGIN
+        ):
             return []
         searches = likelihood.model.local_searches
-        if self.design.columns and len(self.sample.data) <= FEW_INTERVALS:
+        if self.design.columns and not self._is_long:
             searches += EXTRA_SEARCHES * (likelihood.shape_size > 1)
         rows = [best] if covered else _far_apart(grid, values[: len(grid)], searches)
         results = [maximise(likelihood, points[row], self.method, incumbent=floor) for row in rows]
@@ -163,7 +177,7 @@ class Search:
         if likelihood.shape_size:
             source = _best_limit(list(limits.values())) or self.optimum("hpp")
             guesses.append(source.result.point[source.likelihood.shape_size :])
-        if not guesses or len(self.sample.data) <= FEW_INTERVALS:
+        if not guesses or not self._is_long:
             guesses.append(np.zeros(len(self.design.columns)))
         points = np.empty((len(guesses), len(shapes), len(likelihood.bounds)))
         points[..., : likelihood.shape_size] = shapes

@@ -110,7 +110,8 @@ def _stepwise(
         if move is None:
             break
         starts: dict[str, Start | None] = dict.fromkeys(names)
-        if not few and len(set(move.coefficients) ^ set(fits[0].covariates)) == 1:
+        # Running totals stand in for one another and for time, so other ones can mean quite other curves.
+        if not few and (not full.cumulative or len(set(move.coefficients) ^ set(fits[0].covariates)) == 1):
             starts |= {one.model: start_from(one, trusted=True) for one in fits}
         starts[fits[0].model] = move
         fits = ranked(fit_design(data, full.only(move.coefficients), starts, method))
