@@ -48,7 +48,7 @@ _MISSES: dict[str, Formula] = {
     "probit": lambda i, s, a: mp.ncdf(-a - s),
     "cloglog": lambda i, s, a: _exp(-mp.exp(a + s)),
     "cox_nb2": lambda i, s, b: (1 - i * b**2 / (1 + b * (i - 1))) ** mp.exp(s),
-    "cox_weibull": lambda i, s, b, c: _exp(-b * (i**c - (i - 1) ** c) * mp.exp(s)),
+    "cox_weibull": lambda i, s, a, c: _exp(-mp.exp(a + s) * (i**c - (i - 1) ** c)),
 }
 
 

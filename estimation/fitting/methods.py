@@ -1,7 +1,7 @@
 """The ways to maximise from a starting point: the two-stage default, and the pure methods."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 
 import numpy as np
@@ -29,6 +29,7 @@ OPENING_STEPS, FEW_OPENING_STEPS = 2, 1
 RESCUES, RESCUE_STEPS = 2, 3
 # A pure method stops after this many rounds, or after a round that gains less than this.
 MOST_ROUNDS, NEGLIGIBLE_ROUND = 300, 1e-9
+_HALVINGS = 0.5 ** np.arange(12.0)[:, None]
 
 
 def maximise(
@@ -66,13 +67,19 @@ def two_stage(
 def iterate(
     kind: str, step: Step, likelihood: Likelihood, point: Floats, incumbent: float
 ) -> OptimisationResult:
-    """Rounds of three steps. The third starts from where the first two point, if that is higher (SQUAREM)."""
+    """Rounds of three steps. The third starts from an extrapolation of those before, if that is higher."""
     path = [likelihood.value(point)]
+    moves: deque[tuple[Floats, Floats]] = deque(maxlen=len(point) + 1)
     for _ in range(MOST_ROUNDS if len(point) and math.isfinite(path[0]) else 0):
         before = path[-1]
         first, first_value = step(likelihood, point, before)
         second, second_value = step(likelihood, first, first_value)
-        point, value = step(likelihood, *_extrapolate(likelihood, (point, first, second), second_value))
+        moves += [(point, first), (first, second)]
+        trials = likelihood.clip(np.vstack([_squarem(point, first, second), _anderson(np.array(moves))]))
+        values = likelihood.values(trials)
+        best = int(values.argmax())
+        leap = (trials[best], float(values[best])) if values[best] > second_value else (second, second_value)
+        point, value = step(likelihood, *leap)
         path += [first_value, second_value, value]
         if value - before < NEGLIGIBLE_ROUND or 100 * (value - before) < incumbent - value < NEAR_INCUMBENT:
             break
@@ -81,13 +88,15 @@ def iterate(
     return OptimisationResult(point, path, local, stalled, Counter({kind: len(path) - 1}))
 
 
-def _extrapolate(
-    likelihood: Likelihood, points: tuple[Floats, Floats, Floats], value: float
-) -> tuple[Floats, float]:
-    start, first, second = points
+def _squarem(start: Floats, first: Floats, second: Floats) -> Floats:
+    """Varadhan and Roland's extrapolation of two steps, which suits one slow direction."""
     velocity, acceleration = first - start, second - 2 * first + start
-    lengths = np.sqrt((velocity @ velocity) / (acceleration @ acceleration)) * 0.5 ** np.arange(12.0)[:, None]
-    trials = likelihood.clip(start + 2 * lengths * velocity + lengths**2 * acceleration)
-    values = likelihood.values(trials)
-    best = int(values.argmax())
-    return (trials[best], float(values[best])) if values[best] > value else (second, value)
+    lengths = np.sqrt((velocity @ velocity) / (acceleration @ acceleration)) * _HALVINGS
+    return start + 2 * lengths * velocity + lengths**2 * acceleration
+
+
+def _anderson(moves: Floats) -> Floats:
+    """Points on the way to where the steps, taken as a linear map, would come to rest. It suits a ridge."""
+    reached, steps = moves[:, 1], moves[:, 1] - moves[:, 0]
+    weights = np.linalg.lstsq((steps[:-1] - steps[-1]).T, steps[-1])[0]
+    return reached[-1] - _HALVINGS * (weights @ (reached[:-1] - reached[-1]))

@@ -1,7 +1,7 @@
 """The stored form of a fit. What is read is checked, since a store outlives versions."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import (
@@ -14,7 +14,10 @@ from pydantic import (
     model_validator,
 )
 
+from estimation.data import Floats
 from estimation.fitting.frozen import Frozen
+from estimation.models.base import Model
+from estimation.models.hazard import DiscreteHazard
 from estimation.models.names import family_of, load, model_name
 
 Status = Literal["converged", "limit", "failed"]
@@ -54,13 +57,17 @@ class StoredCurve(_Stored):
 
     @model_validator(mode="after")
     def _belongs_to_its_model(self) -> Self:
-        model, end, shape = load(self.model), np.array([self.end]), np.array(self.shape)
-        if len(shape) != len(model.parameters):
+        model, end = load(self.model), np.array([self.end])
+        if len(self.shape) != len(model.parameters):
             raise ValueError(f"it is not a curve of {self.model}")
         with np.errstate(all="ignore"):
-            if np.isnan([model.log_tail(end, shape), model.log_density(end, shape)]).any():
+            if np.isnan(self._at_end(model, end, np.array(self.shape))).any():
                 raise ValueError(f"its parameters lie outside the range of {self.model}")
         return self
+
+    def _at_end(self, model: Model, end: Floats, shape: Floats) -> list[Floats]:
+        """Values that are NaN for parameters outside the model's range."""
+        return [model.log_tail(end, shape), model.log_density(end, shape)]
 
 
 class StoredHazardCurve(StoredCurve):
@@ -69,6 +76,9 @@ class StoredHazardCurve(StoredCurve):
     step_length: float = Field(gt=0)
     held_effect: float
     uneven_ends: _Numbers
+
+    def _at_end(self, model: Model, end: Floats, shape: Floats) -> list[Floats]:
+        return [np.log(cast(DiscreteHazard, model).baseline_rate(end / self.step_length, shape))]
 
 
 def curve_form(model: object) -> type[StoredCurve]:

@@ -29,12 +29,12 @@ class DiscreteHazard(Model):
         """The derivative of Λ."""
 
     def multiplier(self, effect: Value, p: Values) -> Value:
-        """m(s)."""
-        return np.exp(effect)
+        """m(s). Unless a model says otherwise, its first parameter is an intercept a, and m = e^(a + s)."""
+        return np.exp(p[0] + effect)
 
     def shifted(self, p: Values, effect: Value) -> Values:
-        """The parameters that take that constant effect into themselves, as far as any can."""
-        return p
+        """The parameters with that constant effect added to the intercept."""
+        return [p[0] + effect, *p[1:]]
 
     def log_tail(self, t: Floats, p: Values) -> Floats:
         return -self.multiplier(0.0, p) * self.baseline(t, p)
@@ -59,9 +59,6 @@ class Link(DiscreteHazard):
 
     def baseline_rate(self, steps: Value, p: Values) -> Value:
         return 1.0
-
-    def shifted(self, p: Values, effect: Value) -> Values:
-        return [p[0] + effect]
 
     def decode(self, x: Values, span: Span) -> Values:
         return [self.link(np.exp(x[0]) / span.end)]
@@ -93,9 +90,6 @@ class Probit(Link):
 class ComplementaryLogLog(Link):
     """p_i = 1 − exp(−e^(a + s)): Cox's model with a geometric hazard."""
 
-    def multiplier(self, effect: Value, p: Values) -> Value:
-        return np.exp(p[0] + effect)
-
     def link(self, hazard: Value) -> Value:
         return np.log(hazard)
 
@@ -105,6 +99,13 @@ class CoxNegativeBinomial(DiscreteHazard):
 
     parameters = units(b=0)
     grid = ((-4.0, -2.5, -1.2, 0.0, 0.7, 1.4, 2.5, 4.0, 6.0),)
+
+    def multiplier(self, effect: Value, p: Values) -> Value:
+        return np.exp(effect)
+
+    def shifted(self, p: Values, effect: Value) -> Values:
+        """It has no intercept, so its fit depends on where a covariate has its 0."""
+        return p
 
     def baseline(self, steps: Value, p: Values) -> Floats:
         (b,) = p
@@ -125,32 +126,27 @@ class CoxNegativeBinomial(DiscreteHazard):
 class CoxWeibull(DiscreteHazard):
     """p_i = 1 − (1 − h_i)^exp(s), with 1 − h_i = q^(i^c − (i−1)^c).
 
-    The parameter is b = −ln q, since q itself is often too close to 1 for a float.
+    The parameter is a = ln(−ln q), since q itself is often too close to 1 for a float.
     """
 
-    parameters = units(b=0, c=0)
+    parameters = units(a=0, c=0)
     limits = ("power",)
     grid = ((-2.0, -0.5, 0.5, 1.3, 2.5), (-1.0, -0.3, 0.3, 1.0))
     bounds = (30.0, 4.0)
 
     def baseline(self, steps: Value, p: Values) -> Floats:
-        b, c = p
-        return b * steps**c
+        return steps ** p[1]
 
     def baseline_rate(self, steps: Value, p: Values) -> Value:
-        b, c = p
-        return b * c * steps ** (c - 1)
-
-    def shifted(self, p: Values, effect: Value) -> Values:
-        return p[0] * np.exp(effect), p[1]
+        return p[1] * steps ** (p[1] - 1)
 
     def decode(self, x: Values, span: Span) -> Values:
         c = np.exp(x[1])
-        return np.exp(x[0] - c * np.log(span.end)), c
+        return x[0] - c * np.log(span.end), c
 
     def encode(self, p: Values, span: Span) -> Values:
-        b, c = p
-        return np.log(b) + c * np.log(span.end), np.log(c)
+        a, c = p
+        return a + c * np.log(span.end), np.log(c)
 
 
 logit, probit, cloglog = Logit(), Probit(), ComplementaryLogLog()

@@ -52,8 +52,8 @@ def test_uneven_intervals_count_as_one_each():
 
 @pytest.mark.parametrize("model", ["probit", "cox_weibull"])
 def test_coefficients_and_errors_are_in_the_users_units(model):
-    data = with_covariates(DATA, scaled=COMMITS * 1e3 + 1e4)
-    one, other = fit(data, model, ["commits"]), fit(data, model, ["scaled"])
+    data = with_covariates(DATA, scaled=COMMITS * 1e3 + 1e8)
+    one, other = fit(data, model, ["commits"]), through_json(fit(data, model, ["scaled"]))
     assert other.coefficients["scaled"] * 1e3 == pytest.approx(one.coefficients["commits"], rel=1e-3)
     assert other.standard_errors["scaled"] * 1e3 == pytest.approx(one.standard_errors["commits"], rel=0.01)
 
