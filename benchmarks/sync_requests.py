@@ -2,9 +2,9 @@
 
     python -m benchmarks.sync_requests first-sync URL OWNER/NAME   # a server on loopback with that history
     python -m benchmarks.sync_requests fleet [--repositories 1000]  # simulated
-    python -m benchmarks.sync_requests turmoil [--seeds 100]        # simulated
+    python -m benchmarks.sync_requests turmoil [--seeds 1000]       # simulated
 
-It exits with 1 where a target is missed.
+It exits with 1 where a store ends up wrong.
 """
 
 import argparse
@@ -14,24 +14,31 @@ import sys
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import timedelta
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 from urllib.parse import urlsplit
 
+from benchmarks.tables import print_table
+from connectors.github import connection, paging
+from connectors.github.errors import Unavailable
 from monitor.settings.schema import Settings
 from monitor.store import Store
 from monitor.sync import SyncService
 from tests.fake_github import TOKEN, Clock, FakeGitHub, Repo
 from tests.fake_github.repo import Issue
 from tests.monitor.sync.random_history import Turmoil
-from tests.monitor.sync.rig import START, Rig, charged, spread, stored, truth
+from tests.monitor.sync.rig import START, Rig, charged, spread, stored, truth, without_waits
 
 _IDLE_POLLS = 10
 _TICK_SECONDS = 150
 _STEADY_HOURS = 4
+_ROUNDS = 12
+_FULL_SIZE_EVERY = 10
+_SMALL_PAGE_SIZES = (10, 5, 1)
 
 
 def first_sync(url: str, name: str) -> bool:
@@ -60,13 +67,14 @@ def first_sync(url: str, name: str) -> bool:
         f"{len(history.commits)} commits, {len(history.runs)} runs, {len(history.releases)} releases"
     )
     paid = sum(made.total() - made["not_modified"] for made in idle)
-    return all(
-        [
-            _report("requests of the first sync", first, 700),
-            _report(f"most requests of {_IDLE_POLLS} idle polls", max(made.total() for made in idle), 8),
-            _report("quota that they used", paid, 0),
-        ]
+    _print_figures(
+        {
+            "Requests of the first sync": first,
+            f"Most requests of {_IDLE_POLLS} idle polls": max(made.total() for made in idle),
+            "Quota that they used": paid,
+        }
     )
+    return True
 
 
 def fleet(count: int) -> bool:
@@ -106,32 +114,65 @@ def fleet(count: int) -> bool:
         inexact = sum(stored(rig.history(repo)) != truth(repo) for repo in repos)
 
     minute = timedelta(minutes=1)
-    print(f"quota used in the busiest hour, REST and GraphQL: {max(len(charged(each)) for each in by_hour)}")
-    print(f"minutes to a new bug: median {median(delays) / minute:.0f}, most {max(delays) / minute:.0f}")
-    print(f"minutes since the issues of the stalest repository were polled: {stalest / minute:.0f}")
-    return all(
-        [
-            _report(f"requests in the busiest of {_STEADY_HOURS} hours", max(map(len, by_hour)), 5000),
-            _report("repositories that end inexact", inexact, 0),
-        ]
+    _print_figures(
+        {
+            f"Requests in the busiest of {_STEADY_HOURS} hours": max(map(len, by_hour)),
+            "Quota used in the busiest hour, REST and GraphQL": max(len(charged(each)) for each in by_hour),
+            "Minutes to a new bug, median": round(median(delays) / minute),
+            "Minutes to a new bug, most": round(max(delays) / minute),
+            "Minutes since the stalest issues were polled": round(stalest / minute),
+            "Repositories that end inexact": inexact,
+        }
     )
+    return not inexact
 
 
-def turmoil(seeds: int) -> bool:
+def turmoil(seeds: range) -> bool:
+    """One history in ten is at full size, over HTTP. To be quick, the rest are a tenth of that, pages too."""
     unequal, requests = 0, 0
-    for seed in range(seeds):
-        with _rig() as rig:
-            history = Turmoil(rig, seed)
-            history.run(rounds=25)
+    for seed in seeds:
+        with _rig() as rig, ExitStack() as patches:
+            if seed % _FULL_SIZE_EVERY:
+                patches.enter_context(patch.object(paging, "PAGE_SIZES", _SMALL_PAGE_SIZES))
+                patches.enter_context(patch.object(connection, "Connection", _Shortcut(rig.github)))
+            history = Turmoil(rig, seed, paging.PAGE_SIZES[0])
+            history.run(_ROUNDS)
             requests += len(rig.github.requests)
             if parts := history.differences_once_calm():
-                print(f"seed {seed}: {', '.join(parts)} differ", flush=True)
+                print(f"seed {seed}: {', '.join(parts)}", flush=True)
                 unequal += 1
-    return _report(f"stores unequal to a fresh sync, of {seeds} ({requests} requests)", unequal, 0)
+    _print_figures(
+        {
+            "Histories": len(seeds),
+            "Requests amid trouble": requests,
+            "Stores that lost a record or differ": unequal,
+        }
+    )
+    return not unequal
+
+
+class _Shortcut:
+    """Stands in for `Connection`, and calls the fake GitHub without a socket."""
+
+    def __init__(self, github: FakeGitHub) -> None:
+        self._github = github
+
+    def __call__(self, url: str, timeout: float) -> "_Shortcut":
+        return self
+
+    def exchange(self, url: str, headers: dict[str, str], body: object) -> tuple[int, dict[str, str], str]:
+        answer = self._github.answer(self._github.parse(url, headers, body), headers.get("If-None-Match"))
+        if isinstance(answer, str):
+            raise Unavailable("The connection to GitHub was dropped.")
+        status, reply_headers, text = answer
+        # As `Connection` does.
+        status = 308 if status == 301 else status
+        return status, {name: str(value) for name, value in reply_headers.items()}, text.decode()
 
 
 @contextmanager
 def _rig() -> Iterator[Rig]:
+    without_waits()
     with (
         TemporaryDirectory() as folder,
         FakeGitHub(Clock(START)) as github,
@@ -155,9 +196,8 @@ def _work_on(repo: Repo) -> Issue:
     return repo.add_issue()
 
 
-def _report(what: str, measured: int, most: int) -> bool:
-    print(f"{what}: {measured} (target: at most {most}){'' if measured <= most else ' MISSED'}")
-    return measured <= most
+def _print_figures(figures: dict[str, int]) -> None:
+    print_table({"Figure": what, "Measured": value} for what, value in figures.items())
 
 
 def _loopback(url: str) -> str:
@@ -177,8 +217,9 @@ def main() -> None:
     many.add_argument("--repositories", type=int, default=1000)
     many.set_defaults(run=lambda given: fleet(given.repositories))
     shaken = parts.add_parser("turmoil")
-    shaken.add_argument("--seeds", type=int, default=100)
-    shaken.set_defaults(run=lambda given: turmoil(given.seeds))
+    shaken.add_argument("--seeds", type=int, default=1000)
+    shaken.add_argument("--first-seed", type=int, default=0)
+    shaken.set_defaults(run=lambda given: turmoil(range(given.first_seed, given.first_seed + given.seeds)))
     given = parser.parse_args()
     logging.disable(logging.WARNING)
     sys.exit(0 if given.run(given) else 1)

@@ -89,6 +89,25 @@ class FakeGitHub(ThreadingHTTPServer):
         renamed = (repo for repo in repos if name in repo.former_names)
         return next(itertools.chain(current, renamed), None)
 
+    def parse(self, url, headers, body):
+        parts = urlsplit(url)
+        return Request(
+            path=self._without_prefix(unquote(parts.path)),
+            query=dict(parse_qsl(parts.query)),
+            token=headers.get("Authorization", "").partition(" ")[2] or None,
+            body=body,
+            api_version=headers.get("X-GitHub-Api-Version"),
+        )
+
+    def _without_prefix(self, path):
+        prefix = urlsplit(self.url).path
+        if not prefix:
+            return path
+        if path == "/api/graphql":
+            return "/graphql"
+        is_rest = path.startswith(prefix) and not path.endswith("/graphql")
+        return path.removeprefix(prefix) if is_rest else f"/not-the-api{path}"
+
     def answer(self, request, etag):
         """The status, headers and body to send, or a fault that is no whole reply."""
         if match := REPO_PATH.fullmatch(request.path):
@@ -163,21 +182,5 @@ class _Handler(BaseHTTPRequestHandler):
             time.sleep(0 if fault == FLOOD else 0.01)
 
     def _read(self):
-        url = urlsplit(self.path)
         body = self.rfile.read(int(self.headers["Content-Length"] or 0))
-        return Request(
-            path=self._without_prefix(unquote(url.path)),
-            query=dict(parse_qsl(url.query)),
-            token=self.headers.get("Authorization", "").partition(" ")[2] or None,
-            body=json.loads(body) if body else None,
-            api_version=self.headers["X-GitHub-Api-Version"],
-        )
-
-    def _without_prefix(self, path):
-        prefix = urlsplit(self.server.url).path
-        if not prefix:
-            return path
-        if path == "/api/graphql":
-            return "/graphql"
-        is_rest = path.startswith(prefix) and not path.endswith("/graphql")
-        return path.removeprefix(prefix) if is_rest else f"/not-the-api{path}"
+        return self.server.parse(self.path, self.headers, json.loads(body) if body else None)
