@@ -135,7 +135,7 @@ def _listed_labels(context: Context) -> set[str] | None:
     names, url = set(), context.list_url("/labels")
     for _ in range(_MOST_LABEL_PAGES):
         try:
-            page = context.session.get(url, list)
+            page = context.page(url)
         except Refused:
             return None
         names |= {read_text(label["name"]) for label in page.data}

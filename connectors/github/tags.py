@@ -106,7 +106,7 @@ def _needs_reading(context: Context, tags: Tags) -> bool:
 
 def _has_rest_list_changed(context: Context, tags: Tags) -> bool:
     try:
-        page = context.session.get(context.list_url("/tags"), list, tags.etag)
+        page = context.page(context.list_url("/tags"), tags.etag)
     except Refused:
         return True
     if page.data is None:

@@ -110,3 +110,27 @@ def test_an_upgrade_is_all_or_nothing_and_only_the_daemon_makes_it(path, monkeyp
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, "ALTER TABLE issues ADD milestone TEXT"])
     with Store.open(path.parent) as upgraded:
         assert len(numbers(upgraded)) == 399
+
+
+def test_a_reader_can_tell_whether_a_daemon_has_the_store(path):
+    reader = Store.open_read_only(path.parent)
+    with Store.open(path.parent):
+        assert reader.has_daemon()
+    assert not reader.has_daemon()
+
+
+def test_a_daemon_notices_that_its_store_was_replaced(path):
+    with Store.open(path.parent) as daemon:
+        assert daemon.is_in_place()
+        path.unlink()
+        path.touch()
+        assert not daemon.is_in_place()
+        with pytest.raises(StoreError, match="deleted or replaced"):
+            publish(daemon, issues(400))
+
+
+@pytest.mark.parametrize("document", ["'{\"a\"!1}'", "'[]'", "CAST(x'7b2261223a22ff227d' AS TEXT)"])
+def test_a_damaged_result_is_none_and_logged(path, caplog, document):
+    execute(path, f"INSERT INTO results VALUES ('fit', {document})")
+    assert Store.open_read_only(path.parent).result("fit") is None
+    assert "fit is damaged" in caplog.text

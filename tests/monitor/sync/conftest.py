@@ -2,6 +2,7 @@ from contextlib import closing
 
 import pytest
 
+from connectors.github import paging
 from tests.fake_github import Clock, FakeGitHub
 from tests.monitor.sync.rig import START, Rig, without_waits
 
@@ -30,3 +31,9 @@ def repo(github, rig):
     """An empty repository that the rig watches."""
     rig.start("acme/widget")
     return github.add_repo("acme/widget")
+
+
+@pytest.fixture
+def pages_of_ten(monkeypatch):
+    """Several pages then need only a small history."""
+    monkeypatch.setattr(paging, "PAGE_SIZES", (10, 5, 1))

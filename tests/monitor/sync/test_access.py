@@ -1,6 +1,7 @@
 """Every way to sign in works, a token goes nowhere else, and each refusal says what to do."""
 
 import logging
+from datetime import date
 
 import pytest
 
@@ -171,3 +172,41 @@ def test_refusals_do_not_drain_the_quota_at_a_short_interval(rig, repo):
     repo.forbidden.add("actions")
     rig.start(repo.name, interval="5s")
     assert 4 <= sum(len(to("/runs", rig.poll(seconds=5))) for _ in range(24)) <= 7
+
+
+@pytest.mark.parametrize("status", [401, 403])
+def test_a_new_app_token_is_sent_again_until_github_knows_it(rig, repo, github, tmp_path, status):
+    github.access.new_token_lag, github.access.new_token_status = 4, status
+    rig.start(repo.name, anonymous=True, github=app(github, tmp_path)).poll()
+    rig.assert_exact(repo)
+    assert github.access.app_tokens_issued == 1
+
+
+def test_an_apps_polls_are_budgeted_as_if_its_etags_lapsed(rig, github, tmp_path):
+    github.access.quota = 200
+    for index in range(40):
+        github.add_repo(f"acme/part{index}").add_pull_request()
+    organisation = {"org": "acme", "sources": ["issues"]}
+    rig.start(organisation, anonymous=True, interval="1m", github=app(github, tmp_path)).poll()
+    assert 5 <= sum(len(rig.poll(minutes=1)) for _ in range(10)) <= 200 / 6
+
+
+def test_single_sign_on_is_named(rig, repo, github):
+    headers = {"x-github-sso": "required; url=https://github.example/orgs/acme/sso?authorization_request=x"}
+    github.fault = lambda request: error(403, "Resource protected by organization enforcement.", headers)
+    rig.poll()
+    assert "single sign-on" in rig.health(repo).error
+
+
+def test_a_missing_ca_bundle_is_named(rig, repo, github, monkeypatch, tmp_path):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "missing.pem"))
+    rig.start(repo.name, github={"url": github.url.replace("http:", "https:")}).poll()
+    assert f"{tmp_path / 'missing.pem'} does not exist. Correct REQUESTS_CA_BUNDLE" in rig.health(repo).error
+
+
+def test_a_retired_api_version_is_named_and_another_can_be_set(rig, repo, github):
+    github.api_versions = {"2026-03-10"}
+    rig.poll()
+    assert "Set github.api_version" in rig.health(repo).error
+    rig.start(repo.name, github={"api_version": date(2026, 3, 10)}).poll()
+    rig.assert_exact(repo)

@@ -1,5 +1,6 @@
 """Many repositories on one quota: each is watched once, and each gets its turn."""
 
+import shutil
 import threading
 from collections import Counter
 
@@ -198,3 +199,19 @@ def test_long_syncs_report_their_progress_and_idle_polls_none(rig, repo):
     rig.poll()
     rig.poll(minutes=15)
     assert heard == [(repo.name, "issues", count) for count in (200, 299, 350)]
+
+
+@pytest.mark.parametrize(("labels", "warnings"), [(["bug: cli"], 1), (["bug: core"], 0)])
+def test_a_repository_named_twice_with_different_rules_is_warned_of_once(rig, repo, caplog, labels, warnings):
+    repo.rename("acme/gadget")
+    first = {"repo": "acme/widget", "bugs": {"labels": ["bug: core"]}}
+    rig.start(first, {"repo": "acme/gadget", "bugs": {"labels": labels}}).poll()
+    rig.poll(minutes=15)
+    assert caplog.text.count("acme/gadget is named by more than one target") == warnings
+
+
+def test_a_store_that_is_gone_fails_the_syncs(rig, repo):
+    rig.poll()
+    shutil.rmtree(rig.state_dir)
+    rig.poll(minutes=15)
+    assert "was deleted or replaced" in rig.health(repo).error

@@ -217,3 +217,27 @@ def test_odd_text_is_kept_and_private_text_is_not(rig, repo):
     content = b"".join(file.read_bytes() for file in rig.state_dir.iterdir())
     for secret in (b"Confidential", b"people.example", rig.token_file.read_bytes().strip()):
         assert secret not in content
+
+
+def test_details_are_kept_of_issues_only_and_without_secrets(rig, repo):
+    title, body = (
+        f"ann@people.example: ghp_{'a1' * 18} " + "x" * 900,
+        "### Version\n\n1.4.2\n\n### Steps\n\nSecret",
+    )
+    repo.add_issue(title=title, body=body, author="fuzzer[bot]")
+    repo.add_issue(body=None, author="ada")
+    repo.add_pull_request(title="Confidential plans", body=body, author="confidential")
+    rig.sync()
+    by_bot, by_person = rig.history(repo).issues
+    assert (by_bot.author, by_bot.is_bot, by_person.author, by_person.is_bot) == (
+        "fuzzer[bot]",
+        True,
+        "ada",
+        False,
+    )
+    assert (len(by_bot.title), "1.4.2" in "".join(by_bot.excerpt), by_person.excerpt) == (256, True, ())
+    rig.close()
+    content = (rig.state_dir / "relmon.db").read_bytes()
+    assert not [
+        secret for secret in (b"onfidential", b"people.example", b"ghp_a1", b"Secret") if secret in content
+    ]

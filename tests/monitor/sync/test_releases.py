@@ -1,7 +1,10 @@
-"""Published releases, and only those."""
+"""Published releases and bare tags."""
 
+import pytest
+
+from connectors.github import tags
 from tests.fake_github import error
-from tests.monitor.sync.rig import fill, to
+from tests.monitor.sync.rig import charged, fill, spread, to
 
 
 def test_releases_are_published_promoted_and_deleted(rig, repo):
@@ -40,3 +43,38 @@ def test_releases_beyond_what_github_lists_stay(rig, repo, github):
     repo.add_release("v2.0.0")
     rig.poll(minutes=15)
     rig.assert_exact(repo)
+
+
+def test_bare_tags_come_with_their_dates_and_yield_to_releases(rig, repo):
+    fill(repo, releases=2)
+    repo.tags = {"v0.9": rig.clock.ago(days=400), "light": rig.clock.ago(days=9), "on-a-file": None}
+    repo.add_tag("v1.0.0", rig.clock.ago(days=500))
+    rig.sync()
+    rig.assert_exact(repo)
+    assert [each.tag for each in rig.history(repo).releases if each.is_bare_tag] == ["v0.9", "light"]
+    repo.add_release("light")
+    del repo.releases[0], repo.tags["v0.9"]
+    for _ in range(2):
+        rig.poll(minutes=15)
+    rig.assert_exact(repo)
+    assert not charged(rig.poll(minutes=15))
+
+
+def test_of_very_many_tags_the_newest_are_read_and_a_new_one_costs_one_query(rig, repo, monkeypatch):
+    monkeypatch.setattr(tags, "MOST_TAGS", 200)
+    repo.tags = {f"z{index:03}": at for index, at in enumerate(spread(rig.clock, 350))}
+    rig.sync()
+    assert [release.tag for release in rig.history(repo).releases] == list(repo.tags)[-200:]
+    repo.add_tag("a-name-that-rest-lists-last")
+    polls = [rig.poll(minutes=15) for _ in range(4)]
+    assert [len(to("/tags", poll) + to("/graphql", poll)) for poll in polls] == [1, 1, 1, 1]
+    assert len(rig.history(repo).releases) == 201
+
+
+@pytest.mark.parametrize("anonymous", [True, False])
+def test_without_a_token_or_graphql_there_are_no_bare_tags_and_no_error(rig, repo, github, anonymous):
+    fill(repo, releases=1).add_tag("v2")
+    github.fault = lambda request: error(404) if request.path == "/graphql" else None
+    rig.start(repo.name, anonymous=anonymous).sync()
+    assert (len(rig.history(repo).releases), rig.health(repo, "releases").ok) == (1, True)
+    assert not to("/graphql", rig.poll(minutes=15))

@@ -129,3 +129,50 @@ def test_a_run_with_no_name_branch_or_conclusion(rig, repo):
     rig.sync()
     (run,) = rig.history(repo).runs
     assert (run.workflow, run.branch, run.conclusion) == (str(run.workflow_id), None, None)
+
+
+def test_a_finished_run_that_vanishes_is_kept(rig, repo):
+    runs = add_runs(repo, 5, days=3)
+    rig.sync()
+    del repo.runs[runs[2].id], repo.runs[runs[4].id]
+    rig.poll(days=14)
+    assert (len(rig.history(repo).runs), rig.health(repo, "runs").ok) == (5, True)
+
+
+def is_known(coverage, moment):
+    return coverage.since <= moment and not any(start <= moment < end for start, end in coverage.gaps)
+
+
+@pytest.mark.parametrize("conclusion", [None, "cancelled"])
+def test_a_run_that_outlives_retention_vouches_for_no_day_after_it(rig, repo, conclusion):
+    repo.add_run(conclusion, rig.clock.ago(days=380), name="Stuck")
+    add_runs(repo, 89, days=89)
+    rig.sync()
+    coverage = rig.history(repo).coverage["runs"]
+    assert [is_known(coverage, rig.clock.ago(days=days)) for days in (378, 92, 88)] == [False, False, True]
+
+
+@pytest.mark.parametrize("have_expired", [False, True])
+def test_a_recent_silence_is_missing_only_where_the_numbers_of_runs_skip(rig, repo, have_expired):
+    runs = [
+        repo.add_run(created_at=rig.clock.ago(days=days))
+        for days in range(40, 0, -1)
+        if have_expired or not 7 < days < 20
+    ]
+    for run in runs[21:33] if have_expired else ():
+        del repo.runs[run.id]
+    rig.sync()
+    coverage = rig.history(repo).coverage["runs"]
+    assert [is_known(coverage, rig.clock.ago(days=days)) for days in (30, 14, 3)] == [
+        True,
+        not have_expired,
+        True,
+    ]
+
+
+def test_a_workflow_whose_runs_name_themselves_keeps_its_label(rig, repo):
+    for build in range(3):
+        repo.add_run(name="Deploy", title=f"Deploy build {build}")
+        requests = rig.poll(minutes=15)
+        assert {run.workflow for run in rig.history(repo).runs} == {"Deploy"}
+        assert len(to("/workflows", requests)) == (build == 0)

@@ -1,0 +1,153 @@
+"""A stale, short, empty or misordered list never makes a sync skip or delete."""
+
+import pytest
+
+from tests.fake_github import CUT_SHORT, EMPTY, HOLED, LIES, STALE
+from tests.monitor.sync.rig import fill, nth, once, spread, stored, to, truth
+
+pytestmark = pytest.mark.usefixtures("pages_of_ten")
+
+
+def always(lie, path):
+    return lambda request: lie if request.path.endswith(path) else None
+
+
+@pytest.mark.parametrize("lie", LIES[1:])
+@pytest.mark.parametrize("place", [1, 2, 3])
+def test_one_wrong_page_in_a_first_sync_skips_nothing(rig, repo, github, lie, place):
+    fill(repo, issues=45, runs=45)
+    moments = [nth(place, "/issues"), nth(place, "/runs")]
+    github.fault = lambda request: lie if [moment for moment in moments if moment(request)] else None
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("lie", LIES)
+def test_lists_that_stay_wrong_for_a_whole_poll_delete_nothing(rig, repo, github, lie):
+    fill(repo, issues=25, runs=25, releases=12)
+    rig.start(repo.name, github={"reconcile_interval": "1s"}).sync()
+    repo.edit_issue(3, labels=("defect",))
+    repo.add_issue()
+    repo.add_run()
+    repo.add_release("v2.0.0")
+    rig.sync(minutes=15)
+    github.fault = lambda request: lie
+    rig.sync(minutes=15)
+    rig.assert_exact(repo)
+    assert all(start >= rig.clock.ago(minutes=15) for start, _ in rig.history(repo).coverage["runs"].gaps)
+
+
+@pytest.mark.parametrize(
+    ("source", "lie"), [("issues", EMPTY), ("issues", STALE), ("runs", EMPTY), ("runs", STALE)]
+)
+def test_a_list_that_is_behind_is_not_taken_for_a_quiet_time(rig, repo, github, source, lie):
+    fill(repo, issues=25, runs=25)
+    rig.sync()
+    repo.add_issue()
+    repo.add_run()
+    rig.sync(minutes=15)
+    until = rig.clock()
+    github.fault = always(lie, f"/{source}")
+    rig.sync(days=2)
+    assert rig.history(repo).coverage[source].until == until
+    assert "is behind" in rig.health(repo, source).error
+    github.fault = lambda request: None
+    rig.sync()
+    assert rig.health(repo, source).ok
+
+
+def test_since_that_excludes_its_own_second(rig, repo, github):
+    github.since_is_exclusive = True
+    times = spread(rig.clock, 45)
+    repo.add_old_issues(times[:6] + [times[6]] * 8 + times[14:])
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("cursors", [True, False])
+@pytest.mark.parametrize("number", [5, 10])
+@pytest.mark.parametrize("days_ago", [0, 100])
+def test_a_row_that_is_newer_than_its_place_skips_none_behind_it(
+    rig, repo, github, cursors, number, days_ago
+):
+    github.issue_cursors = cursors
+    issue = fill(repo, issues=45).issues[number]
+    issue.listed_at, issue.updated_at = issue.updated_at, rig.clock.ago(days=days_ago)
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+def test_an_issue_that_exists_and_is_never_listed_is_kept_and_hides_no_deletion(rig, repo, github):
+    fill(repo, issues=9)
+    rig.sync()
+    repo.transfer_issue(1, github.add_repo("acme/other"))
+    github.fault = always(HOLED, "/issues")
+    for _ in range(2):
+        rig.poll(minutes=15)
+    rig.assert_exact(repo)
+    assert rig.health(repo).ok
+
+
+def test_runs_that_a_page_leaves_out_are_missing_until_they_are_seen(rig, repo, github):
+    runs = list(fill(repo, runs=45).runs.values())
+    github.fault = lambda request: HOLED if request.query.get("page") == "2" else None
+    rig.sync()
+    history = rig.history(repo)
+    unseen = [run for run in runs if run.id not in {each.id for each in history.runs}]
+    ((start, end),) = history.coverage["runs"].gaps
+    assert len(unseen) == 3
+    assert all(start < run.created_at < end for run in unseen)
+    github.fault = lambda request: None
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+    assert rig.history(repo).coverage["runs"].gaps == ()
+
+
+def test_a_stale_index_of_runs_is_needed_only_beyond_githubs_paging_and_leaves_a_gap(rig, repo, github):
+    fill(repo, runs=45).indexed_until = rig.clock.ago(days=40)
+    github.most_runs_paged = 20
+    rig.sync()
+    history = rig.history(repo)
+    ((start, end),) = history.coverage["runs"].gaps
+    unseen = truth(repo)["runs"] - stored(history)["runs"]
+    assert unseen
+    assert all(start < created_at < end for _, _, _, created_at, _, _ in unseen)
+    github.most_runs_paged = 40_000
+    assert not [request for request in rig.sync() if "created" in request.query]
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("lie", [CUT_SHORT, HOLED])
+def test_a_short_list_of_commits_is_not_taken_for_the_branch(rig, repo, github, lie):
+    fill(repo, commits=25)
+    github.fault = always(lie, "/commits")
+    rig.start(repo.name, anonymous=True).sync()
+    assert "commits" not in rig.history(repo).coverage
+    github.fault = lambda request: None
+    rig.sync()
+    assert len(rig.history(repo).commits) == 25
+
+
+def test_a_stale_head_rewinds_nothing(rig, repo, github):
+    for _ in range(2):
+        repo.add_commit()
+        rig.sync()
+    github.fault = once(nth(1, "/heads/main"), STALE)
+    assert not to("/graphql", rig.sync())
+    rig.assert_exact(repo)
+
+
+def test_a_comparison_past_githubs_cap_is_told_by_ahead_by(rig, repo, github):
+    github.most_compared = 10
+    repo.add_commit()
+    rig.sync()
+    fill(repo, commits=15)
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+def test_an_empty_listing_drops_no_repository(rig, repo, github):
+    rig.start({"org": "acme", "sources": ["issues"]}).poll()
+    github.fault = always(EMPTY, "/repos")
+    rig.poll(hours=1)
+    assert rig.names() == [repo.name]
