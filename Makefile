@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python $(PIP_INSTALL) -c constraints.txt
+PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
+LOWEST := .venv/lowest
 
-.PHONY: run test lint generate clean
+.PHONY: run test test-lowest lint generate clean
 
 # The demo; or `make run REPO=owner/name`; or `make run CONFIG=relmon.yaml`. ARGS adds flags.
 run: .venv/installed
@@ -10,7 +13,11 @@ run: .venv/installed
 		$(if $(CONFIG),--config '$(CONFIG)') $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/python $(PYTEST) $(ARGS)
+
+# The main job, and the tests that lean on a library, on the lowest versions that pyproject.toml allows.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python $(PYTEST) @.ci/lowest-tests.txt $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -39,3 +46,9 @@ $(BIN)/pip:
 	@echo "Installing relmon and its test tools into .venv"
 	@$(INSTALL) -e '.[dev]'
 	@touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest.txt | $(BIN)/pip
+	@echo "Installing relmon on its lowest versions into $(LOWEST)"
+	@$(PYTHON) -m venv --clear $(LOWEST)
+	@$(LOWEST)/bin/python $(PIP_INSTALL) -c .ci/lowest.txt -e '.[test]'
+	@touch $@

@@ -16,4 +16,5 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
+      # Lint, the main job on the lowest versions that we allow, and every test on the pinned ones.
       - run: bash .ci/run
