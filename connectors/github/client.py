@@ -39,6 +39,7 @@ class Client:
         self.credentials = credentials
         self.signed_in = credentials is not None
         self.renews_token = isinstance(credentials, AppInstallation)
+        """Its ETags then lapse now and again."""
         self.limits = Limits(reserve, not self.signed_in, clocks.steady)
         self.throttle = Throttle()
         self.clocks = clocks
@@ -101,6 +102,7 @@ class Client:
         if refusal and refusal.token == token:
             raise NotSignedIn(refusal.message)
         if token != self._token:
+            self.renews_token |= self._token is not None
             self._token = token
             self.limits.forget_quotas()
         return token

@@ -11,6 +11,7 @@ from connectors.batch import BEGINNING, Notes
 from connectors.github.passes import Cursor, CursorPart
 
 END = datetime(9999, 1, 1, tzinfo=UTC)
+_SHORT = -1
 _since = attrgetter("since")
 
 
@@ -23,7 +24,7 @@ class Mark(CursorPart):
     etag: str | None = None
     is_read: bool = True
     checked: int = 0
-    """The number of the pass that last looked at it."""
+    """The number of the pass that last looked at it, or `_SHORT`."""
 
 
 class Walk(CursorPart):
@@ -73,9 +74,10 @@ class IssueCursor(Cursor):
         )
 
     def choose_marks(self, count: int) -> list[Mark]:
-        """Those that have waited longest for a check."""
+        """Those that have waited longest for a check, and all whose pages were short."""
         self.passes += 1
-        chosen = sorted(self._marks_behind_latest_page(), key=attrgetter("checked"))[:count]
+        waiting = sorted(self._marks_behind_latest_page(), key=attrgetter("checked"))
+        chosen = waiting[: max(count, sum(mark.checked == _SHORT for mark in waiting))]
         for mark in chosen:
             mark.checked = self.passes
         return chosen
@@ -96,8 +98,7 @@ class IssueCursor(Cursor):
     def mark_page(self, walk: Walk, etag: str | None, is_short: bool) -> None:
         if walk.link is None:
             self.marks = [mark for mark in self.marks if mark.since != walk.since]
-        # A page that was short is the first to be checked.
-        checked = -1 if is_short else self.passes
+        checked = _SHORT if is_short else self.passes
         insort(self.marks, Mark(since=walk.since, link=walk.link, etag=etag, checked=checked), key=_since)
 
     def end_stretch(self, start: datetime, reached: datetime) -> datetime:

@@ -90,6 +90,7 @@ class Pager(BaseModel):
                 break
             except Overloaded:
                 if size == candidates[-1] or session.client.is_in_outage:
+                    session.client.failures_in_a_row += 1
                     raise
                 timed_out.append(_digest(what, size))
         if timed_out:

@@ -99,7 +99,8 @@ class Session:
                     0 if isinstance(error, TimedOut) else 1 if isinstance(error, Overloaded) else _RETRIES
                 )
                 if failures >= retries or client.is_in_outage:
-                    client.failures_in_a_row += 1
+                    # Whether a request that was too large shows an outage is for the pager to find out.
+                    client.failures_in_a_row += not isinstance(error, Overloaded)
                     raise
                 self._wait(RETRY_BACKOFF.delay(failures).total_seconds())
                 failures += 1

@@ -67,6 +67,7 @@ class Writer:
                 _check_pages(self.path)
             with alone(folder):
                 lock.note_generation(None)
+                held.callback(_forget_generation, lock, folder)
                 files.make_private(self.path)
                 self._connection = sqlite3.connect(
                     self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
@@ -136,6 +137,14 @@ def _next_generation(connection: sqlite3.Connection) -> int | None:
     connection.executescript("BEGIN; CREATE VIEW generation AS SELECT 1; DROP VIEW generation; COMMIT;")
     is_busy, _, _ = connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
     return None if is_busy else connection.execute("PRAGMA schema_version").fetchone()[0]
+
+
+def _forget_generation(lock: locks.DaemonLock, folder: Path) -> None:
+    """After a clean stop there is no log, and any that is put there later came with its database."""
+    _, log, _ = files.of_store(folder)
+    with suppress(OSError):
+        if not log.exists():
+            lock.note_generation(None)
 
 
 def _check_log_belongs(folder: Path) -> None:

@@ -134,6 +134,9 @@ class SyncJob:
             )
             if batch.finish:
                 shared.notices.tell_of(repository.name, source, batch.finish.notes)
+                if self._is_long:
+                    # A long rereading publishes new issues as it goes.
+                    shared.on_update()
             pending = shared.states.state(self.task).pending
             so_far = pending or (records or 0) + len(batch.records)
             if shared.progress and so_far > PAGE_SIZE and so_far != records:

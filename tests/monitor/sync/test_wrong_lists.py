@@ -151,3 +151,12 @@ def test_an_empty_listing_drops_no_repository(rig, repo, github):
     github.fault = always(EMPTY, "/repos")
     rig.poll(hours=1)
     assert rig.names() == [repo.name]
+
+
+def test_pages_of_issues_that_stayed_short_are_all_checked_at_the_next_poll(rig, repo, github):
+    fill(repo, issues=65)
+    github.fault = always(HOLED, "/issues")
+    rig.sync()
+    github.fault = lambda request: None
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
