@@ -119,11 +119,6 @@ class Coefficient(Frozen):
     typical_change: float
     """The covariate's standard deviation from interval to interval, which makes effects comparable."""
 
-    @property
-    def is_measurable(self) -> bool:
-        """With few faults a coefficient can run off, and its size then means nothing."""
-        return self.standard_error is not None and self.standard_error * self.typical_change <= 1
-
 
 class ModelSummary(Frozen):
     """One fitted growth model, with its own figures as the papers define them."""

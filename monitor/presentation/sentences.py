@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, SliceName, Suspect
 from monitor.formatting import amount, counted, listed, residual_range, share, when
 from monitor.series.lines import FORM_ADVICE
-from monitor.series.observations import Observations, Tally
+from monitor.series.observations import Import, Observations, Tally
 
 REPORTS_END = "Reports end because faults run out, and because users move on to newer releases."
 
@@ -79,24 +79,35 @@ def line_sentence(line: LineEstimate) -> str:
 
 
 def comparison_label(line: LineEstimate) -> str:
-    """Whether the line does worse than earlier ones did at its age, in a word or two."""
-    if line.rate_factor is None:
+    """Whether the line does worse than earlier ones did at its age, in a word or two.
+
+    Few reports are no good news for a line whose estimate is not trusted: it may not be in use yet.
+    """
+    if line.is_worse:
+        return "worse"
+    if line.rate_factor is None or not line.residual.trusted:
         return "cannot tell"
-    return "worse" if line.is_worse else "better" if line.rate_factor.upper < 1 else "no clear difference"
+    return "better" if line.rate_factor.upper < 1 else "no clear difference"
 
 
 def comparison_sentence(line: LineEstimate) -> str:
-    factor = line.rate_factor
-    if factor is None:
+    label = comparison_label(line)
+    if label == "cannot tell":
         return f"relmon cannot tell whether {line.line} is doing worse than earlier releases."
     verdicts = {"worse": "is doing worse than", "better": "is doing better than"}
+    verdict = verdicts.get(label, "is not clearly worse than")
+    return f"Release {line.line} {verdict} earlier ones: {comparison_figures(line)}."
+
+
+def comparison_figures(line: LineEstimate) -> str:
+    """The line's reports beside earlier lines' at its age, as part of a sentence. Empty without any."""
+    if not (factor := line.rate_factor):
+        return ""
+    others = len(factor.lines)
+    theirs = f"{factor.lines[0]} had" if others == 1 else f"the {others} releases before it averaged"
+    days = "day" if round(line.age) <= 1 else counted(round(line.age), "day")
     return (
-        f"Release {line.line} {verdicts.get(comparison_label(line), 'is not clearly worse than')} "
-        "earlier ones: "
-        f"{counted(factor.reports, 'report')} in the {counted(max(round(line.age), 1), 'day')} since "
-        "it came out, "
-        f"where {listed(factor.lines)} had "
-        f"{'about ' * (len(factor.lines) > 1)}{amount(factor.expected)} by then."
+        f"{counted(factor.reports, 'report')} in its first {days}, where {theirs} {amount(factor.expected)}"
     )
 
 
@@ -127,16 +138,15 @@ def counting_sentences(facts: Observations) -> list[str]:
         if counting.left_out:
             setting = f" If one marks bugs, add it, as in {counting.setting}." if counting.setting else ""
             sentences.append(f"The commonest labels left out are {_names(counting.left_out)}.{setting}")
-    for one in facts.imports:
-        days = (
-            f"on {when(one.since, facts)}"
-            if one.days == 1
-            else f"in the {one.days} days from {when(one.since, facts)}"
-        )
-        sentences.append(
-            f"An import brought {counted(one.faults, 'fault')} {days}. The estimates leave it out."
-        )
-    return sentences
+    return [*sentences, *(import_sentence(one, facts) for one in facts.imports)]
+
+
+def import_sentence(one: Import, facts: Observations) -> str:
+    days = "on" if one.days == 1 else f"in the {one.days} days from"
+    return (
+        f"An import brought {counted(one.faults, 'fault')} {days} {when(one.since, facts)}. "
+        "The estimates leave it out."
+    )
 
 
 def slicing_sentences(facts: Observations, estimates: Estimates) -> list[str]:
@@ -150,11 +160,11 @@ def slicing_sentences(facts: Observations, estimates: Estimates) -> list[str]:
         else ""
     )
     sentences = [
-        f"Severe faults are told by {slicing.severe}."
+        f"Severe faults are recognised by {slicing.severe}."
         if estimates.severe
         else "No fault is marked as severe. Name the labels that mark one under severe.labels.",
         slicing.unclear_scale,
-        f"Components are told by {slicing.components}.{busiest}"
+        f"Components are recognised by {slicing.components}.{busiest}"
         if shown
         else "No components were found. Name their labels under components.labels.",
     ]

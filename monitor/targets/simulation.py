@@ -37,7 +37,7 @@ def simulate(project: Project, day_zero: datetime, now: datetime) -> History:
         if day >= -_RUN_RETENTION_DAYS:
             runs += activity.runs(first_id=len(runs) + 1)
     releases = [
-        Release(tag, tag, day_zero + timedelta(days=day, hours=9)) for day, tag in project.releases.items()
+        Release(tag, tag, day_zero + timedelta(days=day)) for day, tag in project.releases.items()
     ]
     whole, retained = Coverage(None, now), Coverage(day_zero - timedelta(days=_RUN_RETENTION_DAYS), now)
     return History(

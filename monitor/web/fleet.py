@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from monitor.presentation.status import URGENCY, Level, Status, status_of
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
+from monitor.web.answers import culprit, goals_outcome, is_alarmed
 
 PAGE_ROWS = 100
 
@@ -18,6 +19,21 @@ _LONGEST_COMPARED = 100
 class Row:
     target: Target
     verdict: Status
+
+    @property
+    def remark(self) -> str:
+        """What the state leaves unsaid: where an alarm points, which release is worse, or how goals stand."""
+        current, estimates = self.target.current, self.target.estimates
+        if current and current.drop and is_alarmed(self.verdict):
+            return culprit(current.drop)
+        if not estimates or self.verdict.label == "cannot tell":
+            return ""
+        if (line := estimates.latest_line) and line.is_worse:
+            return f"{line.line} is worse than earlier ones"
+        if estimates.goals and self.verdict.label != "goal not met":
+            level, outcome = goals_outcome(self.target, estimates)
+            return outcome.lower() if level == "ok" else "goal: cannot tell"
+        return ""
 
     @property
     def failing_sources(self) -> list[str]:

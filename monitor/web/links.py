@@ -1,7 +1,9 @@
-"""Addresses, all relative, so that the pages work under any path prefix."""
+"""Addresses: relmon's own, all relative so that they work under any path prefix, and those on GitHub."""
 
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
+
+from monitor.targets.target import Target
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,21 @@ class Links:
         if {"", ".", ".."} & set(name.split("/")):
             return f"{self._root}{folder}/?name={quote(name, safe='', errors='replace')}"
         return f"{self._root}{folder}/{quote(name, errors='replace')}{ending}"
+
+
+@dataclass(frozen=True)
+class GitHubLinks:
+    home: str
+
+    def issue(self, key: str) -> str:
+        return f"{self.home}/issues/{quote(key, safe='', errors='replace')}"
+
+    def search(self, query: str) -> str:
+        return f"{self.home}/issues?q={quote(query, safe='', errors='replace')}"
+
+
+def github_links(target: Target) -> GitHubLinks | None:
+    """None for any other kind of target, and for an address that is not on the web."""
+    if target.kind == "github" and target.url and target.url.startswith(("https://", "http://")):
+        return GitHubLinks(target.url.rstrip("/"))
+    return None

@@ -1,7 +1,10 @@
 """Wording that only the pages need."""
 
 import math
+import re
 from itertools import pairwise
+
+from markupsafe import Markup
 
 from monitor.assessment.results import Charts
 from monitor.formatting import amount, span
@@ -19,10 +22,26 @@ _MODELS = {
     "lxvmax": "Fréchet",
     "txvmin": "Gompertz SRM",
     "lxvmin": "Weibull",
+    "dss": "Delayed S-shaped",
+    "rayleigh": "Rayleigh",
+    "bathtub": "Bathtub",
+    "burr3": "Burr III",
+    "burr10": "Burr X",
+    "burr12": "Burr XII",
+    **{
+        f"{prefix}burr{number}": f"{form} {numeral}"
+        for prefix, form in (("l", "Log-Burr"), ("t", "Truncated Burr"))
+        for number, numeral in ((6, "VI"), (7, "VII"), (8, "VIII"), (9, "IX"))
+    },
     "hpp": "Constant rate",
     "power": "Power law",
     "musa_okumoto": "Musa–Okumoto",
     "loglinear": "Log-linear",
+    "logit": "Logit hazard",
+    "probit": "Probit hazard",
+    "cloglog": "Geometric hazard",
+    "cox_nb2": "Negative binomial hazard",
+    "cox_weibull": "Discrete Weibull hazard",
 }
 _COVARIATES = {
     "churn": "lines changed",
@@ -37,14 +56,40 @@ _METHODS = {
     "trend": "The recent rise or fall goes on",
     "growth_curve": "Faults run out along a growth curve",
 }
+_LAGS = {
+    "same day": "on the same day",
+    "weeks before": "a day, over the two weeks before",
+    "same interval": "in the same interval",
+    "intervals before": "an interval, over the two before",
+}
+# A setting with its value, a setting's name, a command, a flag, or a file that relmon ships.
+_CODE = re.compile(
+    r"(\bbugs: \{\w+: \[.{0,2000}?\]\}"
+    r"|\b(?:bugs|components|goals|releases|severe|window)\.[a-z_]+"
+    r"|\brelmon (?:check-config|report|run)\b"
+    r"|(?<![\w-])--[a-z][a-z-]+"
+    r"|\bdeploy/[\w/-]+\.yml)"
+)
+
+
+def with_code(sentence: str) -> Markup:
+    """The sentence as HTML, with its settings set as code. All of it is escaped."""
+    pieces = enumerate(_CODE.split(sentence))
+    return Markup().join(Markup("<code>%s</code>") % piece if at % 2 else piece for at, piece in pieces)
 
 
 def model_title(name: str) -> str:
+    if name.startswith("cph"):
+        return f"Phase-type, {name.removeprefix('cph')} stages"
     return _MODELS.get(name, name)
 
 
 def covariate_title(name: str) -> str:
     return _COVARIATES.get(name, name)
+
+
+def lag_title(lag: str) -> str:
+    return _LAGS.get(lag, lag)
 
 
 def method_title(name: str) -> str:
@@ -65,7 +110,7 @@ def between(lower: float, upper: float) -> str:
     return amount(lower) if lower == upper else f"{amount(lower)} to {amount(upper)}"
 
 
-def faults_left(residual: float | None) -> str:
+def model_residual(residual: float | None) -> str:
     """A single model's figure, which can be absurdly small or large."""
     if residual is None:
         return "no end"
@@ -78,8 +123,12 @@ def change(factor: float) -> str:
     if factor < 0.01:
         return "under ×0.01"
     if factor >= 3:
-        return f"×{factor:,.0f}" if factor >= 10 else f"×{factor:.1f}"
+        return times(factor)
     return f"{factor - 1:+z.0%}".replace("-", "−")
+
+
+def times(factor: float) -> str:
+    return f"×{factor:,.0f}" if factor >= 10 else f"×{factor:.1f}"
 
 
 def shortened(text: str, longest: int) -> str:

@@ -8,11 +8,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from monitor import formatting
-from monitor.presentation import status
+from monitor.presentation import sentences, status
 from monitor.web import phrases
+from monitor.web.plots import strips
 
 _STATIC = files("monitor.web") / "static"
-_STYLE = "".join((_STATIC / name).read_text("utf-8") for name in ("page.css", "fleet.css", "plots.css"))
+_STYLE_SHEETS = ("page.css", "repository.css", "fleet.css", "plots.css")
+_STYLE = "".join((_STATIC / name).read_text("utf-8") for name in _STYLE_SHEETS)
 _STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
 _ICON = base64.b64encode((_STATIC / "icon.svg").read_bytes()).decode()
 
@@ -32,7 +34,10 @@ _TEMPLATES.globals.update(
     style=Markup(_STYLE),
     policy=POLICY,
     icon=f"data:image/svg+xml;base64,{_ICON}",
+    faults_left=status.faults_left,
     headline_forecast=status.headline_forecast,
+    sentences=sentences,
+    sparkline=strips.sparkline,
 )
 _TEMPLATES.filters.update(
     amount=formatting.amount,
@@ -46,12 +51,17 @@ _TEMPLATES.filters.update(
     change=phrases.change,
     covariate_title=phrases.covariate_title,
     duration=formatting.duration,
-    faults_left=phrases.faults_left,
+    lag_title=phrases.lag_title,
+    listed=formatting.listed,
+    model_residual=phrases.model_residual,
     method_title=phrases.method_title,
     model_title=phrases.model_title,
     moment=formatting.moment,
     share=formatting.share,
     span=formatting.span,
+    times=phrases.times,
+    with_code=phrases.with_code,
+    zip=zip,
 )
 
 

@@ -1,14 +1,17 @@
 """The HTML pages."""
 
-from monitor.assessment.results import Estimates
-from monitor.presentation.sentences import residual_sentence
+from monitor.assessment.results import CurrentDrop, Estimates
 from monitor.presentation.status import URGENCY, status_of
 from monitor.series.observations import Observations
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
+from monitor.web.answers import answers, headline_and_detail, is_alarmed
+from monitor.web.components import slice_rows
 from monitor.web.fleet import Listing
-from monitor.web.links import Links
+from monitor.web.key_figures import key_figures
+from monitor.web.links import Links, github_links
 from monitor.web.plots import figures, strips
+from monitor.web.plots.lines import line_plots
 from monitor.web.templating import render
 
 
@@ -20,53 +23,47 @@ def report_html(target: Target) -> str:
 def repository_html(target: Target, links: Links | None) -> str:
     facts = target.assessment.facts if target.assessment else None
     estimates = target.estimates
-    said = status_of(target)
-    cause = _cause(target, said.sentence)
+    status = status_of(target)
+    drop = target.current.drop if target.current and is_alarmed(status) else None
+    headline, detail = headline_and_detail(status, facts)
     return render(
         "repository.html",
         links=links,
+        github=github_links(target),
         target=target,
-        verdict=said,
-        headline=said.sentence.removesuffix(cause),
-        cause=cause,
+        verdict=status,
+        headline=headline,
+        detail=detail,
+        answers=answers(target, status, is_report=links is None),
         facts=facts,
+        drop=drop,
         estimates=estimates,
-        **(_figures(target, estimates, facts) if estimates and facts else {}),
+        **(_figures(target, estimates, facts, drop) if estimates and facts else {}),
     )
 
 
 def fleet_html(snapshot: Snapshot, listing: Listing, links: Links) -> str:
-    return render(
-        "fleet.html",
-        links=links,
-        snapshot=snapshot,
-        listing=listing,
-        levels=URGENCY,
-        sparkline=strips.sparkline,
-    )
+    return render("fleet.html", links=links, snapshot=snapshot, listing=listing, levels=URGENCY)
 
 
 def not_found_html(name: str | None, suggestions: list[str], links: Links) -> str:
     return render("not_found.html", links=links, name=name, suggestions=suggestions)
 
 
-def _cause(target: Target, sentence: str) -> str:
-    """The error or the list of labels that ends a verdict, which is too long for large type."""
-    causes = (target.error, target.assessment.facts.note if target.assessment else None)
-    return next((cause for cause in causes if cause and sentence.endswith(cause)), "")
-
-
-def _figures(target: Target, estimates: Estimates, facts: Observations) -> dict[str, object]:
+def _figures(
+    target: Target, estimates: Estimates, facts: Observations, drop: CurrentDrop | None
+) -> dict[str, object]:
     now = "end of data" if target.kind == "file" else "now"
-    with_covariates = estimates.best("pi")
     return {
+        "key_figures": key_figures(estimates, facts, target.options.goals, drop),
+        "lines": line_plots(estimates, now),
+        "slices": slice_rows(estimates, target.options.goals),
         "history": figures.history(estimates, facts, now),
         "close_up": figures.close_up(estimates, facts, now),
         "fitted": [model for model, _ in figures.fitted_curves(estimates)],
         "arrivals": figures.arrivals(estimates, facts),
         "reliability": figures.reliability(estimates, facts, target.options.goals),
-        "residual_sentence": residual_sentence(estimates),
         "share_found": strips.share_found(estimates),
         "ranking": strips.ranking(estimates.models),
-        "effects": strips.effect_rows(with_covariates.effects if with_covariates else ()),
+        "effects": strips.effect_rows(estimates.effects or ()),
     }

@@ -9,16 +9,22 @@ from itertools import count, takewhile
 from monitor.series.observations import Observations
 
 Tick = tuple[float, str]
+# A name, its length in days, and its round steps.
+_Unit = tuple[str, float, tuple[int, ...]]
 
 _MOST_TICKS = 7
 _DAY_STEPS = (1, 2, 7, 14)
 _MONTH_STEPS = (1, 2, 3, 6)
 _DAYS_A_MONTH = 30.44
-# Each unit's length in days, and its round steps.
 _SPAN_UNITS = (
     ("minutes", 1 / 1440, (1, 2, 5, 10, 15, 30)),
     ("hours", 1 / 24, (1, 2, 3, 6)),
     ("days", 1, (1, 2, 7, 14, 30, 60)),
+)
+_AGE_UNITS = (
+    ("days", 1, (1, 2, 7, 14, 30)),
+    ("months", _DAYS_A_MONTH, (2, 3, 6)),
+    ("years", 365.25, (1, 2, 5)),
 )
 
 
@@ -59,14 +65,23 @@ def time_axis(low: float, high: float, facts: Observations) -> Axis:
 
 
 def ahead_axis(longest: float, facts: Observations) -> Axis:
-    if facts.unit == "day":
-        for name, unit, steps in _SPAN_UNITS:
-            for step in steps:
-                if step * unit * _MOST_TICKS > longest:
-                    ticks = [(at * unit, text) for at, text in _number_ticks(0, longest / unit, step)]
-                    return Axis(0, longest, ticks, f"{name} ahead")
+    return _span_axis(longest, _SPAN_UNITS if facts.unit == "day" else (), facts.unit, "ahead")
+
+
+def age_axis(oldest: float) -> Axis:
+    """The time since a release, which is given in days."""
+    return _span_axis(oldest, _AGE_UNITS, "day", "since release")
+
+
+def _span_axis(longest: float, units: Iterable[_Unit], own_unit: str, ending: str) -> Axis:
+    """From 0, in the first of the units that needs few ticks, or else in the data's own."""
+    for name, unit, steps in units:
+        for step in steps:
+            if step * unit * _MOST_TICKS > longest:
+                ticks = [(at * unit, text) for at, text in _number_ticks(0, longest / unit, step)]
+                return Axis(0, longest, ticks, f"{name} {ending}")
     ticks = _number_ticks(0, longest, _round_step(longest / _MOST_TICKS))
-    return Axis(0, longest, ticks, f"{facts.unit}s ahead")
+    return Axis(0, longest, ticks, f"{own_unit}s {ending}")
 
 
 def _round_step(least: float) -> float:

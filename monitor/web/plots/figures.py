@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from monitor.assessment.results import Estimates, ModelSummary, Polyline
+from monitor.assessment.results import Estimates, Fan, ModelSummary, Polyline
 from monitor.formatting import amount, chance, counted, percent, span, when
 from monitor.series.observations import Observations
 from monitor.settings.targets import Goals
@@ -37,7 +37,7 @@ def history(estimates: Estimates, facts: Observations, now: str) -> Plot:
     _draw_future(plot, estimates, facts, now)
     _mark_releases(plot, estimates, facts)
     for model, curve in fitted_curves(estimates):
-        plot.line(f"fit-{model.family}", _points(curve), curve.name)
+        plot.line("fit-covariates" if model.covariates else "fit-plain", _points(curve), curve.name)
     _draw_observed(plot, estimates, _points(charts.observed))
     return plot
 
@@ -63,7 +63,9 @@ def close_up(estimates: Estimates, facts: Observations, now: str) -> Plot | None
 
 
 def fitted_curves(estimates: Estimates) -> list[tuple[ModelSummary, Polyline]]:
-    best = [model for model in (estimates.best("nhpp"), estimates.best("pi")) if model]
+    """The best model without covariates and the best with, of whatever family, each with its curve."""
+    by_kind = {bool(model.covariates): model for model in reversed(estimates.models)}
+    best = [by_kind[kind] for kind in sorted(by_kind)]
     return [pair for pair in zip(best, estimates.charts.fitted, strict=True) if pair[1].time]
 
 
@@ -117,22 +119,27 @@ def reliability(estimates: Estimates, facts: Observations, goals: Goals) -> Plot
     return plot
 
 
+def draw_fan(plot: Plot, fan: Fan, start: Point, now: str, hint: str) -> None:
+    """A forecast that carries on from the total so far, behind a divider that bears `now`."""
+    end, so_far = start
+
+    def totals(new_faults: Sequence[float]) -> list[Point]:
+        return [(end + t, so_far + n) for t, n in zip(fan.ahead, new_faults, strict=True)]
+
+    plot.box("future", end, plot.x.high)
+    plot.divide("now", end, now, clear_of=so_far)
+    plot.area("fan-outer", totals(fan.q95), totals(fan.q05), hint)
+    plot.area("fan-inner", totals(fan.q75), totals(fan.q25), hint)
+    plot.line("fan-mean", totals(fan.mean), hint)
+
+
 def _points(curve: Polyline) -> list[Point]:
     return list(zip(curve.time, curve.value, strict=True))
 
 
 def _draw_future(plot: Plot, estimates: Estimates, facts: Observations, now: str) -> None:
-    fan, end = estimates.charts.fan, estimates.end
-
-    def totals(new_faults: Sequence[float]) -> list[Point]:
-        return [(end + t, estimates.window.faults + n) for t, n in zip(fan.ahead, new_faults, strict=True)]
-
-    hint = _forecast_in_words(estimates, facts)
-    plot.box("future", end, plot.x.high)
-    plot.divide("now", end, now, clear_of=estimates.window.faults)
-    plot.area("fan-outer", totals(fan.q95), totals(fan.q05), hint)
-    plot.area("fan-inner", totals(fan.q75), totals(fan.q25), hint)
-    plot.line("fan-mean", totals(fan.mean), hint)
+    start = estimates.end, estimates.window.faults
+    draw_fan(plot, estimates.charts.fan, start, now, _forecast_in_words(estimates, facts))
 
 
 def _draw_observed(plot: Plot, estimates: Estimates, points: Sequence[Point]) -> None:

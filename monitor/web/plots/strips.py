@@ -4,13 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitor.assessment.results import Coefficient, Estimates, ModelSummary
+from monitor.assessment.results import CovariateEffect, Estimates, ModelSummary
 
 _SPARK_BARS = 26
 _LEADING_MODELS = 3
-_NORMAL_90 = 1.645
-# An effect of more than a thousandfold says only that the fit has run away.
-_LARGEST_LOG_EFFECT = math.log(1000)
 
 
 @dataclass(frozen=True)
@@ -22,11 +19,12 @@ class Strip:
 
 @dataclass(frozen=True)
 class EffectRow:
-    """Factors on the fault rate for one typical rise, with the 90% interval where there is one."""
+    """Factors on the fault rate for one typical rise, with the 90% interval."""
 
-    effect: Coefficient
+    effect: CovariateEffect
     factor: float
-    interval: tuple[float, float] | None
+    lower: float
+    upper: float
     strip: Strip
 
 
@@ -44,10 +42,10 @@ class ModelRow:
         return math.exp(-self.behind / 2)
 
 
-def sparkline(counts: Sequence[int]) -> str:
+def sparkline(counts: Sequence[int], bars: int = _SPARK_BARS, least_top: int = 1) -> str:
     """The latest counts as upright strokes on a square of 100, ending at its right edge."""
-    recent, step = counts[-_SPARK_BARS:], 100 / _SPARK_BARS
-    top = max(*recent, 1)
+    recent, step = counts[-bars:], 100 / bars
+    top = max([*recent, least_top])
     return "".join(
         f"M{100 - (age + 0.5) * step:.1f},100v-{max(100 * count / top, 4):.0f}"
         for age, count in enumerate(reversed(recent))
@@ -70,26 +68,17 @@ def ranking(models: Sequence[ModelSummary]) -> list[ModelRow]:
     return rows
 
 
-def effect_rows(effects: Sequence[Coefficient]) -> list[EffectRow]:
+def effect_rows(effects: Sequence[CovariateEffect]) -> list[EffectRow]:
     """The strips share one logarithmic scale, with no effect in the middle."""
-    logs = [_log_effect(effect) for effect in effects]
+    logs = [(one.estimate, one.lower, one.upper) for one in effects]
     reach = 1.1 * max((abs(value) for three in logs for value in three), default=0) or 1
     return [
         EffectRow(
             effect,
             math.exp(at),
-            None if effect.standard_error is None else (math.exp(lower), math.exp(upper)),
+            math.exp(lower),
+            math.exp(upper),
             Strip(*(50 + 50 * value / reach for value in (at, lower, upper))),
         )
         for effect, (at, lower, upper) in zip(effects, logs, strict=True)
-    ]
-
-
-def _log_effect(effect: Coefficient) -> list[float]:
-    margin = _NORMAL_90 * (effect.standard_error or 0)
-    return [
-        max(
-            -_LARGEST_LOG_EFFECT, min((effect.coefficient + off) * effect.typical_change, _LARGEST_LOG_EFFECT)
-        )
-        for off in (0, -margin, margin)
     ]

@@ -9,8 +9,10 @@ import numpy as np
 from estimation.data import FaultData
 from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
+from monitor.assessment.results import CovariateEffect
+from monitor.assessment.withholding import withheld
 from monitor.series.from_history import series_from_history
-from monitor.series.observations import Observations
+from monitor.series.observations import Doubt, Observations, Tally
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.store import SourceHealth
@@ -24,6 +26,7 @@ NOW = TODAY + timedelta(hours=15)
 HORIZONS = {"1d": 1, "7d": 7, "28d": 28}
 READ = SourceHealth(ok=True, last_success=NOW)
 FAILING = SourceHealth(ok=False, error="GitHub refused the token.")
+HOME = "https://git.example/acme/widget"
 MARKUP = """<script>document.title='run'</script>"'><img src=x> $a^{b$ {{ 7*7 }} &amp;"""
 
 
@@ -82,13 +85,72 @@ def bare(name, issues=None):
     return target_of(name=name, kind="github", options=TargetOptions(), sources=sources)
 
 
+def with_drop(target, **fields):
+    drop = changed(target.assessment.drop, **fields)
+    return changed(target, assessment=changed(target.assessment, drop=drop))
+
+
+def with_line(target, **fields):
+    """With its newest release line changed."""
+    newest, *older = target.estimates.lines
+    return with_estimates(target, lines=(changed(newest, **fields), *older))
+
+
+def doubted(target, reason="share_collapsed", cause="The cause.", remedy="Set bugs.every_issue."):
+    doubt = Doubt(reason=reason, cause=cause, remedy=remedy)
+    return changed(target, assessment=withheld(target.assessment, doubt))
+
+
+def on_github(target, **fields):
+    return changed(target, kind="github", url=HOME, **fields)
+
+
 @cache
 def with_markup():
     """Markup in every place where a user's text reaches the page of a target with estimates."""
-    target = assessed(replace(project("regression"), name=MARKUP, releases={-480: "<script>", -9: MARKUP}))
-    ci = changed(target.assessment.facts.ci, failure_streaks={MARKUP: 3})
-    target = with_facts(target, ci=ci, note=f"Note {MARKUP}")
+    target = on_github(simulated("regression"), name=MARKUP)
+    facts, estimates, drop = target.assessment.facts, target.estimates, target.assessment.drop
+    workflows = (changed(facts.ci.workflows[0], workflow=f"Workflow {MARKUP}"),)
+    tallies = {
+        kind: (Tally(name=f"{kind} {MARKUP}", issues=3),) for kind in ("by_label", "by_type", "left_out")
+    }
+    target = with_facts(
+        target,
+        ci=changed(facts.ci, failure_streaks={MARKUP: 3}, workflows=workflows),
+        note=f"Note {MARKUP}",
+        counting=changed(facts.counting, setting=f"Setting {MARKUP}", **tallies),
+        slicing=changed(facts.slicing, severe=f'bugs: {{labels: ["{MARKUP}"]}}'),
+        versioning=changed(facts.versioning, tags=f"Tags {MARKUP}"),
+    )
+    *earlier, last = estimates.charts.releases
+    releases = (*(changed(one, name="<script>") for one in earlier), changed(last, name=MARKUP))
+    target = with_estimates(
+        target,
+        charts=changed(estimates.charts, releases=releases),
+        lines=tuple(changed(one, line=f"{one.line}<img src=x>") for one in estimates.lines),
+        slices=tuple(changed(one, name=f"{one.name} {MARKUP}") for one in estimates.slices),
+        effects=(effect(covariate=f"Covariate {MARKUP}"),),
+    )
+    target = with_drop(
+        target,
+        episode=changed(drop.episode, after_release=MARKUP),
+        suspects=(changed(drop.suspects[0], name=f"Suspect {MARKUP}"),),
+        slices=(changed(drop.slices[0], name=f"Slice {MARKUP}"),),
+        reports=(changed(drop.reports[0], key=f"../{MARKUP}", title=f"Title {MARKUP}"),),
+        search=f"label:{MARKUP}#&q=",
+    )
     return changed(target, sources={"issues": READ, "runs": SourceHealth(ok=False, error=f"Error {MARKUP}")})
+
+
+@cache
+def flooded_by(bot):
+    target = on_github(simulated("regression"), name="acme/flooded")
+    return with_drop(target, suspects=(changed(target.assessment.drop.suspects[0], kind="bot", name=bot),))
+
+
+def effect(**fields):
+    usual = {"lag": "weeks before", "estimate": 0.2, "lower": 0.04, "upper": 0.365, "standard_deviation": 2}
+    return CovariateEffect(**usual | fields)
 
 
 @cache
@@ -107,6 +169,7 @@ def every_state():
         exact_times(),
         with_markup(),
         with_markup_in_a_label(),
+        doubted(flooded_by(MARKUP), cause=MARKUP, remedy=MARKUP),
         bare("acme/syncing"),
         bare("acme/" + "refused" * 14, FAILING),
         changed(busy, name="acme/stale", stale=True, sources={"issues": FAILING}),

@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from urllib.parse import parse_qs, unquote, urlsplit
 
 import pytest
 from selenium.webdriver.common.by import By
@@ -9,9 +10,12 @@ from monitor.web.links import Links
 from tests.monitor.web.chromium import chromium, emulate
 from tests.monitor.web.examples import (
     FAILING,
+    HOME,
     MARKUP,
     bare,
+    doubted,
     every_state,
+    flooded_by,
     simulated,
     with_markup,
     with_markup_in_a_label,
@@ -50,19 +54,64 @@ def assert_inert(browser):
     assert not [entry for entry in browser.get_log("browser") if "404" not in entry["message"]]
 
 
-def test_markup_in_names_releases_and_errors_stays_text(browser, site, tmp_path):
+def test_markup_stays_text_wherever_it_comes_from(browser, site, tmp_path):
     site.show(with_markup())
     report = tmp_path / "report.html"
     report.write_text(report_html(with_markup()), "utf-8")
+    places = {
+        "#alarm": ("Suspect", "Slice", "Title", "release"),
+        "#components": ("storage",),
+        "#counting": ("by_label", "by_type", "left_out", "Setting", "Tags", "Note"),
+        "#ci": ("Workflow",),
+        ".answers": ("Suspect",),
+        "body": ("Error", "Covariate"),
+    }
     for address in (site.url + Links(0).page(MARKUP), report.as_uri()):
         browser.get(address)
         assert_inert(browser)
         assert text_of(browser, "h1") == MARKUP
         assert browser.title.startswith(MARKUP)
-        assert f"Release {MARKUP} came" in text_of(browser, ".sentence")
+        assert f"Release {MARKUP} came" in text_of(browser, ".verdict")
+        assert f"{MARKUP} failed its last 3 runs" in text_of(browser, "#ci")
+        assert MARKUP in text_of(browser, "#components code")
         assert "<script>" in [one.text for one in browser.find_elements(By.CSS_SELECTOR, "svg text")]
-        for words in (f"Note {MARKUP}", f"Error {MARKUP}", f"{MARKUP} failed its last 3 runs"):
-            assert words in text_of(browser)
+        assert "src=x>" in text_of(browser, "#lines svg .caption")
+        assert "3.3<img src=x>" in browser.find_element(By.CSS_SELECTOR, "#lines .plot").accessible_name
+        for selector, openings in places.items():
+            text = text_of(browser, selector)
+            assert [one for one in openings if f"{one} {MARKUP}" not in text] == []
+
+
+def test_a_reports_key_and_a_search_stay_within_their_part_of_the_address(browser, site):
+    site.show(with_markup())
+    browser.get(site.url + Links(0).page(MARKUP) + "#alarm")
+    links = browser.find_elements(By.CSS_SELECTOR, "#alarm a")
+    assert all(link.is_displayed() for link in links)
+    report, search = (urlsplit(link.get_property("href")) for link in links)
+    folder, _, key = report.geturl().rpartition("/")
+    assert (folder, unquote(key), report.query) == (f"{HOME}/issues", f"../{MARKUP}", "")
+    assert (parse_qs(search.query), search.fragment) == ({"q": [f"label:{MARKUP}#&q="]}, "")
+
+
+def test_markup_in_a_bots_name_and_a_doubt_stays_text(browser, site):
+    site.show(doubted(flooded_by(MARKUP), cause=f"Cause {MARKUP}", remedy=f"Remedy {MARKUP}"))
+    for path, words in (
+        ("", (f"Cause {MARKUP}", MARKUP[:40])),
+        ("repos/acme/flooded", (f"Bot {MARKUP}", f"{MARKUP} has filed", f"Cause {MARKUP} Remedy {MARKUP}")),
+    ):
+        browser.get(site.url + path)
+        assert_inert(browser)
+        assert all(one in text_of(browser) for one in words)
+
+
+def test_the_three_answers_are_on_the_first_screen(browser, site):
+    site.show(simulated("engine"), simulated("regression"))
+    lowest = "return [...document.querySelectorAll(arguments[0])].pop().getBoundingClientRect().bottom"
+    for name in ("engine", "regression"):
+        browser.get(f"{site.url}repos/simulated/{name}")
+        for width, height, last in ((1280, 720, ".figures"), (375, 812, ".short")):
+            emulate(browser, width, height=height)
+            assert browser.execute_script(lowest, last) <= height
 
 
 def test_markup_in_a_label_a_search_and_an_address_stays_text(browser, site):
@@ -129,12 +178,12 @@ def test_text_has_the_contrast_that_wcag_asks_for(browser, site, scheme):
     colours = """
         const fill = one => getComputedStyle(one).backgroundColor;
         const behind = one => fill(one) == "rgba(0, 0, 0, 0)" ? behind(one.parentElement) : fill(one);
-        return [...document.querySelectorAll("h1, p, a, th, td, dd, small, button, .pill, text")].map(
+        return [...document.querySelectorAll("h1, p, a, th, td, dd, small, button, .pill, .toned, code, text")].map(
             one => [getComputedStyle(one)[one.tagName == "text" ? "fill" : "color"], behind(one)]);
     """
     site.show(simulated("converging"), simulated("regression"), simulated("unlabelled"))
     emulate(browser, 1280, scheme)
-    for path in ("", "repos/simulated/converging"):
+    for path in ("", "repos/simulated/converging", "repos/simulated/regression"):
         browser.get(site.url + path)
         for ink, paper in set(map(tuple, browser.execute_script(colours))):
             dark, light = sorted((luminance(ink), luminance(paper)))

@@ -2,8 +2,19 @@ from urllib.parse import unquote
 
 import pytest
 
+from monitor.formatting import amount, chance, residual_range
+from monitor.presentation.status import headline_forecast
 from monitor.web.fleet import PAGE_ROWS
-from tests.monitor.web.examples import FAILING, READ, bare, changed, simulated, with_estimates, with_facts
+from tests.monitor.web.examples import (
+    FAILING,
+    READ,
+    bare,
+    changed,
+    doubted,
+    simulated,
+    with_estimates,
+    with_facts,
+)
 from tests.monitor.web.reading import Page
 
 
@@ -67,3 +78,21 @@ def test_the_daemons_own_troubles_are_shown(site):
     site.show(calm("acme/one"), settings_ok=False, push_ok=False, fits_pending=3)
     text = Page(site.get("").text).text
     assert all(words in text for words in ("settings were refused", "Pushgateway failed", "3 fits waiting"))
+
+
+def test_a_row_has_severe_reliability_the_latest_line_and_where_an_alarm_points(site):
+    estimates = simulated("engine").estimates
+    left = estimates.latest_line.residual
+    site.show(simulated("engine"), simulated("regression"))
+    text = Page(site.get("").text).text
+    severe = f"{chance(headline_forecast(estimates.severe).reliability)} in 7 days"
+    assert f"{severe} {amount(left.estimate)} ({residual_range(left)}) reports to come on 5.1" in text
+    assert "goals met" in text
+    assert "reliability dropped component storage" in text
+
+
+def test_a_doubted_row_gives_the_cause_in_place_of_figures(site):
+    site.show(doubted(simulated("engine")))
+    text = Page(site.get("").text).text
+    assert "cannot tell The cause." in text
+    assert "7 days" not in text

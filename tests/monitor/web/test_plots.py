@@ -12,6 +12,7 @@ from monitor.settings.targets import Goals
 from monitor.web.plots import figures
 from monitor.web.plots.axes import ahead_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot
+from monitor.web.plots.lines import line_plots
 from tests.monitor.web.examples import changed, simulated
 
 DATED = Observations(as_of=None, start=date(2024, 1, 1), unit="day", faults_observed=1)
@@ -73,6 +74,32 @@ def test_a_busy_projects_reliability_is_drawn_over_the_time_in_which_it_falls():
     [line] = drawn(figures.reliability(*parts("busy"), Goals()), "chance")
     assert line[len(line) // 10][1] > 0.2
     assert line[-1][1] < 0.1
+
+
+def test_lines_share_one_axis_of_age_and_the_fan_carries_on_from_the_latest():
+    estimates, _ = parts("engine")
+    latest, before, *_, oldest = estimates.lines
+    plot, close_up, kinds = line_plots(estimates, "now")
+    [own], [other], [cut], [outer] = (
+        drawn(plot, kind) for kind in (kinds["5.1"], kinds["5.0"], kinds["4.0"], "fan-outer")
+    )
+    assert own[-1] == outer[0] == pytest.approx((latest.age, latest.observed), abs=0.1)
+    assert other[-1] == pytest.approx((before.age, before.observed), abs=0.1)
+    assert cut[-1][0] == pytest.approx(latest.age + 365) and oldest.age > plot.x.high
+    assert max(y for _, y in outer) == pytest.approx(latest.observed + latest.residual.upper, abs=0.1)
+    assert close_up is None
+
+
+@pytest.mark.parametrize("age", [0, 0.01, 3, 40])
+def test_a_line_of_days_beside_lines_of_years_gets_a_close_up(age):
+    estimates, _ = parts("engine")
+    latest, *older = estimates.lines
+    young = changed(latest, age=age, observed=2, by_age=Polyline(name="", time=(0, age), value=(0, 2)))
+    plots = line_plots(changed(estimates, lines=(young, *older)), "now")
+    assert plots.close_up.x.high == max(2 * age, 14)
+    assert plots.close_up.y.high < plots.overview.y.high
+    points = [point for kind in plots.kinds.values() for point in drawn(plots.close_up, kind)[0]]
+    assert all(plots.close_up.x.holds(x) and plots.close_up.y.holds(y) for x, y in points)
 
 
 def test_crowded_marks_all_get_a_line_and_the_first_keeps_its_name():

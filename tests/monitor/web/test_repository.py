@@ -1,26 +1,25 @@
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from estimation.data import FaultData
-from monitor.assessment.results import Coefficient, ModelSummary, ResidualEstimate
-from monitor.presentation.status import status_of
-from monitor.web import report_html
+from estimation.models.names import GROUPS
+from monitor.assessment.results import ResidualEstimate
+from monitor.presentation.status import STATES, status_of
+from monitor.series.observations import Import
+from monitor.web.phrases import model_title, with_code
 from tests.monitor.web.examples import (
-    MARKUP,
     changed,
+    effect,
     every_state,
-    exact_times,
     simulated,
     undated,
     with_estimates,
+    with_facts,
 )
-from tests.monitor.web.reading import Page
-
-
-def page_of(target):
-    return Page(report_html(target))
+from tests.monitor.web.reading import page_of, section
 
 
 def named(name):
@@ -83,28 +82,81 @@ def test_only_a_trusted_residual_is_given_as_a_number(upper, trusted, words):
     assert ("777" in page.text) == trusted == bool(page.of_class("progress"))
 
 
-@pytest.mark.parametrize(("estimate", "explained"), [(1, True), (500, False)])
-def test_a_forecast_above_the_faults_left_is_explained(estimate, explained):
-    left = ResidualEstimate(estimate=estimate, lower=0, upper=900, trusted=True, reason="")
-    text = page_of(with_estimates(simulated("busy"), residual=left)).text
-    assert ("The forecast expects more" in text) == explained
+@pytest.mark.parametrize(
+    ("effects", "words"),
+    [
+        # exp(0.2) = 1.221, exp(0.04) = 1.041 and exp(0.365) = 1.441.
+        (
+            (effect(covariate="churn"),),
+            "2 more lines changed a day, over the two weeks before +22% +4% to +44%",
+        ),
+        ((), "No effect was found"),
+        (None, "too few data to look for an effect"),
+    ],
+)
+def test_only_effects_that_hold_up_are_shown(effects, words):
+    target = simulated("converging")
+    assert target.estimates.best("pi").effects
+    page = page_of(with_estimates(target, effects=effects))
+    assert words in page.text
+    assert len(page.of_class("effect")) == len(effects or ())
 
 
-def with_effect(**fields):
-    effect = Coefficient(covariate=MARKUP, typical_change=2, **fields)
-    fit = {"status": "converged", "limit": None, "aic": 1, "total": None, "residual": None, "reliability": {}}
-    model = ModelSummary(
-        family="pi", model="exp", covariates=(MARKUP,), cumulative=False, effects=(effect,), **fit
-    )
-    target = exact_times()
-    charts = changed(target.estimates.charts, fitted=target.estimates.charts.fitted[:1])
-    return page_of(with_estimates(target, models=(model,), charts=charts))
+def test_the_best_fits_may_be_of_any_family():
+    target = simulated("converging")
+    phase = changed(target.estimates.best("nhpp"), family="phase", model="cph4")
+    hazard = changed(target.estimates.best("pi"), family="hazard", model="cox_nb2", covariates=("churn",))
+    page = page_of(with_estimates(target, models=(hazard, phase)))
+    assert "Fit: Phase-type, 4 stages Fit: Negative binomial hazard with lines changed" in page.text
+    assert "Phase-type, 4 stages cph4" in page.text
 
 
-def test_an_effect_is_the_change_for_a_typical_rise_with_its_90_percent_range():
-    # exp(2 * 0.1) = 1.221, and exp(2 * (0.1 ± 1.645 * 0.05)) = 1.036 and 1.440.
-    assert f"{MARKUP} 2 more +22% +4% to +44%" in with_effect(coefficient=0.1, standard_error=0.05).text
-    assert "over ×100 range unknown" in with_effect(coefficient=1e9, standard_error=None).text
+def test_every_model_has_a_title():
+    assert [name for group in GROUPS.values() for name in group if model_title(name) == name] == []
+
+
+def test_what_is_counted_names_the_labels_left_out_the_setting_and_imports():
+    target = with_facts(simulated("relabelled"), imports=(Import(since=0, days=2, faults=300),))
+    counting, text = target.assessment.facts.counting, section(target, "counting").text
+    assert f"{counting.faults} of {counting.issues} issues count as faults" in text
+    assert f"By label bug {counting.faults} Labels left out question" in text
+    assert 'bugs: {labels: ["bug", "problem"]}' in text
+    assert f"An import brought 300 faults in the 2 days from {target.assessment.facts.start}" in text
+
+
+@pytest.mark.parametrize(
+    ("sentence", "html"),
+    [
+        ("Set bugs.every_issue.", "Set <code>bugs.every_issue</code>."),
+        ("Give --max-age, not a--b.", "Give <code>--max-age</code>, not a--b."),
+        ("As in bugs: {labels: [<b>]}. <i>", "As in <code>bugs: {labels: [&lt;b&gt;]}</code>. &lt;i&gt;"),
+        ("It has bugs. Fix them.", "It has bugs. Fix them."),
+    ],
+)
+def test_settings_in_a_sentence_are_set_as_code(sentence, html):
+    assert with_code(sentence) == html
+
+
+def test_ci_is_given_by_workflow_and_folded_away_unless_it_fails():
+    failing, passing = (section(simulated(name), "ci") for name in ("regression", "engine"))
+    [workflow] = simulated("regression").assessment.facts.ci.workflows
+    assert f"Median time CI {workflow.runs} {workflow.success_ratio:.0%}" in failing.text
+    assert ["open" in page.elements[0][1] for page in (failing, passing)] == [True, False]
+
+
+def test_every_link_within_a_page_leads_to_one_section():
+    for target in every_state():
+        page = page_of(target)
+        ids = [one["id"] for _, one in page.elements if "id" in one]
+        assert len(ids) == len(set(ids))
+        assert {link[1:] for link in page.links if link.startswith("#")} <= set(ids)
+        # An alert's link may be followed after the alarm has ended.
+        assert "alarm" in ids or not target.estimates
+
+
+def test_the_manual_explains_every_state():
+    manual = (Path(__file__).parents[3] / "docs" / "pages.md").read_text("utf-8")
+    assert [state for state in STATES if f"| {state} |" not in manual] == []
 
 
 def test_the_forecast_stands_where_no_model_could_be_fitted():
@@ -118,7 +170,7 @@ def test_the_forecast_stands_where_no_model_could_be_fitted():
     ("url", "linked"), [("https://git.example/a/b", True), ("javascript:alert(1)", False)]
 )
 def test_only_a_web_address_becomes_a_link(url, linked):
-    assert (url in page_of(changed(simulated("quiet"), url=url)).links) == linked
+    assert (url in page_of(changed(simulated("quiet"), kind="github", url=url)).links) == linked
 
 
 @pytest.mark.parametrize(

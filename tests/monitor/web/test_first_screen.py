@@ -1,0 +1,135 @@
+import pytest
+
+from monitor.assessment.results import GoalCheck
+from monitor.formatting import amount, chance
+from monitor.presentation.status import headline_forecast
+from monitor.settings import TargetOptions
+from monitor.settings.targets import Goals
+from tests.monitor.web.examples import (
+    FAILING,
+    changed,
+    doubted,
+    exact_times,
+    simulated,
+    with_drop,
+    with_estimates,
+    with_facts,
+    with_line,
+)
+from tests.monitor.web.reading import first_screen
+
+
+def with_outcomes(*outcomes):
+    checks = (
+        GoalCheck(goal="residual", outcome=one, value=None, explanation=f"It is {one}.") for one in outcomes
+    )
+    return with_estimates(simulated("engine"), goals=tuple(checks))
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "answer"),
+    [
+        ((), "No goal is set Give relmon report the option --min-reliability"),
+        (("met", "met"), "Goals met It is met."),
+        (("met", "cannot_tell"), "Cannot tell It is met. It is cannot_tell."),
+        (("cannot_tell", "not_met"), "Goal not met"),
+    ],
+)
+def test_ready_means_that_every_goal_is_met(outcomes, answer):
+    assert f"Is it ready? {answer}" in first_screen(with_outcomes(*outcomes))
+
+
+def test_after_a_failed_sync_nothing_is_ready_or_calm():
+    text = first_screen(changed(with_outcomes("met"), sources={"issues": FAILING}))
+    assert "Is it ready? Cannot tell The last sync failed" in text
+    assert "What broke? Cannot tell The last sync failed" in text
+
+
+def test_a_regression_is_worse_and_names_what_broke():
+    target = simulated("regression")
+    factor, [suspect] = target.estimates.latest_line.rate_factor, target.assessment.drop.suspects[:1]
+    text = first_screen(target)
+    assert f"Is 3.3 worse than earlier releases? Worse {factor.reports} reports in its first" in text
+    assert f"What broke? Component storage {suspect.observed} reports since" in text
+    assert "The workflow “CI” keeps failing" in text
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "trusted", "answer"),
+    [
+        (0.3, 0.9, True, "No, better"),
+        (0.7, 1.2, True, "No sign of it"),
+        (0.4, 3.0, True, "Not clearly"),
+        (0.0, 0.2, False, "Cannot tell It may not be in use."),
+    ],
+)
+def test_a_release_gets_good_news_only_on_good_evidence(lower, upper, trusted, answer):
+    line = simulated("engine").estimates.latest_line
+    target = with_line(
+        simulated("engine"),
+        rate_factor=changed(line.rate_factor, lower=lower, upper=upper),
+        residual=changed(line.residual, trusted=trusted, reason="It may not be in use."),
+    )
+    assert f"earlier releases? {answer}" in first_screen(target)
+
+
+def test_a_release_of_yesterday_is_too_young_to_compare():
+    text = first_screen(with_line(simulated("engine"), rate_factor=None, age=1.2))
+    assert "Cannot tell Too few reports to compare, 1 day after it came out." in text
+
+
+def test_counts_alone_are_not_asked_about_releases():
+    assert "worse" not in first_screen(exact_times())
+
+
+def test_an_improving_window_is_not_shown_beside_later_bad_news():
+    alarmed = with_estimates(simulated("regression"), trend="improving")
+    worse = changed(alarmed, assessment=changed(alarmed.assessment, drop=None))
+    assert "Trend improving" in first_screen(with_estimates(simulated("engine"), trend="improving"))
+    for target, state in (
+        (alarmed, "reliability dropped"),
+        (with_drop(alarmed, of_whole=False), "Rate of component storage"),
+        (worse, "release worse"),
+    ):
+        assert state in first_screen(target)
+        assert "improving" not in first_screen(target)
+
+
+def test_doubted_counts_give_their_cause_and_remedy_and_no_figure():
+    text = first_screen(doubted(simulated("engine")))
+    assert "The cause. Set bugs.every_issue." in text
+    assert text.count("? Cannot tell") == 3
+    assert not [words for words in ("%", "likely", "improving", "No alarm") if words in text]
+
+
+def test_a_rise_from_a_label_that_is_partly_read_is_no_alarm():
+    assert "What broke? Cannot tell" in first_screen(doubted(simulated("regression"), "label_renamed"))
+
+
+def test_the_key_figures_have_severe_faults_and_the_latest_line():
+    estimates, text = simulated("engine").estimates, first_screen(simulated("engine"))
+    assert not estimates.residual.trusted
+    assert f"Chance of no severe fault {chance(headline_forecast(estimates.severe).reliability)}" in text
+    assert f"Reports to come on 5.1 {amount(estimates.latest_line.residual.estimate)} likely" in text
+    assert "cannot tell" not in text.lower()
+
+
+def test_the_slice_and_the_line_that_the_goals_name_are_key_figures():
+    target = changed(simulated("engine"), options=TargetOptions(goals=Goals(slice="API", release="5.1")))
+    text = first_screen(with_estimates(target, residual=simulated("converging").estimates.residual))
+    assert all(name in text for name in ("Chance of none in api", "Faults left to find", "to come on 5.1"))
+
+
+def test_a_slice_whose_silence_is_not_believed_gets_no_chance():
+    slices = tuple(
+        changed(one, obstacle="Labelling stopped.") for one in simulated("engine").estimates.slices
+    )
+    text = first_screen(with_estimates(simulated("engine"), slices=slices))
+    assert "Chance of no severe fault cannot tell" in text
+    assert "in a component" not in text
+
+
+@pytest.mark.parametrize(("streak", "answer"), [(1, "No alarm"), (2, "CI is failing")])
+def test_a_workflow_counts_as_broken_from_its_second_failure(streak, answer):
+    ci = changed(simulated("engine").assessment.facts.ci, failure_streaks={"CI": streak})
+    assert f"What broke? {answer}" in first_screen(with_facts(simulated("engine"), ci=ci))

@@ -1,0 +1,122 @@
+"""The alarm, the release lines and the components."""
+
+from urllib.parse import quote
+
+import pytest
+
+from monitor.formatting import amount, residual_range
+from monitor.targets.privacy import without_private_titles
+from tests.monitor.web.examples import (
+    HOME,
+    changed,
+    doubted,
+    flooded_by,
+    on_github,
+    simulated,
+    with_estimates,
+    with_facts,
+    with_line,
+)
+from tests.monitor.web.reading import first_screen, page_of, section
+
+
+def test_the_alarm_gives_its_figures_and_links_each_report_and_the_search():
+    target = on_github(simulated("regression"))
+    drop, alarm = target.assessment.drop, section(target, "alarm")
+    assert f"Since {drop.began_at.date()}" in alarm.text
+    assert f"{drop.episode.observed} against {amount(drop.episode.expected)} expected" in alarm.text
+    assert f"Component storage {drop.suspects[0].observed}" in alarm.text
+    assert all(f"#{one.key} {one.title}" in alarm.text for one in drop.reports)
+    reports = [f"{HOME}/issues/{one.key}" for one in drop.reports]
+    assert alarm.links == [*reports, f"{HOME}/issues?q={quote(drop.search, safe='')}"]
+
+
+def test_only_reports_on_github_are_links():
+    alarm = section(changed(simulated("regression"), kind="file", url=HOME), "alarm")
+    assert "in storage" in alarm.text
+    assert alarm.links == []
+
+
+def test_the_alarm_outlasts_a_failed_fit():
+    target = simulated("regression")
+    failed = changed(target, assessment=changed(target.assessment, estimates=None, fit_error="no memory"))
+    assert section(failed, "alarm").text == section(target, "alarm").text
+    assert "the fit failed: no memory" in first_screen(failed)
+
+
+def test_a_private_repository_says_how_to_get_its_titles():
+    private = on_github(simulated("regression"), is_private=True)
+    signed_in, hidden = section(private, "alarm"), section(without_private_titles(private), "alarm")
+    assert "web.config_file" in hidden.text and "(simulated)" not in hidden.text
+    assert "web.config_file" not in signed_in.text
+    assert hidden.links == signed_in.links
+
+
+def test_a_bots_flood_is_called_that():
+    target = flooded_by("fuzzer[bot]")
+    assert "What broke? A bot's flood fuzzer[bot] has filed" in first_screen(target)
+    assert "The latest reports by fuzzer[bot]" in section(target, "alarm").text
+    assert "dropped" not in page_of(target).text
+
+
+def test_each_line_has_a_row():
+    target = simulated("engine")
+    text = section(target, "lines").text
+    assert "users move on" in text
+    for line in target.estimates.lines:
+        assert f"{line.observed} {amount(line.residual.estimate)} {residual_range(line.residual)}" in text
+
+
+def test_a_lines_figure_explains_why_the_whole_has_none():
+    target = simulated("engine")
+    assert (
+        f"as a whole, relmon cannot tell. {target.estimates.residual.reason}" in section(target, "left").text
+    )
+
+
+@pytest.mark.parametrize(("ratio", "is_said"), [(0.4, True), (0.9, False)])
+def test_a_low_share_of_versions_points_to_the_issue_form(ratio, is_said):
+    versioning = changed(simulated("engine").assessment.facts.versioning, recent_ratio=ratio)
+    text = section(with_facts(simulated("engine"), versioning=versioning), "lines").text
+    assert ("Only 40% of recent reports" in text) == ("bug-report.yml" in text) == is_said
+
+
+def test_lines_without_an_estimate_say_why_and_get_no_plot():
+    target = simulated("busy")
+    assert target.assessment.facts.versioning.obstacle in section(target, "left").text
+    assert "by age" not in page_of(target).text
+
+
+def test_an_untrusted_line_gets_no_figure_and_no_fan():
+    left = changed(
+        simulated("engine").estimates.latest_line.residual, estimate=777, trusted=False, reason="Why."
+    )
+    lines = section(with_line(simulated("engine"), residual=left), "lines")
+    assert "Why." in lines.text and "777" not in lines.text
+    assert lines.of_class("focus") and not lines.of_class("fan-outer")
+
+
+def test_a_component_with_an_alarm_comes_first_and_quiet_ones_are_folded():
+    target = simulated("regression")
+    storage = changed(target.estimates.slice_named("storage"), recent=1)
+    others = [changed(storage, name=f"part-{count}", recent=count, alarm=None) for count in range(2, 14)]
+    text = section(
+        with_estimates(target, slices=(*others, storage, target.estimates.severe)), "components"
+    ).text
+    order = (
+        "Alarm Severe faults",
+        "storage",
+        "usual since",
+        "part-13",
+        "part-8",
+        "6 quieter components",
+        "part-7",
+    )
+    assert sorted(order, key=text.index) == list(order)
+    assert "labels that start with area/" in text
+
+
+def test_doubted_components_keep_their_counts_and_lose_their_forecasts():
+    text = section(doubted(simulated("engine")), "components").text
+    assert text.count("cannot tell") == len(simulated("engine").estimates.slices)
+    assert "%" not in text
