@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from statistics import median
 
 import numpy as np
@@ -44,8 +44,9 @@ def tallies(names: Iterable[str], most: int | None = _MOST_TALLIES) -> tuple[Tal
 
 
 def labels_left_out(issues: pd.DataFrame, most: int = _MOST_TALLIES) -> tuple[Tally, ...]:
-    """The commonest labels of those issues that nothing marks as a bug."""
-    return tallies(chain.from_iterable(issues.labels[issues.reason == Reason.NO_BUG_LABEL]), most)
+    """The commonest labels of those issues that nothing marks as a bug. Dismissals would add no fault."""
+    labels = chain.from_iterable(issues.labels[issues.reason == Reason.NO_BUG_LABEL])
+    return tuple(islice((one for one in tallies(labels, 2 * most) if not is_dismissal(one.name)), most))
 
 
 def setting_to_add(reports: Reports, left_out: Iterable[Tally], bugs: Bugs) -> str:
