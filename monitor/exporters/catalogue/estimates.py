@@ -96,6 +96,11 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
         lambda e: next((check.value for check in e.goals if check.goal == "reliability"), None),
     ),
     Metric(
+        "relmon_goal_residual_faults",
+        "The residual that the goal is held against: the window's, a slice's or a release line's.",
+        lambda e: next((check.value for check in e.goals if check.goal == "residual"), None),
+    ),
+    Metric(
         "relmon_goal_wait_seconds",
         "Expected time until the goal is met. Absent where it is not within reach.",
         _time_to_goals,

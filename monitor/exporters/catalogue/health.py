@@ -52,6 +52,14 @@ TARGET: tuple[Metric[Target], ...] = (
         lambda t: t.options.goals.max_residual,
     ),
     Metric(
+        "relmon_goal_info",
+        "The slice and the release line that the goals are about, where the settings name either.",
+        lambda t: (
+            {(g.slice or "", g.release or ""): 1} if (g := t.options.goals).slice or g.release else None
+        ),
+        ("slice", "release"),
+    ),
+    Metric(
         "relmon_sync_success",
         "1 if the source's last sync succeeded, 0 if it failed. Absent until the first one ends.",
         lambda t: {source: state.ok for source, state in t.sources.items()},
