@@ -1,17 +1,49 @@
 """The fleet dashboard: what needs attention comes first."""
 
-from grafana_foundation_sdk.builders import bargauge, common, dashboard, stat, table
+from collections.abc import Iterator
+
+from grafana_foundation_sdk.builders import bargauge, dashboard, stat, table
 from grafana_foundation_sdk.models.dashboard import VariableOption
 
 from deploy.generate import frame, panels
 from deploy.generate.panels import Column
-from deploy.generate.queries import Scope, labelled, states, urgency
+from deploy.generate.queries import HORIZON, SEVERE, Scope, labelled, urgency
+from deploy.generate.styles import (
+    CHANCE,
+    COLORED_CELL,
+    COLORED_TEXT,
+    COUNT,
+    SHARE,
+    colors,
+    properties,
+    worded,
+)
 from deploy.generate.thresholds import CI_FAILURE_STREAK, QUOTA_LOW
+from monitor.presentation.status import STATES
 
 _FLEET = Scope('repo=~"$repo"')
-_HORIZON = 'horizon="$horizon"'
-_COLORED_TEXT = {"custom.cellOptions": {"type": "color-text"}}
-_COLORED_CELL = {"custom.cellOptions": {"type": "color-background", "mode": "basic"}}
+
+# Every state that is not good news has a tile, which takes the colour of its first state.
+_TILES = {
+    "Reliability dropped": ("faults arrive faster than chance explains", "reliability dropped", "bot flood"),
+    "Counts in doubt": ("relmon cannot tell, since faults may be missing from its counts", "cannot tell"),
+    "Goal not met": ("a goal in relmon's settings is missed", "goal not met"),
+    "Release worse": ("the latest release has more reports than earlier ones had", "release worse"),
+    "Worsening": ("faults arrive more and more quickly", "worsening"),
+    "Data trouble": (
+        "the data are stale, or reading or fitting them fails",
+        "stale",
+        "fit failed",
+        "sync failing",
+        "no data",
+    ),
+    "Too little data": (
+        "the first sync is under way, or there are too few faults for a trend",
+        "syncing",
+        "no faults",
+        "too few faults",
+    ),
+}
 
 
 def fleet_dashboard() -> dashboard.Dashboard:
@@ -25,89 +57,76 @@ def fleet_dashboard() -> dashboard.Dashboard:
     return board.with_panel(_own_health()).with_row(_history())
 
 
-def _counts() -> list[stat.Panel]:
-    return [
-        _count("Reliability dropped", "faults arrive faster than chance explains", "Reliability dropped"),
-        _count("Goal not met", "a goal in relmon's settings is missed", "Goal not met"),
-        _count_where(
-            "CI failing",
-            f"a workflow has failed {CI_FAILURE_STREAK} or more times in a row on the default branch",
-            "orange",
-            f"{_FLEET.select('relmon_ci_failure_streak')} >= {CI_FAILURE_STREAK}",
-        ),
-        _count("Worsening", "faults arrive more and more quickly", "Worsening"),
-        _count(
-            "Data trouble",
-            "the data are stale, or reading or fitting them fails",
-            *("Stale", "Fit failed", "Sync failing", "No data"),
-        ),
-        _count(
-            "Cannot tell",
-            "the first sync is under way, or there are too few faults for a trend",
-            *("Syncing", "No faults", "Too few faults"),
-        ),
-    ]
-
-
-def _count(title: str, meaning: str, *labels: str) -> stat.Panel:
-    by_label = {state.label: state for state in states(_FLEET).values()}
-    return _count_where(
-        title, meaning, by_label[labels[0]].color, *(by_label[one].condition for one in labels)
+def _counts() -> Iterator[stat.Panel]:
+    for title, (meaning, *labels) in _TILES.items():
+        meaning += ". Each is counted under its most urgent state alone"
+        yield _count(title, meaning, frame.LEVEL_COLORS[STATES[labels[0]]], _FLEET.in_state(*labels))
+    yield _count(
+        "CI failing",
+        f"a workflow has failed {CI_FAILURE_STREAK} or more times in a row on the default branch",
+        "orange",
+        f"{_FLEET.now('relmon_ci_failure_streak')} >= {CI_FAILURE_STREAK}",
     )
 
 
-def _count_where(title: str, meaning: str, color: str, *conditions: str) -> stat.Panel:
-    matching = " or ".join(f"group by (repo) ({condition})" for condition in conditions)
+def _count(title: str, meaning: str, color: str, matching: str) -> stat.Panel:
     # A zero only while relmon answers: silence must not look like good news.
     query = f"count({matching}) or 0 * count({_FLEET.select('relmon_target_info')})"
     return (
-        panels.figures(title, f"Repositories in which {meaning}.", {"": query}, frame.NOT_SCRAPED)
-        .thresholds(panels.colors("text", (1, color)))
+        panels.figures(title, f"Repositories in which {meaning}.", {"": query}, frame.NOT_SCRAPED, width=3)
+        .thresholds(colors("text", (1, color)))
         .height(4)
     )
 
 
 def _repositories() -> table.Panel:
-    share, count = {"unit": "percentunit", "decimals": 0}, {"decimals": 0}
     columns = (
+        Column("State", urgency(_FLEET), {"mappings": worded(frame.STATE_WORDS), **COLORED_CELL}),
+        Column("Chance of no new fault", _FLEET.now("relmon_reliability_ratio", HORIZON), CHANCE),
         Column(
-            "State", urgency(_FLEET), {"mappings": panels.worded(frame.state_words(_FLEET)), **_COLORED_CELL}
+            "Chance of no severe fault",
+            _FLEET.now("relmon_slice_reliability_ratio", f"{SEVERE}, {HORIZON}"),
+            CHANCE,
         ),
+        Column("New faults expected", _FLEET.now("relmon_forecast_faults", HORIZON), {"decimals": 1}),
+        Column("As many as", _FLEET.now("relmon_forecast_faults_upper", HORIZON), COUNT),
         Column(
-            "Chance of no new fault",
-            _FLEET.now("relmon_reliability_ratio", _HORIZON),
-            {**share, "mappings": panels.chances()},
+            "Faults left", _FLEET.faults_left(), COUNT | {"noValue": "cannot tell"}, {"what": "Which are"}
         ),
-        Column("New faults expected", _FLEET.now("relmon_forecast_faults", _HORIZON), {"decimals": 1}),
-        Column("As many as", _FLEET.now("relmon_forecast_faults_upper", _HORIZON), count),
-        Column("Faults left", _FLEET.trusted("relmon_residual_faults"), {**count, "noValue": "cannot tell"}),
-        Column("Open faults", _FLEET.now("relmon_faults_open"), count),
-        Column("CI passing", _FLEET.now("relmon_ci_success_ratio", 'branch_kind="default"'), share),
+        Column("Open faults", _FLEET.now("relmon_faults_open"), COUNT),
+        Column("CI passing", _FLEET.now("relmon_ci_success_ratio", 'branch_kind="default"'), SHARE),
         Column(
             "CI failures in a row",
             _FLEET.now("relmon_ci_failure_streak"),
-            {"thresholds": frame.STREAK_COLORS.build(), **_COLORED_TEXT},
+            {"thresholds": frame.STREAK_COLORS.build(), **COLORED_TEXT},
         ),
         Column(
             "Data age",
             _FLEET.data_age(),
-            {"unit": "s", "decimals": 0, "thresholds": frame.AGE_COLORS.build(), **_COLORED_TEXT},
+            {"unit": "s", "decimals": 0, "thresholds": frame.AGE_COLORS.build(), **COLORED_TEXT},
         ),
     )
     description = (
         f"Click a name for its dashboard. State: {frame.STATE_HELP} Forecasts look $horizon ahead, and "
-        '"As many as" is the upper end of their 90% interval. CI is that of the default branch.'
+        '"As many as" is the upper end of their 90% interval. CI is that of the default branch. '
+        f"Faults left: {frame.FAULTS_LEFT_HELP}"
     )
     url = frame.dashboard_url(frame.REPOSITORY_UID) + "&var-repo=${__value.raw:percentencode}"
     name_style = {"links": [{"title": "Open its dashboard", "url": url}], "custom.minWidth": 220}
     return (
         panels.rows(
-            "Repositories, next $horizon", description, {"repo": "Repository"}, columns, "–", (24, 12)
+            "Repositories, next $horizon",
+            description,
+            {"repo": "Repository"},
+            columns,
+            frame.NOT_SCRAPED,
+            (24, 12),
         )
         .min_width(110)
-        .override_by_name("Repository", panels.properties(name_style))
-        .override_by_name("State", panels.properties({"custom.minWidth": 170}))
-        .sort_by([common.TableSortByFieldState().display_name("State").desc(True)])
+        .override_by_name("Repository", properties(name_style))
+        .override_by_name("Which are", properties({"custom.minWidth": 210}))
+        .override_by_name("State", properties({"custom.minWidth": 170}))
+        .sort_by(panels.sorted_by("State"))
     )
 
 
@@ -117,7 +136,7 @@ def _alerts() -> table.Panel:
         where = f'alertname=~"Relmon.+", alertstate="{state}", repo=~"$repo|"'
         return f"group by (alertname, repo, severity) (ALERTS{{{where}}})"
 
-    words = panels.worded({1: ("Pending", "yellow"), 2: ("Firing", "red")})
+    words = worded({1: ("Pending", "yellow"), 2: ("Firing", "red")})
     return panels.rows(
         "Alerts",
         "relmon's alerts in Prometheus. A pending one has not yet lasted its hold time. "
@@ -127,12 +146,12 @@ def _alerts() -> table.Panel:
             Column(
                 "State",
                 f"2 * {alerts('firing')} or {alerts('pending')}",
-                {"mappings": words, **_COLORED_TEXT},
+                {"mappings": words, **COLORED_TEXT},
             )
         ],
         "None",
         (16, 8),
-    ).sort_by([common.TableSortByFieldState().display_name("State").desc(True)])
+    ).sort_by(panels.sorted_by("State"))
 
 
 def _own_health() -> bargauge.Panel:
@@ -143,7 +162,7 @@ def _own_health() -> bargauge.Panel:
         "GitHub quota left": "min(relmon_github_quota_remaining / relmon_github_quota_limit"
         " and relmon_github_quota_reset_timestamp_seconds > time())",
     }
-    quota_colors = {"thresholds": panels.colors("red", (QUOTA_LOW, "green")).build()}
+    quota_colors = {"thresholds": colors("red", (QUOTA_LOW, "green")).build()}
     return (
         panels.shares(
             "relmon's own health",
@@ -154,8 +173,8 @@ def _own_health() -> bargauge.Panel:
             frame.NOT_SCRAPED,
             width=8,
         )
-        .thresholds(panels.colors("orange", (1, "green")))
-        .override_by_regexp("/quota/", panels.properties(quota_colors))
+        .thresholds(colors("orange", (1, "green")))
+        .override_by_regexp("/quota/", properties(quota_colors))
     )
 
 

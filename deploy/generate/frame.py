@@ -3,17 +3,29 @@
 from grafana_foundation_sdk.builders import dashboard
 from grafana_foundation_sdk.models import dashboard as model
 
-from deploy.generate.panels import DATA_SOURCE, Words, colors
-from deploy.generate.queries import Scope, states
+from deploy.generate.panels import DATA_SOURCE
+from deploy.generate.queries import URGENCY
+from deploy.generate.styles import Words, colors
 from deploy.generate.thresholds import CI_FAILURE_STREAK, STALE_AFTER
+from monitor.presentation.sentences import REPORTS_END
+from monitor.presentation.status import STATES
 
 FLEET_UID = "relmon-fleet"
 REPOSITORY_UID = "relmon-repository"
 
 NO_ESTIMATE = "No estimate"
 NOT_SCRAPED = "No gauges from relmon"
+LEVEL_COLORS = {"alarm": "red", "warning": "orange", "unknown": "gray", "ok": "green"}
+STATE_WORDS: Words = {
+    URGENCY[label]: (label.capitalize(), LEVEL_COLORS[level]) for label, level in STATES.items()
+}
+FAULTS_LEFT_HELP = (
+    "The faults left to find in the present window, where reports have clearly slowed. Otherwise the reports "
+    f"that will name the latest release line in the coming year. {REPORTS_END}"
+)
 STATE_HELP = (
-    "The most urgent thing that holds. Stale: the data are too old for estimates. "
+    "The most urgent thing that holds, as on relmon's own pages. Cannot tell: the counts are in doubt. "
+    "Stale: the data are too old for estimates. "
     "No faults: no issue counts as a fault, which usually means that bugs.labels needs setting."
 )
 STREAK_COLORS = colors("text", (1, "orange"), (CI_FAILURE_STREAK, "red"))
@@ -28,6 +40,13 @@ def new_dashboard(
         .description("How far ahead forecasts look.")
         .current(model.VariableOption(True, "7d", "7d"))
     )
+    # With no value, Grafana would take the first by name.
+    data_source = (
+        dashboard.DatasourceVariable("datasource")
+        .label("Data source")
+        .type("prometheus")
+        .current(model.VariableOption(True, "default", "default"))
+    )
     return (
         dashboard.Dashboard(title)
         .uid(uid)
@@ -36,7 +55,7 @@ def new_dashboard(
         .time("now-30d", "now")
         .refresh("5m")
         .tooltip(model.DashboardCursorSync.CROSSHAIR)
-        .with_variable(dashboard.DatasourceVariable("datasource").label("Data source").type("prometheus"))
+        .with_variable(data_source)
         .with_variable(repo)
         .with_variable(horizon)
     )
@@ -63,7 +82,3 @@ def dashboard_url(uid: str) -> str:
 
 def link(title: str, url: str) -> dashboard.DashboardLink:
     return dashboard.DashboardLink(title).type(model.DashboardLinkType.LINK).url(url)
-
-
-def state_words(scope: Scope) -> Words:
-    return {rank: (state.label, state.color) for rank, state in states(scope).items()}

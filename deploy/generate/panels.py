@@ -14,10 +14,15 @@ from grafana_foundation_sdk.builders import (
     statetimeline,
     table,
     timeseries,
+    xychart,
 )
+from grafana_foundation_sdk.cog.builder import Builder
 from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models import dashboard as model
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
+from grafana_foundation_sdk.models.xychart import SeriesMapping, XYShowMode
+
+from deploy.generate.styles import Words, colors, fixed, properties, worded
 
 DATA_SOURCE = model.DataSourceRef("prometheus", "${datasource}")
 
@@ -25,11 +30,11 @@ DATA_SOURCE = model.DataSourceRef("prometheus", "${datasource}")
 _SHORTEST_STEP = "5m"
 _MOST_STEPS = 400
 
-Panel = TypeVar("Panel", stat.Panel, bargauge.Panel, timeseries.Panel, statetimeline.Panel, table.Panel)
+Panel = TypeVar(
+    "Panel", stat.Panel, bargauge.Panel, timeseries.Panel, statetimeline.Panel, table.Panel, xychart.Panel
+)
 Queries = Mapping[str, str]
 """PromQL by the name that its series get."""
-Words = Mapping[float, tuple[str, str]]
-"""The text and the colour of each coded value."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,8 @@ class Column:
     title: str
     query: str
     style: Mapping[str, Any] = field(default_factory=dict)
+    remarks: Mapping[str, str] = field(default_factory=dict)
+    """The headings of labels that only this query has. They follow its value."""
 
 
 def figures(title: str, description: str, queries: Queries, absent: str, width: int = 4) -> stat.Panel:
@@ -72,7 +79,6 @@ def shares(title: str, description: str, label: str, query: str, absent: str, wi
 
 
 def graph(title: str, description: str, queries: Queries, absent: str, width: int = 12) -> timeseries.Panel:
-    legend = common.VizLegendOptions().show_legend(True).display_mode(options.LegendDisplayMode.LIST)
     return (
         _panel(timeseries.Panel(), title, description, _targets(queries, instant=False), absent, width, 8)
         .interval(_SHORTEST_STEP)
@@ -81,7 +87,7 @@ def graph(title: str, description: str, queries: Queries, absent: str, width: in
         .line_interpolation(options.LineInterpolation.STEP_AFTER)
         .line_width(2)
         .min(0)
-        .legend(legend.placement(options.LegendPlacement.BOTTOM))
+        .legend(_legend())
         .tooltip(common.VizTooltipOptions().mode(options.TooltipDisplayMode.MULTI))
     )
 
@@ -111,23 +117,70 @@ def rows(
     size: tuple[int, int],
 ) -> table.Panel:
     """A row for each set of label values. `labels` gives the headings of the labels' own columns."""
-    targets = _targets({column.title: column.query for column in columns}, instant=True)
+    panel = _tabular(table.Panel(), title, description, labels, columns, absent, size, instant=True)
+    # `absent` is for a table with no rows, and would fill every empty cell too.
+    panel.override_by_regexp("/.*/", properties({"noValue": "–"}))
+    # Or release 3.1 would be taken for a number, and shown as 3.10.
+    panel.override_by_field_type("string", properties({"unit": "string"}))
+    for column in columns:
+        panel.override_by_name(column.title, properties(column.style))
+    return panel
+
+
+def sorted_by(*titles: str, descending: bool = True) -> list[Builder[options.TableSortByFieldState]]:
+    return [common.TableSortByFieldState().display_name(title).desc(descending) for title in titles]
+
+
+def curves(title: str, description: str, label: str, x: Column, y: Column, absent: str) -> xychart.Panel:
+    """A curve for each value of the label, through the two queries' values at each step."""
+    panel = (
+        _tabular(xychart.Panel(), title, description, {label: label}, (x, y), absent, (12, 8), instant=False)
+        .with_transformation(model.DataTransformerConfig("partitionByValues", options={"fields": [label]}))
+        .interval(_SHORTEST_STEP)
+        .max_data_points(_MOST_STEPS)
+        # The first number of each part is then x.
+        .mapping(SeriesMapping.AUTO)
+        .series([xychart.XYSeriesConfig()])
+        .show(XYShowMode.POINTS_AND_LINES)
+        .color_scheme(dashboard.FieldColor().mode(model.FieldColorModeId.PALETTE_CLASSIC))
+        .legend(_legend())
+        .tooltip(common.VizTooltipOptions().mode(options.TooltipDisplayMode.SINGLE))
+    )
+    for column in (x, y):
+        panel.override_by_regexp(f"/^{column.title}/", properties(column.style))
+    # Without a version, Grafana reads the options as those of this panel's older form.
+    panel.build().plugin_version = "11.6.0"
+    return panel
+
+
+def _tabular(
+    panel: Panel,
+    title: str,
+    description: str,
+    labels: Mapping[str, str],
+    columns: Sequence[Column],
+    absent: str,
+    size: tuple[int, int],
+    instant: bool,
+) -> Panel:
+    """The panel with its queries joined into one table."""
+    targets = _targets({column.title: column.query for column in columns}, instant)
     values = [f"Value #{letter}" for letter in ascii_uppercase[: len(columns)]] if columns[1:] else ["Value"]
-    headings = {**labels, **{name: column.title for name, column in zip(values, columns, strict=True)}}
+    headings = dict(labels)
+    for name, column in zip(values, columns, strict=True):
+        headings[name] = column.title
+        headings |= column.remarks
     layout = {
         "excludeByName": {"Time": True},
         "indexByName": {name: place for place, name in enumerate(headings)},
         "renameByName": headings,
     }
     tabular = [target.format(PromQueryFormat.TABLE) for target in targets]
-    panel = (
-        _panel(table.Panel(), title, description, tabular, absent, *size)
+    return (
+        _panel(panel, title, description, tabular, absent, *size)
         .with_transformation(model.DataTransformerConfig("merge", options={}))
         .with_transformation(model.DataTransformerConfig("organize", options=layout))
     )
-    for column in columns:
-        panel.override_by_name(column.title, properties(column.style))
-    return panel
 
 
 def with_band(panel: timeseries.Panel, middle: str, lower: str, upper: str) -> timeseries.Panel:
@@ -138,37 +191,6 @@ def with_band(panel: timeseries.Panel, middle: str, lower: str, upper: str) -> t
         .override_by_name(lower, properties(edge))
         .override_by_name(upper, properties(shaded))
     )
-
-
-def dashed(color: str) -> list[model.DynamicConfigValue]:
-    return properties({**fixed(color), "custom.lineStyle": {"fill": "dash", "dash": [10, 10]}})
-
-
-def fixed(color: str) -> dict[str, Any]:
-    return {"color": {"mode": "fixed", "fixedColor": color}}
-
-
-def properties(style: Mapping[str, Any]) -> list[model.DynamicConfigValue]:
-    return [model.DynamicConfigValue(key, value) for key, value in style.items()]
-
-
-def colors(base: str, *steps: tuple[float, str]) -> dashboard.ThresholdsConfig:
-    """Each step's colour holds from its value upwards."""
-    thresholds = [model.Threshold(None, base), *(model.Threshold(*step) for step in steps)]
-    return dashboard.ThresholdsConfig().mode(model.ThresholdsMode.ABSOLUTE).steps(thresholds)
-
-
-def worded(words: Words) -> list[model.ValueMapping]:
-    return [model.ValueMap({str(code): model.ValueMappingResult(*word) for code, word in words.items()})]
-
-
-def chances() -> list[model.ValueMapping]:
-    """No forecast is certain, so none is rounded to 0% or 100%."""
-    ends = ((0, 0.01, "under 1%"), (0.99, 1, "over 99%"))
-    return [
-        model.RangeMap(model.DashboardRangeMapOptions(low, high, model.ValueMappingResult(text)))
-        for low, high, text in ends
-    ]
 
 
 def _panel(
@@ -198,6 +220,11 @@ def _targets(queries: Queries, instant: bool) -> list[prometheus.Dataquery]:
         for letter, (name, query) in zip(ascii_uppercase, queries.items(), strict=False)
     )
     return [target.instant() if instant else target.range() for target in targets]
+
+
+def _legend() -> common.VizLegendOptions:
+    legend = common.VizLegendOptions().show_legend(True).display_mode(options.LegendDisplayMode.LIST)
+    return legend.placement(options.LegendPlacement.BOTTOM)
 
 
 def _last_value() -> common.ReduceDataOptions:

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from monitor.presentation.status import STATES, state_name
 
 FAULT_SOURCES = 'source=~"issues|file"'
+HORIZON = 'horizon="$horizon"'
+SEVERE = 'kind="severity"'
 
-_COLORS = {"alarm": "red", "warning": "orange", "unknown": "gray", "ok": "green"}
+URGENCY = {label: len(STATES) - place for place, label in enumerate(STATES)}
+"""A number for each of relmon's states, by which a table sorts them."""
+
 # A day, and the hour that a change of the clocks can add.
 _BETWEEN_BACKFILLED_SAMPLES = "25h"
 
@@ -35,34 +39,36 @@ class Scope:
         backfilled = f"last_over_time({series}[{day}]) unless on (repo) {was_scraped}"
         return f"(max by ({by}) ({scraped}) or max by ({by}) ({backfilled}))"
 
-    def trusted(self, metric: str) -> str:
-        return f"{self.now(metric)} < Inf and {self.now('relmon_residual_trusted')} == 1"
+    def faults_left(self, end: str = "") -> str:
+        """The window's residual or, where that is not trusted, the latest line's. `what` says which.
+
+        `end` is `_lower` or `_upper` for an end of its interval.
+        """
+        is_trusted = f"{self.now('relmon_residual_trusted')} == 1"
+        of_window = f"{self.now(f'relmon_residual_faults{end}')} < Inf and {is_trusted}"
+        residual, line_is_trusted, is_latest = (
+            self.now(metric, where, by="repo, line")
+            for metric, where in (
+                (f"relmon_release_residual_faults{end}", ""),
+                ("relmon_release_residual_trusted", ""),
+                ("relmon_release_info", 'latest="true"'),
+            )
+        )
+        of_line = f"{residual} and {line_is_trusted} == 1 and {is_latest} unless on (repo) {is_trusted}"
+        worded = f'label_replace({of_line}, "what", "Reports still to come on $1", "line", "(.*)")'
+        return f"{labelled(of_window, 'what', 'Faults left to find')} or max by (repo, what) ({worded})"
 
     def data_age(self) -> str:
         return f"time() - {self.now('relmon_last_sync_timestamp_seconds', FAULT_SOURCES)}"
 
-
-@dataclass(frozen=True)
-class State:
-    label: str
-    color: str
-    condition: str
-
-
-def states(scope: Scope) -> dict[int, State]:
-    """relmon's own states, by urgency, most urgent first."""
-    return {
-        len(STATES) - place: State(
-            label.capitalize(),
-            _COLORS[level],
-            scope.select("relmon_target_state", f'state="{state_name(label)}"'),
-        )
-        for place, (label, level) in enumerate(STATES.items())
-    }
+    def in_state(self, *labels: str) -> str:
+        """A 1 for each repository that is in one of those `STATES`."""
+        names = "|".join(map(state_name, labels))
+        return self.now("relmon_target_state", f'state=~"{names}"')
 
 
 def urgency(scope: Scope) -> str:
-    return " or ".join(f"{rank} * group by (repo) ({one.condition})" for rank, one in states(scope).items())
+    return " or ".join(f"{rank} * {scope.in_state(label)}" for label, rank in URGENCY.items())
 
 
 def labelled(expression: str, label: str, value: str) -> str:

@@ -9,7 +9,8 @@ HOUR = 60 * MINUTE
 # The scrape job. With another name, RelmonDown fires only once no relmon at all is scraped.
 JOB = "relmon"
 
-# Give the address of your own copy, and alerts carry it as a `runbook_url` link.
+# Give the address of your own copy, and every alert carries it as a `runbook_url` link. Until then only
+# the drop alerts have that link, to the steps on relmon's own page.
 RUNBOOKS = "docs/runbooks.md"
 
 # Where a browser reaches relmon's pages, for the repository dashboard's link.
@@ -38,13 +39,15 @@ FITS_STALLED_AFTER = HOUR
 
 # How long a condition must last before its alert fires.
 HOLD_DROP = 2 * MINUTE  # relmon has already ruled out chance
-HOLD_GOAL = HOUR  # an estimate close to its goal can cross it with each new report
+HOLD_GOAL = HOUR  # an estimate close to its limit can cross it with each new report
+HOLD_DOUBT = HOUR  # time to read a renamed label again, and for a failing sync to be reported first
 HOLD_CI = 2 * MINUTE  # the streak is the real wait
 HOLD_SYNC = 30 * MINUTE  # outlasts a short outage of GitHub, and two polls at the default interval
 HOLD_FIRST_SYNC = 6 * HOUR  # a long history takes several hours' quota
 HOLD_FIT = 30 * MINUTE  # new data may bring a fit that works
 HOLD_QUOTA = 15 * MINUTE  # running low just before the hourly refill does no harm
 HOLD_DAEMON = 5 * MINUTE  # outlasts a restart or an upgrade
+HOLD_STORE = 0  # within minutes a liveness probe restarts relmon, on an empty store that looks healthy
 
 # Gauges vanish during a restart. Without this, each alert would resolve and then notify again.
 KEEP_FIRING = 10 * MINUTE

@@ -3,20 +3,141 @@ groups:
 - name: relmon-repository
   rules:
   - alert: RelmonReliabilityDropped
-    expr: max without (instance, pod) (relmon_reliability_drop == 1)
+    expr: max without (instance, pod) (relmon_reliability_drop == 1 unless on (job, repo) relmon_counts_in_doubt{reason="label_renamed"})
     for: 2m
     keep_firing_for: 10m
     labels:
       severity: critical
       scope: repository
     annotations:
-      summary: The reliability of {{ $labels.repo }} has dropped.
-      description: Faults in {{ $labels.repo }} are arriving faster than chance explains{{ with printf
-        "relmon_reliability_drop_rate_factor{job=%q,repo=%q}" $labels.job $labels.repo | query }}{{ with
-        first . }}, at {{ printf "%.1f" .Value }} times the usual rate{{ end }}{{ end }}.{{ with printf
-        "relmon_reliability_drop_info{job=%q,repo=%q}" $labels.job $labels.repo | query }}{{ with first
-        . }} Release {{ .Labels.release }} came just before.{{ end }}{{ end }}
+      summary: '{{ with printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q,kind="bot"}` $labels.job
+        $labels.repo | query }}{{ with first . }}A bot is flooding {{ $labels.repo }} with reports.{{
+        end }}{{ else }}The reliability of {{ $labels.repo }} has dropped.{{ end }}'
+      description: 'Faults in {{ $labels.repo }} are arriving faster than chance explains{{ with printf
+        `relmon_reliability_drop_rate_factor{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
+        with first . }}, at {{ printf "%.1f" .Value }} times the usual rate{{ end }}{{ end }}.{{ with
+        printf `relmon_drop_faults_expected{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
+        with first . }} {{ with printf `relmon_drop_start_timestamp_seconds{job=%[1]q,repo=%[2]q}` $labels.job
+        $labels.repo | query }}{{ with first . }}Since {{ humanizeTimestamp .Value | reReplaceAll `:[\d.]+
+        \+0000` "" }}{{ end }}{{ else }}Since the rise began{{ end }} there have been {{ with printf `relmon_drop_faults_observed{job=%[1]q,repo=%[2]q}`
+        $labels.job $labels.repo | query }}{{ with first . }}{{ printf "%.0f" .Value }}{{ end }}{{ end
+        }} reports, against {{ printf "%.1f" .Value }} expected.{{ end }}{{ end }}{{ range printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q}`
+        $labels.job $labels.repo | query | sortByLabel "kind" }}{{ if eq .Labels.kind "bot" }} It is a
+        bot''s flood: {{ .Labels.suspect }} filed most of the excess.{{ else if eq .Labels.kind "component"
+        }} Most of the excess is in component {{ .Labels.suspect }}.{{ else }} Most of the excess names
+        release {{ .Labels.suspect }}.{{ end }}{{ end }}{{ with printf `relmon_reliability_drop_info{job=%[1]q,repo=%[2]q}`
+        $labels.job $labels.repo | query }}{{ with first . }} Release {{ .Labels.release }} came just
+        before.{{ end }}{{ end }}{{ with printf `relmon_release_worse{job=%[1]q,repo=%[2]q} == 1 and ignoring
+        (latest) relmon_release_info{latest="true"}` $labels.job $labels.repo | query }}{{ with first
+        . }} Release {{ .Labels.line }} is doing worse than earlier ones.{{ end }}{{ end }}{{ range printf
+        `relmon_slice_drop{job=%[1]q,repo=%[2]q} == 1 unless on (kind, slice) label_replace(relmon_drop_suspect_info{job=%[1]q,repo=%[2]q},
+        "slice", "$1", "suspect", "(.+)")` $labels.job $labels.repo | query | sortByLabel "slice" }} The
+        alarm is also on for {{ if eq .Labels.kind "severity" }}severe faults{{ else }}component {{ .Labels.slice
+        }}{{ end }}.{{ end }}'
       runbook: docs/runbooks.md#relmonreliabilitydropped
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}#alarm{{ end }}{{ end }}'
+      runbook_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}#runbook{{ end }}{{ end }}'
+  - alert: RelmonSliceDropped
+    expr: max without (instance, pod) (relmon_slice_drop == 1 unless on (job, repo) relmon_counts_in_doubt{reason="label_renamed"})
+    for: 2m
+    keep_firing_for: 10m
+    labels:
+      severity: critical
+      scope: repository
+    annotations:
+      summary: '{{ with printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q,kind="bot"}` $labels.job
+        $labels.repo | query }}{{ with first . }}A bot is flooding {{ $labels.repo }} with reports.{{
+        end }}{{ else }}The reliability of {{ $labels.repo }} has dropped for {{ if eq $labels.kind "severity"
+        }}severe faults{{ else }}component {{ $labels.slice }}{{ end }}.{{ end }}'
+      description: 'In {{ $labels.repo }}, reports of {{ if eq $labels.kind "severity" }}severe faults{{
+        else }}component {{ $labels.slice }}{{ end }} are arriving faster than chance explains.{{ with
+        printf `relmon_drop_faults_expected{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
+        with first . }} {{ with printf `relmon_drop_start_timestamp_seconds{job=%[1]q,repo=%[2]q}` $labels.job
+        $labels.repo | query }}{{ with first . }}Since {{ humanizeTimestamp .Value | reReplaceAll `:[\d.]+
+        \+0000` "" }}{{ end }}{{ else }}Since the rise began{{ end }} there have been {{ with printf `relmon_drop_faults_observed{job=%[1]q,repo=%[2]q}`
+        $labels.job $labels.repo | query }}{{ with first . }}{{ printf "%.0f" .Value }}{{ end }}{{ end
+        }} reports{{ with printf `relmon_reliability_drop{job=%[1]q,repo=%[2]q} == 1` $labels.job $labels.repo
+        | query }}{{ with first . }} in the whole repository{{ end }}{{ else }}{{ with printf `count(relmon_slice_drop{job=%[1]q,repo=%[2]q}
+        == 1) > 1` $labels.job $labels.repo | query }}{{ with first . }} in the slice with the clearest
+        rise{{ end }}{{ end }}{{ end }}, against {{ printf "%.1f" .Value }} expected.{{ end }}{{ end }}{{
+        range printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query
+        | sortByLabel "kind" }}{{ if eq .Labels.kind "bot" }} It is a bot''s flood: {{ .Labels.suspect
+        }} filed most of the excess.{{ else if eq .Labels.kind "component" }} Most of the excess is in
+        component {{ .Labels.suspect }}.{{ else }} Most of the excess names release {{ .Labels.suspect
+        }}.{{ end }}{{ end }}{{ with printf `relmon_reliability_drop_info{job=%[1]q,repo=%[2]q}` $labels.job
+        $labels.repo | query }}{{ with first . }} Release {{ .Labels.release }} came just before.{{ end
+        }}{{ end }}{{ with printf `relmon_release_worse{job=%[1]q,repo=%[2]q} == 1 and ignoring (latest)
+        relmon_release_info{latest="true"}` $labels.job $labels.repo | query }}{{ with first . }} Release
+        {{ .Labels.line }} is doing worse than earlier ones.{{ end }}{{ end }}'
+      runbook: docs/runbooks.md#relmonslicedropped
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}#alarm{{ end }}{{ end }}'
+      runbook_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}#runbook{{ end }}{{ end }}'
+  - alert: RelmonReleaseWorse
+    expr: max without (instance, pod) (relmon_release_worse == 1 and ignoring (latest) relmon_release_info{latest="true"}
+      or max without (alertname, alertstate, scope, severity) (ALERTS{alertname="RelmonReleaseWorse",
+      alertstate="firing"}) and on (job, repo) relmon_fit_success == 0)
+    for: 1h
+    keep_firing_for: 10m
+    labels:
+      severity: warning
+      scope: repository
+    annotations:
+      summary: Release {{ $labels.line }} of {{ $labels.repo }} is doing worse than earlier ones.
+      description: Release {{ $labels.line }} of {{ $labels.repo }} has had more reports than earlier
+        ones had at its age, beyond chance.{{ with printf `relmon_release_rate_factor{job=%[1]q,repo=%[2]q,line=%[3]q}`
+        $labels.job $labels.repo $labels.line | query }}{{ with first . }} It has had {{ with printf `relmon_release_faults_observed{job=%[1]q,repo=%[2]q,line=%[3]q}`
+        $labels.job $labels.repo $labels.line | query }}{{ with first . }}{{ .Value }}{{ end }}{{ end
+        }}, which is {{ printf "%.1f" .Value }} times as many ({{ with printf `relmon_release_rate_factor_lower{job=%[1]q,repo=%[2]q,line=%[3]q}`
+        $labels.job $labels.repo $labels.line | query }}{{ with first . }}{{ printf "%.1f" .Value }}{{
+        end }}{{ end }} to {{ with printf `relmon_release_rate_factor_upper{job=%[1]q,repo=%[2]q,line=%[3]q}`
+        $labels.job $labels.repo $labels.line | query }}{{ with first . }}{{ printf "%.1f" .Value }}{{
+        end }}{{ end }}).{{ end }}{{ end }}
+      runbook: docs/runbooks.md#relmonreleaseworse
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+  - alert: RelmonCountsInDoubt
+    expr: max without (instance, pod) (relmon_counts_in_doubt == 1)
+    for: 1h
+    keep_firing_for: 10m
+    labels:
+      severity: warning
+      scope: repository
+    annotations:
+      summary: The fault counts of {{ $labels.repo }} are in doubt.
+      description: The fault counts of {{ $labels.repo }} cannot be taken at face value. {{ if eq $labels.reason
+        "share_collapsed" }}Far fewer issues count as faults than before. {{ end }}{{ if eq $labels.reason
+        "awaiting_triage" }}Far more issues await triage than usual. {{ end }}{{ if eq $labels.reason
+        "few_counted" }}Hardly any issues count as faults. {{ end }}{{ if eq $labels.reason "label_renamed"
+        }}A renamed label is only partly read. {{ end }}{{ if eq $labels.reason "flood" }}Many faults
+        came at once, as in an import. {{ end }}{{ if eq $labels.reason "tracker_closed" }}The tracker
+        is closed to new reports. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{ end
+        }}{{ if eq $labels.reason "clock" }}A date lies in the future. {{ end }}Until that is mended no
+        goal counts as met, and a drop may go unseen.
+      runbook: docs/runbooks.md#relmoncountsindoubt
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonReliabilityBelowGoal
     expr: max without (instance, pod) (relmon_goal_reliability_ratio < ignoring (horizon) group_left (horizon)
       relmon_goal_min_reliability_ratio)
@@ -29,9 +150,14 @@ groups:
       summary: '{{ $labels.repo }} is below its reliability goal.'
       description: The chance of no new fault in {{ $labels.repo }} within {{ $labels.horizon }} is {{
         if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{ end }}.{{ with printf
-        "relmon_goal_min_reliability_ratio{job=%q,repo=%q}" $labels.job $labels.repo | query }}{{ with
-        first . }} The goal is {{ humanizePercentage .Value }}.{{ end }}{{ end }}
+        `relmon_goal_min_reliability_ratio{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
+        with first . }} The goal is {{ humanizePercentage .Value }}.{{ end }}{{ end }}
       runbook: docs/runbooks.md#relmonreliabilitybelowgoal
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonResidualFaultsAboveGoal
     expr: max without (instance, pod) (relmon_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"}
       == 0)
@@ -43,9 +169,14 @@ groups:
     annotations:
       summary: '{{ $labels.repo }} has more faults left than its goal allows.'
       description: About {{ printf "%.1f" $value }} faults are left to find in {{ $labels.repo }}.{{ with
-        printf "relmon_goal_max_residual_faults{job=%q,repo=%q}" $labels.job $labels.repo | query }}{{
-        with first . }} The goal is at most {{ .Value }}.{{ end }}{{ end }}
+        printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query
+        }}{{ with first . }} The goal is at most {{ .Value }}.{{ end }}{{ end }}
       runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonCIFailing
     expr: max without (instance, pod) (relmon_ci_failure_streak >= 3)
     for: 2m
@@ -58,20 +189,49 @@ groups:
       description: The workflow {{ $labels.workflow }} has failed {{ $value }} times in a row on the default
         branch of {{ $labels.repo }}.
       runbook: docs/runbooks.md#relmoncifailing
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
 - name: relmon-daemon
   rules:
   - alert: RelmonDown
-    expr: max without (instance, pod) (up{job="relmon"} == 0 or on () absent(relmon_build_info))
+    expr: max without (pod) (up{job="relmon"} == 0 or on () absent(relmon_build_info))
     for: 5m
     keep_firing_for: 10m
     labels:
       severity: critical
       scope: daemon
     annotations:
-      summary: relmon is down.
-      description: Prometheus has had no gauges from relmon for at least 5m. No alert about its repositories
-        can fire.
+      summary: relmon{{ with $labels.instance }} at {{ . }}{{ end }} is down.
+      description: Prometheus has had no gauges from relmon{{ with $labels.instance }} at {{ . }}{{ end
+        }} for at least 5m. No alert about its repositories can fire.
       runbook: docs/runbooks.md#relmondown
+  - alert: RelmonPollingStopped
+    expr: max without (pod) (relmon_polling_up == 0)
+    for: 5m
+    keep_firing_for: 10m
+    labels:
+      severity: critical
+      scope: daemon
+    annotations:
+      summary: relmon{{ with $labels.instance }} at {{ . }}{{ end }} has stopped polling.
+      description: relmon{{ with $labels.instance }} at {{ . }}{{ end }} answers scrapes, but its polls
+        hang or keep failing, so it sees no new faults. Its log names the poll.
+      runbook: docs/runbooks.md#relmonpollingstopped
+  - alert: RelmonStoreGone
+    expr: max without (pod) (relmon_store_up == 0)
+    for: 0s
+    keep_firing_for: 10m
+    labels:
+      severity: critical
+      scope: daemon
+    annotations:
+      summary: The store of relmon{{ with $labels.instance }} at {{ . }}{{ end }} is gone.
+      description: The store of relmon{{ with $labels.instance }} at {{ . }}{{ end }} was deleted or replaced
+        while it ran. Unless a backup is restored, the CI runs that GitHub has dropped are lost.
+      runbook: docs/runbooks.md#relmonstoregone
   - alert: RelmonPushesStopped
     expr: max without (instance, pod) (time() - push_time_seconds > relmon_poll_interval_seconds + 600)
     for: 5m
@@ -97,6 +257,11 @@ groups:
       description: The faults of {{ $labels.repo }} were last read {{ humanizeDuration $value }} ago.
         Its estimates are withdrawn after two days.
       runbook: docs/runbooks.md#relmondatastale
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonSyncFailing
     expr: max without (instance, pod) (relmon_sync_success == 0)
     for: 30m
@@ -109,6 +274,11 @@ groups:
       description: Reading the {{ $labels.source }} of {{ $labels.repo }} has failed for at least 30m.
         Its page in relmon gives the reason.
       runbook: docs/runbooks.md#relmonsyncfailing
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonFirstSyncUnfinished
     expr: max without (instance, pod) (relmon_target_info unless ignoring (kind, source) relmon_last_sync_timestamp_seconds{source=~"issues|file"})
     for: 6h
@@ -120,6 +290,11 @@ groups:
       summary: '{{ $labels.repo }} has no data yet.'
       description: The first sync of {{ $labels.repo }} has not finished after 6h.
       runbook: docs/runbooks.md#relmonfirstsyncunfinished
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonFitFailing
     expr: max without (instance, pod) (relmon_fit_success == 0)
     for: 30m
@@ -132,6 +307,11 @@ groups:
       description: '{{ $labels.repo }} has had no estimates for at least 30m, because its fit fails. Its
         page in relmon gives the reason.'
       runbook: docs/runbooks.md#relmonfitfailing
+      page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
+        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
+        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
+        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonFitsStalled
     expr: max without (instance, pod) (relmon_fits_pending > 0 unless ignoring (repo) time() - relmon_last_fit_timestamp_seconds
       < 3600)

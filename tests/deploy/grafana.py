@@ -45,7 +45,7 @@ class Viewer:
         """Variables that are not chosen have the dashboard's default."""
         values = {name: self._default(name) for name in self._variables} | chosen
         values["__interval"] = f"{self._step}s"
-        query = re.sub(r"\$(\w+)", lambda match: values[match[1]], target["expr"])
+        query = re.sub(r"\$([a-z_]+)", lambda match: values[match[1]], target["expr"])
         if target.get("instant"):
             return self._prometheus.query(query, time=self._now)
         end = int(self._now) // self._step * self._step

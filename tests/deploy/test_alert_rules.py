@@ -1,15 +1,18 @@
 import re
 from pathlib import Path
+from typing import get_args
 
 import yaml
 
 from deploy.generate import thresholds
 from deploy.generate.alerts import rule_groups
+from deploy.generate.doubts import DOUBTS
+from monitor.series.observations import DoubtReason
 from tests.daemons import ROOT
 from tests.deploy.shipped import DEPLOY, passes, rules
 from tests.programs import needs
 
-CASES = Path(__file__).with_name("alert_cases.yml")
+CASES = sorted(Path(__file__).with_name("alert_cases").iterdir())
 
 
 @needs("promtool")
@@ -21,13 +24,14 @@ def test_prometheus_accepts_its_settings_and_the_rules():
 
 @needs("promtool")
 def test_alerts_fire_and_stay_quiet_as_the_cases_say():
-    passes("promtool", "test", "rules", CASES)
+    passes("promtool", "test", "rules", *CASES)
 
 
 def test_every_alert_has_a_firing_and_a_quiet_case():
     cases = [
         case
-        for test in yaml.safe_load(CASES.read_text())["tests"]
+        for file in CASES
+        for test in yaml.safe_load(file.read_text())["tests"]
         for case in test.get("alert_rule_test", ())
     ]
     covered = {(case["alertname"], "exp_alerts" in case) for case in cases}
@@ -45,3 +49,8 @@ def test_runbooks_become_links_once_they_have_an_address(monkeypatch):
     annotations = rule_groups()[0]["rules"][0]["annotations"]
     assert annotations["runbook_url"] == "http://127.0.0.1/runbooks#relmonreliabilitydropped"
     assert "runbook" not in annotations
+
+
+def test_every_reason_for_doubt_has_words_and_a_remedy():
+    remedied = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/runbooks.md").read_text(), re.MULTILINE)
+    assert set(get_args(DoubtReason)) == DOUBTS.keys() <= set(remedied)

@@ -3,6 +3,7 @@
 import math
 import time
 
+from monitor.presentation.status import STATES, state_name
 from monitor.targets.demo_projects import PROJECTS
 from tests.daemons import daemon
 from tests.deploy.alerting import shipped_prometheus
@@ -72,58 +73,66 @@ def test_history_joins_backfill_and_pods_in_one_line_and_shows_real_gaps(tmp_pat
     assert shown == {hour: value for value, hours in spans.items() for hour in hours}
 
 
-FITTED = {"fit_success": 1, "faults_observed": 9, 'sync_success source="issues"': 1, "reliability_drop": 0}
-STEADY = FITTED | {'trend_state state="steady"': 1, 'trend_state state="improving"': 0}
-STATES = {
-    "Reliability dropped": STEADY | {"reliability_drop": 1, 'goal_met goal="residual"': 0},
-    "Goal not met": STEADY | {'goal_met goal="residual"': 0, 'goal_met goal="reliability"': 1},
-    "CI failing": STEADY | {'ci_failure_streak workflow="a"': 3, 'ci_failure_streak workflow="b"': 0},
-    "Worsening": FITTED | {'trend_state state="worsening"': 1},
-    "Stale": {"fit_success": 1, 'sync_success source="issues"': 0},
-    "Fit failed": {"fit_success": 0, "faults_observed": 9},
-    "Sync failing": {'sync_success source="file"': 0},
-    "Syncing": {},
-    "No faults": {"fit_success": 1, "faults_observed": 0},
-    "Too few faults": FITTED | {'trend_state state="too_few_faults"': 1},
-    "Steady": STEADY | {'sync_success source="runs"': 0, "residual_faults": 900, "residual_trusted": 0},
-    "Improving": FITTED | {'trend_state state="improving"': 1, "residual_faults": 4, "residual_trusted": 1},
-}
-
-
-def test_the_fleet_ranks_every_state_and_hides_untrusted_estimates(tmp_path):
+def with_gauges(folder, gauges_by_repo):
+    """A Prometheus in which each repository has those gauges, each a name and labels split by spaces."""
     # On both sides of now, so that they stay current however slowly the test runs.
     moments = range(int(time.time()) - 60, int(time.time()) + 900, 60)
     history = {}
-    for state, gauges in STATES.items():
+    for repo, gauges in gauges_by_repo.items():
         for gauge, value in {"target_info": 1, **gauges}.items():
             metric, *labels = gauge.split()
-            labels.append(f'repo="{state}"')
+            labels.append(f'repo="{repo}"')
             history[f"relmon_{metric}{{{','.join(labels)}}}"] = dict.fromkeys(moments, value)
-    with loaded(tmp_path, history) as server:
+    return loaded(folder, history)
+
+
+def two_lines(trusted):
+    return {
+        'release_info line="1.9" latest="false"': 1,
+        'release_residual_faults line="1.9"': 7,
+        'release_residual_trusted line="1.9"': 1,
+        'release_info line="2.0" latest="true"': 1,
+        'release_residual_faults line="2.0"': 30,
+        'release_residual_trusted line="2.0"': trusted,
+    }
+
+
+MORE_GAUGES = {
+    "improving": {"residual_faults": 4, "residual_trusted": 1, **two_lines(trusted=1)},
+    "steady": {"residual_faults": 900, "residual_trusted": 0, **two_lines(trusted=1)},
+    "cannot tell": {"residual_faults": 2, "residual_trusted": 0, **two_lines(trusted=0)},
+    "worsening": {'ci_failure_streak workflow="a"': 3, 'ci_failure_streak workflow="b"': 0},
+}
+
+
+def test_the_fleet_ranks_and_counts_every_state_and_shows_only_trusted_estimates(tmp_path):
+    gauges = {
+        one: {f'target_state state="{state_name(one)}"': 1, **MORE_GAUGES.get(one, {})} for one in STATES
+    }
+    with with_gauges(tmp_path, gauges) as server:
         fleet = Viewer(server, "fleet")
         table = next(panel for panel in panels(fleet.board) if panel["type"] == "table")
-        columns = {
-            target["legendFormat"]: {row["metric"]["repo"]: row["value"][1] for row in fleet.run(target)}
-            for target in table["targets"]
+        columns = {target["legendFormat"]: fleet.run(target) for target in table["targets"]}
+        tiles = [panel["title"] for panel in panels(fleet.board) if panel["type"] == "stat"]
+        counted_under = {
+            state: [tile for tile in tiles if fleet.show(tile, "stat", repo=state)[0]["value"][1] != "0"]
+            for state in STATES
         }
-        counts = {
-            panel["title"]: [one["value"][1] for one in fleet.run(panel["targets"][0])]
-            for panel in panels(fleet.board)
-            if panel["type"] == "stat"
-        }
-        assert fleet.show("Reliability dropped", "stat", repo="Steady")[0]["value"][1] == "0"
         assert fleet.show("Reliability dropped", "stat", repo="not scraped") == []
 
-    words = table["fieldConfig"]["overrides"][0]["properties"][0]["value"][0]["options"]
-    ranked = sorted(columns["State"].items(), key=lambda item: -int(item[1]))
-    assert [(repo, words[code]["text"]) for repo, code in ranked] == [(state, state) for state in STATES]
+    words = next(one for one in table["fieldConfig"]["overrides"] if one["matcher"]["options"] == "State")
+    ranked = sorted(columns["State"], key=lambda row: -int(row["value"][1]))
+    assert [
+        (row["metric"]["repo"], words["properties"][0]["value"][0]["options"][row["value"][1]]["text"])
+        for row in ranked
+    ] == [(state, state.capitalize()) for state in STATES]
     assert table["options"]["sortBy"] == [{"displayName": "State", "desc": True}]
-    assert columns["Faults left"] == {"Improving": "4"}
-    assert counts == {
-        "Reliability dropped": ["1"],
-        "Goal not met": ["2"],
-        "CI failing": ["1"],
-        "Worsening": ["1"],
-        "Data trouble": ["3"],
-        "Cannot tell": ["3"],
+    assert {(*row["metric"].values(), row["value"][1]) for row in columns["Faults left"]} == {
+        ("improving", "Faults left to find", "4"),
+        ("steady", "Reports still to come on 2.0", "30"),
     }
+    assert counted_under.pop("worsening") == ["Worsening", "CI failing"]
+    assert counted_under["bot flood"] == ["Reliability dropped"]
+    assert counted_under["cannot tell"] == ["Counts in doubt"]
+    for state, under in counted_under.items():
+        assert len(under) == (STATES[state] != "ok"), state

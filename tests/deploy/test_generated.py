@@ -18,8 +18,7 @@ def test_the_committed_files_are_what_the_generator_writes():
 
 
 def test_rules_dashboards_and_runbooks_name_only_metrics_that_exist():
-    groups = (group for group in vars(catalogue).values() if isinstance(group, tuple))
-    known = {metric.name for group in groups for metric in group if isinstance(metric, catalogue.Metric)}
+    known = {metric.name for metric in catalogue.ALL}
     for text in (*generated().values(), (ROOT / "docs/runbooks.md").read_text()):
         named = set(re.findall(r"\brelmon_\w+", text))
         assert named
@@ -32,6 +31,12 @@ def test_every_panel_explains_itself_and_follows_the_data_source_variable(name):
         assert panel["description"].endswith("."), panel["title"]
         assert {"unit", "noValue"} <= panel["fieldConfig"]["defaults"].keys(), panel["title"]
         assert {one["datasource"]["uid"] for one in (panel, *panel["targets"])} == {"${datasource}"}
+
+
+@each_dashboard
+def test_it_opens_on_the_default_data_source(name):
+    (variable,) = (one for one in dashboard(name)["templating"]["list"] if one["type"] == "datasource")
+    assert (variable["current"]["text"], variable["current"]["value"]) == ("default", "default")
 
 
 @each_dashboard

@@ -1,114 +1,8 @@
 # For `promtool test rules`. Each alert fires after its hold time, not before, and not on a near miss.
-rule_files: [../../deploy/prometheus/rules.yml]
+rule_files: [../../../deploy/prometheus/rules.yml]
 evaluation_interval: 1m
 
 tests:
-  - name: a drop, with and without a release before it
-    interval: 1m
-    input_series:
-      - {series: 'relmon_reliability_drop{job="relmon",instance="a",repo="a/release"}', values: 0x4 1x10 0x20}
-      - {series: 'relmon_reliability_drop_rate_factor{job="relmon",instance="a",repo="a/release"}', values: _x5 4.26x10 stale}
-      - {series: 'relmon_reliability_drop_info{job="relmon",instance="a",repo="a/release",release="v2.0"}', values: _x5 1x10 stale}
-      - {series: 'relmon_reliability_drop{job="relmon",instance="a",repo="odd \"name\" {{ 1 }}"}', values: 0x4 1x10 0x20}
-      - {series: 'relmon_reliability_drop_rate_factor{job="relmon",instance="a",repo="odd \"name\" {{ 1 }}"}', values: _x5 3x10 stale}
-      - {series: 'relmon_reliability_drop{job="relmon",instance="a",repo="a/calm"}', values: 0x35}
-    alert_rule_test:
-      - {alertname: RelmonReliabilityDropped, eval_time: 6m}
-      - alertname: RelmonReliabilityDropped
-        eval_time: 7m
-        exp_alerts:
-          - exp_labels: {job: relmon, repo: a/release, severity: critical, scope: repository}
-            exp_annotations:
-              summary: The reliability of a/release has dropped.
-              description: >-
-                Faults in a/release are arriving faster than chance explains, at 4.3 times the usual rate.
-                Release v2.0 came just before.
-              runbook: docs/runbooks.md#relmonreliabilitydropped
-          - exp_labels: {job: relmon, repo: 'odd "name" {{ 1 }}', severity: critical, scope: repository}
-            exp_annotations:
-              summary: The reliability of odd "name" {{ 1 }} has dropped.
-              description: >-
-                Faults in odd "name" {{ 1 }} are arriving faster than chance explains, at 3.0 times the usual rate.
-              runbook: docs/runbooks.md#relmonreliabilitydropped
-      - {alertname: RelmonReliabilityDropped, eval_time: 30m}
-
-  - name: a new pod continues an alert, which keeps its team's label
-    interval: 1m
-    input_series:
-      - {series: 'relmon_reliability_drop{job="relmon",instance="a",pod="a",team="red",repo="a/b"}', values: 1x5 stale}
-      - {series: 'relmon_reliability_drop{job="relmon",instance="b",pod="b",team="red",repo="a/b"}', values: _x10 1x10}
-    promql_expr_test:
-      - expr: count_over_time(ALERTS{alertname="RelmonReliabilityDropped",alertstate="firing"}[14m30s])
-        eval_time: 17m
-        exp_samples:
-          - value: 15
-            labels: '{alertname="RelmonReliabilityDropped",alertstate="firing",job="relmon",team="red",repo="a/b",severity="critical",scope="repository"}'
-
-  - name: reliability against each target's own goal
-    interval: 1m
-    input_series:
-      - {series: 'relmon_goal_reliability_ratio{job="relmon",repo="a/strict"}', values: 0.8x70}
-      - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/strict",horizon="3d"}', values: 0.9x70}
-      - {series: 'relmon_goal_reliability_ratio{job="relmon",repo="a/busy"}', values: 0.0000002x70}
-      - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/busy",horizon="7d"}', values: 0.5x70}
-      - {series: 'relmon_goal_reliability_ratio{job="relmon",repo="a/just-met"}', values: 0.8x70}
-      - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/just-met",horizon="7d"}', values: 0.8x70}
-      - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/no-estimate",horizon="7d"}', values: 0.8x70}
-      - {series: 'relmon_reliability_ratio{job="relmon",repo="a/no-goal",horizon="7d"}', values: 0.01x70}
-    alert_rule_test:
-      - {alertname: RelmonReliabilityBelowGoal, eval_time: 59m}
-      - alertname: RelmonReliabilityBelowGoal
-        eval_time: 1h
-        exp_alerts:
-          - exp_labels: {job: relmon, repo: a/strict, horizon: 3d, severity: warning, scope: repository}
-            exp_annotations:
-              summary: a/strict is below its reliability goal.
-              description: The chance of no new fault in a/strict within 3d is 80%. The goal is 90%.
-              runbook: docs/runbooks.md#relmonreliabilitybelowgoal
-          - exp_labels: {job: relmon, repo: a/busy, horizon: 7d, severity: warning, scope: repository}
-            exp_annotations:
-              summary: a/busy is below its reliability goal.
-              description: The chance of no new fault in a/busy within 7d is under 1%. The goal is 50%.
-              runbook: docs/runbooks.md#relmonreliabilitybelowgoal
-
-  - name: residual faults count only where relmon trusts them
-    interval: 1m
-    input_series:
-      - {series: 'relmon_residual_faults{job="relmon",repo="a/above"}', values: 28.64x70}
-      - {series: 'relmon_goal_max_residual_faults{job="relmon",repo="a/above"}', values: 10x70}
-      - {series: 'relmon_goal_met{job="relmon",repo="a/above",goal="residual"}', values: 0x70}
-      - {series: 'relmon_residual_faults{job="relmon",repo="a/untrusted"}', values: 900x70}
-      - {series: 'relmon_goal_max_residual_faults{job="relmon",repo="a/untrusted"}', values: 10x70}
-      - {series: 'relmon_goal_met{job="relmon",repo="a/untrusted",goal="reliability"}', values: 0x70}
-      - {series: 'relmon_residual_faults{job="relmon",repo="a/within"}', values: 2x70}
-      - {series: 'relmon_goal_met{job="relmon",repo="a/within",goal="residual"}', values: 1x70}
-    alert_rule_test:
-      - {alertname: RelmonResidualFaultsAboveGoal, eval_time: 59m}
-      - alertname: RelmonResidualFaultsAboveGoal
-        eval_time: 1h
-        exp_alerts:
-          - exp_labels: {job: relmon, repo: a/above, severity: warning, scope: repository}
-            exp_annotations:
-              summary: a/above has more faults left than its goal allows.
-              description: About 28.6 faults are left to find in a/above. The goal is at most 10.
-              runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
-
-  - name: success, failure, failure, cancelled, failure
-    interval: 1m
-    input_series:
-      - {series: 'relmon_ci_failure_streak{job="relmon",repo="a/b",workflow="Tests"}', values: 0 1 2 2 3x5}
-      - {series: 'relmon_ci_failure_streak{job="relmon",repo="a/b",workflow="Lint"}', values: 2x9}
-    alert_rule_test:
-      - {alertname: RelmonCIFailing, eval_time: 5m}
-      - alertname: RelmonCIFailing
-        eval_time: 6m
-        exp_alerts:
-          - exp_labels: {job: relmon, repo: a/b, workflow: Tests, severity: warning, scope: repository}
-            exp_annotations:
-              summary: CI keeps failing on the default branch of a/b.
-              description: The workflow Tests has failed 3 times in a row on the default branch of a/b.
-              runbook: docs/runbooks.md#relmoncifailing
-
   - name: a restart is quiet, and one daemon of two that stays down is not
     interval: 1m
     input_series:
@@ -122,11 +16,11 @@ tests:
       - alertname: RelmonDown
         eval_time: 16m
         exp_alerts:
-          - exp_labels: {job: relmon, severity: critical, scope: daemon}
-            exp_annotations: &down
-              summary: relmon is down.
+          - exp_labels: {job: relmon, instance: a, severity: critical, scope: daemon}
+            exp_annotations:
+              summary: relmon at a is down.
               description: >-
-                Prometheus has had no gauges from relmon for at least 5m. No alert about its repositories can fire.
+                Prometheus has had no gauges from relmon at a for at least 5m. No alert about its repositories can fire.
               runbook: docs/runbooks.md#relmondown
 
   - name: a daemon under another job name that vanishes from discovery
@@ -138,7 +32,48 @@ tests:
       - alertname: RelmonDown
         eval_time: 15m
         exp_alerts:
-          - {exp_labels: {severity: critical, scope: daemon}, exp_annotations: *down}
+          - exp_labels: {severity: critical, scope: daemon}
+            exp_annotations:
+              summary: relmon is down.
+              description: >-
+                Prometheus has had no gauges from relmon for at least 5m. No alert about its repositories can fire.
+              runbook: docs/runbooks.md#relmondown
+
+  - name: polling that stays stopped, beside a daemon whose polling recovers
+    interval: 1m
+    input_series:
+      - {series: 'relmon_polling_up{job="relmon",instance="a"}', values: 0x10}
+      - {series: 'relmon_polling_up{job="relmon",instance="b"}', values: 0x3 1x7}
+    alert_rule_test:
+      - {alertname: RelmonPollingStopped, eval_time: 4m}
+      - alertname: RelmonPollingStopped
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {job: relmon, instance: a, severity: critical, scope: daemon}
+            exp_annotations:
+              summary: relmon at a has stopped polling.
+              description: >-
+                relmon at a answers scrapes, but its polls hang or keep failing, so it sees no new faults.
+                Its log names the poll.
+              runbook: docs/runbooks.md#relmonpollingstopped
+
+  - name: a lost store is told even where a restart hides it after one scrape
+    interval: 1m
+    input_series:
+      - {series: 'relmon_store_up{job="relmon",instance="a"}', values: 1 1 0 1x10}
+      - {series: 'relmon_store_up{job="relmon",instance="b"}', values: 1x13}
+    alert_rule_test:
+      - {alertname: RelmonStoreGone, eval_time: 1m}
+      - alertname: RelmonStoreGone
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {job: relmon, instance: a, severity: critical, scope: daemon}
+            exp_annotations:
+              summary: The store of relmon at a is gone.
+              description: >-
+                The store of relmon at a was deleted or replaced while it ran.
+                Unless a backup is restored, the CI runs that GitHub has dropped are lost.
+              runbook: docs/runbooks.md#relmonstoregone
 
   - name: pushes that stop, beside an hourly one and another program's
     interval: 1m
@@ -179,6 +114,7 @@ tests:
               summary: The data of a/stale are stale.
               description: The faults of a/stale were last read 13h 5m 0s ago. Its estimates are withdrawn after two days.
               runbook: docs/runbooks.md#relmondatastale
+              page_url: ""
 
   - name: a sync that keeps failing, beside one that recovers
     interval: 1m
@@ -195,6 +131,7 @@ tests:
               summary: relmon cannot read a/b.
               description: Reading the runs of a/b has failed for at least 30m. Its page in relmon gives the reason.
               runbook: docs/runbooks.md#relmonsyncfailing
+              page_url: ""
 
   - name: a first sync that never ends, beside a slow one and a file
     interval: 4m
@@ -215,6 +152,7 @@ tests:
               summary: a/never has no data yet.
               description: The first sync of a/never has not finished after 6h.
               runbook: docs/runbooks.md#relmonfirstsyncunfinished
+              page_url: ""
 
   - name: a fit that keeps failing, beside one that recovers
     interval: 1m
@@ -233,6 +171,7 @@ tests:
                 a/broken has had no estimates for at least 30m, because its fit fails.
                 Its page in relmon gives the reason.
               runbook: docs/runbooks.md#relmonfitfailing
+              page_url: ""
 
   - name: stalled fits, beside a queue that moves and a daemon with nothing to do
     interval: 1m

@@ -1,0 +1,160 @@
+"""The alerts that are news of the software, for the team that owns it."""
+
+from deploy.generate import thresholds as limits
+from deploy.generate.alerts.alert import Alert
+from deploy.generate.alerts.templates import REPO, for_each, looked_up, own
+from deploy.generate.doubts import DOUBTS
+
+_ONE_DECIMAL = '{{ printf "%.1f" .Value }}'
+_BOT = own("relmon_drop_suspect_info", 'kind="bot"')
+_WHOLE_IS_ON = f"{own('relmon_reliability_drop')} == 1"
+_SLICES_ON = f"{own('relmon_slice_drop')} == 1"
+# A label that is only partly read makes a rise of its own, which the pages call no drop either.
+_UNLESS_RENAMED = 'unless on (job, repo) relmon_counts_in_doubt{reason="label_renamed"}'
+_IS_LATEST = 'and ignoring (latest) relmon_release_info{latest="true"}'
+
+
+def _slice(labels: str) -> str:
+    return (
+        f'{{{{ if eq {labels}.kind "severity" }}}}severe faults'
+        f"{{{{ else }}}}component {{{{ {labels}.slice }}}}{{{{ end }}}}"
+    )
+
+
+def _since_the_start(of_what: str = "") -> str:
+    """The rise's start, and its reports against those expected."""
+    start = r'{{ humanizeTimestamp .Value | reReplaceAll `:[\d.]+ \+0000` "" }}'
+    observed = looked_up(own("relmon_drop_faults_observed"), '{{ printf "%.0f" .Value }}')
+    since = looked_up(own("relmon_drop_start_timestamp_seconds"), f"Since {start}", "Since the rise began")
+    return looked_up(
+        own("relmon_drop_faults_expected"),
+        f" {since} there have been {observed} reports{of_what}, against {_ONE_DECIMAL} expected.",
+    )
+
+
+# A drop mutes the alerts of the same incident, so it has to say what they would.
+_LEADS = (
+    for_each(
+        own("relmon_drop_suspect_info"),
+        "kind",
+        '{{ if eq .Labels.kind "bot" }} It is a bot\'s flood: {{ .Labels.suspect }} filed most of the excess.'
+        '{{ else if eq .Labels.kind "component" }} Most of the excess is in component {{ .Labels.suspect }}.'
+        "{{ else }} Most of the excess names release {{ .Labels.suspect }}.{{ end }}",
+    )
+    + looked_up(own("relmon_reliability_drop_info"), " Release {{ .Labels.release }} came just before.")
+    + looked_up(
+        f"{own('relmon_release_worse')} == 1 {_IS_LATEST}",
+        " Release {{ .Labels.line }} is doing worse than earlier ones.",
+    )
+)
+
+
+def _drop_summary(otherwise: str) -> str:
+    return looked_up(_BOT, f"A bot is flooding {REPO} with reports.", otherwise)
+
+
+def _of_line(metric: str, text: str) -> str:
+    return looked_up(own(metric, "@line"), text)
+
+
+ABOUT_REPOSITORIES = (
+    Alert(
+        "RelmonReliabilityDropped",
+        "critical",
+        limits.HOLD_DROP,
+        f"relmon_reliability_drop == 1 {_UNLESS_RENAMED}",
+        _drop_summary(f"The reliability of {REPO} has dropped."),
+        f"Faults in {REPO} are arriving faster than chance explains"
+        + looked_up(own("relmon_reliability_drop_rate_factor"), f", at {_ONE_DECIMAL} times the usual rate")
+        + "."
+        + _since_the_start()
+        + _LEADS
+        + for_each(
+            f"{_SLICES_ON} unless on (kind, slice) label_replace({own('relmon_drop_suspect_info')}, "
+            '"slice", "$1", "suspect", "(.+)")',
+            "slice",
+            f" The alarm is also on for {_slice('.Labels')}.",
+        ),
+        about="drop",
+    ),
+    Alert(
+        "RelmonSliceDropped",
+        "critical",
+        limits.HOLD_DROP,
+        f"relmon_slice_drop == 1 {_UNLESS_RENAMED}",
+        _drop_summary(f"The reliability of {REPO} has dropped for {_slice('$labels')}."),
+        f"In {REPO}, reports of {_slice('$labels')} are arriving faster than chance explains."
+        # The figures are those of all faults or else of the clearest slice, which need not be this one.
+        + _since_the_start(
+            looked_up(
+                _WHOLE_IS_ON,
+                " in the whole repository",
+                looked_up(f"count({_SLICES_ON}) > 1", " in the slice with the clearest rise"),
+            )
+        )
+        + _LEADS,
+        about="drop",
+    ),
+    Alert(
+        "RelmonReleaseWorse",
+        "warning",
+        limits.HOLD_GOAL,
+        f"relmon_release_worse == 1 {_IS_LATEST}"
+        # A failed fit withdraws the lines' gauges, which is no news of the release.
+        + " or max without (alertname, alertstate, scope, severity)"
+        ' (ALERTS{alertname="RelmonReleaseWorse", alertstate="firing"})'
+        " and on (job, repo) relmon_fit_success == 0",
+        f"Release {{{{ $labels.line }}}} of {REPO} is doing worse than earlier ones.",
+        f"Release {{{{ $labels.line }}}} of {REPO} has had more reports than earlier ones had at its age, "
+        "beyond chance."
+        + _of_line(
+            "relmon_release_rate_factor",
+            f" It has had {_of_line('relmon_release_faults_observed', '{{ .Value }}')}, which is "
+            f"{_ONE_DECIMAL} times as many ({_of_line('relmon_release_rate_factor_lower', _ONE_DECIMAL)}"
+            f" to {_of_line('relmon_release_rate_factor_upper', _ONE_DECIMAL)}).",
+        ),
+    ),
+    Alert(
+        "RelmonCountsInDoubt",
+        "warning",
+        limits.HOLD_DOUBT,
+        "relmon_counts_in_doubt == 1",
+        f"The fault counts of {REPO} are in doubt.",
+        f"The fault counts of {REPO} cannot be taken at face value. "
+        + "".join(
+            f'{{{{ if eq $labels.reason "{one}" }}}}{words}. {{{{ end }}}}' for one, words in DOUBTS.items()
+        )
+        + "Until that is mended no goal counts as met, and a drop may go unseen.",
+    ),
+    Alert(
+        "RelmonReliabilityBelowGoal",
+        "warning",
+        limits.HOLD_GOAL,
+        "relmon_goal_reliability_ratio"
+        " < ignoring (horizon) group_left (horizon) relmon_goal_min_reliability_ratio",
+        f"{REPO} is below its reliability goal.",
+        f"The chance of no new fault in {REPO} within {{{{ $labels.horizon }}}} is "
+        "{{ if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{ end }}."
+        + looked_up(
+            own("relmon_goal_min_reliability_ratio"), " The goal is {{ humanizePercentage .Value }}."
+        ),
+    ),
+    Alert(
+        "RelmonResidualFaultsAboveGoal",
+        "warning",
+        limits.HOLD_GOAL,
+        'relmon_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"} == 0',
+        f"{REPO} has more faults left than its goal allows.",
+        f'About {{{{ printf "%.1f" $value }}}} faults are left to find in {REPO}.'
+        + looked_up(own("relmon_goal_max_residual_faults"), " The goal is at most {{ .Value }}."),
+    ),
+    Alert(
+        "RelmonCIFailing",
+        "warning",
+        limits.HOLD_CI,
+        f"relmon_ci_failure_streak >= {limits.CI_FAILURE_STREAK}",
+        f"CI keeps failing on the default branch of {REPO}.",
+        "The workflow {{ $labels.workflow }} has failed {{ $value }} times in a row "
+        f"on the default branch of {REPO}.",
+    ),
+)
