@@ -1,5 +1,5 @@
 # relmon with Prometheus, Alertmanager and Grafana. docs/deploying.md has the steps.
-# Only Grafana asks for a password, so every port is published on loopback alone.
+# As shipped only Grafana asks for a password, so every port is published on loopback alone.
 name: relmon
 
 x-service: &service
@@ -30,7 +30,7 @@ services:
 
   prometheus:
     <<: *service
-    image: prom/prometheus:v3.5.0
+    image: prom/prometheus:v3.13.5
     command:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
@@ -44,7 +44,7 @@ services:
 
   alertmanager:
     <<: *service
-    image: prom/alertmanager:v0.28.1
+    image: prom/alertmanager:v0.35.0
     command:
       - --config.file=/etc/alertmanager/alertmanager.yml
       - --storage.path=/alertmanager
@@ -57,7 +57,7 @@ services:
 
   grafana:
     <<: *service
-    image: grafana/grafana:11.6.14
+    image: grafana/grafana:13.2.6
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?choose a password and put it in deploy/.env}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/relmon-fleet.json

@@ -5,6 +5,7 @@ namespace: relmon
 
 resources:
   - kubernetes/deployment.yaml
+  - kubernetes/network-policy.yaml
   - kubernetes/service.yaml
   - kubernetes/volume-claim.yaml
   # These two need the Prometheus Operator.
@@ -15,7 +16,8 @@ images:
   # No image is published. Build one, push it, and give its name as newName.
   - name: relmon
     newName: relmon
-    newTag: latest
+    # A new tag is what starts an upgrade. Back up first: docs/deploying.md has the steps.
+    newTag: 0.2.0
 
 labels:
   - pairs:

@@ -7,13 +7,23 @@ name: Release gate
 
 on:
   workflow_call:
+    inputs:
+      decide:
+        description: Leave this alone. It tells a release workflow that runs on a schedule from the one below.
+        type: boolean
+        default: true
   workflow_dispatch:
+  # Keeps the cache warm. A tag's run can read only the default branch's, which goes after 7 days unused.
+  schedule:
+    - cron: "23 4 * * *"
 
 permissions:
-  actions: read
   contents: read
   issues: read
   pull-requests: read
+
+env:
+  DECIDES: ${{ github.event_name != 'schedule' || inputs.decide == true }}
 
 jobs:
   gate:
@@ -35,25 +45,46 @@ jobs:
       # With the last run's store, only what has changed since is read.
       - uses: actions/cache/restore@v5
         id: store
+        continue-on-error: true
         with:
           path: state
           key: relmon-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: relmon-
 
+      # Commits and CI runs would take most of the quota, and no goal needs them.
       - name: Read the history
+        timeout-minutes: 45
+        # What a failed sync means for a release is for the gate to say.
+        continue-on-error: ${{ env.DECIDES == 'true' }}
         env:
           GITHUB_TOKEN: ${{ github.token }}
-        run: relmon run --once --repo "$GITHUB_REPOSITORY" --github-url "$GITHUB_API_URL" --state-dir state
+        run: |
+          cat > relmon.yaml <<SETTINGS
+          targets:
+            - repo: "$GITHUB_REPOSITORY"
+              sources: [issues, releases]
+              # Your own bugs, releases, severe and components settings go here.
+          SETTINGS
+          relmon run --once --config relmon.yaml --github-url "$GITHUB_API_URL" --state-dir state
 
       # Also after a failure: a long history can take more than one hour's quota, and the next run goes on.
       - uses: actions/cache/save@v5
         if: ${{ !cancelled() && steps.store.outcome == 'success' }}
+        continue-on-error: true
         with:
           path: state
           key: ${{ steps.store.outputs.cache-primary-key }}
 
       # Put your own goals here. The job fails where they are not met (exit 1) or relmon cannot tell (exit 3).
+      # For a busy project, try: --slice severe --min-reliability 0.8 --release latest --max-residual 40
+      # --max-age outlasts the sync above, and keeps last night's cache from passing a release.
       - name: Decide
-        run: >-
-          relmon gate "$GITHUB_REPOSITORY" --state-dir state
-          --min-reliability 0.8 --horizon 7d --max-residual 10
+        if: ${{ !cancelled() && env.DECIDES == 'true' }}
+        run: |
+          status=0
+          relmon gate "$GITHUB_REPOSITORY" --config relmon.yaml --state-dir state --max-age 1h \
+            --min-reliability 0.8 --horizon 7d --max-residual 10 || status=$?
+          if [ ! -s "$GITHUB_STEP_SUMMARY" ]; then
+            printf '## Release gate: cannot tell\n\nrelmon could not run. The log says why.\n' > "$GITHUB_STEP_SUMMARY"
+          fi
+          exit "$status"

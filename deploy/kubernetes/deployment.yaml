@@ -22,6 +22,8 @@ spec:
         runAsUser: 10001
         runAsGroup: 10001
         fsGroup: 10001
+        # Or each start would open the store to the group again.
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: relmon
@@ -32,19 +34,20 @@ spec:
                 secretKeyRef: {name: relmon-github, key: token}
           ports:
             - {name: http, containerPort: 9821}
+          # Unlike httpGet, relmon-probe works whether or not the settings turn TLS on.
           # The store is checked before the port opens, which takes a while for a large one.
           startupProbe:
-            httpGet: {path: /healthz, port: http}
-            periodSeconds: 5
-            timeoutSeconds: 5
-            failureThreshold: 120
+            exec: {command: [relmon-probe, /healthz]}
+            periodSeconds: 10
+            timeoutSeconds: 10
+            failureThreshold: 60
           livenessProbe:
-            httpGet: {path: /healthz, port: http}
+            exec: {command: [relmon-probe, /healthz]}
             periodSeconds: 30
             timeoutSeconds: 10
             failureThreshold: 4
           readinessProbe:
-            httpGet: {path: /readyz, port: http}
+            exec: {command: [relmon-probe, /readyz]}
             periodSeconds: 10
             timeoutSeconds: 10
           resources:
@@ -56,11 +59,15 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: settings, mountPath: /etc/relmon, readOnly: true}
+            - {name: web, mountPath: /etc/relmon-web, readOnly: true}
             - {name: state, mountPath: /var/lib/relmon}
             - {name: tmp, mountPath: /tmp}
       volumes:
         - name: settings
           configMap: {name: relmon}
+        # For sign-in: web.yml, and any certificates that it names.
+        - name: web
+          secret: {secretName: relmon-web, optional: true}
         - name: state
           persistentVolumeClaim: {claimName: relmon}
         - name: tmp

@@ -14,3 +14,9 @@ scrape_configs:
   - job_name: relmon
     static_configs:
       - targets: ["relmon:9821"]
+        # Where your browser reaches relmon. Alerts link there, unless web.external_url is set.
+        labels: {instance: "localhost:9821"}
+    # With sign-in:
+    # basic_auth: {username: prometheus, password_file: relmon.password}
+    # scheme: https
+    # tls_config: {ca_file: ca.crt}

@@ -13,7 +13,7 @@ import pytest
 from typer.main import get_command
 
 from monitor.cli.app import app
-from monitor.settings import Flags, load_settings
+from monitor.settings import Flags, Settings, load_settings
 from tests.daemons import ROOT
 from tests.deploy.shipped import DEPLOY, passes, read_yaml
 from tests.programs import needs
@@ -91,7 +91,13 @@ def test_the_image_is_built_from_what_the_package_needs_and_nothing_else():
     first, *patterns = (line for line in (ROOT / ".dockerignore").read_text().splitlines() if line[0] != "#")
     assert first == "*"
     let_in = {pattern[1:] for pattern in patterns if pattern.startswith("!")}
-    assert let_in == packages | {"pyproject.toml", "constraints.txt", "LICENSE", project["project"]["readme"]}
+    assert let_in == packages | {
+        "pyproject.toml",
+        "constraints.txt",
+        "LICENSE",
+        "deploy/probe.py",
+        project["project"]["readme"],
+    }
 
 
 @needs("systemd-analyze")
@@ -110,7 +116,9 @@ def test_the_unit_checks_the_settings_that_it_runs_on():
     assert str(start["state_dir"]) == "/var/lib/" + re.search(r"^StateDirectory=(.*)", UNIT, re.MULTILINE)[1]
 
 
-@pytest.mark.parametrize("name", ["deployment", "service", "volume-claim"])
+@pytest.mark.parametrize(
+    "name", ["deployment", "maintenance-pod", "network-policy", "service", "volume-claim"]
+)
 def test_kubernetes_manifests_match_the_schema(name):
     assert kubernetes_validate.validate(read_yaml(f"kubernetes/{name}.yaml"), "1.32", strict=True) == "1.32"
 
@@ -125,7 +133,7 @@ def test_kustomize_lists_every_manifest_and_dashboard():
         for folder in ("kubernetes", "settings", "grafana/dashboards")
         for path in (DEPLOY / folder).iterdir()
     }
-    assert {DEPLOY / name for name in listed} == present
+    assert {DEPLOY / name for name in listed} == present - {DEPLOY / "kubernetes/maintenance-pod.yaml"}
 
 
 def test_the_monitor_reaches_the_pod_through_the_service():
@@ -139,6 +147,32 @@ def test_the_monitor_reaches_the_pod_through_the_service():
     assert service["spec"]["selector"] == template["metadata"]["labels"]
     assert (monitor["endpoints"][0]["port"], served["targetPort"]) == (served["name"], port["name"])
     assert parsed(IMAGE_COMMAND)["listen"] == f"0.0.0.0:{port['containerPort']}"
+
+
+def test_the_network_policy_covers_the_pod_and_opens_its_port_to_prometheus_alone():
+    template = read_yaml("kubernetes/deployment.yaml")["spec"]["template"]
+    policy = read_yaml("kubernetes/network-policy.yaml")["spec"]
+    assert policy["podSelector"]["matchLabels"] == template["metadata"]["labels"]
+    (rule,) = policy["ingress"]
+    assert [one["port"] for one in rule["ports"]] == [template["spec"]["containers"][0]["ports"][0]["name"]]
+    assert [set(peer) for peer in rule["from"]] == [{"namespaceSelector", "podSelector"}]
+
+
+def test_an_upgrade_is_a_new_tag_and_has_one_writer_at_a_time():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert read_yaml("kustomization.yaml")["images"][0]["newTag"] == version
+    deployment = read_yaml("kubernetes/deployment.yaml")["spec"]
+    assert (deployment["replicas"], deployment["strategy"]["type"]) == (1, "Recreate")
+
+
+def test_backups_find_the_store_from_the_images_folder_also_in_the_maintenance_pod():
+    folder = Path(re.findall(r"^WORKDIR (.*)", DOCKERFILE, re.MULTILINE)[-1])
+    assert folder / Settings().state_dir == Path(parsed(IMAGE_COMMAND)["state_dir"])
+    daemon = read_yaml("kubernetes/deployment.yaml")["spec"]["template"]["spec"]
+    maintenance = read_yaml("kubernetes/maintenance-pod.yaml")["spec"]
+    assert maintenance["securityContext"] == daemon["securityContext"]
+    assert all(one in daemon["volumes"] for one in maintenance["volumes"])
+    assert {"name": "state", "mountPath": str(folder)} in maintenance["containers"][0]["volumeMounts"]
 
 
 def test_the_pod_runs_as_the_images_user_and_keeps_its_store_on_the_volume():
