@@ -133,7 +133,7 @@ ABOUT_REPOSITORIES = (
         "relmon_goal_reliability_ratio"
         " < ignoring (horizon) group_left (horizon) relmon_goal_min_reliability_ratio",
         f"{REPO} is below its reliability goal.",
-        f"The chance of no new fault in {REPO} within {{{{ $labels.horizon }}}} is "
+        f"The chance that {REPO} has no new fault that its goal covers within {{{{ $labels.horizon }}}} is "
         "{{ if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{ end }}."
         + looked_up(
             own("relmon_goal_min_reliability_ratio"), " The goal is {{ humanizePercentage .Value }}."
@@ -143,10 +143,20 @@ ABOUT_REPOSITORIES = (
         "RelmonResidualFaultsAboveGoal",
         "warning",
         limits.HOLD_GOAL,
-        'relmon_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"} == 0',
+        'max without (goal) (relmon_goal_met{goal="residual"}) == 0',
         f"{REPO} has more faults left than its goal allows.",
-        f'About {{{{ printf "%.1f" $value }}}} faults are left to find in {REPO}.'
-        + looked_up(own("relmon_goal_max_residual_faults"), " The goal is at most {{ .Value }}."),
+        # The goal may be held against the window, a line or a slice, so each figure says what it is of.
+        f"{REPO} has more faults left than its goal allows."
+        + looked_up(own("relmon_goal_max_residual_faults"), " The goal is at most {{ .Value }}.")
+        + looked_up(
+            f"{own('relmon_residual_faults')} and {own('relmon_residual_trusted')} == 1",
+            f" About {_ONE_DECIMAL} faults of the present window are left to find.",
+        )
+        + looked_up(
+            f"{own('relmon_release_residual_faults')} and {own('relmon_release_residual_trusted')} == 1 "
+            + _IS_LATEST,
+            f" About {_ONE_DECIMAL} reports are still to come on release {{{{ .Labels.line }}}}.",
+        ),
     ),
     Alert(
         "RelmonCIFailing",

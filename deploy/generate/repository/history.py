@@ -22,7 +22,8 @@ def history() -> Panels:
     yield (
         graph(
             "Chance of no new fault",
-            "Reliability as forecast at each moment, for each span ahead. The dashed line is the goal.",
+            "Reliability as forecast at each moment, for each span ahead. The dashed line is the goal, "
+            "which the settings may hold against a slice or a release instead.",
             {
                 "in {{horizon}}": REPO.history("relmon_reliability_ratio", by="horizon"),
                 "Goal, in {{horizon}}": REPO.history("relmon_goal_min_reliability_ratio", by="horizon"),
