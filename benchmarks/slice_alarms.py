@@ -91,8 +91,9 @@ def report_suspects(streams: int) -> None:
     }
     random, rows = np.random.default_rng(2), []
     for name, (rates, factors) in cases.items():
-        runs = [rise(random, rates, factors) for _ in range(streams)]
         culprits = {"0"} if factors[0] > factors[1] else set()
+        # The delays spread so widely that their median needs more runs.
+        runs = [rise(random, rates, factors) for _ in range(streams * (4 if culprits else 1))]
         delay = f"{np.median(days_to_name(runs, '0')):g}" if culprits else ""
         wrong = np.array([[bool(named - culprits) for named in run] for run in runs])
         rows.append(
@@ -140,7 +141,7 @@ def report_real(trackers: dict[str, Tracker]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trackers", nargs="*", type=Path)
-    parser.add_argument("--streams", type=int, default=200)
+    parser.add_argument("--streams", type=int, default=300)
     arguments = parser.parse_args()
     report_false_alarms(arguments.streams // 2)
     report_suspects(arguments.streams)

@@ -22,7 +22,7 @@ from estimation.shares import share_evidence
 RELEASE = "release"
 # Tuned by benchmarks/slice_alarms.py: the log-likelihood ratio for a rise in a group's share of the reports,
 # less this many times that for a rise in the other reports; and how much of the excess the group must hold.
-EVIDENCE, OTHERS_WEIGHT, MOST_OF_EXCESS = 4.4, 3.0, 0.5
+EVIDENCE, OTHERS_WEIGHT, MOST_OF_EXCESS = 4.0, 3.0, 0.5
 # Chosen: the usual is that of the year before the onset, or of a shorter time that clearly differs from it.
 USUAL_DAYS, SHORTER_DAYS, SHIFT_EVIDENCE = 364, (91, 28, 14), 3.5
 # Groups have clearly lost reports where they lie this many standard deviations below their usual number.
