@@ -1,4 +1,4 @@
-"""Loads a folder of real GitHub histories as daily fault data.
+"""Loads real histories as daily fault data, from a folder of them or from a relmon store.
 
 Each history is a folder with `meta.json` (`bug_labels`, `observation_end`) and `issues.csv`, and
 perhaps `commits.csv` and `releases.csv`. An issue has `created_at`, and either `is_bug` or `labels` and
@@ -6,7 +6,11 @@ perhaps `commits.csv` and `releases.csv`. An issue has `created_at`, and either 
 """
 
 import csv
+import io
 import json
+import shutil
+import subprocess
+import sys
 from collections import defaultdict
 from datetime import date
 from pathlib import Path
@@ -28,6 +32,31 @@ def load_histories(folder: Path) -> dict[str, FaultData]:
     if not issue_files:
         raise ValueError(f"{folder} holds no history: expected folders with an issues.csv in each")
     return {path.parent.name: load_history(path.parent) for path in issue_files}
+
+
+def load_store(state_dir: Path) -> dict[str, FaultData]:
+    """Every target of a store as `relmon series` counts it, from its first fault to its last whole day."""
+    histories = {}
+    for target in json.loads(_relmon("status", "--json", "--state-dir", str(state_dir)))["targets"]:
+        try:
+            rows = csv.DictReader(
+                io.StringIO(_relmon("series", target["name"], "--state-dir", str(state_dir)))
+            )
+        except ValueError as error:
+            print(f"Left out {target['name']}: {error}", file=sys.stderr)
+            continue
+        faults = np.trim_zeros(np.array([int(row["faults"]) for row in rows][:-1]), "f")
+        if len(faults):
+            histories[target["name"]] = FaultData(np.arange(1, len(faults) + 1), faults)
+    return histories
+
+
+def _relmon(*arguments: str) -> str:
+    program = shutil.which("relmon", path=Path(sys.executable).parent) or "relmon"
+    done = subprocess.run([program, *arguments], capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise ValueError(done.stderr.strip())
+    return done.stdout
 
 
 def load_history(folder: Path) -> FaultData:

@@ -1,25 +1,22 @@
 """How often the residual interval holds the truth, and how often it is trusted, on simulated projects.
 
 Run: python -m benchmarks.residual_coverage [--projects N]
-The real histories are in benchmarks.window_rules, since a residual belongs to a window.
+The real histories are in benchmarks.window_rules and benchmarks.forecast_agreement.
 """
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from benchmarks import simulated
 from benchmarks.simulated import CURVES, Project, maturing_project
+from benchmarks.tables import print_table
 from estimation import residual
 from estimation.data import FaultData
 from estimation.trend import trend
 
 DISPERSIONS = (1, 2, 4)
-COLUMNS = (
-    "Projects | Cases | Interval holds | Trusted | Holds where trusted | Trusted and passed "
-    "| Trusted upper end over faults found (median)"
-)
 
 
 def judge(projects: Sequence[Project]) -> np.ndarray:
@@ -34,44 +31,47 @@ def judge(projects: Sequence[Project]) -> np.ndarray:
     return np.array(rows, dtype=float)
 
 
-def print_row(name: str, judged: np.ndarray) -> None:
+def row(name: str, judged: np.ndarray) -> dict[str, object]:
     holds, trusted, passed = judged[:, :3].T.astype(bool)
-    print(
-        f"| {name} | {len(judged)} | {holds.mean():.0%} | {trusted.mean():.0%} | {holds[trusted].mean():.0%} "
-        f"| {(trusted & passed).mean():.1%} | {np.median(judged[trusted, 3]):.2f} |",
-        flush=True,
-    )
+    return {
+        "Projects": name,
+        "Cases": len(judged),
+        "Interval holds": f"{holds.mean():.0%}",
+        "Trusted": f"{trusted.mean():.0%}",
+        "Holds where trusted": f"{holds[trusted].mean():.0%}" if trusted.any() else "-",
+        "Trusted and passed": f"{(trusted & passed).mean():.1%}",
+        "Trusted upper end over faults found (median)": np.median(judged[trusted, 3])
+        if trusted.any()
+        else None,
+    }
 
 
-def report_maturing(random: np.random.Generator, size: int) -> None:
-    print(f"| {COLUMNS} |\n{'|---' * 7}|")
-    judged = {}
+def maturing(random: np.random.Generator, size: int) -> Iterator[dict[str, object]]:
+    judged = {
+        (curve, dispersion): judge([maturing_project(random, curve, dispersion) for _ in range(size)])
+        for curve in CURVES
+        for dispersion in DISPERSIONS
+    }
     for curve in CURVES:
-        for dispersion in DISPERSIONS:
-            judged[curve, dispersion] = judge(
-                [maturing_project(random, curve, dispersion) for _ in range(size)]
-            )
-        print_row(curve, np.concatenate([judged[curve, dispersion] for dispersion in DISPERSIONS]))
+        yield row(curve, np.concatenate([judged[curve, dispersion] for dispersion in DISPERSIONS]))
     for dispersion in DISPERSIONS:
-        print_row(
-            f"Variance {dispersion} times the mean", np.concatenate([judged[c, dispersion] for c in CURVES])
-        )
-    print_row("All of the above", np.concatenate(list(judged.values())))
+        of_all_curves = np.concatenate([judged[curve, dispersion] for curve in CURVES])
+        yield row(f"Variance {dispersion} times the mean", of_all_curves)
+    yield row("All of the above", np.concatenate(list(judged.values())))
 
 
-def report_other_forms(random: np.random.Generator, size: int) -> None:
+def other_forms(random: np.random.Generator, size: int) -> Iterator[dict[str, object]]:
     curves = list(CURVES) * size
     projects = [maturing_project(random, curve, 2) for curve in curves]
-    print_row("Weekly counts", judge([Project(simulated.by_week(p.data), p.left) for p in projects]))
-    print_row(
-        "Exact times", judge([Project(simulated.with_exact_times(random, p.data), p.left) for p in projects])
-    )
+    yield row("Weekly counts", judge([Project(simulated.by_week(p.data), p.left) for p in projects]))
+    exact = [Project(simulated.with_exact_times(random, p.data), p.left) for p in projects]
+    yield row("Exact times", judge(exact))
     for shares in ((0.4, 0.8), (0.97, 0.9999)):
         projects = [maturing_project(random, curve, 2, shares) for curve in curves]
-        print_row(f"{shares[0]:.0%} to {shares[1]:.0%} found", judge(projects))
+        yield row(f"{shares[0] * 100:g}% to {shares[1] * 100:g}% found", judge(projects))
 
 
-def report_endless(random: np.random.Generator, size: int) -> None:
+def never_ending(random: np.random.Generator, size: int) -> Iterator[dict[str, object]]:
     def steady(dispersion: float) -> FaultData:
         days = int(random.integers(60, 1100))
         return simulated.steady_stream(random, random.uniform(50, 1500) / days, days, dispersion)
@@ -82,12 +82,16 @@ def report_endless(random: np.random.Generator, size: int) -> None:
         "Steady, with busy and calm spells": lambda: simulated.wandering_stream(random),
         "A wave on top of a steady stream": lambda: simulated.levelling_stream(random),
     }
-    print("\n| Streams with no end | Cases | Trusted | Trend is steady |\n|---|---|---|---|")
     for name, make in kinds.items():
         streams = [make() for _ in range(size)]
         trusted = np.mean([residual(data).trusted for data in streams])
         no_trend = np.mean([trend(data).state == "steady" for data in streams])
-        print(f"| {name} | {size} | {trusted:.1%} | {no_trend:.0%} |", flush=True)
+        yield {
+            "Streams with no end": name,
+            "Cases": size,
+            "Trusted": f"{trusted:.1%}",
+            "Trend is steady": f"{no_trend:.0%}",
+        }
 
 
 def main() -> None:
@@ -95,9 +99,8 @@ def main() -> None:
     parser.add_argument("--projects", type=int, default=100, help="for each curve and dispersion")
     size = parser.parse_args().projects
     random = np.random.default_rng(2026)
-    report_maturing(random, size)
-    report_other_forms(random, size // 3)
-    report_endless(random, 4 * size)
+    print_table([*maturing(random, size), *other_forms(random, max(size // 3, 1))], ".2f")
+    print_table(never_ending(random, 4 * size))
 
 
 if __name__ == "__main__":

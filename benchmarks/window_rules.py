@@ -9,23 +9,22 @@ import argparse
 import csv
 import json
 import math
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.histories import load_histories
-from estimation import residual
-from estimation.advice import release_advice
-from estimation.alarm import drop_episodes
+from benchmarks.tables import print_table
+from connectors.records import Release
+from connectors.versions.lines import release_lines
 from estimation.data import FaultData
 from estimation.fitting import fit_all
-from estimation.trend import trend
-from estimation.window import Limits, auto_window, starts_release_line
+from estimation.forecasting import forecast_and_residual
+from estimation.window import Limits, auto_window
 
 FIRST_ORIGIN = LEAST_FUTURE = 182
 HORIZON = 28
@@ -64,14 +63,18 @@ def line_starts(folder: Path, days: int) -> list[int]:
         return []
     end = date.fromisoformat(json.loads((folder / "meta.json").read_text("utf-8"))["observation_end"][:10])
     with (folder / "releases.csv").open(encoding="utf-8", newline="") as file:
-        dates = [row["published_at"][:10] for row in csv.DictReader(file) if starts_release_line(row["tag"])]
-    starts = (days - (end - date.fromisoformat(day)).days for day in dates)
+        releases = [
+            Release(row["tag"], row["tag"], datetime.fromisoformat(f"{row['published_at'][:10]}T00:00Z"))
+            for row in csv.DictReader(file)
+        ]
+    lines = release_lines(releases, repository=folder.name.replace("__", "/")).lines
+    starts = (days - (end - line.released_at.date()).days for line in lines if line.was_newest)
     return sorted(start for start in starts if start >= 0)
 
 
 def outcome(data: FaultData, first: int, origin: int) -> Outcome:
     window, later = data.head(origin).since(first), data.counts[origin:]
-    left = residual(window)
+    _, left = forecast_and_residual(data.head(origin), window)
     upper = left.upper if left.trusted and left.upper is not None else math.inf
     best = fit_all(window)[0]
     baseline = data.counts[origin - 91 : origin].mean() * HORIZON
@@ -96,24 +99,18 @@ def outcomes(data: FaultData, lines: list[int], step: int) -> Iterator[tuple[str
         yield from ((name, by_first[first]) for name, first in firsts.items())
 
 
-def print_rule(name: str, histories: list[list[Outcome]]) -> None:
+def summary(rule: str, histories: list[list[Outcome]]) -> dict[str, object]:
     every = Outcome(*np.array([one for history in histories for one in history], dtype=float).T)
     errors = [sum(o.error for o in history) / sum(o.baseline_error for o in history) for history in histories]
-    print(
-        f"| {name} | {np.size(every.days)} | {np.median(every.days):.0f} | {np.mean(every.has_interval):.0%} "
-        f"| {np.sum(every.trusted):.0f} | {np.sum(every.passed):.0f} | {np.exp(np.log(errors).mean()):.2f} |"
-    )
-
-
-def cpu_seconds(data: FaultData) -> float:
-    """The residual, trend and advice of the last 1,100 days, and the alarm of the whole history."""
-    window = data.since(max(len(data) - 1100, 0))
-    fits = fit_all(window)
-    began = time.process_time()
-    trend(window)
-    drop_episodes(data)
-    release_advice(window, fits, residual(window), min_reliability=0.99, max_residual=5, reliability=0.5)
-    return time.process_time() - began
+    return {
+        "Rule": rule,
+        "Origins": np.size(every.days),
+        "Median days": int(np.median(every.days)),
+        "Has an interval": f"{np.mean(every.has_interval):.0%}",
+        "Trusted": int(np.sum(every.trusted)),
+        "Trusted, then passed": int(np.sum(every.passed)),
+        "Relative error": np.exp(np.log(errors).mean()),
+    }
 
 
 def main() -> None:
@@ -126,18 +123,16 @@ def main() -> None:
     for name, data in histories.items():
         for rule, one in outcomes(data, line_starts(arguments.histories / name, len(data)), arguments.step):
             found[rule][name].append(one)
-    print(
-        "| Rule | Origins | Median days | Has an interval | Trusted | Trusted, then passed | Relative error |"
+    print_table(summary(rule, list(by_history.values())) for rule, by_history in found.items())
+    print_table(
+        {
+            "History (auto)": name,
+            "Origins": len(history),
+            "Trusted": sum(one.trusted for one in history),
+            "Trusted, then passed": sum(one.passed for one in history),
+        }
+        for name, history in found["auto"].items()
     )
-    print("|---" * 7 + "|")
-    for rule, by_history in found.items():
-        print_rule(rule, list(by_history.values()))
-    print("\n| History (auto) | Origins | Trusted | Trusted, then passed |\n|---|---|---|---|")
-    for name, history in found["auto"].items():
-        trusted, passed = sum(one.trusted for one in history), sum(one.passed for one in history)
-        print(f"| {name} | {len(history)} | {trusted} | {passed} |")
-    seconds = [cpu_seconds(data) for data in histories.values()]
-    print(f"\nCPU time of one assessment: median {np.median(seconds):.2f} s, most {max(seconds):.2f} s")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from estimation.residuals import Residual
 from estimation.residuals.posterior import Posterior
 from estimation.trend import trend
 
-# Advice looks this many window lengths ahead. Further out, the curves say more than the data do.
+# Both by judgement. Advice looks this many window lengths ahead: further out, the curves outrun the data.
 REACH = 2.0
 # Virtual testing supposes its own future data, so it may look further.
 VIRTUAL_REACH = 4.0
@@ -50,9 +50,21 @@ def release_advice(
     max_residual: float | None = None,
     reliability: float | None = None,
 ) -> Advice:
-    """`fits` are ranked, best first. `reliability` is the forecast's over `horizon`.
+    """The time until each goal is met. Dates need a trusted residual.
 
-    Given that, the advice starts from it and not from a model's. Dates need a trusted residual.
+    Args:
+        data: The window that the residual and the fits belong to.
+        fits: Its fits, best first.
+        left: Its residual.
+        min_reliability: The goal for the chance of no new fault within `horizon`.
+        horizon: In the data's unit of time.
+        max_residual: The goal for the faults left.
+        reliability: The forecast's over `horizon`. The advice then starts from it, and not from a model's.
+
+    >>> from estimation import fit_all, residual
+    >>> data = FaultData(time=range(1, 91), faults=[round(20 * 0.96**day) for day in range(90)])
+    >>> 0 < release_advice(data, fit_all(data), residual(data), max_residual=5).until_residual < 60
+    True
     """
     _check_goals(min_reliability, horizon, max_residual)
     if reliability is not None and not 0 <= reliability <= 1:

@@ -1,7 +1,7 @@
 """The forecast and the residual of the same faults, made to agree.
 
 No more faults can come than are left. Where the two conflict over a long horizon, the residual is mostly
-right in a test campaign and mostly wrong in living code (`benchmarks.residual_coverage agreement`). So a
+right in a test campaign and mostly wrong in living code (`benchmarks.forecast_agreement`). So a
 plain conflict withdraws the trust, the near future belongs to the forecast, and only the rest is capped.
 """
 

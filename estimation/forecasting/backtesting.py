@@ -48,6 +48,7 @@ class BacktestRow:
     relmon: Prediction
     baseline: Prediction
     recipe: Prediction
+    """Of the best-AIC model. The name is that of the field in the JSON."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -74,6 +75,8 @@ class Score:
 
 @dataclass(frozen=True)
 class Backtest:
+    """The forecasts of three methods at each origin, and their scores."""
+
     horizon: int
     step: int
     min_train: int
@@ -81,7 +84,7 @@ class Backtest:
 
     @property
     def summary(self) -> tuple[Score, ...]:
-        """The scores of `relmon`, the `baseline` and the papers' `recipe`, in that order."""
+        """The scores of `relmon`, the `baseline` and the best-AIC model (`recipe`), in that order."""
         actuals = [row.actual for row in self.rows]
         methods = {
             "relmon": ("relmon's forecast", [row.relmon for row in self.rows]),
@@ -117,7 +120,18 @@ class Backtest:
 
 
 def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int = 182) -> Backtest:
-    """Forecast from `min_train`, `min_train + step`, ... intervals, while `horizon` more follow."""
+    """Past forecasts, each from its own past alone, beside what followed.
+
+    Args:
+        data: The whole history.
+        horizon: How many intervals each forecast covers.
+        step: The intervals from one origin to the next. Origins go on while a whole horizon follows.
+        min_train: The intervals before the first origin.
+
+    >>> result = backtest(FaultData(time=range(1, 239), faults=[2] * 238))
+    >>> [(row.origin, row.actual) for row in result.rows], result.summary[0].coverage
+    ([(182, 56), (210, 56)], 1.0)
+    """
     for name, value in {"horizon": horizon, "step": step, "min_train": min_train}.items():
         if not isinstance(value, Integral) or value < 1:
             raise ValueError(f"{name} must be a whole number of intervals from 1 up, not {value}")

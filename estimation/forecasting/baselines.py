@@ -1,5 +1,6 @@
 """The simpler methods that a backtest compares relmon with. Both take counts to be Poisson."""
 
+import logging
 import math
 
 from scipy.special import pdtr
@@ -8,6 +9,8 @@ from estimation.data import FaultData
 from estimation.fitting import Fit, fit_all
 from estimation.mixture import count_quantile
 from estimation.models.names import model_names
+
+log = logging.getLogger(__name__)
 
 BASELINE_INTERVALS = 91
 BEST_AIC_MODELS = (*model_names("basic"), "hpp")
@@ -31,7 +34,10 @@ class BestAicModel:
     def mean(self, past: FaultData, horizon: float) -> float:
         self._fits = fit_all(past, BEST_AIC_MODELS, start=self._fits)
         means = (one.expected(horizon) for one in self._fits if one.status != "failed")
-        best = next((mean for mean in means if not math.isnan(mean)), past.total / past.end * horizon)
+        best = next((mean for mean in means if not math.isnan(mean)), None)
+        if best is None:
+            log.info("No growth model fits the first %d intervals, so their mean rate stands in.", len(past))
+            best = past.total / past.end * horizon
         return min(max(best, 0.0), LARGEST_MEAN)
 
 

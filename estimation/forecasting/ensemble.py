@@ -50,16 +50,27 @@ class Ensemble:
         self.width = _width(members, weights_by_cell[:-1], self.past_means, timeline)
         """What the members' spreads are multiplied by."""
         heard = weights > _NEGLIGIBLE
-        self._paths = _paths(members.means[:, heard], members.spreads[:, heard], self.width)
+        spreads = members.spreads[:, heard]
+        self._medians = members.means[:, heard] * np.exp(-(spreads**2) / 2)
+        self._spreads = np.minimum(self.width * spreads, WIDEST)
         self._shares = (_CHANCES * weights[heard] / weights[heard].sum()).ravel()
-        self.daily_rate = float(self._paths[1] @ self._shares / AHEAD[1])
+        self._paths = {0: np.zeros(len(self._shares))}
+        self.daily_rate = float(self._expected(1) @ self._shares / AHEAD[1])
 
     def counts(self, days: float) -> CountMixture:
         """The faults within that many average days. Past the last of `AHEAD`, the rates stay as they are."""
         after = min(max(int(AHEAD.searchsorted(days)), 1), len(AHEAD) - 1)
         part = (days - AHEAD[after - 1]) / (AHEAD[after] - AHEAD[after - 1])
-        means = self._paths[after - 1] + part * (self._paths[after] - self._paths[after - 1])
-        return CountMixture.condense(means, self._shares, self.dispersion)
+        earlier, later = self._expected(after - 1), self._expected(after)
+        return CountMixture.condense(earlier + part * (later - earlier), self._shares, self.dispersion)
+
+    def _expected(self, step: int) -> Floats:
+        """What may be expected until `AHEAD[step]`, from low to high for each member. No path ever falls."""
+        if step not in self._paths:
+            deviations = _NORMAL + SKEW / (1 + (AHEAD[step] / SKEW_DAYS) ** 2) * _NORMAL**2
+            counts = self._medians[step - 1] * np.exp(self._spreads[step - 1] * deviations)
+            self._paths[step] = np.maximum(counts.ravel(), self._expected(step - 1))
+        return self._paths[step]
 
 
 def _weigh(members: Members, timeline: Timeline) -> Floats:
@@ -97,14 +108,3 @@ def _width(members: Members, weights: Floats, means: Floats, timeline: Timeline)
     says[: timeline.first_forecast] = 0
     beliefs = softmax(says @ scores - (_LOG_WIDTHS / WIDTH_DOUBT) ** 2 / 2)
     return USUAL_WIDTH * float(np.exp(beliefs @ _LOG_WIDTHS))
-
-
-def _paths(means: Floats, spreads: Floats, width: float) -> Floats:
-    """Ways in which the expected count may grow, from low to high for each member. None ever falls."""
-    medians = means * np.exp(-(spreads**2) / 2)
-    widened = np.minimum(width * spreads, WIDEST)
-    deviations = _NORMAL + SKEW / (1 + (AHEAD[1:, None] / SKEW_DAYS) ** 2)[:, None] * _NORMAL**2
-    paths = np.zeros((len(AHEAD), len(_NORMAL), means.shape[1]))
-    for step in range(len(means)):
-        np.maximum(medians[step] * np.exp(widened[step] * deviations[step]), paths[step], out=paths[step + 1])
-    return paths.reshape(len(AHEAD), -1)

@@ -18,6 +18,7 @@ from estimation.forecasting.members import (
 from estimation.forecasting.timeline import Timeline
 from estimation.models.names import load
 
+# Set by judgement, and checked on test campaigns by `benchmarks.forecast_accuracy campaigns`.
 DISPERSIONS = np.array([1.0, 1.6, 2.6])
 # Beside 1 for all the filters. It falls for a history of over a year, which is seldom one test campaign.
 PRIOR = 0.15
@@ -41,6 +42,7 @@ _DEEPEST = -30
 
 
 def growth_curves(timeline: Timeline) -> Members:
+    """One member for each dispersion."""
     fits = _Fits(timeline)
     each = zip(*map(fits.forecasts, DISPERSIONS), strict=True)
     past_means, past_doubts, means, doubts = map(np.column_stack, each)
