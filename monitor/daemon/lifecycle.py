@@ -14,7 +14,6 @@ from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.signals import StoppedWhileStarting, interruptible, next_signal
 from monitor.errors import UserError
 from monitor.settings import Settings
-from monitor.settings.doubts import conflicting_targets
 from monitor.settings.values import Address
 from monitor.store import Store
 from monitor.sync import Progress
@@ -67,15 +66,9 @@ def _prepare(load: Callable[[], Settings], stack: ExitStack) -> tuple[Settings, 
     """The steps that may wait long: for a slow disk, for the store's readers, or for its upgrade."""
     with interruptible():
         settings = load()
-        _follow(settings)
+        set_up_logs(settings.log)
         web_config = WebConfigFile(settings.web.config_file)
         return settings, web_config, stack.enter_context(Store.open(settings.state_dir))
-
-
-def _follow(settings: Settings) -> None:
-    set_up_logs(settings.log)
-    for sentence in conflicting_targets(settings):
-        log.warning("%s", sentence)
 
 
 def _announce(address: Address, web_config: WebConfigFile) -> None:
@@ -100,5 +93,5 @@ def _reload(daemon: Daemon, load: Callable[[], Settings], web_config: WebConfigF
         log.error("The settings were not reloaded, and the old ones stay in force. %s", error)
         daemon.note_refused_settings()
     else:
-        _follow(settings)
+        set_up_logs(settings.log)
         log.info("The settings were reloaded")

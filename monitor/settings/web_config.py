@@ -134,6 +134,9 @@ def read_web_config(path: Path) -> WebConfig:
 
 
 def _advice_on_key(keys: list[str | int]) -> str:
-    sections = {"tls_server_config": TlsServerConfig, "http_server_config": HttpServerConfig}
+    sections: dict[str, type[Section]] = {
+        "tls_server_config": TlsServerConfig,
+        "http_server_config": HttpServerConfig,
+    }
     section = sections[str(keys[0])] if len(keys) > 1 else WebConfig
     return f" Of Prometheus's keys here, relmon supports {', '.join(section.model_fields)}."

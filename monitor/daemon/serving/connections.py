@@ -44,7 +44,8 @@ class Connections:
         return address
 
     def _make_room(self) -> None:
-        stream = next(iter(max(self._longest_idle_first.values(), key=len)))
+        most = max(self._longest_idle_first.values(), key=len)
+        stream = next(iter(most))
         address = self.remove(stream)
         stream.close()
         if time.monotonic() - self._warned_at >= _SECONDS_BETWEEN_WARNINGS:

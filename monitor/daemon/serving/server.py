@@ -179,7 +179,7 @@ def _environ(request: HTTPServerRequest) -> WSGIEnvironment:
 
 
 async def _send(response: Response, extra_headers: dict[str, str], request: HTTPServerRequest) -> None:
-    connection, headers = cast(HTTP1Connection, request.connection), HTTPHeaders(response.headers.items())
+    connection, headers = cast(HTTP1Connection, request.connection), HTTPHeaders(dict(response.headers))
     for name, value in extra_headers.items():
         # A browser obeys every policy that it is given, so the pages' own stays in force.
         if name == "Content-Security-Policy":
