@@ -36,4 +36,6 @@ class Intervals(NamedTuple):
         return cls(data.failure_at_end, widths, full, days, counted & (np.abs(full - 1) < 1e-5))
 
     def part(self, which: slice | Counts) -> "Intervals":
-        return self._make([column[which] for column in self])
+        return Intervals(
+            self.at_end[which], self.width[which], self.full_width[which], self.days[which], self.daily[which]
+        )
