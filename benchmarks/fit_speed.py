@@ -155,7 +155,7 @@ def refit(data: FaultData, earlier: list[Fit]) -> list[Fit]:
 def by_size() -> Iterator[Row]:
     for days in (500, 5_000, 50_000):
         yield {
-            "Simulated days": days,
+            "Simulated": f"{days:,} days",
             "CPU seconds of fit_all": cpu(partial(fit_all, simulated_project(days))),
         }
 
@@ -173,7 +173,7 @@ def daemon_refit() -> Iterator[Row]:
             cold.append(time.process_time() - started - warm[-1])
             same += abs(min(one.aic for one in fits) - min(one.aic for one in afresh)) < 0.01
         yield {
-            "Simulated days, 8 covariates": days,
+            "Simulated, 8 covariates": f"{days:,} days",
             "Cold, CPU seconds": np.mean(cold),
             "Warm": np.mean(warm),
             "Warm, worst": max(warm),

@@ -76,7 +76,8 @@ def fit_design(data: FaultData, chosen: Design, starts: Mapping[str, object], me
     """A fit for each model that `starts` names, in that order."""
     check_method(method)
     read = {name: found for name in starts if (found := read_start(starts[name], name, data, chosen, method))}
-    summariser, fits = Summariser(data, chosen, method), {}
+    summariser = Summariser(data, chosen, method)
+    fits: dict[str, Fit] = {}
     for search_type, names in by_search(starts).items():
         if reason := search_type.obstacle(data, chosen):
             fits |= {name: summariser.failure(name, reason) for name in names}

@@ -12,12 +12,12 @@ from estimation.fitting.objective import Objective
 
 
 def profiled_ecm_step(likelihood: Likelihood, point: Floats, value: float) -> tuple[Floats, float]:
-    """ω follows every change at once."""
+    """One cycle on the profiled likelihood, in which ω follows every change at once."""
     return _cycle(likelihood, likelihood.values, point, value)
 
 
 def full_ecm_step(likelihood: Likelihood, point: Floats, value: float) -> tuple[Floats, float]:
-    """ω has a turn of its own, and is held while the others have theirs."""
+    """One cycle on the full likelihood: ω has a turn of its own, and is held during the others'."""
     total, model = likelihood.sample.total, likelihood.model
 
     def parts(points: Floats) -> tuple[Floats, Floats]:

@@ -30,6 +30,8 @@ MOST_RESTARTS = 6
 # A stage is unused if fewer of the faults found entered there. A rate runs off beyond these multiples of
 # one over the observed time, and of one over the earliest time.
 UNUSED, SLOWEST, FASTEST = 1e-5, 1e-4, 1e3
+# Each takes some 10 kB while the fit is set up.
+MOST_OBSERVATIONS = 20_000
 
 _STOPPED_SHORT = "EM was still rising slowly when it stopped. The auto method goes on to the maximum."
 
@@ -41,6 +43,8 @@ class PhaseSearch(Search):
             return "A phase-type model takes no covariates."
         if data.failure_at_end[data.time == 0].any():
             return "A failure at time 0 has no finite likelihood in this model."
+        if np.count_nonzero(data.faults) + data.failure_at_end.sum() > MOST_OBSERVATIONS:
+            return f"A phase-type model takes at most {MOST_OBSERVATIONS:,} times or intervals with faults."
         return super().obstacle(data, design)
 
     @functools.cached_property

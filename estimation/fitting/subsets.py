@@ -81,7 +81,7 @@ def _promising(search: Search, start: Start) -> list[frozenset[str]]:
     local, size = local_model(likelihood, point), likelihood.shape_size
     # The covariance of the coefficients, with the shape free to follow them.
     vectors, values = local.eigenvectors[size:], np.maximum(np.abs(local.eigenvalues), FLAT)
-    information = np.linalg.inv((vectors / values) @ vectors.T)
+    information: np.ndarray = np.linalg.inv((vectors / values) @ vectors.T)
     peak = point[size:] + vectors @ (local.gradient @ local.eigenvectors / values)
     used = np.array([name in start.coefficients for name in names])
     subsets = (

@@ -38,7 +38,7 @@ def compare_models(
             search = "stepwise" if covariates == "auto" else "all"
             with_covariates = select_covariates(data, models, search=search, start=fits, method=method)
             if not with_covariates:
-                note("No covariate can be used: each is constant or missing, or the data are exact times.")
+                note("No covariate can be used: each is constant or missing, or these models take none here.")
             fits = ranked(fits + with_covariates)
         return Comparison(data.total, fits, comparison_rows(fits, future))
 

@@ -11,7 +11,7 @@ from estimation.data import FaultData
 from estimation.fitting import fit, fit_all, select_covariates
 from estimation.fitting.covariates import NO_COVARIATES
 from estimation.fitting.finite_differences import FiniteDifferences
-from estimation.fitting.phase import PhaseSearch
+from estimation.fitting.phase import MOST_OBSERVATIONS, PhaseSearch
 from tests.estimation.fitting.examples import counts, through_json
 
 
@@ -41,19 +41,12 @@ def test_the_parameters_are_a_chain_in_canonical_form_with_that_likelihood(data)
 
 
 def test_the_em_step_is_pysrats():
-    """Its step, in C++, works by uniformisation."""
-    from pysrat.data import NHPPData
-    from pysrat.nhpp.models import CanonicalPhaseTypeNHPP
-
-    data, shape = mixed(), [0.5, 0.2, 0.3, 3e-5, 4e-5, 3e-4]
-    likelihood = PhaseSearch(data, NO_COVARIATES).likelihood("cph3")
-    point = likelihood.point_at(shape, {})
-    omega = data.total * likelihood.chain(point)[0].sum()
-    same = NHPPData.from_intervals(intervals=data.widths, counts=data.faults, on_boundary=data.failure_at_end)
-    theirs = CanonicalPhaseTypeNHPP(3).em_step(np.array([omega, *shape]), same)
-    moved, value = likelihood.em_steps(point)
-    assert value == pytest.approx(theirs["llf"])
-    assert likelihood.parameters(moved) == pytest.approx(theirs["param"][1:], rel=1e-5)
+    """The figures are those of pysrat 0.2.7's `em_step`, which works by uniformisation, at the best ω."""
+    likelihood = PhaseSearch(mixed(), NO_COVARIATES).likelihood("cph3")
+    moved, value = likelihood.em_steps(likelihood.point_at([0.5, 0.2, 0.3, 3e-5, 4e-5, 3e-4], {}))
+    assert value == pytest.approx(-489.56812)
+    theirs = [0.4830336, 0.2226967, 0.2942697, 3.106414e-05, 4.272127e-05, 0.0002866011]
+    assert likelihood.parameters(moved) == pytest.approx(theirs, rel=1e-5)
 
 
 def test_the_exact_derivatives_match_finite_differences():
@@ -105,3 +98,8 @@ def test_covariates_are_refused_with_the_reason():
     fits = fit_all(printer(2), "cph2,exp", covariates=["test_cases"])
     assert [one.reason for one in fits] == [None, "A phase-type model takes no covariates."]
     assert {one.model for one in select_covariates(printer(2), "cph2,exp")} == {"exp"}
+
+
+def test_too_many_failure_times_are_refused_at_once():
+    size = MOST_OBSERVATIONS + 1
+    assert "at most 20,000" in fit(FaultData(np.arange(1, size + 1), [0] * size, [1] * size), "cph2").reason
