@@ -5,7 +5,7 @@ That is: issues that are gone, lists that are wrong, labels that were renamed, a
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from connectors.batch import BEGINNING, Batch
 from connectors.github.errors import Refused
@@ -16,6 +16,8 @@ from connectors.records import Issue
 
 _MOST_SUSPECTS_AT_ONCE = 200
 _MOST_LABEL_PAGES = 20
+# While they are hidden. In a repository that has none, no page would show that the permission has come.
+_ASK_FOR_PULLS_EVERY = timedelta(hours=1)
 
 
 class ListIsBehind(Exception):
@@ -70,7 +72,10 @@ class Audit:
         cursor = self._cursor
         suspects = self._stored.issues_numbered(cursor.suspects).values()
         missing = {issue.number for issue in suspects if issue.is_pull_request}
-        if not cursor.has_checked_pulls or (missing and not cursor.hides_pulls):
+        checked_at, now = cursor.pulls_checked_at, self._context.session.now()
+        if checked_at is None or (
+            abs(now - checked_at) >= _ASK_FOR_PULLS_EVERY if cursor.hides_pulls else missing
+        ):
             self._note_pulls(are_hidden=self._context.session.signed_in and self._are_pulls_hidden())
         if cursor.hides_pulls:
             cursor.suspects -= missing
@@ -116,7 +121,7 @@ class Audit:
         if cursor.hides_pulls and not are_hidden:
             cursor.lacks_pulls = True
             cursor.read_all_again()
-        cursor.hides_pulls, cursor.has_checked_pulls = are_hidden, True
+        cursor.hides_pulls, cursor.pulls_checked_at = are_hidden, self._context.session.now()
 
     def _are_pulls_hidden(self) -> bool:
         context = self._context

@@ -55,7 +55,7 @@ class IssueCursor(Cursor):
     """Stored issues that a page lacked, or showed in an older state. Each is asked for by itself."""
     unlisted: set[int] = Field(default_factory=set)
     """Suspects that turned out to exist, and that no page has shown since."""
-    has_checked_pulls: bool = False
+    pulls_checked_at: datetime | None = None
     hides_pulls: bool = False
 
     # These three last until no mark is unread.

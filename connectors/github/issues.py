@@ -30,7 +30,7 @@ def sync(context: Context) -> Iterator[Batch]:
         yield cursor.batch(starts_over=True)
     if context.reconcile:
         cursor.read_all_again()
-        cursor.has_checked_pulls, cursor.unlisted = False, set()
+        cursor.pulls_checked_at, cursor.unlisted = None, set()
     yield from _Pass(context, cursor).run()
 
 

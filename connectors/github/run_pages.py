@@ -59,6 +59,9 @@ def workflow_labels(context: Context, runs: Iterable[Run], renews: bool) -> dict
             names[run.workflow_id].append(run.workflow)
     is_plain = all(_is_workflows_name(each) for each in names.values())
     listed = {} if is_plain else _listed_workflows(context)
+    if not is_plain and names.keys() - listed.keys() - known.keys():
+        # The label will stand for long, so one stale list should not decide it.
+        listed |= _listed_workflows(context)
     for workflow_id, each in names.items():
         fallback = each[0] if _is_workflows_name(each) else known.get(workflow_id, each[0])
         known[workflow_id] = listed.get(workflow_id, fallback)

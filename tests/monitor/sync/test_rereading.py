@@ -124,3 +124,12 @@ def test_hidden_pull_requests_are_unknown_and_named_until_they_can_be_read(rig, 
     rig.poll(minutes=15)
     assert rig.history(repo).sees_pull_requests
     rig.assert_exact(repo)
+
+
+def test_a_permission_that_comes_is_noticed_also_where_there_are_no_pull_requests(rig, repo):
+    fill(repo, issues=3).forbidden.add("pulls")
+    rig.sync()
+    repo.forbidden.clear()
+    assert not rig.history(repo).sees_pull_requests
+    rig.poll(hours=1)
+    assert rig.history(repo).sees_pull_requests

@@ -160,3 +160,11 @@ def test_pages_of_issues_that_stayed_short_are_all_checked_at_the_next_poll(rig,
     github.fault = lambda request: None
     rig.poll(minutes=15)
     rig.assert_exact(repo)
+
+
+def test_a_stale_list_of_workflows_does_not_decide_a_label(rig, repo, github):
+    for name in ("Build", "Deploy"):
+        repo.add_run(name=name, title="Fix the tests")
+        github.fault = once(nth(1, "/workflows"), STALE if name == "Deploy" else None)
+        rig.sync(minutes=15)
+    assert [run.workflow for run in rig.history(repo).runs] == ["Build", "Deploy"]
