@@ -148,10 +148,14 @@ groups:
       scope: repository
     annotations:
       summary: '{{ $labels.repo }} is below its reliability goal.'
-      description: The chance that {{ $labels.repo }} has no new fault that its goal covers within {{
-        $labels.horizon }} is {{ if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{
-        end }}.{{ with printf `relmon_goal_min_reliability_ratio{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo
-        | query }}{{ with first . }} The goal is {{ humanizePercentage .Value }}.{{ end }}{{ end }}
+      description: The chance of no new fault in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
+        $labels.job $labels.repo | query }}{{ with first . }} (slice {{ .Labels.slice }}){{ end }}{{ else
+        }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,release!=""}` $labels.job $labels.repo
+        | query }}{{ with first . }} (on {{ if eq .Labels.release "latest" }}the latest release{{ else
+        }}release {{ .Labels.release }}{{ end }}){{ end }}{{ end }}{{ end }} within {{ $labels.horizon
+        }} is {{ if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{ end }}.{{ with
+        printf `relmon_goal_min_reliability_ratio{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query
+        }}{{ with first . }} The goal is {{ humanizePercentage .Value }}.{{ end }}{{ end }}
       runbook: docs/runbooks.md#relmonreliabilitybelowgoal
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
         or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
@@ -159,7 +163,8 @@ groups:
         if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
         urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonResidualFaultsAboveGoal
-    expr: max without (instance, pod) (max without (goal) (relmon_goal_met{goal="residual"}) == 0)
+    expr: max without (instance, pod) (relmon_goal_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"}
+      == 0)
     for: 1h
     keep_firing_for: 10m
     labels:
@@ -167,14 +172,13 @@ groups:
       scope: repository
     annotations:
       summary: '{{ $labels.repo }} has more faults left than its goal allows.'
-      description: '{{ $labels.repo }} has more faults left than its goal allows.{{ with printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}`
-        $labels.job $labels.repo | query }}{{ with first . }} The goal is at most {{ .Value }}.{{ end
-        }}{{ end }}{{ with printf `relmon_residual_faults{job=%[1]q,repo=%[2]q} and relmon_residual_trusted{job=%[1]q,repo=%[2]q}
-        == 1` $labels.job $labels.repo | query }}{{ with first . }} About {{ printf "%.1f" .Value }} faults
-        of the present window are left to find.{{ end }}{{ end }}{{ with printf `relmon_release_residual_faults{job=%[1]q,repo=%[2]q}
-        and relmon_release_residual_trusted{job=%[1]q,repo=%[2]q} == 1 and ignoring (latest) relmon_release_info{latest="true"}`
-        $labels.job $labels.repo | query }}{{ with first . }} About {{ printf "%.1f" .Value }} reports
-        are still to come on release {{ .Labels.line }}.{{ end }}{{ end }}'
+      description: About {{ printf "%.1f" $value }} {{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,release!=""}`
+        $labels.job $labels.repo | query }}{{ with first . }}reports are still to come on {{ if eq .Labels.release
+        "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }} of {{ $labels.repo
+        }}.{{ end }}{{ else }}faults are left to find in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
+        $labels.job $labels.repo | query }}{{ with first . }} (slice {{ .Labels.slice }}){{ end }}{{ end
+        }}.{{ end }}{{ with printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}` $labels.job
+        $labels.repo | query }}{{ with first . }} The goal is at most {{ .Value }}.{{ end }}{{ end }}
       runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
         or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",

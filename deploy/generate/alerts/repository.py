@@ -12,6 +12,12 @@ _SLICES_ON = f"{own('relmon_slice_drop')} == 1"
 # A label that is only partly read makes a rise of its own, which the pages call no drop either.
 _UNLESS_RENAMED = 'unless on (job, repo) relmon_counts_in_doubt{reason="label_renamed"}'
 _IS_LATEST = 'and ignoring (latest) relmon_release_info{latest="true"}'
+_GOAL_ON_SLICE = own("relmon_goal_info", 'slice!=""')
+_GOAL_ON_LINE = own("relmon_goal_info", 'release!=""')
+_IN_SLICE = " (slice {{ .Labels.slice }})"
+_LINE = (
+    '{{ if eq .Labels.release "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }}'
+)
 
 
 def _slice(labels: str) -> str:
@@ -133,7 +139,10 @@ ABOUT_REPOSITORIES = (
         "relmon_goal_reliability_ratio"
         " < ignoring (horizon) group_left (horizon) relmon_goal_min_reliability_ratio",
         f"{REPO} is below its reliability goal.",
-        f"The chance that {REPO} has no new fault that its goal covers within {{{{ $labels.horizon }}}} is "
+        f"The chance of no new fault in {REPO}"
+        # With both, the slice has the reliability goal and the line the other.
+        + looked_up(_GOAL_ON_SLICE, _IN_SLICE, looked_up(_GOAL_ON_LINE, f" (on {_LINE})"))
+        + " within {{ $labels.horizon }} is "
         "{{ if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{ end }}."
         + looked_up(
             own("relmon_goal_min_reliability_ratio"), " The goal is {{ humanizePercentage .Value }}."
@@ -143,20 +152,15 @@ ABOUT_REPOSITORIES = (
         "RelmonResidualFaultsAboveGoal",
         "warning",
         limits.HOLD_GOAL,
-        'max without (goal) (relmon_goal_met{goal="residual"}) == 0',
+        'relmon_goal_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"} == 0',
         f"{REPO} has more faults left than its goal allows.",
-        # The goal may be held against the window, a line or a slice, so each figure says what it is of.
-        f"{REPO} has more faults left than its goal allows."
-        + looked_up(own("relmon_goal_max_residual_faults"), " The goal is at most {{ .Value }}.")
+        'About {{ printf "%.1f" $value }} '
         + looked_up(
-            f"{own('relmon_residual_faults')} and {own('relmon_residual_trusted')} == 1",
-            f" About {_ONE_DECIMAL} faults of the present window are left to find.",
+            _GOAL_ON_LINE,
+            f"reports are still to come on {_LINE} of {REPO}.",
+            f"faults are left to find in {REPO}{looked_up(_GOAL_ON_SLICE, _IN_SLICE)}.",
         )
-        + looked_up(
-            f"{own('relmon_release_residual_faults')} and {own('relmon_release_residual_trusted')} == 1 "
-            + _IS_LATEST,
-            f" About {_ONE_DECIMAL} reports are still to come on release {{{{ .Labels.line }}}}.",
-        ),
+        + looked_up(own("relmon_goal_max_residual_faults"), " The goal is at most {{ .Value }}."),
     ),
     Alert(
         "RelmonCIFailing",

@@ -19,14 +19,16 @@ _TRENDS = {
 
 
 def history() -> Panels:
+    # A goal for a slice or a release is no line to hold these figures against.
+    of_the_whole = f" unless on () {REPO.select('relmon_goal_info')}"
     yield (
         graph(
             "Chance of no new fault",
-            "Reliability as forecast at each moment, for each span ahead. The dashed line is the goal, "
-            "which the settings may hold against a slice or a release instead.",
+            "Reliability as forecast at each moment, for each span ahead. The dashed line is the goal.",
             {
                 "in {{horizon}}": REPO.history("relmon_reliability_ratio", by="horizon"),
-                "Goal, in {{horizon}}": REPO.history("relmon_goal_min_reliability_ratio", by="horizon"),
+                "Goal, in {{horizon}}": REPO.history("relmon_goal_min_reliability_ratio", by="horizon")
+                + of_the_whole,
             },
             NO_ESTIMATE,
         )
@@ -52,7 +54,7 @@ def history() -> Panels:
             LOWER: REPO.history("relmon_residual_faults_lower"),
             "{{line}}": " or ".join(labelled(query, "line", name) for name, query in lines.items()),
             UPPER: f"{REPO.history('relmon_residual_faults_upper')} < Inf",
-            "Goal": REPO.history("relmon_goal_max_residual_faults"),
+            "Goal": REPO.history("relmon_goal_max_residual_faults") + of_the_whole,
         },
         "Cannot tell",
     )

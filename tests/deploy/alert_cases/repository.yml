@@ -9,6 +9,7 @@ tests:
       - {series: 'relmon_goal_reliability_ratio{job="relmon",repo="a/strict"}', values: 0.8x70}
       - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/strict",horizon="3d"}', values: 0.9x70}
       - {series: 'relmon_goal_reliability_ratio{job="relmon",repo="a/busy"}', values: 0.0000002x70}
+      - {series: 'relmon_goal_info{job="relmon",repo="a/busy",slice="severe",release="latest"}', values: 1x70}
       - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/busy",horizon="7d"}', values: 0.5x70}
       - {series: 'relmon_goal_reliability_ratio{job="relmon",repo="a/just-met"}', values: 0.8x70}
       - {series: 'relmon_goal_min_reliability_ratio{job="relmon",repo="a/just-met",horizon="7d"}', values: 0.8x70}
@@ -22,34 +23,31 @@ tests:
           - exp_labels: {job: relmon, repo: a/strict, horizon: 3d, severity: warning, scope: repository}
             exp_annotations:
               summary: a/strict is below its reliability goal.
-              description: The chance that a/strict has no new fault that its goal covers within 3d is 80%. The goal is 90%.
+              description: The chance of no new fault in a/strict within 3d is 80%. The goal is 90%.
               runbook: docs/runbooks.md#relmonreliabilitybelowgoal
               page_url: ""
           - exp_labels: {job: relmon, repo: a/busy, horizon: 7d, severity: warning, scope: repository}
             exp_annotations:
               summary: a/busy is below its reliability goal.
-              description: The chance that a/busy has no new fault that its goal covers within 7d is under 1%. The goal is 50%.
+              description: The chance of no new fault in a/busy (slice severe) within 7d is under 1%. The goal is 50%.
               runbook: docs/runbooks.md#relmonreliabilitybelowgoal
               page_url: ""
 
   - name: residual faults of a window or a line, which count only where relmon trusts them
     interval: 1m
     input_series:
-      - {series: 'relmon_residual_faults{job="relmon",repo="a/above"}', values: 28.64x70}
-      - {series: 'relmon_residual_trusted{job="relmon",repo="a/above"}', values: 1x70}
+      - {series: 'relmon_goal_residual_faults{job="relmon",repo="a/above"}', values: 28.64x70}
+      - {series: 'relmon_goal_info{job="relmon",repo="a/line",slice="severe",release="latest"}', values: 1x70}
       - {series: 'relmon_residual_faults{job="relmon",repo="a/line"}', values: 900x70}
-      - {series: 'relmon_residual_trusted{job="relmon",repo="a/line"}', values: 0x70}
-      - {series: 'relmon_release_info{job="relmon",repo="a/line",line="2.1",latest="true"}', values: 1x70}
-      - {series: 'relmon_release_residual_faults{job="relmon",repo="a/line",line="2.1"}', values: 55x70}
-      - {series: 'relmon_release_residual_trusted{job="relmon",repo="a/line",line="2.1"}', values: 1x70}
+      - {series: 'relmon_goal_residual_faults{job="relmon",repo="a/line"}', values: 55x70}
       - {series: 'relmon_goal_max_residual_faults{job="relmon",repo="a/line"}', values: 40x70}
       - {series: 'relmon_goal_met{job="relmon",repo="a/line",goal="residual"}', values: 0x70}
       - {series: 'relmon_goal_max_residual_faults{job="relmon",repo="a/above"}', values: 10x70}
       - {series: 'relmon_goal_met{job="relmon",repo="a/above",goal="residual"}', values: 0x70}
-      - {series: 'relmon_residual_faults{job="relmon",repo="a/untrusted"}', values: 900x70}
+      - {series: 'relmon_goal_residual_faults{job="relmon",repo="a/untrusted"}', values: 900x70}
       - {series: 'relmon_goal_max_residual_faults{job="relmon",repo="a/untrusted"}', values: 10x70}
       - {series: 'relmon_goal_met{job="relmon",repo="a/untrusted",goal="reliability"}', values: 0x70}
-      - {series: 'relmon_residual_faults{job="relmon",repo="a/within"}', values: 2x70}
+      - {series: 'relmon_goal_residual_faults{job="relmon",repo="a/within"}', values: 2x70}
       - {series: 'relmon_goal_met{job="relmon",repo="a/within",goal="residual"}', values: 1x70}
     alert_rule_test:
       - {alertname: RelmonResidualFaultsAboveGoal, eval_time: 59m}
@@ -59,17 +57,13 @@ tests:
           - exp_labels: {job: relmon, repo: a/above, severity: warning, scope: repository}
             exp_annotations:
               summary: a/above has more faults left than its goal allows.
-              description: >-
-                a/above has more faults left than its goal allows. The goal is at most 10.
-                About 28.6 faults of the present window are left to find.
+              description: About 28.6 faults are left to find in a/above. The goal is at most 10.
               runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
               page_url: ""
           - exp_labels: {job: relmon, repo: a/line, severity: warning, scope: repository}
             exp_annotations:
               summary: a/line has more faults left than its goal allows.
-              description: >-
-                a/line has more faults left than its goal allows. The goal is at most 40.
-                About 55.0 reports are still to come on release 2.1.
+              description: About 55.0 reports are still to come on the latest release of a/line. The goal is at most 40.
               runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
               page_url: ""
 
