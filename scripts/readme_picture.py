@@ -12,16 +12,16 @@ from tests.monitor.web.chromium import chromium, emulate
 from tests.monitor.web.examples import simulated
 
 PICTURE = Path(__file__).parents[1] / "docs" / "images" / "repository-page.png"
-WIDTH = 1080
+WIDTH = 1160
 BELOW_FIRST_PLOT = (
-    "return document.querySelector('.plot').closest('.card').getBoundingClientRect().bottom + 15"
+    "return document.querySelector('.plot').closest('.card').getBoundingClientRect().bottom + 13"
 )
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         page = Path(folder, "page.html")
-        page.write_text(repository_html(simulated("converging"), Links(0)), "utf-8")
+        page.write_text(repository_html(simulated("engine"), Links(0)), "utf-8")
         emulate(browser, WIDTH)
         browser.get(page.as_uri())
         emulate(browser, WIDTH, height=int(browser.execute_script(BELOW_FIRST_PLOT)), scale=1.25)

@@ -143,8 +143,9 @@ def counting_sentences(facts: Observations) -> list[str]:
 
 def import_sentence(one: Import, facts: Observations) -> str:
     days = "on" if one.days == 1 else f"in the {one.days} days from"
+    flood = f"A flood from the bot {one.bot}" if one.bot else "An import"
     return (
-        f"An import brought {counted(one.faults, 'fault')} {days} {when(one.since, facts)}. "
+        f"{flood} brought {counted(one.faults, 'fault')} {days} {when(one.since, facts)}. "
         "The estimates leave it out."
     )
 

@@ -178,7 +178,8 @@ def test_text_has_the_contrast_that_wcag_asks_for(browser, site, scheme):
     colours = """
         const fill = one => getComputedStyle(one).backgroundColor;
         const behind = one => fill(one) == "rgba(0, 0, 0, 0)" ? behind(one.parentElement) : fill(one);
-        return [...document.querySelectorAll("h1, p, a, th, td, dd, small, button, .pill, .toned, code, text")].map(
+        const texts = "h1, p, a, th, td, dd, small, button, .pill, .toned, code, text";
+        return [...document.querySelectorAll(texts)].map(
             one => [getComputedStyle(one)[one.tagName == "text" ? "fill" : "color"], behind(one)]);
     """
     site.show(simulated("converging"), simulated("regression"), simulated("unlabelled"))

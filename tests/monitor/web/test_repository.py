@@ -116,12 +116,14 @@ def test_every_model_has_a_title():
 
 
 def test_what_is_counted_names_the_labels_left_out_the_setting_and_imports():
-    target = with_facts(simulated("relabelled"), imports=(Import(since=0, days=2, faults=300),))
+    floods = Import(since=0, days=2, faults=300), Import(since=9, days=1, faults=80, bot="fuzzer[bot]")
+    target = with_facts(simulated("relabelled"), imports=floods)
     counting, text = target.assessment.facts.counting, section(target, "counting").text
     assert f"{counting.faults} of {counting.issues} issues count as faults" in text
     assert f"By label bug {counting.faults} Labels left out question" in text
     assert 'bugs: {labels: ["bug", "problem"]}' in text
     assert f"An import brought 300 faults in the 2 days from {target.assessment.facts.start}" in text
+    assert "A flood from the bot fuzzer[bot] brought 80 faults on" in text
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ def test_the_alarm_gives_its_figures_and_links_each_report_and_the_search():
     assert f"{drop.episode.observed} against {amount(drop.episode.expected)} expected" in alarm.text
     assert f"Component storage {drop.suspects[0].observed}" in alarm.text
     assert all(f"#{one.key} {one.title}" in alarm.text for one in drop.reports)
+    assert "runbook" in [one.get("id") for _, one in alarm.elements]
     reports = [f"{HOME}/issues/{one.key}" for one in drop.reports]
     assert alarm.links == [*reports, f"{HOME}/issues?q={quote(drop.search, safe='')}"]
 
@@ -40,7 +41,8 @@ def test_only_reports_on_github_are_links():
 def test_the_alarm_outlasts_a_failed_fit():
     target = simulated("regression")
     failed = changed(target, assessment=changed(target.assessment, estimates=None, fit_error="no memory"))
-    assert section(failed, "alarm").text == section(target, "alarm").text
+    assert f"#{target.assessment.drop.reports[0].key}" in section(failed, "alarm").text
+    assert section(target, "alarm").text.startswith(section(failed, "alarm").text)
     assert "the fit failed: no memory" in first_screen(failed)
 
 
