@@ -1,10 +1,13 @@
 """Records as table rows. A column has the name of its field, and the field's type says how it is kept."""
 
 import json
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import repeat
+from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -46,6 +49,7 @@ class Rows(Generic[T]):
             for index, field in enumerate(described)
             if field.type in _WRITE_AND_READ
         ]
+        self._plain_times = {field.name for field in described if field.type is datetime}
         self.columns = ", ".join(self._names)
         self.placeholders = ", ".join("?" * len(self._names))
 
@@ -56,13 +60,17 @@ class Rows(Generic[T]):
         return values
 
     def read_all(self, rows: Sequence[Sequence[Any]]) -> tuple[T, ...]:
-        """A column at a time, which is much quicker than `read` for each row."""
-        if not rows:
-            return ()
-        columns: list[Iterable[Any]] = list(zip(*rows, strict=True))
-        for index, _, read in self._converted:
-            columns[index] = map(read, columns[index])
-        return tuple(map(self._kind, *columns))
+        """Fills the records' slots a column at a time: a frozen dataclass's `__init__` is slow."""
+        records = tuple(map(object.__new__, repeat(self._kind, len(rows))))
+        reads = {index: read for index, _, read in self._converted}
+        for index, name in enumerate(self._names):
+            values: Iterable[Any] = map(itemgetter(index), rows)
+            if name in self._plain_times:
+                values = map(datetime.fromtimestamp, values, repeat(UTC))
+            elif index in reads:
+                values = map(reads[index], values)
+            deque(map(getattr(self._kind, name).__set__, records, values), maxlen=0)
+        return records
 
     def read(self, row: Iterable[Any]) -> T:
         values = list(row)
