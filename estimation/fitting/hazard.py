@@ -9,6 +9,7 @@ from estimation.data import FaultData, Floats
 from estimation.fitting.covariates import Design
 from estimation.fitting.likelihood import Likelihood
 from estimation.fitting.mean_value import Effects, HazardMeanValueFunction, MeanValueFunction, steps_at
+from estimation.fitting.objective import NO_CHANCE
 from estimation.fitting.sample import Sample
 from estimation.fitting.search import Search
 from estimation.models.base import Values
@@ -52,7 +53,7 @@ class HazardLikelihood(Likelihood):
         return p, tails
 
     def mean_value_function(self, point: Floats) -> MeanValueFunction:
-        total, log_left = self.sample.total, self.tails(point[None])[1][0, -1]
+        total, log_left = self.sample.total, max(self.tails(point[None])[1][0, -1], NO_CHANCE)
         effects = Effects(self.design, self.coefficients(point), self._ends) if self.design.columns else None
         return HazardMeanValueFunction(
             self.name,

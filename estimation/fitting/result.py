@@ -56,7 +56,7 @@ class Fit:
     warm_starts: int = 0
     """How many refits in a row have trusted their start, with no search from cold."""
     path: tuple[float, ...] = field(default=(), repr=False, compare=False)
-    """The log-likelihood at the start and after each step of the climb that won."""
+    """The log-likelihood at the start and after each step of the local search that won."""
     _curve: MeanValueFunction | None = field(default=None, repr=False, compare=False)
     _data: FaultData | None = field(default=None, repr=False, compare=False)
 

@@ -1,6 +1,7 @@
 """Failure data laid out for the likelihood: only the times at which a curve must be evaluated."""
 
 import copy
+import functools
 import math
 
 import numpy as np
@@ -56,3 +57,9 @@ class Sample:
         return Span(
             end, mean * end, math.sqrt(variance) * end, log_mean + math.log(end), math.sqrt(log_variance)
         )
+
+
+@functools.lru_cache(maxsize=2)
+def sample_of(data: FaultData, dense: bool) -> Sample:
+    """The last ones are kept, since one set of data is usually fitted several times in a row."""
+    return Sample(data, dense=dense)

@@ -14,7 +14,7 @@ from estimation.fitting.likelihood import Likelihood, ProportionalLikelihood
 from estimation.fitting.methods import maximise
 from estimation.fitting.newton import OptimisationResult
 from estimation.fitting.objective import IMPOSSIBLE
-from estimation.fitting.sample import Sample
+from estimation.fitting.sample import sample_of
 from estimation.fitting.starts import Start
 
 # A point inside the range must beat a limit by this much, which is above round-off. One that is on its
@@ -62,12 +62,12 @@ class Search:
     pilot = "lxvmin"
     """A flexible model of the family, with which the choice of covariates begins."""
     trusts_limits = True
-    """Whether a stored limit stands for as long as no trial point beats it."""
+    """Whether a limit's coefficients suit the models too, so that trial points with them can test it."""
 
     def __init__(
         self, data: FaultData, design: Design, method: str = "auto", starts: Mapping[str, Start] | None = None
     ) -> None:
-        self.sample, self.design, self.method = Sample(data, dense=bool(design.columns)), design, method
+        self.sample, self.design, self.method = sample_of(data, bool(design.columns)), design, method
         self._starts = {start.model: start for start in (starts or {}).values()} | dict(starts or {})
         self._is_long = len(data) > FEW_INTERVALS
         self._found: dict[str, Optimum] = {}
@@ -177,7 +177,7 @@ class Search:
         if likelihood.shape_size:
             source = _best_limit(list(limits.values())) or self.optimum("hpp")
             guesses.append(source.result.point[source.likelihood.shape_size :])
-        if not guesses or not self._is_long:
+        if not (guesses and self._is_long and self.trusts_limits):
             guesses.append(np.zeros(len(self.design.columns)))
         points = np.empty((len(guesses), len(shapes), len(likelihood.bounds)))
         points[..., : likelihood.shape_size] = shapes

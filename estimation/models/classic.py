@@ -220,6 +220,9 @@ def _gamma_from_means(mean: float, mean_log: float) -> Values:
     gap = np.log(mean) - mean_log
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
     for _ in range(3):
+        # Round-off can leave no solution, and SciPy's zeta takes for ever far below 0.
+        if not shape > 0:
+            return np.nan, np.nan
         shape -= (np.log(shape) - digamma(shape) - gap) / (1 / shape - zeta(2, shape))
     return shape, shape / mean
 

@@ -25,8 +25,8 @@ def contour(earliest: float) -> tuple[Complexes, Complexes]:
     """Nodes s and weights w with g(t) = Re Σ w e^(st) ĝ(s), for t from `earliest` to 1."""
     reach = math.acosh((1 + _DECAY / (_WIDTH * earliest)) / math.sin(_ANGLE))
     angles = 1j * np.arange(_SPACING / 2, reach + _SPACING, _SPACING) - _ANGLE
-    weights = np.cos(angles, dtype=complex) * (_WIDTH * _SPACING / math.pi)
-    return _WIDTH * (1 + np.sin(angles)), weights
+    weights = _WIDTH * _SPACING / math.pi * np.cos(angles)
+    return _WIDTH * (1 + np.sin(angles)), np.asarray(weights, dtype=np.complex128)
 
 
 _NODES, _WEIGHTS = contour(1.0)

@@ -75,3 +75,14 @@ def test_the_search_keeps_the_cause_for_each_family():
 def test_exact_times_are_refused_with_the_reason():
     fits = fit_all(failure_times("sys3"), "logit,exp")
     assert [one.status for one in fits] == ["converged", "failed"] and "needs counts" in fits[1].reason
+
+
+def test_an_infinite_hazard_leaves_no_faults_and_can_be_stored():
+    data = with_covariates(counts([1, 0, 0]), build=1e6 + np.array([1.1, 0.4, 0.3]))
+    assert through_json(fit(data, "cox_nb2", ["build"])).expected(5) == 0
+
+
+def test_a_covariate_far_from_zero_does_not_spoil_the_model_without_an_intercept():
+    data = driven_by_commits()
+    data = with_covariates(data, far=1e4 + data.covariates["commits"])
+    assert fit(data, "cox_nb2", ["far"]).loglik >= fit(data, "cox_nb2").loglik - 1e-6

@@ -32,7 +32,7 @@ def test_a_stored_start_reaches_the_same_optimum_in_fewer_steps(covariates):
     stored = [through_json(one) for one in fit_all(data.head(199), covariates=covariates)]
     warm, cold = fit_all(data, start=stored, covariates=covariates), fit_all(data, covariates=covariates)
     assert logliks(warm) == pytest.approx(logliks(cold), abs=1e-3)
-    assert sum(one.iterations for one in warm) < 0.75 * sum(one.iterations for one in cold)
+    assert sum(one.iterations for one in warm) < 0.6 * sum(one.iterations for one in cold)
 
 
 def test_a_long_run_of_warm_starts_follows_the_data_in_and_out_of_limits():

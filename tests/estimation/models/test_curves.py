@@ -78,3 +78,9 @@ def test_phase_type_curves_keep_their_precision_in_both_tails(rates):
             [float(mp.log(whole - one)) for one in found], abs=1e-7
         )
         assert model.log_density(times, p) == pytest.approx([float(mp.log(one)) for one in slopes], abs=1e-7)
+
+
+def test_gamma_moments_that_round_off_has_made_impossible_give_no_update():
+    """A mean log above the log of the mean leads to a shape of −10^15."""
+    update = load("gamma").moments([1.0, 1.0]).update
+    assert np.isnan(update(1.0, 4e-16)).all()
