@@ -17,7 +17,7 @@ from estimation.forecasting.timeline import SETTLED_DAYS, Timeline
 
 # Each table gives its options' prior weights, tuned on real histories (`benchmarks.forecast_accuracy`).
 # Sizes are standard deviations of the log of the rate. How far the level wanders in 28 days:
-WANDERINGS = {0.0: 1, 0.08: 4, 0.2: 4, 0.35: 1.5, 1.5: 0.05}
+WANDERINGS = {0.0: 0.6, 0.08: 3.5, 0.2: 4, 0.32: 2.5, 1.5: 0.05}
 # The size of bursts, and the days in which they fade by a factor of e.
 BURSTS = {(0.0, 7): 1, (0.2, 7): 2, (0.5, 3): 3, (0.75, 7): 3, (0.3, 45): 1.5}
 # The size of slopes, as the change in 28 days, and the days in which they fade.

@@ -57,7 +57,7 @@ class Timeline:
             np.diff(seasonality.elapsed(edges[kept])),
             seasonality,
             first_intervals=np.searchsorted(cells, kept),
-            counted_shares=(counts / np.maximum(reported, 1))[cells],
+            counted_shares=np.where(cells < 0, 1.0, (counts / np.maximum(reported, 1))[cells]),
         )
 
     @property

@@ -28,7 +28,7 @@ MOST_MISFIT = 2.2
 MOST_UPPER_PER_FOUND = 1.5
 MOST_CHANCE_OF_NO_END = 0.3
 # A long tail is what a steady floor looks like: that chance times the upper end over the faults found.
-MOST_FLOOR_RISK = 0.2
+MOST_FLOOR_RISK = 0.15
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ def curve_residual(data: FaultData) -> tuple[Residual, CountMixture | None]:
     """The residual by the growth curves and, where it is trusted, the distribution behind it."""
     found = data.total
     if found < FEWEST_FAULTS:
-        reason = f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
-        return Residual(None, None, None, False, reason), None
+        too_few = f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
+        return Residual(None, None, None, False, too_few), None
     state = trend(data).state
     posterior = Posterior(data, rough=state != "improving")
     left = posterior.left()
