@@ -70,7 +70,7 @@ def current_drop(analysis: Analysis) -> CurrentDrop | None:
     reports = [
         ListedReport(key=one.key, title=one.title, time=one.time)
         for one in series.latest_reports
-        if one.time >= episode.since and (focus is None or focus in one.groups)
+        if one.time >= episode.since and (focus is None or one.is_in(*focus))
     ]
     narrowing = next((one.search for one in series.candidates if (one.kind, one.name) == focus), "")
     start, zone = series.facts.start, analysis.options.timezone

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import chain, islice
 from statistics import median
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from connectors.fault_rule import Reason, closed_unfixed
@@ -25,18 +25,24 @@ _REPAIR_WINDOW = timedelta(days=90)
 
 def counting_of(reports: Reports, bugs: Bugs) -> Counting:
     issues, faults = reports.issues, reports.faults
-    recent = reports.outside_imports(reports.recent(issues, _RECENT_DAYS))
+    recent = reports.outside_imports(reports.recent(issues, _RECENT_DAYS)).is_fault.tolist()
     left_out = labels_left_out(issues)
     return Counting(
         issues=len(issues),
         faults=len(faults),
-        by_label=tallies(faults.decided_by[faults.reason == Reason.LABEL]),
-        by_type=tallies(faults.decided_by[faults.reason == Reason.TYPE]),
-        dismissed=len(issues) - len(faults) - int((issues.reason == Reason.NO_BUG_LABEL).sum()),
+        by_label=tallies(_with_reason(faults, "decided_by", Reason.LABEL)),
+        by_type=tallies(_with_reason(faults, "decided_by", Reason.TYPE)),
+        dismissed=len(issues) - len(faults) - issues.reason.tolist().count(Reason.NO_BUG_LABEL),
         left_out=left_out,
         setting=setting_to_add(reports, left_out, bugs) if left_out else None,
-        recent_ratio=float(recent.is_fault.mean()) if len(recent) else None,
+        recent_ratio=sum(recent) / len(recent) if recent else None,
     )
+
+
+def _with_reason(rows: pd.DataFrame, column: str, reason: Reason) -> list[Any]:
+    return [
+        value for value, own in zip(rows[column].tolist(), rows.reason.tolist(), strict=True) if own is reason
+    ]
 
 
 def tallies(names: Iterable[str], most: int | None = _MOST_TALLIES) -> tuple[Tally, ...]:
@@ -44,9 +50,18 @@ def tallies(names: Iterable[str], most: int | None = _MOST_TALLIES) -> tuple[Tal
 
 
 def labels_left_out(issues: pd.DataFrame, most: int = _MOST_TALLIES) -> tuple[Tally, ...]:
-    """The commonest labels of those issues that nothing marks as a bug. Dismissals would add no fault."""
-    labels = chain.from_iterable(issues.labels[issues.reason == Reason.NO_BUG_LABEL])
-    return tuple(islice((one for one in tallies(labels, 2 * most) if not is_dismissal(one.name)), most))
+    """The commonest labels of those issues that nothing marks as a bug. Duplicates and the like are no kind."""
+    labels = chain.from_iterable(_with_reason(issues, "labels", Reason.NO_BUG_LABEL))
+    return tuple(
+        islice(
+            (
+                one
+                for one in tallies(labels, 2 * most)
+                if is_other_kind(one.name) or not is_dismissal(one.name)
+            ),
+            most,
+        )
+    )
 
 
 def setting_to_add(reports: Reports, left_out: Iterable[Tally], bugs: Bugs) -> str:
@@ -64,7 +79,7 @@ def setting_to_add(reports: Reports, left_out: Iterable[Tally], bugs: Bugs) -> s
         and not (names_another_kind((one.name,)) or bugs.rule.awaits_triage((one.name,), None))
     )
     present = bugs.labels or [
-        one.name for one in tallies(faults.decided_by[faults.reason == Reason.LABEL], None)
+        one.name for one in tallies(_with_reason(faults, "decided_by", Reason.LABEL), None)
     ]
     return f"bugs: {{labels: {json.dumps([*present, next(likely, 'LABEL')], ensure_ascii=False)}}}"
 
@@ -75,24 +90,14 @@ def names_another_kind(labels: tuple[str, ...]) -> bool:
     return any(is_other_kind(label) or is_dismissal(label) for label in labels)
 
 
-def without_noise(issues: pd.DataFrame) -> pd.DataFrame:
-    """The issues among which a bug might hide: no spam, and none of an author whom the settings rule out."""
-    is_spam = np.array(list(map(_is_spam, issues.labels)), bool)
-    return issues[issues.is_fault | ~(is_spam | (issues.reason == Reason.AUTHOR))]
-
-
-@lru_cache(maxsize=4096)
-def _is_spam(labels: tuple[str, ...]) -> bool:
-    return any("spam" in label.casefold() and is_dismissal(label) for label in labels)
-
-
 def repair_seconds(faults: pd.DataFrame, now: datetime) -> float | None:
     """The median time from report to repair, for faults that were closed lately, and not unfixed."""
     oldest = now - _REPAIR_WINDOW
     durations = [
         (closed - created).total_seconds()
         for created, closed, labels, resolution in zip(
-            faults.created_at, faults.closed_at, faults.labels, faults.resolution, strict=True
+            *(faults[name].tolist() for name in ("created_at", "closed_at", "labels", "resolution")),
+            strict=True,
         )
         if closed and closed >= oldest and closed >= created and not closed_unfixed(labels, resolution)
     ]

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from connectors.history import History
 from estimation import doubt
-from estimation.floods import Flood
+from estimation.floods import FLOOD_DAY_ISSUES, Flood
 from monitor.formatting import counted, listed, moment, share, when
 from monitor.series.counting import labels_left_out, setting_to_add
 from monitor.series.days import local_day
@@ -61,7 +61,7 @@ def imports_among(floods: Iterable[Flood], reports: Reports | None = None) -> tu
     return tuple(
         Import(since=one.first, days=one.end - one.first, faults=one.faults, bot=_bot_behind(one, reports))
         for one in floods
-        if one.is_import and one.faults
+        if one.is_import and one.faults >= FLOOD_DAY_ISSUES
     )
 
 
@@ -69,7 +69,7 @@ def flood_doubts(
     floods: Iterable[Flood], facts: Observations, reports: Reports | None = None
 ) -> Iterator[Doubt]:
     """For recent floods that cannot be told from a real burst. They stay in the counts."""
-    for one in (one for one in floods if one.faults and not one.is_import):
+    for one in (one for one in floods if one.faults >= FLOOD_DAY_ISSUES and not one.is_import):
         days, faults = ", ".join(when(day, facts) for day in one.days), counted(one.faults, "fault")
         if bot := _bot_behind(one, reports):
             cause = f"A flood from the bot {bot} brought {faults} on {days}."

@@ -107,7 +107,7 @@ def series_from_file(history: FileHistory, target: FileTarget) -> TargetSeries:
     rule = target.bugs.rule
     reports = Reports([_row(one, rule) for one in history.issues], days, data.time, target.bugs.ignore_days)
     if any(one.closed_at for one in history.issues):
-        facts = facts.model_copy(update={"faults_open": int(reports.faults.closed_at.isna().sum())})
+        facts = facts.model_copy(update={"faults_open": reports.faults.closed_at.tolist().count(None)})
     no_releases = None if target.read.releases else _NO_RELEASES
     return series_from_reports(
         target.name, reports, data.covariates, releases, facts, target, history.ends_today, no_releases

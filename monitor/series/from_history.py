@@ -45,7 +45,7 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         start=days.start,
         unit="day",
         faults_observed=len(reports.faults),
-        faults_open=int(reports.faults.closed_at.isna().sum()),
+        faults_open=reports.faults.closed_at.tolist().count(None),
         ci=ci_health(history, now),
         note=None if len(reports.faults) else _why_no_faults(history, reports),
         doubts=tuple(repository_doubts(history, options)),

@@ -9,11 +9,11 @@ from connectors.versions.lines import release_lines
 from estimation.data import FaultData, Floats
 from estimation.doubt import cautious_faults, find_doubts
 from monitor.series.candidates import candidates_among, latest_reports
-from monitor.series.counting import counting_of, names_another_kind, repair_seconds, without_noise
+from monitor.series.counting import counting_of, names_another_kind, repair_seconds
 from monitor.series.doubts import flood_doubts, imports_among, labelling_doubts
 from monitor.series.lines import find_lines, release_marks
 from monitor.series.observations import Observations
-from monitor.series.reports import Reports
+from monitor.series.reports import Reports, where
 from monitor.series.series import TargetSeries
 from monitor.series.slices import find_slices
 from monitor.settings import TargetOptions
@@ -30,7 +30,7 @@ def series_from_reports(
     no_versions_because: str | None = None,
 ) -> TargetSeries:
     """`facts` are what the source alone knows, and are completed here."""
-    faults, issues = reports.faults, without_noise(reports.issues)
+    faults, issues = reports.faults, reports.may_be_faults
     counts, opened, as_counted = reports.daily(faults), reports.daily(issues), reports.as_counted(faults)
     facts = facts.model_copy(
         update={"faults_observed": len(faults), "counting": counting_of(reports, options.bugs)}
@@ -40,9 +40,11 @@ def series_from_reports(
     slices = find_slices(reports, name, options, facts)
     # Who counts only some bugs on purpose expects a small share.
     is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
-    untriaged = reports.daily(issues[issues.awaits_triage])
-    others = issues[~issues.is_fault]
-    other_kinds = reports.daily(others[np.array(list(map(names_another_kind, others.labels)), bool)])
+    untriaged = reports.daily(where(issues, issues.awaits_triage))
+    marks = zip(issues.is_fault.tolist(), issues.labels.tolist(), strict=True)
+    other_kinds = reports.daily(
+        where(issues, [not is_fault and names_another_kind(labels) for is_fault, labels in marks])
+    )
     found = [
         one
         for one in find_doubts(counts, opened, untriaged, other_kinds)
@@ -54,7 +56,6 @@ def series_from_reports(
         *flood_doubts(reports.floods, facts, reports),
     )
     cautious = cautious_faults(counts, opened)
-    placed = faults.assign(line=lines.of_faults, in_components=slices.components, is_severe=slices.is_severe)
     completed = {
         "repair_seconds": facts.as_of and repair_seconds(faults, facts.as_of),
         "versioning": lines.versioning,
@@ -71,6 +72,6 @@ def series_from_reports(
         cautious=None if np.array_equal(cautious, counts) else cautious,
         slices=slices.slices,
         lines=lines.lines,
-        candidates=candidates_among(reports, placed, slices.slices),
-        latest_reports=latest_reports(reports, placed),
+        candidates=candidates_among(reports, lines, slices),
+        latest_reports=latest_reports(reports, lines, slices),
     )

@@ -13,7 +13,7 @@ from estimation.doubt import find_doubts
 from monitor.formatting import share, when
 from monitor.series.days import Days
 from monitor.series.observations import Observations, ReleaseMark, Versioning
-from monitor.series.reports import Reports
+from monitor.series.reports import Reports, where
 from monitor.series.series import LineSeries
 from monitor.settings.targets import Releases
 
@@ -30,7 +30,7 @@ _DAYS_TO_FIRST_ISSUE = 28
 class FoundLines(NamedTuple):
     lines: tuple[LineSeries, ...]
     versioning: Versioning
-    of_faults: "pd.Series[str]"
+    of_faults: list[str | None]
     """Each fault's line, or None."""
 
 
@@ -61,16 +61,15 @@ def find_lines(
     """`name` is the repository's. `obstacle` is one that the caller knows of."""
     faults = reports.faults
     if not family.lines:
-        unnamed = pd.Series([None] * len(faults), faults.index, object)
-        return FoundLines(
-            (), Versioning(tags="", recent_ratio=None, obstacle=obstacle or _no_lines(options)), unnamed
-        )
+        versioning = Versioning(tags="", recent_ratio=None, obstacle=obstacle or _no_lines(options))
+        return FoundLines((), versioning, [None] * len(faults))
     line_of = VersionFinder(family, name, options.version_labels, options.version_heading).line_of
-    found = map(line_of, faults.labels, faults.excerpt, faults.versions, faults.created_at)
-    named = pd.Series(list(found), faults.index, object)
-    usual = reports.outside_imports(faults.assign(line=named))
+    named = list(
+        map(line_of, *(faults[one].tolist() for one in ("labels", "excerpt", "versions", "created_at")))
+    )
+    usual = reports.outside_imports(faults.assign(line=pd.Series(named, faults.index, object)))
     times = usual.time.to_numpy()
-    rows_of = usual.groupby("line", sort=False).indices
+    rows_of = usual.groupby("line", sort=False).indices if any(named) else {}
     opened = reports.outside_imports(reports.issues).time.to_numpy().min(initial=reports.ends[-1])
     lines = tuple(
         LineSeries(
@@ -83,8 +82,8 @@ def find_lines(
         )
         for line in family.lines
     )
-    recent = usual.tail(max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS))
-    ratio = float(recent.line.notna().mean()) if len(recent) else None
+    recent = usual.line.tolist()[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
+    ratio = 1 - recent.count(None) / len(recent) if recent else None
     obstacle = obstacle or _too_few_versions(reports, usual, ratio, facts)
     return FoundLines(
         lines, Versioning(tags=family.description, recent_ratio=ratio, obstacle=obstacle), named
@@ -105,7 +104,7 @@ def _too_few_versions(
     if ratio < _LEAST_VERSIONED:
         return f"Only {share(ratio)} of recent reports name a version. {FORM_ADVICE}"
     # A line would look quiet if the form had stopped asking.
-    for one in find_doubts(reports.daily(faults[faults.line.notna()]), reports.daily(faults)):
+    for one in find_doubts(reports.daily(where(faults, faults.line.notna())), reports.daily(faults)):
         if one.reason == "share_collapsed" and one.usual:
             return (
                 f"Since {when(one.since, facts)} only {share(one.recent)} of reports name a version, against "

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from functools import lru_cache
+from itertools import chain, compress
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from connectors.fault_rule import Reason
-from estimation.data import Counts
+from connectors.label_words import is_dismissal
+from estimation.data import Counts, Floats
 from estimation.floods import find_floods, without_days
 from monitor.series.days import Days
 
@@ -34,30 +38,58 @@ class IssueRow(NamedTuple):
     components: tuple[str, ...] = ()
 
 
+_FIELDS = pd.Index(IssueRow._fields, dtype=object)
+
+
+def where(rows: pd.DataFrame, chosen: "pd.Series[Any] | Sequence[bool] | NDArray[np.bool_]") -> pd.DataFrame:
+    """The chosen rows. On a small table this takes a third of the time of `rows[chosen]`."""
+    return rows.take(np.flatnonzero(chosen))
+
+
+def _without_noise(issues: pd.DataFrame) -> pd.DataFrame:
+    """The issues among which a bug might hide: no spam, and none of an author whom the settings rule out."""
+    columns = zip(issues.is_fault.tolist(), issues.reason.tolist(), issues.labels.tolist(), strict=True)
+    return where(
+        issues,
+        [is_fault or not (why is Reason.AUTHOR or _is_spam(labels)) for is_fault, why, labels in columns],
+    )
+
+
+@lru_cache(maxsize=4096)
+def _is_spam(labels: tuple[str, ...]) -> bool:
+    return any("spam" in label.casefold() and is_dismissal(label) for label in labels)
+
+
+def _table(rows: Sequence[IssueRow], times: Floats, ends: Floats) -> pd.DataFrame:
+    """The rows' fields stay Python objects in one block, which pandas selects from fastest."""
+    cells = np.fromiter(chain.from_iterable(rows), object).reshape(-1, len(IssueRow._fields))
+    table = pd.DataFrame(cells, columns=_FIELDS, dtype=object)
+    table["time"] = np.minimum(times, ends[-1])
+    table["day"] = np.minimum(np.floor(times), len(ends) - 1).astype(int)
+    return table
+
+
 class Reports:
     """The issues of one target. Rows have their `time` and `day` in the series, and are oldest first."""
 
     def __init__(
-        self, rows: Sequence[IssueRow], days: Days, ends: np.ndarray, ignore_days: Iterable[date]
+        self, rows: Sequence[IssueRow], days: Days, ends: Floats, ignore_days: Iterable[date]
     ) -> None:
         """`ends` are the days' ends. An issue dated after the last of them counts as that day's."""
         self.days, self.ends = days, ends
-        table = pd.DataFrame(rows, columns=IssueRow._fields, dtype=object)
-        table = table.astype({"is_fault": bool, "awaits_triage": bool})
         times = days.times(row.created_at for row in rows)
-        table["time"] = np.minimum(times, ends[-1])
-        table["day"] = np.minimum(np.floor(times), len(ends) - 1).astype(int)
         ignored = [(day - days.start).days for day in ignore_days]
         # An issue dated in the future is ignored by its own date too.
-        is_ignored = np.isin(np.floor(times), ignored)
-        self.issues = table[(times >= 0) & ~is_ignored]
-        self.faults = self.issues[self.issues.is_fault]
+        kept = (times >= 0) & ~np.isin(np.floor(times), ignored)
+        self.issues = _table(list(compress(rows, kept)), times[kept], ends)
+        self.faults = where(self.issues, self.issues.is_fault)
+        self.may_be_faults = _without_noise(self.issues)
         # A list with dates alone says nothing of how close together a day's issues came.
         has_times = bool((times % 1).any())
         self.floods = find_floods(
             self.as_counted(self.faults),
-            self.as_counted(self.issues),
-            self.issues.time.to_numpy() if has_times else None,
+            self.as_counted(self.may_be_faults),
+            self.may_be_faults.time.to_numpy() if has_times else None,
         )
         imported = [day for flood in self.floods if flood.is_import for day in flood.days]
         self.replaced_days = sorted({day for day in (*ignored, *imported) if 0 <= day < len(ends)})
@@ -76,21 +108,23 @@ class Reports:
         """Those rows by day, with usual counts in place of imports and ignored days."""
         return self._replaced(self.as_counted(rows))
 
-    def daily_by(self, rows: pd.DataFrame, column: str, names: list[str]) -> Counts:
-        """The same for each of those values of the column: one row of counts for each."""
-        which, size = (
-            pd.Index(names, dtype=object).get_indexer(pd.Index(rows[column], dtype=object)),
-            len(self.ends),
+    def daily_by(self, days: Iterable[int], groups: Iterable[str | None], names: Sequence[str]) -> Counts:
+        """The same for each of the named groups, given each report's day and group: one row for each name."""
+        size = len(self.ends)
+        row_of: dict[str | None, int] = {name: row for row, name in enumerate(names)}
+        cells = [
+            row_of[group] * size + day for day, group in zip(days, groups, strict=True) if group in row_of
+        ]
+        return self._replaced(
+            np.bincount(np.array(cells, int), minlength=len(names) * size).reshape(-1, size)
         )
-        cells = (which * size + rows.day.to_numpy())[which >= 0]
-        return self._replaced(np.bincount(cells, minlength=len(names) * size).reshape(-1, size))
 
     def recent(self, rows: pd.DataFrame, days: int) -> pd.DataFrame:
         """The rows of the last so many days, today included."""
-        return rows.iloc[rows.day.searchsorted(len(self.ends) - days) :]
+        return rows.iloc[rows.day.to_numpy().searchsorted(len(self.ends) - days) :]
 
     def outside_imports(self, rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[~rows.day.isin(self.replaced_days)] if self.replaced_days else rows
+        return where(rows, ~rows.day.isin(self.replaced_days)) if self.replaced_days else rows
 
     def _replaced(self, counts: Counts) -> Counts:
         if not (self.replaced_days and counts.size):

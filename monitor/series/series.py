@@ -56,8 +56,15 @@ class Report(NamedTuple):
     key: str
     title: str
     time: float
-    groups: frozenset[tuple[str, str]]
-    """The kind and name of each slice and candidate that it belongs to."""
+    is_severe: bool
+    components: tuple[str, ...]
+    line: str | None
+    bot: str | None
+
+    def is_in(self, kind: SliceKind | SuspectKind, name: str) -> bool:
+        if kind == "severity":
+            return self.is_severe
+        return name in {"component": self.components, "release": (self.line,), "bot": (self.bot,)}[kind]
 
 
 @dataclass(frozen=True)

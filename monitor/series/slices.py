@@ -1,9 +1,11 @@
 """Slices of the faults: the severe ones, and the busiest components."""
 
-from itertools import chain
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain, compress
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from connectors.components import ComponentRule
@@ -11,7 +13,7 @@ from connectors.severity import SeverityRule
 from estimation.doubt import find_doubts
 from monitor.formatting import share, when
 from monitor.series.observations import Observations, Slicing
-from monitor.series.reports import Reports
+from monitor.series.reports import Reports, where
 from monitor.series.series import SEVERE, SliceSeries
 from monitor.settings import TargetOptions
 
@@ -25,87 +27,84 @@ _FEWEST_FAULTS = 3
 class FoundSlices(NamedTuple):
     slices: tuple[SliceSeries, ...]
     slicing: Slicing
-    is_severe: "pd.Series[bool]"
-    components: "pd.Series[Any]"
+    is_severe: list[bool]
+    components: list[tuple[str, ...]]
     """Each fault's components."""
 
 
 def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Observations) -> FoundSlices:
     """`name` is the repository's."""
     issues, faults = reports.issues, reports.faults
+    labels, excerpts = faults.labels.tolist(), faults.excerpt.tolist()
     severity = SeverityRule(
-        chain.from_iterable(issues.labels), options.severe.labels, chain.from_iterable(issues.priorities)
+        chain.from_iterable(issues.labels.tolist()),
+        options.severe.labels,
+        chain.from_iterable(issues.priorities.tolist()),
     )
-    rule = ComponentRule(chain.from_iterable(faults.labels), name, options.components.labels, faults.excerpt)
-    is_severe = pd.Series(
-        list(map(severity.is_severe, faults.labels, faults.excerpt, faults.priorities)), faults.index, bool
+    rule = ComponentRule(chain.from_iterable(labels), name, options.components.labels, excerpts)
+    is_severe = list(map(severity.is_severe, labels, excerpts, faults.priorities.tolist()))
+    components = list(map(rule.components_of, labels, excerpts, faults.components.tolist()))
+    is_open = (
+        [closed is None for closed in faults.closed_at.tolist()] if facts.faults_open is not None else None
     )
-    components = pd.Series(
-        list(map(rule.components_of, faults.labels, faults.excerpt, faults.components)), faults.index, object
-    )
-    has_closings = facts.faults_open is not None
     slices = []
     # Where no fault was ever severe, the label may simply not be in use.
-    if is_severe.any():
-        severe = faults[is_severe]
-        still_open = int(severe.closed_at.isna().sum()) if has_closings else None
-        slices.append(SliceSeries("severity", SEVERE, reports.daily(severe), len(severe), still_open))
-    members = by_component(faults, components)
-    if kept := _kept_components(reports, members, options.goals.slice):
-        observed = members.component.value_counts()
-        opened = members.component[members.closed_at.isna()].value_counts()
-        obstacle = _labelling_lapse(reports, members, facts)
-        slices += [
+    if any(is_severe):
+        still_open = sum(compress(is_open, is_severe)) if is_open else None
+        slices.append(
             SliceSeries(
-                "component",
-                one,
-                counts,
-                int(observed[one]),
-                int(opened.get(one, 0)) if has_closings else None,
-                obstacle,
+                "severity", SEVERE, reports.daily(where(faults, is_severe)), sum(is_severe), still_open
             )
-            for one, counts in zip(kept, reports.daily_by(members, "component", kept), strict=True)
+        )
+    days, names = by_component(faults.day.tolist(), components)
+    observed = Counter(names)
+    if kept := _kept_components(days, names, len(reports.ends) - 1, options.goals.slice):
+        opened = Counter(chain.from_iterable(compress(components, is_open or ())))
+        obstacle = _labelling_lapse(reports, where(faults, list(map(bool, components))), facts)
+        slices += [
+            SliceSeries("component", one, counts, observed[one], opened[one] if is_open else None, obstacle)
+            for one, counts in zip(kept, reports.daily_by(days, names, kept), strict=True)
         ]
     slicing = Slicing(
         severe=severity.description,
         unclear_scale=severity.unclear,
         components=rule.description or ("the file's own column" if kept else ""),
-        components_found=members.component.nunique(),
+        components_found=len(observed),
     )
     return FoundSlices(tuple(slices), slicing, is_severe, components)
 
 
-def by_component(faults: pd.DataFrame, components: "pd.Series[Any]") -> pd.DataFrame:
-    """One row for each fault and each of its components."""
-    rows = np.repeat(np.arange(len(faults)), [len(names) for names in components])
-    members = faults[["day", "closed_at", "labels"]].iloc[rows]
-    return members.assign(component=pd.Series(list(chain.from_iterable(components)), members.index, object))
+def by_component(days: Sequence[int], components: Sequence[tuple[str, ...]]) -> tuple[list[int], list[str]]:
+    """The day and the component, for each fault and each of its components."""
+    repeated = [day for day, names in zip(days, components, strict=True) for _ in names]
+    return repeated, list(chain.from_iterable(components))
 
 
-def _kept_components(reports: Reports, members: pd.DataFrame, of_goal: str | None) -> list[str]:
+def _kept_components(days: list[int], names: list[str], today: int, of_goal: str | None) -> list[str]:
     """The busiest of the year before the last ranking, which is every four weeks.
 
     Free places go to the others as they reach the fewest faults, so none is ever pushed out in between.
     """
-    if members.empty:
-        return []
-    today = len(reports.ends) - 1
     ranked_on = today - today % _RANKED_EVERY_DAYS
-    year = members[members.day >= ranked_on - _RANKED_ON_DAYS]
-    before = year.component[year.day < ranked_on].value_counts()
-    busiest = sorted(before.index[before >= _FEWEST_FAULTS], key=lambda one: (-before[one], one))
-    newcomers = year.component[year.groupby("component").cumcount().to_numpy() == _FEWEST_FAULTS - 1]
-    asked = [one for one in members.component.unique() if of_goal and one.casefold() == of_goal.casefold()]
-    return list(dict.fromkeys([*asked, *busiest, *newcomers]))[:MOST_COMPONENTS]
+    first, ranking = bisect_left(days, ranked_on - _RANKED_ON_DAYS), bisect_left(days, ranked_on)
+    faults = Counter(names[first:ranking])
+    kept = sorted(
+        (one for one in faults if faults[one] >= _FEWEST_FAULTS), key=lambda one: (-faults[one], one)
+    )
+    for one in names[ranking:]:
+        faults[one] += 1
+        if faults[one] == _FEWEST_FAULTS:
+            kept.append(one)
+    asked = [one for one in dict.fromkeys(names) if one.casefold() == of_goal.casefold()] if of_goal else []
+    return list(dict.fromkeys([*asked, *kept]))[:MOST_COMPONENTS]
 
 
-def _labelling_lapse(reports: Reports, members: pd.DataFrame, facts: Observations) -> str | None:
-    placed = members[~members.index.duplicated()]
+def _labelling_lapse(reports: Reports, placed: pd.DataFrame, facts: Observations) -> str | None:
+    """Why the components' silence cannot be believed, given the faults that have one."""
     for one in find_doubts(reports.daily(placed), reports.daily(reports.faults)):
         if one.reason == "share_collapsed" and one.usual:
             return (
                 f"Since {when(one.since, facts)} only {share(one.recent)} of faults have a component, "
-                "against "
-                f"{share(one.usual)} before. Label them, or set components.labels."
+                f"against {share(one.usual)} before. Label them, or set components.labels."
             )
     return None

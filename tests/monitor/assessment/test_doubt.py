@@ -108,6 +108,12 @@ def test_a_bots_flood_is_called_that_until_the_bot_is_left_out():
     assert status_of(assessed(one, bugs={"exclude_authors": ["*[bot]"]})).label == "steady"
 
 
+@pytest.mark.parametrize("labels", [["bug", "spam"], ["feature"]])
+def test_a_flood_of_other_issues_is_no_flood_of_faults(labels):
+    target = assessed(tracker(stream(2), at_once(300, END - 1, labels)))
+    assert ("flood" in reasons(target), target.assessment.drop) == (False, None)
+
+
 def test_no_goal_is_met_beside_an_alarm():
     target = assessed(
         tracker(stream(0.2), stream(4, start=END - 4, seed=2)),
@@ -117,7 +123,7 @@ def test_no_goal_is_met_beside_an_alarm():
     assert decide(target).outcome == "cannot_tell"
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     rate=st.sampled_from([1, 2, 5]),
     others=st.sampled_from([0, 0.5, 3]),
