@@ -50,7 +50,7 @@ def tallies(names: Iterable[str], most: int | None = _MOST_TALLIES) -> tuple[Tal
 
 
 def labels_left_out(issues: pd.DataFrame, most: int = _MOST_TALLIES) -> tuple[Tally, ...]:
-    """The commonest labels of those issues that nothing marks as a bug. Duplicates and the like are no kind."""
+    """The commonest labels of those issues that nothing marks as a bug, but for duplicate and the like."""
     labels = chain.from_iterable(_with_reason(issues, "labels", Reason.NO_BUG_LABEL))
     return tuple(
         islice(
