@@ -68,14 +68,19 @@ def residual_sentence(estimates: Estimates) -> str:
 
 def line_sentence(line: LineEstimate) -> str:
     left, so_far = line.residual, f"Release {line.line} has had {counted(line.observed, 'report')}"
+    if early := reports_before_release(line):
+        so_far += f" ({early:,} before it came out)"
     if left.trusted and left.estimate is not None:
-        return (
-            f"{so_far}, and about {amount(left.estimate)} more ({residual_range(left)}) are still to come "
-            "in a year."
-        )
+        more = f"about {amount(left.estimate)} more ({residual_range(left)})"
+        return f"{so_far}, with {more} still to come in a year."
     if not line.observed:
         return f"relmon cannot tell how many reports on release {line.line} are still to come. {left.reason}"
     return f"{so_far}. relmon cannot tell how many are still to come. {left.reason}"
+
+
+def reports_before_release(line: LineEstimate) -> int:
+    """Those on its previews and development builds, which the comparison leaves out."""
+    return round(line.by_age.value[0])
 
 
 def comparison_label(line: LineEstimate) -> str:

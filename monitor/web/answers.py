@@ -6,7 +6,7 @@ from typing import NamedTuple
 from estimation.releases.rate_factor import LEAST_WORSE
 from monitor.assessment.results import Assessment, CurrentDrop, Estimates, LineEstimate
 from monitor.assessment.withholding import IN_DOUBT
-from monitor.formatting import amount, counted, listed, when
+from monitor.formatting import amount, counted, listed, share, when
 from monitor.presentation.sentences import (
     comparison_figures,
     comparison_label,
@@ -103,7 +103,7 @@ def _comparison(estimates: Estimates, facts: Observations) -> Answer:
     if label != "cannot tell":
         unclear = "No sign of it" if level == "ok" else "Not clearly"
         short = {"worse": "Worse", "better": "No, better"}.get(label, unclear)
-        return Answer(question, level, short, [f"{comparison_figures(line)}."], anchor)
+        return Answer(question, level, short, [f"{comparison_figures(line)}.{_coverage(facts)}"], anchor)
     if facts.doubts:
         why = IN_DOUBT
     elif line.residual.trusted:
@@ -111,6 +111,11 @@ def _comparison(estimates: Estimates, facts: Observations) -> Answer:
     else:
         why = line.residual.reason
     return Answer(question, level, "Cannot tell", [why], anchor)
+
+
+def _coverage(facts: Observations) -> str:
+    ratio = facts.versioning.recent_ratio if facts.versioning and facts.versioning.is_partial else None
+    return f" This covers only the {share(ratio)} of reports that name a version." if ratio else ""
 
 
 def _comparison_level(line: LineEstimate) -> Level:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from monitor.assessment.results import Estimates, SliceEstimate
+from monitor.presentation.status import headline_forecast
 from monitor.settings.targets import Goals
 
 _ROWS_SHOWN = 8
@@ -15,13 +16,16 @@ class SliceRows(NamedTuple):
 
 
 def slice_rows(estimates: Estimates, goals: Goals) -> SliceRows:
-    """Severe faults, the goals' slice and those with an alarm are never folded. The busiest come next."""
+    """Severe faults, the goals' slice and those with an alarm are never folded. Then the most expected."""
     asked = estimates.slice_named(goals.slice) if goals.slice else None
 
     def leads(one: SliceEstimate) -> bool:
         return one.kind == "severity" or one is asked or one.alarm is not None
 
-    rows = sorted(estimates.slices, key=lambda one: (one.kind != "severity", not leads(one), -one.recent))
+    rows = sorted(
+        estimates.slices,
+        key=lambda one: (one.kind != "severity", not leads(one), -headline_forecast(one).mean),
+    )
     shown = max(_ROWS_SHOWN, sum(map(leads, rows)))
     return (
         SliceRows(rows, []) if len(rows) < shown + _FEWEST_FOLDED else SliceRows(rows[:shown], rows[shown:])

@@ -29,7 +29,7 @@ class Row:
         if not estimates or self.verdict.label == "cannot tell":
             return ""
         if (line := estimates.latest_line) and line.is_worse:
-            return f"{line.line} is worse than earlier ones"
+            return f"release {line.line}" + " is worse" * (self.verdict.label != "release worse")
         if estimates.goals and self.verdict.label != "goal not met":
             level, outcome = goals_outcome(self.target, estimates)
             return outcome.lower() if level == "ok" else "goal: cannot tell"

@@ -65,7 +65,7 @@ _LAGS = {
 # A setting with its value, a setting's name, a command, a flag, or a file that relmon ships.
 _CODE = re.compile(
     r"(\bbugs: \{\w+: \[.{0,2000}?\]\}"
-    r"|\b(?:bugs|components|goals|releases|severe|window)\.[a-z_]+"
+    r"|\b(?:bugs|components|goals|read|releases|severe|window)\.[a-z_]+"
     r"|\brelmon (?:check-config|report|run)\b"
     r"|(?<![\w-])--[a-z][a-z-]+"
     r"|\bdeploy/[\w/-]+\.yml)"

@@ -56,7 +56,7 @@ def _figures(
     now = "end of data" if target.kind == "file" else "now"
     return {
         "key_figures": key_figures(estimates, facts, target.options.goals, drop),
-        "lines": line_plots(estimates, now),
+        "lines": line_plots(estimates),
         "slices": slice_rows(estimates, target.options.goals),
         "history": figures.history(estimates, facts, now),
         "close_up": figures.close_up(estimates, facts, now),

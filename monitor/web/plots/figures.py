@@ -10,7 +10,7 @@ from monitor.formatting import amount, chance, counted, percent, span, when
 from monitor.series.observations import Observations
 from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
-from monitor.web.phrases import between, shortened
+from monitor.web.phrases import between, model_title, shortened
 from monitor.web.plots.axes import ahead_axis, chance_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot, Point
 
@@ -37,7 +37,9 @@ def history(estimates: Estimates, facts: Observations, now: str) -> Plot:
     _draw_future(plot, estimates, facts, now)
     _mark_releases(plot, estimates, facts)
     for model, curve in fitted_curves(estimates):
-        plot.line("fit-covariates" if model.covariates else "fit-plain", _points(curve), curve.name)
+        plot.line(
+            "fit-covariates" if model.covariates else "fit-plain", _points(curve), model_title(model.model)
+        )
     _draw_observed(plot, estimates, _points(charts.observed))
     return plot
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.assessment.results import Estimates, Fan, LineEstimate
 from monitor.formatting import counted
-from monitor.presentation.sentences import line_sentence
+from monitor.presentation.sentences import line_sentence, reports_before_release
 from monitor.web.phrases import shortened
 from monitor.web.plots.axes import age_axis, count_axis
 from monitor.web.plots.canvas import Plot, Point
@@ -29,14 +29,14 @@ class LinePlots(NamedTuple):
     """How each line that is drawn is styled, by its name."""
 
 
-def line_plots(estimates: Estimates, now: str) -> LinePlots | None:
+def line_plots(estimates: Estimates) -> LinePlots | None:
     """None where the line in focus has no estimate. Other lines without one lack their first reports."""
     focus = estimates.line_in_focus
     if focus is None or focus.residual.estimate is None:
         return None
     others = [one for one in estimates.lines if one is not focus and one.residual.estimate is not None]
     kinds = {focus.line: "observed focus"} | {one.line: f"other hue-{at}" for at, one in enumerate(others)}
-    caption = f"{shortened(focus.line, _LONGEST_CAPTION)} {now}"
+    caption = f"{shortened(focus.line, _LONGEST_CAPTION)} so far"
     overview = _plot(focus, others, kinds, focus.age + _YEAR, caption)
     if focus.age >= _YOUNG_DAYS:
         return LinePlots(overview, None, kinds)
@@ -47,23 +47,30 @@ def line_plots(estimates: Estimates, now: str) -> LinePlots | None:
 def _plot(
     focus: LineEstimate, others: Sequence[LineEstimate], kinds: dict[str, str], oldest: float, caption: str
 ) -> Plot:
-    curves = {one.line: _until(oldest, one.by_age.time, one.by_age.value) for one in (*others[::-1], focus)}
+    curves = {one.line: _since_release(one, oldest) for one in (*others[::-1], focus)}
+    so_far = focus.observed - reports_before_release(focus)
     top = max(curve[-1][1] for curve in curves.values())
     fan = _fan_until(oldest - focus.age, focus.fan) if focus.fan and focus.residual.trusted else None
     if fan:
-        likely = max(top, focus.observed + max(fan.q75[-1], fan.mean[-1]))
-        top = max(likely, min(focus.observed + fan.q95[-1], _FAN_HEADROOM * likely))
+        likely = max(top, so_far + max(fan.q75[-1], fan.mean[-1]))
+        top = max(likely, min(so_far + fan.q95[-1], _FAN_HEADROOM * likely))
     plot = Plot(age_axis(oldest), count_axis(0, top), line_sentence(focus))
     if fan:
-        draw_fan(plot, fan, (focus.age, focus.observed), caption, line_sentence(focus))
+        draw_fan(plot, fan, (focus.age, so_far), caption, line_sentence(focus))
     else:
-        plot.divide("now", focus.age, caption, clear_of=focus.observed)
+        plot.divide("now", focus.age, caption, clear_of=so_far)
     for name, curve in curves.items():
         age, total = curve[-1]
         hint = f"Release {name}: {counted(round(total), 'report')} in {counted(round(age), 'day')}"
         plot.line(kinds[name], curve, hint)
-    plot.dot("latest", focus.age, focus.observed, f"{counted(focus.observed, 'report')} so far")
+    plot.dot("latest", focus.age, so_far, f"{counted(so_far, 'report')} since its release")
     return plot
+
+
+def _since_release(line: LineEstimate, oldest: float) -> list[Point]:
+    """From 0 on the day of release, as in the comparison."""
+    early = reports_before_release(line)
+    return _until(oldest, line.by_age.time, [total - early for total in line.by_age.value])
 
 
 def _until(last: float, times: Sequence[float], values: Sequence[float]) -> list[Point]:

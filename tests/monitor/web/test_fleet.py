@@ -94,5 +94,5 @@ def test_a_row_has_severe_reliability_the_latest_line_and_where_an_alarm_points(
 def test_a_doubted_row_gives_the_cause_in_place_of_figures(site):
     site.show(doubted(simulated("engine")))
     text = Page(site.get("").text).text
-    assert "cannot tell The cause." in text
+    assert "cannot tell Counts in doubt. The cause." in text
     assert "7 days" not in text

@@ -79,7 +79,7 @@ def test_a_busy_projects_reliability_is_drawn_over_the_time_in_which_it_falls():
 def test_lines_share_one_axis_of_age_and_the_fan_carries_on_from_the_latest():
     estimates, _ = parts("engine")
     latest, before, *_, oldest = estimates.lines
-    plot, close_up, kinds = line_plots(estimates, "now")
+    plot, close_up, kinds = line_plots(estimates)
     [own], [other], [cut], [outer] = (
         drawn(plot, kind) for kind in (kinds["5.1"], kinds["5.0"], kinds["4.0"], "fan-outer")
     )
@@ -95,7 +95,7 @@ def test_a_line_of_days_beside_lines_of_years_gets_a_close_up(age):
     estimates, _ = parts("engine")
     latest, *older = estimates.lines
     young = changed(latest, age=age, observed=2, by_age=Polyline(name="", time=(0, age), value=(0, 2)))
-    plots = line_plots(changed(estimates, lines=(young, *older)), "now")
+    plots = line_plots(changed(estimates, lines=(young, *older)))
     assert plots.close_up.x.high == max(2 * age, 14)
     assert plots.close_up.y.high < plots.overview.y.high
     points = [point for kind in plots.kinds.values() for point in drawn(plots.close_up, kind)[0]]

@@ -107,7 +107,7 @@ def test_the_best_fits_may_be_of_any_family():
     phase = changed(target.estimates.best("nhpp"), family="phase", model="cph4")
     hazard = changed(target.estimates.best("pi"), family="hazard", model="cox_nb2", covariates=("churn",))
     page = page_of(with_estimates(target, models=(hazard, phase)))
-    assert "Fit: Phase-type, 4 stages Fit: Negative binomial hazard with lines changed" in page.text
+    assert "Fit: Phase-type, 4 stages Fit: Negative binomial hazard with activity" in page.text
     assert "Phase-type, 4 stages cph4" in page.text
 
 
@@ -120,7 +120,8 @@ def test_what_is_counted_names_the_labels_left_out_the_setting_and_imports():
     target = with_facts(simulated("relabelled"), imports=floods)
     counting, text = target.assessment.facts.counting, section(target, "counting").text
     assert f"{counting.faults} of {counting.issues} issues count as faults" in text
-    assert f"By label bug {counting.faults} Labels left out question" in text
+    assert f"By label bug {counting.faults} Labels left out" in text
+    assert all(f"{one.name} {one.issues}" in text for one in counting.left_out)
     assert 'bugs: {labels: ["bug", "problem"]}' in text
     assert f"An import brought 300 faults in the 2 days from {target.assessment.facts.start}" in text
     assert "A flood from the bot fuzzer[bot] brought 80 faults on" in text

@@ -4,6 +4,7 @@ from urllib.parse import quote
 
 import pytest
 
+from monitor.assessment.summaries import cannot_tell
 from monitor.formatting import amount, residual_range
 from monitor.targets.privacy import without_private_titles
 from tests.monitor.web.examples import (
@@ -69,6 +70,23 @@ def test_each_line_has_a_row():
         assert f"{line.observed} {amount(line.residual.estimate)} {residual_range(line.residual)}" in text
 
 
+def test_reports_on_previews_stand_apart_from_those_that_are_compared():
+    line = simulated("engine").estimates.latest_line
+    by_age = changed(line.by_age, value=tuple(total + 400 for total in line.by_age.value))
+    target = with_line(simulated("engine"), observed=line.observed + 400, by_age=by_age)
+    lines = section(target, "lines")
+    assert f"{line.observed + 400} reports (400 before it came out)" in lines.text
+    assert f"{line.rate_factor.reports} and 400 before" in lines.text
+    assert lines.of_class("focus") == section(simulated("engine"), "lines").of_class("focus")
+
+
+def test_an_older_line_without_a_figure_says_why():
+    *newer, oldest = simulated("engine").estimates.lines
+    lines = (*newer, changed(oldest, residual=cannot_tell("It is older than the tracker.")))
+    text = section(with_estimates(simulated("engine"), lines=lines), "lines").text
+    assert "No figure for 4.0. It is older than the tracker." in text
+
+
 def test_a_lines_figure_explains_why_the_whole_has_none():
     target = simulated("engine")
     assert (
@@ -79,7 +97,9 @@ def test_a_lines_figure_explains_why_the_whole_has_none():
 @pytest.mark.parametrize(("ratio", "is_said"), [(0.4, True), (0.9, False)])
 def test_a_low_share_of_versions_points_to_the_issue_form(ratio, is_said):
     versioning = changed(simulated("engine").assessment.facts.versioning, recent_ratio=ratio)
-    text = section(with_facts(simulated("engine"), versioning=versioning), "lines").text
+    target = with_facts(simulated("engine"), versioning=versioning)
+    text = section(target, "lines").text
+    assert ("covers only the 40% of reports" in first_screen(target)) == is_said
     assert ("Only 40% of recent reports" in text) == ("bug-report.yml" in text) == is_said
 
 
@@ -100,8 +120,11 @@ def test_an_untrusted_line_gets_no_figure_and_no_fan():
 
 def test_a_component_with_an_alarm_comes_first_and_quiet_ones_are_folded():
     target = simulated("regression")
-    storage = changed(target.estimates.slice_named("storage"), recent=1)
-    others = [changed(storage, name=f"part-{count}", recent=count, alarm=None) for count in range(2, 14)]
+    storage = target.estimates.slice_named("storage")
+    others = [
+        changed(storage, name=f"part-{n}", alarm=None, outlooks=(changed(storage.outlooks[1], mean=100 * n),))
+        for n in range(2, 14)
+    ]
     text = section(
         with_estimates(target, slices=(*others, storage, target.estimates.severe)), "components"
     ).text
