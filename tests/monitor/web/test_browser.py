@@ -76,7 +76,9 @@ def test_markup_stays_text_wherever_it_comes_from(browser, site, tmp_path):
         assert MARKUP in text_of(browser, "#components code")
         assert "<script>" in [one.text for one in browser.find_elements(By.CSS_SELECTOR, "svg text")]
         assert "src=x>" in text_of(browser, "#lines svg .caption")
-        assert "3.3<img src=x>" in browser.find_element(By.CSS_SELECTOR, "#lines .plot").accessible_name
+        assert "3.3<img src=x>" in browser.find_element(By.CSS_SELECTOR, "#lines .plot").get_attribute(
+            "aria-label"
+        )
         for selector, openings in places.items():
             text = text_of(browser, selector)
             assert [one for one in openings if f"{one} {MARKUP}" not in text] == []
