@@ -19,7 +19,7 @@ from monitor.settings.targets import Bugs
 
 _RECENT_DAYS = 91
 _MOST_TALLIES = 8
-_RARELY = 0.02
+_RARELY, _COMMON = 0.02, 0.15
 _REPAIR_WINDOW = timedelta(days=90)
 
 
@@ -34,7 +34,7 @@ def counting_of(reports: Reports, bugs: Bugs) -> Counting:
         by_type=tallies(_with_reason(faults, "decided_by", Reason.TYPE)),
         dismissed=len(issues) - len(faults) - issues.reason.tolist().count(Reason.NO_BUG_LABEL),
         left_out=left_out,
-        setting=setting_to_add(reports, left_out, bugs) if left_out else None,
+        setting=setting_to_add(reports, issues, bugs) if left_out else None,
         recent_ratio=sum(recent) / len(recent) if recent else None,
     )
 
@@ -64,18 +64,20 @@ def labels_left_out(issues: pd.DataFrame, most: int = _MOST_TALLIES) -> tuple[Ta
     )
 
 
-def setting_to_add(reports: Reports, left_out: Iterable[Tally], bugs: Bugs) -> str:
-    """The setting that adds the commonest label which may mark bugs.
+def setting_to_add(reports: Reports, issues: pd.DataFrame, bugs: Bugs) -> str:
+    """The setting that adds the label which most likely marks bugs among those issues, or else LABEL.
 
-    It lists the present ones, as it replaces them.
+    It lists the present labels too, since it replaces them.
     """
+    fewest = _COMMON * issues.reason.tolist().count(Reason.NO_BUG_LABEL)
     faults = reports.faults
     beside_a_bug_label = Counter(chain.from_iterable(faults.labels))
     # Components and priorities stand beside the bug label, and another word for a bug stands in its place.
     likely = (
         one.name
-        for one in left_out
-        if beside_a_bug_label[one.name] <= _RARELY * one.issues
+        for one in labels_left_out(issues)
+        if one.issues >= fewest
+        and beside_a_bug_label[one.name] <= _RARELY * one.issues
         and not (names_another_kind((one.name,)) or bugs.rule.awaits_triage((one.name,), None))
     )
     present = bugs.labels or [

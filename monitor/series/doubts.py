@@ -46,14 +46,15 @@ def labelling_doubts(
 
 
 def _labelling_remedy(reports: Reports, since: int, bugs: Bugs) -> str:
-    left_out = labels_left_out(reports.issues[reports.issues.day >= since])
+    issues = reports.issues[reports.issues.day >= since]
+    left_out = labels_left_out(issues)
     otherwise = "label the bugs among them, or set bugs.every_issue."
     if not left_out:
         return f"No label marks the others. Name their issue type under bugs.types, {otherwise}"
     labels = listed(f"{one.name!r} ({one.issues:,})" for one in left_out[:_LABELS_NAMED])
     return (
         f"The commonest labels of the others are {labels}. "
-        f"If one marks bugs, add it, as in {setting_to_add(reports, left_out, bugs)}. Otherwise {otherwise}"
+        f"If one marks bugs, add it, as in {setting_to_add(reports, issues, bugs)}. Otherwise {otherwise}"
     )
 
 

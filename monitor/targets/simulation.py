@@ -36,9 +36,7 @@ def simulate(project: Project, day_zero: datetime, now: datetime) -> History:
         issues += activity.issues(first_number=len(issues) + 1)
         if day >= -_RUN_RETENTION_DAYS:
             runs += activity.runs(first_id=len(runs) + 1)
-    releases = [
-        Release(tag, tag, day_zero + timedelta(days=day)) for day, tag in project.releases.items()
-    ]
+    releases = [Release(tag, tag, day_zero + timedelta(days=day)) for day, tag in project.releases.items()]
     whole, retained = Coverage(None, now), Coverage(day_zero - timedelta(days=_RUN_RETENTION_DAYS), now)
     return History(
         repository=Repository(project.seed, project.name, _BRANCH, day_zero - timedelta(days=project.age)),
