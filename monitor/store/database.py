@@ -1,5 +1,6 @@
 """The SQLite file: its checks, its transactions, and its errors in plain words."""
 
+import json
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -214,6 +215,9 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise StoreError(f"Cannot use {path.parent} as the state folder: {error.strerror}.") from error
+    except json.JSONDecodeError as error:
+        # SQLite's own check does not look inside a value.
+        raise _damaged(path, "a record cannot be read") from error
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):

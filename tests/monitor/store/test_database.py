@@ -129,6 +129,14 @@ def test_a_daemon_notices_that_its_store_was_replaced(path):
             publish(daemon, issues(400))
 
 
+@pytest.mark.parametrize("change", ["issues SET labels = '[\"bug\"!'", "syncs SET gaps = '[!'"])
+def test_a_damaged_record_is_named_as_damage(path, change):
+    execute(path, f"UPDATE {change}")
+    store = Store.open_read_only(path.parent)
+    with pytest.raises(StoreError, match="is damaged"):
+        store.history(store.repositories()[0].id)
+
+
 @pytest.mark.parametrize("document", ["'{\"a\"!1}'", "'[]'", "CAST(x'7b2261223a22ff227d' AS TEXT)"])
 def test_a_damaged_result_is_none_and_logged(path, caplog, document):
     execute(path, f"INSERT INTO results VALUES ('fit', {document})")
