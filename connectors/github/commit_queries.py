@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from connectors.github.errors import Overloaded, Unavailable
-from connectors.github.paging import PAGE_SIZES
+from connectors.github.paging import LEADS_BACK, PAGE_SIZES
 from connectors.github.passes import Context, read_text, read_time
 from connectors.records import Commit
 
@@ -91,6 +91,8 @@ def _history_page(context: Context, head: str, after: str | None, size: int, lin
     has_next = history and history["pageInfo"]["hasNextPage"]
     if not history or None in history["nodes"] or (has_next and len(history["nodes"]) < size):
         raise Unavailable(LEFT_OUT)
+    if has_next and history["pageInfo"]["endCursor"] == after:
+        raise Unavailable(LEADS_BACK)
     commits = [
         Commit(
             sha=node["oid"],

@@ -6,9 +6,10 @@ That is: issues that are gone, lists that are wrong, labels that were renamed, a
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import islice
 
 from connectors.batch import BEGINNING, Batch
-from connectors.github.errors import Refused
+from connectors.github.errors import Refused, Unavailable
 from connectors.github.issue_cursor import IssueCursor
 from connectors.github.issue_pages import one_issue
 from connectors.github.passes import OVERLAP, Context, read_text, read_time
@@ -16,6 +17,8 @@ from connectors.records import Issue
 
 _MOST_SUSPECTS_AT_ONCE = 200
 _MOST_LABEL_PAGES = 20
+# Deleted issues and discussions leave gaps too, so one number would tell too little.
+_GAPS_ASKED_FOR = 3
 # While they are hidden. In a repository that has none, no page would show that the permission has come.
 _ASK_FOR_PULLS_EVERY = timedelta(hours=1)
 
@@ -57,6 +60,31 @@ class Audit:
     def expect(self, start: datetime, end: datetime, listed: Collection[int]) -> None:
         """Suspects the stored issues that were last updated in a stretch, and that its pages lack."""
         self._cursor.suspects |= self._stored.issues_updated(start, end).difference(listed)
+
+    def check_first_list(self, latest: list[Issue], is_whole: bool) -> None:
+        """Nothing stored can bear out a first list. Where it could be hiding issues, asks for a few it skips.
+
+        A token that may read only pull requests is given a list of those, and refused a single issue.
+        """
+        context = self._context
+        shows_issues = any(not issue.is_pull_request for issue in latest)
+        shows_pulls = any(issue.is_pull_request for issue in latest)
+        if context.coverage or not context.repository.has_issues or (shows_issues and not is_whole):
+            return
+        numbers = {issue.number for issue in latest}
+        skipped = (number for number in range(max(numbers, default=1), 0, -1) if number not in numbers)
+        unlisted = 0
+        for number in islice(skipped, _GAPS_ASKED_FOR):
+            try:
+                issue = one_issue(context, number)
+            except Refused:
+                if shows_pulls and not shows_issues:
+                    raise
+                continue
+            unlisted += issue is not None and (shows_pulls or not issue.is_pull_request)
+        # Beside others, a single issue that is never listed should not hold up the history for ever.
+        if is_whole and unlisted > (1 if shows_issues else 0):
+            raise Unavailable("GitHub's list of issues lacks some that exist, so it was not taken for all.")
 
     def check_labels(self) -> None:
         """A name never seen before may have replaced one that only old issues carry."""

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from connectors.batch import BEGINNING, Batch
+from connectors.github.errors import Unavailable
 from connectors.github.issue_audit import Audit, ListIsBehind
 from connectors.github.issue_cursor import END, IssueCursor, Mark, Walk
 from connectors.github.issue_pages import latest_page, linked_page, page_from, read_issues, update_times
@@ -30,8 +31,9 @@ class IssueList:
         self.as_of = page.as_of
         if page.data is None:
             return
-        cursor.etag = page.etag
         issues, times = read_issues(self._context, page), update_times(page)
+        self._audit.check_first_list(issues, is_whole=not page.next)
+        cursor.etag = page.etag
         cursor.newest = max(times, default=BEGINNING)
         if page.next or cursor.known_until:
             start = self._move_up(page, times)
@@ -59,8 +61,13 @@ class IssueList:
 
     def walk(self) -> Iterator[Batch]:
         """An issue that is edited meanwhile moves to the end of the list, where the pass meets it."""
+        started_again_at = None
         while walk := self._cursor.walk:
             page = linked_page(self._context, walk.link) if walk.link else None
+            if page is None and walk.link:
+                if started_again_at == walk.since:
+                    raise Unavailable("GitHub refuses its own links to the next page of issues.")
+                started_again_at = walk.since
             if page is None:
                 walk.link, walk.seen, page = None, set(), page_from(self._context, walk.since)
             yield self._take(walk, page)

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from pydantic import AwareDatetime, BaseModel, Field
 
-from connectors.github.errors import Overloaded
+from connectors.github.errors import Overloaded, Unavailable
 from connectors.github.session import Page, Session
 
 T = TypeVar("T")
@@ -17,6 +17,7 @@ T = TypeVar("T")
 # Each divides the one before, so a numbered page can always be split.
 PAGE_SIZES = (100, 50, 10, 5, 1)
 PAGE_SIZE = PAGE_SIZES[0]
+LEADS_BACK = "GitHub's link to the next page leads back to one that was read. Check any proxy's cache."
 _GITHUBS_DEFAULT_SIZE = 30
 _AVOID_FOR = timedelta(days=1)
 _MOST_AVOIDED = 40
@@ -63,9 +64,12 @@ class Pager(BaseModel):
                 return rows(page) < size if page.next else is_promised and not rows(page)
 
             page = session.get(sized, shape, etag)
-            if page.data is None or not is_short(page):
+            if page.data is None:
                 return page
-            page = max(session.get(sized, shape), page, key=rows)
+            if is_short(page):
+                page = max(session.get(sized, shape), page, key=rows)
+            if page.next and _leads_back(sized, page.next):
+                raise Unavailable(LEADS_BACK)
             return replace(page, is_short=is_short(page))
 
         sizes = [size for size in PAGE_SIZES if has_cursor(url) or first_row(url) % size == 0]
@@ -131,6 +135,13 @@ def at_row(url: str, row: int, size: int = PAGE_SIZE) -> str:
     if "page" in query and not has_cursor(url):
         changed["page"] = str(row // size + 1)
     return url if changed == query else urlsplit(url)._replace(query=urlencode(changed)).geturl()
+
+
+def _leads_back(url: str, link: str) -> bool:
+    asked, linked = _query(url), _query(link)
+    if "after" in linked:
+        return linked["after"] == asked.get("after")
+    return int(linked["page"]) <= int(asked.get("page", 1)) if "page" in linked else linked == asked
 
 
 def _query(url: str) -> dict[str, str]:

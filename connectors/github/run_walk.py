@@ -17,6 +17,9 @@ from connectors.github.run_pages import FILTER_CAP, ends_early, list_url, read_r
 from connectors.github.session import Page
 from connectors.records import Run
 
+# A page whose count stays lower comes from a server that is behind, and stepping back would never end.
+_MOST_STEPS_BACK = 3
+
 
 class RunWalk(CursorPart):
     started_at: datetime
@@ -27,6 +30,8 @@ class RunWalk(CursorPart):
     """The next page. None once it has ended."""
     is_at_end: bool = False
     total: int | None = None
+    steps_back: int = 0
+    """Since it last got further."""
     window_end: datetime | None = None
     """Of the filter, if it has come to that."""
     holes: list[Stretch] = Field(default_factory=list)
@@ -51,14 +56,16 @@ class RunWalk(CursorPart):
         runs = [read_run(item) for item in page.data["workflow_runs"]]
         times = [run.created_at for run in runs]
         total_before, self.total = self.total, page.data["total_count"]
-        if total_before is not None and (deleted := total_before - page.data["total_count"]) > 0:
+        deleted = (total_before or 0) - page.data["total_count"] if first_row(url) else 0
+        if deleted > 0 and self.steps_back < _MOST_STEPS_BACK:
             # Deletions have shifted the pages, and this one may skip as many runs.
             self.link = at_row(url, max(first_row(url) - deleted, 0))
+            self.steps_back += 1
             return runs
 
-        self._note_holes(url, page, times)
-        if times:
-            self.reached = min(self.reached or reach(times), reach(times))
+        self._note_holes(url, page, times, is_shifted=deleted > 0)
+        if times and (self.reached is None or reach(times) < self.reached):
+            self.reached, self.steps_back = reach(times), 0
         if self.reached and self.reached < self.goal and page.next:
             self.link = None
         elif self.window_end and self.reached and rows_read(url, page) >= FILTER_CAP:
@@ -72,12 +79,13 @@ class RunWalk(CursorPart):
         behind = [] if self.is_at_end else [(BEGINNING, self.reached or self.started_at)]
         return self.holes + behind + ([(BEGINNING, self.hole_end)] if self.hole_end else [])
 
-    def _note_holes(self, url: str, page: Page, times: list[datetime]) -> None:
+    def _note_holes(self, url: str, page: Page, times: list[datetime], is_shifted: bool) -> None:
         opens_window = (
             self.window_end and self.reached and self.window_end > self.reached and not first_row(url)
         )
         # A window begins with runs that were already seen, unless the index is behind.
-        skips = opens_window and self.reached and max(times, default=BEGINNING) < self.reached
+        may_skip = opens_window or is_shifted
+        skips = may_skip and self.reached and max(times, default=BEGINNING) < self.reached
         if page.is_short or skips:
             self.hole_end, self.is_flawed = self.hole_end or self.reached or self.started_at, True
         if self.hole_end and times and not page.is_short:

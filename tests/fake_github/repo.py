@@ -104,7 +104,10 @@ class Repo:
     indexed_until: datetime | None = None
     """Filtered lists of runs lack later ones."""
     forbidden: set = field(default_factory=set)
-    """What the token may not read: `issues`, `pulls`, `contents`, `actions`."""
+    """What the token may not read: `issues`, `pulls`, `contents`, `actions`.
+
+    With `plain issues`, the list of issues answers, and has only the pull requests.
+    """
     former_names: list = field(default_factory=list)
     issues: dict = field(default_factory=dict, repr=False)
     """By number. Delete one to delete or transfer it."""

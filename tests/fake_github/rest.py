@@ -106,6 +106,8 @@ class Rest:
             raise error(301, "Moved Permanently", {"location": self._github.url + path})
         if (issue := repo.issues.get(int(number))) is None:
             raise error(410, "This issue was deleted")
+        if "plain issues" in repo.forbidden and not issue.is_pull_request:
+            raise error(403, "Resource not accessible by personal access token")
         if not _is_visible(repo, issue):
             raise error(404, "Not Found")
         return shapes.show_issue(issue)
@@ -174,7 +176,9 @@ class Rest:
 
 
 def _is_visible(repo, issue):
-    return "pulls" not in repo.forbidden if issue.is_pull_request else repo.has_issues
+    if issue.is_pull_request:
+        return "pulls" not in repo.forbidden
+    return repo.has_issues and "plain issues" not in repo.forbidden
 
 
 def _commit(repo, ref):

@@ -148,13 +148,14 @@ def test_a_failure_is_retried_soon_and_then_less_often(rig, repo, github):
 def test_requests_are_counted_by_outcome(rig, repo, github):
     github.fault = once(nth(1, "/runs"), error(502))
     repo.add_commit()
+    repo.add_issue()
     rig.poll()
     rig.poll(minutes=15)
     usage = rig.service.usage()
     assert usage.requests == {
         ("core", "ok"): 7,
         ("core", "error"): 1,
-        ("core", "not_modified"): 7,
+        ("core", "not_modified"): 6,
         ("graphql", "ok"): 1,
     }
     assert usage.quota["core"].remaining == 5000 - github.access.used["core"]

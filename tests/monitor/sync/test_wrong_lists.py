@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.fake_github import CUT_SHORT, EMPTY, HOLED, LIES, STALE
+from tests.fake_github import CUT_SHORT, EMPTY, HOLED, LIES, STALE, Reply, error
+from tests.fake_github.shapes import show_run
 from tests.monitor.sync.rig import fill, nth, once, spread, stored, to, truth
 
 pytestmark = pytest.mark.usefixtures("pages_of_ten")
@@ -168,3 +169,89 @@ def test_a_stale_list_of_workflows_does_not_decide_a_label(rig, repo, github):
         github.fault = once(nth(1, "/workflows"), STALE if name == "Deploy" else None)
         rig.sync(minutes=15)
     assert [run.workflow for run in rig.history(repo).runs] == ["Build", "Deploy"]
+
+
+@pytest.mark.parametrize("lag", [5, 45])
+def test_a_page_of_runs_that_stays_behind_the_first_leaves_a_gap_and_no_loop(rig, repo, github, lag):
+    runs = fill(repo, runs=45).retained_runs()
+    behind = {"total_count": 45 - lag, "workflow_runs": [show_run(run) for run in runs[lag:][10:20]]}
+    link = f'<{github.url}/repositories/{repo.id}/actions/runs?per_page=10&page=3>; rel="next"'
+    reply = Reply(200, behind, {"link": link} if behind["workflow_runs"] else {})
+    github.fault = lambda request: reply if request.query.get("page") == "2" else None
+    github.access.quota = 100
+    assert len(to("/runs", rig.sync())) < 20
+    history = rig.history(repo)
+    coverage, unseen = history.coverage["runs"], truth(repo)["runs"] - stored(history)["runs"]
+    missing = [(repo.created_at, coverage.since), *coverage.gaps]
+    assert unseen
+    assert all(any(start < run[3] < end for start, end in missing) for run in unseen)
+    github.fault = lambda request: None
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("source", ["releases", "runs", "issues"])
+def test_a_proxy_that_ignores_the_page_asked_for_fails_the_sync_and_starts_no_loop(rig, repo, github, source):
+    fill(repo, runs=25, releases=25).add_old_issues([rig.clock.ago(days=9)] * 25)
+
+    def first_page_only(request):
+        if request.path.endswith(source):
+            request.query = {
+                key: value for key, value in request.query.items() if key not in ("page", "after")
+            }
+
+    github.fault, github.access.quota = first_page_only, 100
+    assert len(to(f"/{source}", rig.sync())) < 10
+    assert "leads back" in rig.health(repo, source).error
+    github.fault = lambda request: None
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+def test_a_history_of_commits_that_leads_back_to_itself_starts_no_loop(rig, repo, github):
+    fill(repo, commits=25)
+
+    def first_page_only(request):
+        if request.body:
+            request.body["variables"]["after"] = None
+
+    github.fault, github.access.quota = first_page_only, 100
+    assert len(to("/graphql", rig.sync())) < 10
+    assert not rig.health(repo, "commits").ok
+
+
+def test_links_that_are_always_refused_fail_the_sync_and_start_no_loop(rig, repo, github):
+    repo.add_old_issues([rig.clock.ago(days=9)] * 25)
+    github.fault = lambda request: error(422) if "after" in request.query else None
+    github.access.quota = 100
+    assert len(to("/issues", rig.sync())) < 10
+    assert "refuses its own links" in rig.health(repo).error
+    github.fault = lambda request: None
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("lie", [EMPTY, CUT_SHORT])
+def test_a_first_list_that_stays_short_is_not_taken_for_the_history(rig, repo, github, lie):
+    fill(repo, issues=25)
+    github.fault = always(lie, "/issues")
+    rig.sync()
+    assert "issues" not in rig.history(repo).coverage
+    assert "lacks some that exist" in rig.health(repo).error
+    github.fault = lambda request: None
+    rig.sync()
+    rig.assert_exact(repo)
+
+
+@pytest.mark.parametrize("pulls", [3, 25])
+def test_a_token_that_sees_only_pull_requests_is_named_and_counts_no_zero(rig, repo, pulls):
+    for _ in range(pulls):
+        repo.add_issue()
+        repo.add_pull_request()
+    repo.forbidden = {"plain issues"}
+    rig.sync()
+    assert "issues" not in rig.history(repo).coverage
+    assert "read access to Issues" in rig.health(repo).error
+    repo.forbidden = set()
+    rig.sync()
+    rig.assert_exact(repo)
