@@ -16,10 +16,12 @@ from estimation.mixture import CountDistribution
 from estimation.residuals import Residual, curve_residual
 
 # Shares of the window's length, chosen with that benchmark. Within the first, the forecast stands as it is,
-# and the residual grows to hold it. Within the second, its upper end may not pass the residual's,
+# and the residual grows to hold it. Within the second, the point below may not pass the residual's upper end,
 # nor its lower end the estimate.
 NEAR_SHARE = 1 / 16
 CHECKED_SHARE = 1 / 4
+# The far tail allows for new code, so the 95% point would contradict one finished campaign in seven.
+CHECKED_LEVEL = 0.9
 # A forecast never rules out a few stray reports, even after years of silence. So many are no conflict.
 STRAY_FAULTS = 5
 # By judgement: the share of the window's faults that the forecast may have set aside as floods.
@@ -110,7 +112,7 @@ def _why_in_conflict(forecaster: Forecaster, left: CountDistribution, window: Fa
         )
     soon = forecaster.over(CHECKED_SHARE * window.end)
     start, span = "Reports have slowed, but the growth curves leave", "in a quarter of the window's length"
-    if (most := soon.quantile(_UPPER)) > (upper := left.quantile(_UPPER)) + STRAY_FAULTS:
+    if (most := soon.quantile(CHECKED_LEVEL)) > (upper := left.quantile(_UPPER)) + STRAY_FAULTS:
         return f"{start} at most {upper:,} more, and at the recent pace {most:,} may come {span}."
     if (least := soon.quantile(1 - _UPPER)) > (estimate := left.quantile(0.5)):
         return f"{start} about {estimate:,} more, and at the recent pace at least {least:,} will come {span}."

@@ -39,6 +39,14 @@ def test_no_horizon_brings_more_than_a_trusted_residual_leaves():
     assert sum(check_agreement(project.data) for project in projects) >= 5
 
 
+def test_a_campaign_that_has_all_but_ended_keeps_the_trust_that_its_curves_give():
+    random = np.random.default_rng(6)
+    curves = list(simulated.CURVES) * 5
+    ended = [simulated.maturing_project(random, curve, 2, (0.97, 0.9999)).data for curve in curves]
+    by_curves = [data for data in ended if curve_residual(data)[0].trusted]
+    assert sum(residual(data).trusted for data in by_curves) >= 0.9 * len(by_curves) > 30
+
+
 @needs_shared
 def test_tohmas_forecast_stays_within_its_residual():
     data = load_classic(CLASSIC / "tohma.csv")
