@@ -17,6 +17,8 @@ _MOST_REPORTS = 25
 _DAYS_BEFORE = 14
 # The start of a rise is an estimate, and may fall a little before the release that caused it.
 _DAYS_AFTER = 4
+# A last patch of the old line often comes out just before a new line, which is the likelier cause.
+_NEW_LINE_LEAD_DAYS = 2
 
 
 def recent_alarms(analysis: Analysis) -> tuple[AlarmEpisode, ...]:
@@ -32,12 +34,13 @@ def episode_of(drop: Drop, series: TargetSeries) -> AlarmEpisode:
     since = start_of(drop.onset)
     latest = min(since + _DAYS_AFTER, ends[drop.raised])
     near = [one for one in series.releases if one.is_main and since - _DAYS_BEFORE <= one.time <= latest]
+    near.sort(key=lambda one: abs(one.time - since) - _NEW_LINE_LEAD_DAYS * one.starts_line)
     return AlarmEpisode(
         since=since,
         raised=start_of(drop.raised),
         until=None if drop.cleared is None else start_of(drop.cleared),
         rate_factor=drop.ratio,
-        after_release=min(near, key=lambda release: abs(release.time - since)).name if near else None,
+        after_release=near[0].name if near else None,
         observed=drop.observed,
         expected=drop.expected,
     )
@@ -64,9 +67,8 @@ def current_drop(analysis: Analysis) -> CurrentDrop | None:
         for one in current_suspects(series.data, analysis.drops, groups)
     )
     # Listed are the reports that the episode's figures are about, narrowed to the chief suspect.
-    focus = (
-        (suspects[0].kind, suspects[0].name) if suspects and of_whole else None if of_whole else alarmed[0]
-    )
+    chief = (suspects[0].kind, suspects[0].name) if suspects else None
+    focus = chief if of_whole else alarmed[0]
     reports = [
         ListedReport(key=one.key, title=one.title, time=one.time)
         for one in series.latest_reports

@@ -139,3 +139,12 @@ def test_a_side_package_neither_starts_the_window_nor_gets_the_blame():
         "core@4.0.7",
     )
     assert "docs@0.2.0" in analysis_of(one, window={"release": "docs@*"}).window_start[1]
+
+
+@pytest.mark.parametrize(
+    ("releases", "blamed"),
+    [({"v1.0.7": 392.2, "v1.1.0": 393}, "v1.1.0"), ({"v1.1.0": 384, "v1.1.1": 392.2}, "v1.1.1")],
+)
+def test_a_new_line_gets_the_blame_before_a_patch_of_the_same_days(releases, blamed):
+    one = tracker(stream(0.7, seed=3), stream(6, start=392.5, seed=2), releases={"v1.0.0": 100} | releases)
+    assert assessed(one).estimates.alarm.after_release == blamed
