@@ -47,7 +47,7 @@ def judge(line: Line, pool: Pool, factor: RateFactor | None) -> tuple[bool, str]
     others = "1 other line" if len(teachers) == 1 else f"{len(teachers)} other lines"
     return True, (
         f"The reports still to come are judged from this line's {line.count():,} since its release, "
-        f"and from how the {taught:,} of {others} dried up as faults ran out and users moved on."
+        f"and from how those on {others} ({taught:,}) dried up as faults ran out and users moved on."
     )
 
 

@@ -19,8 +19,8 @@ from monitor.settings.values import in_days
 
 _ALARM_IS_ON = "A drop alarm is on, and the forecast discounts a rise until it has lasted."
 _MAY_BE_UNLABELLED = (
-    "Lately fewer issues count as faults than usual. If the rest are bugs that are not yet labelled, it "
-    "is missed."
+    "Lately fewer issues count as faults than usual. "
+    "If the rest are bugs that are not yet labelled, it is missed."
 )
 
 
@@ -43,10 +43,8 @@ def check_goals(analysis: Analysis) -> tuple[tuple[GoalCheck, ...], Advice | Non
         return (), None
     figures = _figures(analysis)
     checks = _checks(analysis, figures)
-    if (
-        any(check.outcome == "met" for check in checks)
-        and (confirmed := _confirmed(analysis, figures, checks)) != checks
-    ):
+    is_any_met = any(check.outcome == "met" for check in checks)
+    if is_any_met and (confirmed := _confirmed(analysis, figures, checks)) != checks:
         return confirmed, None
     return checks, None if goals.slice or goals.release else _advice(analysis, goals)
 
@@ -88,10 +86,8 @@ def _of_slice(analysis: Analysis, name: str) -> _Figures:
         if name.casefold() == SEVERE:
             why = "No fault is marked as severe. Name the labels that mark one under severe.labels."
         else:
-            why = (
-                "No fault is in a component named "
-                f"{name!r}.{suggestion(name, (one.name for one in series.slices))}"
-            )
+            known = (one.name for one in series.slices)
+            why = f"No fault is in a component named {name!r}.{suggestion(name, known)}"
         return _Figures(why, "new fault", cannot_tell(why), "")
     one = series.slices[index]
     faults, left = ("new severe fault", "Severe faults left to find")
@@ -111,9 +107,8 @@ def _of_line(analysis: Analysis, name: str) -> _Figures:
     if line is None:
         why = f"No release line {name!r} has come out."
         if not analysis.series.lines:
-            why = (
-                versioning and versioning.obstacle
-            ) or "Release lines need a list of issues, not counts alone."
+            obstacle = versioning and versioning.obstacle
+            why = obstacle or "Release lines need a list of issues, not counts alone."
         return _Figures(why, "new fault", cannot_tell(why), "")
     faults, left = f"new report on {line.name}", f"Reports on {line.name} still to come in a year"
     if versioning and versioning.is_partial and versioning.recent_ratio:

@@ -62,14 +62,10 @@ def for_the_gate(target: Target, resolved: Resolved, max_age: timedelta | None) 
     limit = max_age or (usual_max_age(resolved.settings.interval) if is_repository else None)
     doubt = resolved.catalog.stopped_syncing if resolved.catalog and is_repository and not max_age else None
     if limit and as_of and (age := datetime.now(UTC) - as_of) > limit:
-        doubt = Doubt(
-            reason="old_data",
-            cause=(
-                f"The data are {duration(age.total_seconds())} old, and the limit is "
-                f"{format_duration(limit)}."
-            ),
-            remedy=f"{'Sync' if is_repository else 'Export them'} again, or allow more with --max-age.",
-        )
+        how_old = duration(age.total_seconds())
+        cause = f"The data are {how_old} old, and the limit is {format_duration(limit)}."
+        remedy = f"{'Sync' if is_repository else 'Export them'} again, or allow more with --max-age."
+        doubt = Doubt(reason="old_data", cause=cause, remedy=remedy)
     if doubt and all(known.reason != doubt.reason for known in assessment.facts.doubts):
         assessment = withheld(assessment, doubt)
     return replace(target, assessment=assessment, stale=target.stale and not (max_age and is_repository))

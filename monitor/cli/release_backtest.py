@@ -56,10 +56,8 @@ def print_release_backtest(result: ReleaseBacktest) -> None:
     print_table(("release", "at age", "to come in a year", "90% range", "came", "held"), rows)
     say()
     say(
-        f"The 90% range held {share(summary.coverage)} of the time, in "
-        f"{counted(summary.estimates, 'estimate')}, and "
-        f"{share(summary.within_factor_2)} were within a factor of 2. The error was "
-        f"{summary.relative_loss:.2f} of "
-        "that of going by the three lines before."
+        f"Of {counted(summary.estimates, 'estimate')}, the 90% range held in {share(summary.coverage)}, "
+        f"and {share(summary.within_factor_2)} were within a factor of 2. "
+        f"The error was {summary.relative_loss:.2f} of that of going by the three lines before."
     )
     say(REPORTS_END)

@@ -24,8 +24,8 @@ def drop_sentence(drop: CurrentDrop, facts: Observations) -> str:
         figures += f" ({episode.observed:,} against {amount(episode.expected)} expected)"
     if bot := flooding_bot(drop):
         return (
-            f"A bot's flood: faults have been arriving at {figures}, and {bot.name} filed "
-            f"{bot.observed:,} of them. "
+            f"A bot's flood: faults have been arriving at {figures}, "
+            f"and {bot.name} filed {bot.observed:,} of them. "
             f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.'
         )
     if drop.of_whole:
@@ -117,16 +117,13 @@ def comparison_figures(line: LineEstimate) -> str:
 
 
 def versioned_sentence(facts: Observations) -> str:
-    """What the lines' figures leave out.
-
-    Empty where most reports name a version, or no line has an estimate.
-    """
+    """What the lines' figures leave out. Empty where most reports name a version, or there are no figures."""
     versioning = facts.versioning
     if not (versioning and versioning.is_partial and versioning.recent_ratio) or versioning.obstacle:
         return ""
     return (
-        f"Only {share(versioning.recent_ratio)} of recent reports name a version, and these figures cover "
-        f"only those. {FORM_ADVICE}"
+        f"Only {share(versioning.recent_ratio)} of recent reports name a version, "
+        f"and these figures cover only those. {FORM_ADVICE}"
     )
 
 

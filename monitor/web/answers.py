@@ -18,6 +18,7 @@ from monitor.presentation.status import Level, Status
 from monitor.series.observations import Observations
 from monitor.targets.target import Target
 
+_READY = "Is it ready?"
 _SYNC_FAILED = "The last sync failed, so new faults may be missing."
 # One failed run is often a flaky test.
 _FAILURES_IN_A_ROW = 2
@@ -45,7 +46,8 @@ def answers(target: Target, status: Status, is_report: bool) -> list[Answer]:
     if not ((current := target.current) and (estimates := current.estimates)):
         return []
     facts = current.facts
-    ready, broken = _readiness(target, estimates, is_report), _breakage(target, current, estimates, status)
+    ready = _readiness(target, estimates) if estimates.goals else _without_a_goal(status, is_report)
+    broken = _breakage(target, current, estimates, status)
     # Counts alone name no release.
     return [ready, _comparison(estimates, facts), broken] if facts.versioning else [ready, broken]
 
@@ -76,20 +78,22 @@ def goals_outcome(target: Target, estimates: Estimates) -> tuple[Level, str]:
     return "ok", "Goals met" if len(estimates.goals) > 1 else "Goal met"
 
 
-def _readiness(target: Target, estimates: Estimates, is_report: bool) -> Answer:
-    question = "Is it ready?"
-    if not estimates.goals:
-        how = (
-            "Give relmon report the option --min-reliability or --max-residual."
-            if is_report
-            else "Set goals.min_reliability or goals.max_residual, and relmon says whether they are met."
-        )
-        return Answer(question, "unknown", "No goal is set", [how])
+def _without_a_goal(status: Status, is_report: bool) -> Answer:
+    how = (
+        "Give relmon report the option --min-reliability or --max-residual."
+        if is_report
+        else "Set goals.min_reliability or goals.max_residual, and relmon says whether they are met."
+    )
+    alarm = ["An alarm is on: look into that first."] if is_alarmed(status) else []
+    return Answer(_READY, "unknown", "No goal is set", [*alarm, how])
+
+
+def _readiness(target: Target, estimates: Estimates) -> Answer:
     reasons = [check.explanation for check in estimates.goals]
     if target.error:
         reasons.insert(0, _SYNC_FAILED)
     has_advice = estimates.advice and estimates.advice.sentences
-    return Answer(question, *goals_outcome(target, estimates), reasons, "advice" if has_advice else "")
+    return Answer(_READY, *goals_outcome(target, estimates), reasons, "advice" if has_advice else "")
 
 
 def _comparison(estimates: Estimates, facts: Observations) -> Answer:

@@ -52,6 +52,7 @@ def test_a_regression_is_worse_and_names_what_broke():
     assert f"Is 3.3 worse than earlier releases? Worse {factor.reports} reports in its first" in text
     assert f"What broke? Component storage {suspect.observed} reports since" in text
     assert "The workflow “CI” keeps failing" in text
+    assert "Is it ready? No goal is set An alarm is on" in text
 
 
 @pytest.mark.parametrize(
