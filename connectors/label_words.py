@@ -28,9 +28,9 @@ def in_words(one: str, several: str, names: Iterable[str], most: int = 6) -> str
     """The sorted names after the fitting introduction, or nothing if there are none.
 
     >>> in_words("the label", "the labels", {"P0", "critical"})
-    'the labels P0 and critical'
+    "the labels 'P0' and 'critical'"
     """
-    ordered = sorted(names)
+    ordered = [f"'{name}'" for name in sorted(names)]
     if len(ordered) > most:
         ordered[most - 1 :] = [f"{len(ordered) - most + 1} more"]
     if len(ordered) > 1:

@@ -66,10 +66,10 @@ def test_a_files_priorities(severe, others):
 
 def test_an_unclear_scale_is_named_and_a_setting_settles_it():
     labels = ["P1", "P2", "critical"]
-    assert SeverityRule(labels).description == "the label critical"
-    assert SeverityRule(labels).unclear.startswith("The levels P1 and P2 could run either way")
+    assert SeverityRule(labels).description == "the label 'critical'"
+    assert SeverityRule(labels).unclear.startswith("The levels 'P1' and 'P2' could run either way")
     rule = SeverityRule(labels, ["*1"])
-    assert (rule.description, rule.unclear) == ("the label P1", "")
+    assert (rule.description, rule.unclear) == ("the label 'P1'", "")
     assert not rule.is_severe(["critical"], answer("Severity", "Critical"))
 
 
@@ -128,7 +128,7 @@ def test_a_forms_choices_are_components_and_its_free_text_is_not():
     rule = ComponentRule(["area/disk"], excerpts=excerpts)
     assert {name for one in excerpts for name in rule.components_of([], one)} == {"Cache", "Router", "disk"}
     assert rule.components_of(["area/disk"], excerpts[0]) == ("disk",)
-    assert rule.description == "labels that start with area/; the issue form's field"
+    assert rule.description == "labels that start with 'area/'; the issue form's field"
 
 
 @pytest.mark.parametrize("heading", ["Used Package Manager", "Installed packages", "Module version"])

@@ -138,7 +138,7 @@ def test_a_component_with_an_alarm_comes_first_and_quiet_ones_are_folded():
         "part-7",
     )
     assert sorted(order, key=text.index) == list(order)
-    assert "labels that start with area/" in text
+    assert "labels that start with 'area/'" in text
 
 
 def test_doubted_components_keep_their_counts_and_lose_their_forecasts():
