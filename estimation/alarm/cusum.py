@@ -29,6 +29,8 @@ SHORTEST_ALARM_DAYS, NEW_USUAL_AFTER_DAYS, LONGEST_ALARM_DAYS = 5, 42, 182
 CLEARING_SILENCE_DAYS = 21
 # Most excursions end at once, so they are followed in strides that grow. These only affect the speed.
 _STRIDE_GROWTH, _MOST_CELLS = 3, 2**18
+# How an excursion ends without an alarm: its evidence fell to 0, or it outlived the memory.
+_FADED, _EXPIRED = -1, -2
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,15 @@ class Drop:
         return max(self.observed / (self.expected or 1.0), 1.0)
 
 
+class Memory(NamedTuple):
+    """How recent an alarm's faults must be, in intervals."""
+
+    to_raise: int
+    """The evidence must gather within this many."""
+    to_stay_on: int
+    """The alarm ends once the latest this many have at most one fault more than usual."""
+
+
 class _Excursions(NamedTuple):
     """One value for each excursion, in order of row and start."""
 
@@ -61,7 +72,7 @@ class _Excursions(NamedTuple):
     last: Counts
     """The interval that ends it, or one past the data."""
     onset: Counts
-    """Where the rise began if the excursion ends in an alarm, and otherwise -1."""
+    """Where the rise began if the excursion ends in an alarm, and otherwise `_FADED` or `_EXPIRED`."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +86,12 @@ class Cusum:
     """The log-likelihood ratio that raises the alarm, at one fault a day."""
     raising_ratio: float
     """The multiple of the usual rate that the test looks for."""
+    clearing_ratio: float = CLEARING_RATIO
+    """The multiple that must be ruled out for an alarm to clear."""
+    memory: Memory | None = None
+    """Without it, evidence gathers for as long as it takes."""
+    echo: Floats | None = None
+    """For evidence that starts to gather in each interval, how many times the threshold it needs."""
 
     def episodes(self, ready: Counts) -> list[list[Drop]]:
         """Each series' alarms, from its interval `ready` on."""
@@ -85,12 +102,17 @@ class Cusum:
         following = np.searchsorted(keys, keys + excursions.last - excursions.start, side="right").tolist()
         onsets = excursions.onset.tolist()
         found: list[list[Drop]] = [[] for _ in self.faults]
-        at = 0
+        at, waited = 0, [0] * len(found)
         while at < len(onsets):
-            if onsets[at] < 0:
+            if onsets[at] == _FADED:
                 at = following[at]
                 continue
-            row, start, raised, onset = (int(column[at]) for column in excursions)
+            row, start, last, onset = (int(column[at]) for column in excursions)
+            if onset == _EXPIRED:
+                # Only its oldest faults are forgotten. The next excursion takes over, but not in hindsight.
+                at, waited[row] = at + 1, last
+                continue
+            raised = max(last, waited[row])
             if drop := self._episode(row, start, onset, raised):
                 found[row].append(drop)
             last = raised if drop is None else drop.cleared or size
@@ -99,9 +121,10 @@ class Cusum:
 
     def _excursions(self, row: Counts, start: Counts) -> _Excursions:
         size = self.faults.shape[1]
-        last, onset = np.full(len(start), size), np.full(len(start), -1)
+        last, onset = np.full(len(start), size), np.full(len(start), _FADED)
+        oldest = self.memory.to_raise if self.memory else size
         live, cusum, age, stride = np.arange(len(start)), np.zeros(len(start)), 0, 1
-        while len(live):
+        while len(live) and age < oldest:
             # Arrays are [step, excursion] from here on.
             index = start[live] + np.arange(age, age + stride)[:, None]
             step, whole_step, threshold, burst = self._weigh(
@@ -116,9 +139,10 @@ class Cusum:
             final, which = (over[:, ended].argmax(0), ended), live[ended]
             last[which] = index[final]
             by_itself = burst[final] & (before[final] < threshold[final] / 2)
-            onset[which] = np.where(alarm[final], np.where(by_itself, index[final], start[which]), -1)
+            onset[which] = np.where(alarm[final], np.where(by_itself, index[final], start[which]), _FADED)
             live, cusum, age = live[~is_over], after[-1, ~is_over], age + stride
-            stride = max(min(stride * _STRIDE_GROWTH, _MOST_CELLS // (len(live) + 1)), 1)
+            stride = max(min(stride * _STRIDE_GROWTH, _MOST_CELLS // (len(live) + 1), oldest - age), 1)
+        last[live], onset[live] = start[live] + oldest, _EXPIRED
         return _Excursions(row, start, last, onset)
 
     def _weigh(
@@ -138,7 +162,8 @@ class Cusum:
                 faults, part.at_end, cautious_rate * part.width, dispersion, self.raising_ratio
             )
         burst = _is_burst(faults, mean, dispersion + mean * error**2, self.threshold)
-        return step, whole_step, self.threshold + _threshold_shift(part, rate), burst
+        threshold = self.threshold + _threshold_shift(part, rate)
+        return step, whole_step, threshold if self.echo is None else threshold * self.echo[start], burst
 
     def _episode(self, row: int, start: int, onset: int, raised: int) -> Drop | None:
         """Follows an alarm until the clearing CUSUM ends it. None if it has no more faults than expected."""
@@ -169,12 +194,16 @@ class Cusum:
         held = np.where(lasted - days >= NEW_USUAL_AFTER_DAYS, np.arange(span.start, span.stop), start)
         rate, dispersion = self.baseline.rate[row, held], self.baseline.dispersion[row, held]
         mean = rate * self.baseline.weekday_factor[span] * part.width
-        walk = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, CLEARING_RATIO).cumsum()
+        walk = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, self.clearing_ratio).cumsum()
         cusum = np.maximum.accumulate(np.maximum(walk, 0)) - walk
         silence = lasted - np.maximum.accumulate(lasted * (finished & (faults + part.at_end > 0)))
         calm = (cusum >= CLEARING_THRESHOLD + _threshold_shift(part, rate) / 2) | (
             silence >= CLEARING_SILENCE_DAYS
         )
+        if self.memory:
+            calm |= (
+                self._recent_faults(row, span, self.memory.to_stay_on) <= rate * self.memory.to_stay_on + 1
+            )
         clears = (calm & (lasted >= SHORTEST_ALARM_DAYS)) | spent | (lasted >= LONGEST_ALARM_DAYS)
         clearing = np.flatnonzero(clears & finished)
         if not len(clearing) and span.stop == self.faults.shape[1]:
@@ -182,6 +211,11 @@ class Cusum:
         last = int(clearing[0]) if len(clearing) else len(spent) - 1
         rising = np.flatnonzero(((cusum == 0) & finished & ~spent)[: last + 1])
         return span.start + last, span.start + (int(rising[-1]) + 1 if len(rising) else 0)
+
+    def _recent_faults(self, row: int, span: slice, intervals: int) -> Counts:
+        """For each interval of the span, the faults of the latest so many."""
+        total, index = self.faults[row].cumsum(), np.arange(span.start, span.stop)
+        return total[index] - np.where(index >= intervals, total[np.maximum(index - intervals, 0)], 0)
 
 
 def _threshold_shift(intervals: Intervals, rate: Floats) -> Floats:

@@ -7,15 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.alarm.baseline import PRIOR_DISPERSION, learn_baseline
-from estimation.alarm.cusum import Cusum, Drop
+from estimation.alarm.cusum import Cusum, Drop, Memory
 from estimation.alarm.detector import Sensitivity, raising_threshold
 from estimation.alarm.intervals import Intervals
+from estimation.alarm.pooling import echo_factor, with_shrunk_rates
 from estimation.bins import WEEK
 from estimation.daily import daily_counts
 from estimation.data import FaultData
 
 # Tuned by benchmarks/slice_alarms.py. A slice has few reports, so only a steeper rise shows in good time.
-RAISING_RATIO = 5.0
+RAISING_RATIO, CLEARING_RATIO = 5.0, 4.0
+# Tuned likewise: the share of Bonferroni's correction that is needed, since slices learn from one another.
+CORRECTION = 0.78
+# Chosen: with few reports, evidence would gather and fade over months, and the alarm would be old news.
+MEMORY = Memory(to_raise=28, to_stay_on=14)
 # Chosen: a slice is in use from its third report, as a new label often goes on an old issue or two.
 REPORTS_BEFORE_USE, WARM_UP_DAYS = 3, 28
 # Chosen for speed: the baseline gets two passes, and a year, which is three of its half-lives, to learn in.
@@ -47,16 +52,18 @@ def slice_episodes(
         return []
     counts = np.atleast_2d(daily_counts("counts", counts, len(data)))
     # Bonferroni's correction: the chance of a false alarm falls about as exp(-threshold).
-    threshold += math.log(len(counts))
+    threshold += CORRECTION * math.log(len(counts))
     # It moves in steps, so that the episodes do not shift from day to day.
     start = max(len(data) - last_days - LEARNING_DAYS, 0) // STEP_DAYS * STEP_DAYS
     recent, intervals = np.ascontiguousarray(counts[:, start:]), Intervals.of(data).part(slice(start, None))
     lacking = REPORTS_BEFORE_USE - counts[:, :start].sum(axis=1)
     first = (recent.cumsum(axis=1) < lacking[:, None]).sum(axis=1)
     ready = first + WARM_UP_DAYS
-    baseline = learn_baseline(recent, intervals, first, ready, PASSES)
-    found = Cusum(recent, intervals, baseline, threshold, RAISING_RATIO).episodes(ready)
-    episodes = [[_later_by(drop, start) for drop in drops] for drops in found]
+    in_use = np.arange(recent.shape[1]) >= ready[:, None]
+    baseline = with_shrunk_rates(learn_baseline(recent, intervals, first, ready, PASSES), in_use)
+    echo = echo_factor(recent, baseline, in_use)
+    cusum = Cusum(recent, intervals, baseline, threshold, RAISING_RATIO, CLEARING_RATIO, MEMORY, echo)
+    episodes = [[_later_by(drop, start) for drop in drops] for drops in cusum.episodes(ready)]
     return [[drop for drop in drops if not _is_takeover(drop, data)] for drops in episodes]
 
 

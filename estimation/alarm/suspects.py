@@ -20,9 +20,12 @@ from estimation.data import Counts, FaultData, Floats
 from estimation.shares import share_evidence
 
 RELEASE = "release"
-# Tuned by benchmarks/slice_alarms.py: the log-likelihood ratio for a rise in a group's share of the reports,
-# less this many times that for a rise in the other reports; and how much of the excess the group must hold.
-EVIDENCE, OTHERS_WEIGHT, MOST_OF_EXCESS = 4.0, 3.0, 0.5
+# Tuned by benchmarks/slice_alarms.py: ln(Bayes factor) for a rise in a group against one in all reports,
+# and the prior odds that the other reports rose as well, but apart from it.
+EVIDENCE, ODDS_OF_TWO_RISES = 4.3, 0.05
+MOST_OF_EXCESS = 0.5
+# Chosen: a rise may have begun this long before the alarm's onset, and is at least this steep.
+LEAD_DAYS, LEAST_RISE = 28, 1.3
 # Chosen: the usual is that of the year before the onset, or of a shorter time that clearly differs from it.
 USUAL_DAYS, SHORTER_DAYS, SHIFT_EVIDENCE = 364, (91, 28, 14), 3.5
 # Groups have clearly lost reports where they lie this many standard deviations below their usual number.
@@ -102,20 +105,21 @@ def _suspect(data: FaultData, drop: Drop, groups: Sequence[Group]) -> Suspect | 
     counts = np.minimum([daily_counts(group.name, group.counts, len(data))[span] for group in groups], whole)
     dispersion = _dispersion(np.vstack([counts, whole])[:, :onset])
     # Each day's usual reports, and then each group's share of them.
-    usual = (
-        _usual_rate(whole[:onset], dispersion) * _weekday_factors(whole)[onset:] * data.widths[span][onset:]
-    )
+    lead = min(LEAD_DAYS, onset // 2)
+    first = onset - lead
+    usual = _usual_rate(whole[:first], dispersion) * (_weekday_factors(whole) * data.widths[span])[first:]
+    usual_total, total = usual[lead:].sum(), whole[onset:].sum()
     observed = counts[:, onset:].sum(axis=1)
     usual_share, error = _usual_shares(counts[:, :onset], whole[:onset], dispersion)
-    expected = usual_share * usual.sum()
+    expected = usual_share * usual_total
     expected += _lost_by_the_others(observed, expected, dispersion, always=groups[0].kind == RELEASE)
     excess = observed - expected
     # A chance lull among the other reports does not add to what a group holds.
-    share = excess / np.maximum(np.maximum(whole[onset:].sum() - usual.sum(), excess), 1)
-    cautious = expected / usual.sum() + error / 2
+    share = excess / np.maximum(np.maximum(total - usual_total, excess), 1)
+    cautious = expected / usual_total + error / 2
     evidence = {
-        row: _evidence(counts[row, onset:], whole[onset:], cautious[row], usual, dispersion)
-        for row in np.flatnonzero((share > MOST_OF_EXCESS) & (cautious < 1)).tolist()
+        row: _evidence(counts[row, first:], whole[first:], cautious[row], usual, dispersion)
+        for row in np.flatnonzero((share > MOST_OF_EXCESS) & (observed > cautious * total)).tolist()
     }
     # Of overlapping groups that hold the excess, the narrowest has the most evidence.
     best = max(evidence, key=evidence.__getitem__, default=None)
@@ -126,23 +130,29 @@ def _suspect(data: FaultData, drop: Drop, groups: Sequence[Group]) -> Suspect | 
 
 
 def _evidence(part: Counts, whole: Counts, usual_share: float, usual: Floats, dispersion: float) -> float:
-    """How much better a rise in the part alone explains the days than one rise in all reports does."""
+    """ln(Bayes factor) for a rise in the part, against one rise in all reports.
 
-    def log_likelihood(counts: Counts, share: float, factors: Floats) -> Floats:
-        """Negative binomial, at each multiple of the usual, but for a term that is the same for all."""
-        size = np.outer(factors, share * usual) / (dispersion - 1)
-        return (gammaln(counts + size) - gammaln(size) - size * np.log(dispersion)).sum(axis=1)
+    Both are averaged over the day on which the rise began and over its size. The alarm's own onset would
+    flatter the part, since it is where the part looks worst.
+    """
+    steepest = (part[::-1].cumsum() / (usual_share * usual[::-1].cumsum() + 1)).max()
+    factors = np.geomspace(LEAST_RISE, max(2 * steepest, 12), 24)
+    in_part = _rise_since_each_day(part, usual_share * usual, factors, dispersion)
+    in_rest = _rise_since_each_day(whole - part, (1 - usual_share) * usual, factors, dispersion)
+    rest_apart = np.logaddexp(0, np.log(ODDS_OF_TWO_RISES) + _log_mean_exp(in_rest))
+    return float(_log_mean_exp(in_part) + rest_apart - _log_mean_exp(in_part + in_rest))
 
-    def factors(counts: Counts, share: float) -> Floats:
-        return np.geomspace(1, 1.3 * max(counts.sum() / (share * usual.sum()), 1), 64)
 
-    rest, common = whole - part, factors(whole, 1)
-    part_alone = log_likelihood(part, usual_share, factors(part, usual_share)).max()
-    others = log_likelihood(rest, 1 - usual_share, factors(rest, 1 - usual_share))
-    all_alike = (
-        log_likelihood(part, usual_share, common) + log_likelihood(rest, 1 - usual_share, common)
-    ).max()
-    return float(part_alone + others.max() - all_alike - OTHERS_WEIGHT * (others.max() - others[0]))
+def _rise_since_each_day(counts: Counts, usual: Floats, factors: Floats, dispersion: float) -> Floats:
+    """Negative binomial log-likelihood ratios of a rise that lasts to the end, as [factor, its days]."""
+    size = np.outer(np.append(1, factors), np.maximum(usual, 1e-100)) / (dispersion - 1)
+    log_likelihood = gammaln(counts + size) - gammaln(size) - size * np.log(dispersion)
+    ratios: Floats = (log_likelihood[1:] - log_likelihood[0])[:, ::-1].cumsum(axis=1)
+    return ratios
+
+
+def _log_mean_exp(values: Floats) -> float:
+    return float(values.max() + np.log(np.exp(values - values.max()).mean()))
 
 
 def _dispersion(counts: Counts) -> float:

@@ -70,6 +70,27 @@ def test_a_label_that_comes_into_use_is_no_rise(strays, days):
     assert slice_episodes(FaultData(np.arange(1, len(label) + 1), [3] * len(label)), [label]) == [[]]
 
 
+def test_a_slices_alarm_is_about_the_last_weeks_and_ends_with_its_rise():
+    counts = np.array([runs(([1] + [0] * 29, 300), (1, 20), ([1] + [0] * 9, 60)), runs((1, 380))])
+    (drop,), _ = slice_episodes(whole_of(counts), counts)
+    assert 300 <= drop.onset <= drop.raised < 315
+    assert 320 < drop.cleared <= 320 + 14
+
+
+def test_a_slow_creep_in_a_quiet_slice_never_raises_an_alarm_that_began_months_ago():
+    random = np.random.default_rng(3)
+    rates = np.outer([0.03] * 4, np.repeat([1, 6], [400, 330]))
+    streams = [component_streams(random, rates) for _ in range(15)]
+    drops = [
+        drop
+        for counts in streams
+        for row in slice_episodes(whole_of(counts), counts, "high", 730)
+        for drop in row
+    ]
+    assert len(drops) > 10
+    assert max(drop.raised - drop.onset for drop in drops) <= 28
+
+
 def test_a_burst_in_a_slice_today_is_caught_today():
     counts = np.array([runs(([1, 0, 0, 0, 0], 300), (12, 1)), runs((20, 300), (0, 1))])
     data = FaultData(np.append(np.arange(1, 301), 300.01), counts.sum(axis=0))
