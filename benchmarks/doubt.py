@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.judged_issues import Tracker, load_trackers
 from benchmarks.simulated import labelled_stream
 from benchmarks.tables import print_table
-from estimation.doubt import cautious_faults, find_doubts
+from estimation.doubt import cautious_faults, find_doubts, tracker_silent_since
 from estimation.floods import find_floods, without_days
 
 YEAR, MONTH = 365, 30
@@ -102,10 +102,9 @@ def monthly_doubts(tracker: Tracker) -> Iterator[tuple[int, str]]:
         faults, issues, other_kinds, untriaged = without_days(
             np.vstack([counts, untriaged])[:, :end], imports
         )
-        yield (
-            end - 1,
-            ", ".join(doubt.reason for doubt in find_doubts(faults, issues, untriaged, other_kinds)),
-        )
+        reasons: list[str] = [doubt.reason for doubt in find_doubts(faults, issues, untriaged, other_kinds)]
+        reasons += ["tracker_closed"] if tracker_silent_since(faults, issues) else []
+        yield end - 1, ", ".join(reasons)
 
 
 def report_real(trackers: dict[str, Tracker]) -> None:

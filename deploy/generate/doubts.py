@@ -8,7 +8,7 @@ DOUBTS: dict[DoubtReason, str] = {
     "few_counted": "Hardly any issues count as faults",
     "label_renamed": "A renamed label is only partly read",
     "flood": "Many faults came at once, as in an import",
-    "tracker_closed": "The tracker is closed to new reports",
+    "tracker_closed": "The tracker is closed or deserted",
     "old_data": "The data are old",
     "clock": "A date lies in the future",
 }

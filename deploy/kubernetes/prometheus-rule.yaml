@@ -137,8 +137,8 @@ spec:
           "few_counted" }}Hardly any issues count as faults. {{ end }}{{ if eq $labels.reason "label_renamed"
           }}A renamed label is only partly read. {{ end }}{{ if eq $labels.reason "flood" }}Many faults
           came at once, as in an import. {{ end }}{{ if eq $labels.reason "tracker_closed" }}The tracker
-          is closed to new reports. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{
-          end }}{{ if eq $labels.reason "clock" }}A date lies in the future. {{ end }}Until that is mended
+          is closed or deserted. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{ end
+          }}{{ if eq $labels.reason "clock" }}A date lies in the future. {{ end }}Until that is mended
           no goal counts as met, and a drop may go unseen.
         runbook: docs/runbooks.md#relmoncountsindoubt
         page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})

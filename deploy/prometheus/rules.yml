@@ -129,7 +129,7 @@ groups:
         "few_counted" }}Hardly any issues count as faults. {{ end }}{{ if eq $labels.reason "label_renamed"
         }}A renamed label is only partly read. {{ end }}{{ if eq $labels.reason "flood" }}Many faults
         came at once, as in an import. {{ end }}{{ if eq $labels.reason "tracker_closed" }}The tracker
-        is closed to new reports. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{ end
+        is closed or deserted. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{ end
         }}{{ if eq $labels.reason "clock" }}A date lies in the future. {{ end }}Until that is mended no
         goal counts as met, and a drop may go unseen.
       runbook: docs/runbooks.md#relmoncountsindoubt

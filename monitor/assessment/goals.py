@@ -53,6 +53,9 @@ def _confirmed(analysis: Analysis, figures: _Figures, checks: tuple[GoalCheck, .
     """The checks, of which none is met beside an alarm, or only thanks to bugs that may lack their label."""
     if _is_alarm_on(analysis):
         return tuple(unconfirmed(check, _ALARM_IS_ON) for check in checks)
+    own = _own_slice(analysis)
+    if own is not None and (obstacle := analysis.series.slices[own].obstacle):
+        return tuple(unconfirmed(check, obstacle) for check in checks)
     if (counts := analysis.series.cautious) is None:
         return checks
     hides_a_rise = is_on(
@@ -93,8 +96,6 @@ def _of_slice(analysis: Analysis, name: str) -> _Figures:
     faults, left = ("new severe fault", "Severe faults left to find")
     if one.kind == "component":
         faults, left = f"new fault in {one.name}", f"Faults left to find in {one.name}"
-    if one.obstacle:
-        return _Figures(one.obstacle, faults, cannot_tell(one.obstacle), left)
     reliability = analysis.slice_forecasters[index].over(in_days(goals.horizon)).reliability
     is_asked = goals.max_residual is not None and not goals.release
     residual = residual_estimate(analysis.of_other_counts(one.counts)[1]) if is_asked else cannot_tell("")
@@ -123,10 +124,15 @@ def _of_line(analysis: Analysis, name: str) -> _Figures:
 
 def _is_alarm_on(analysis: Analysis) -> bool:
     """Whether the whole's alarm is on, or a slice's. A goal for one slice minds no other."""
-    own = analysis.options.goals.slice
-    index = slice_index(analysis.series, own) if own else None
-    of_slices = analysis.slice_drops if index is None else [analysis.slice_drops[index]]
+    own = _own_slice(analysis)
+    of_slices = analysis.slice_drops if own is None else [analysis.slice_drops[own]]
     return any(map(is_on, (analysis.drops, *of_slices)))
+
+
+def _own_slice(analysis: Analysis) -> int | None:
+    """The place of the slice that the goals are for, if they are for one."""
+    name = analysis.options.goals.slice
+    return slice_index(analysis.series, name) if name else None
 
 
 def _with_faults_put_back(analysis: Analysis, figures: _Figures, counts: Counts) -> _Figures:

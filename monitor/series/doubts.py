@@ -87,6 +87,19 @@ def _bot_behind(flood: Flood, reports: Reports | None) -> str | None:
     return next((bot for bot, count in filed.items() if bot and 2 * count > flood.faults), None)
 
 
+def silence_doubts(reports: Reports, facts: Observations) -> Iterator[Doubt]:
+    """For a tracker that is open, but which its users seem to have left."""
+    if any(known.reason == "tracker_closed" for known in facts.doubts):
+        return
+    issues = reports.daily(reports.may_be_faults)
+    if since := doubt.tracker_silent_since(reports.daily(reports.faults), issues):
+        yield Doubt(
+            reason="tracker_closed",
+            cause=f"Issues of every kind stopped abruptly around {when(since, facts)}.",
+            remedy="If reports now go elsewhere, watch that tracker.",
+        )
+
+
 def repository_doubts(history: History, options: TargetOptions) -> Iterator[Doubt]:
     repository, until = history.repository, history.coverage["issues"].until
     if history.renamed_labels:

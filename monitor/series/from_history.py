@@ -10,7 +10,7 @@ from monitor.series.ci import ci_health, is_ci
 from monitor.series.counting import labels_left_out
 from monitor.series.covariates import daily_covariates
 from monitor.series.days import Days
-from monitor.series.doubts import repository_doubts
+from monitor.series.doubts import repository_doubts, silence_doubts
 from monitor.series.from_reports import series_from_reports
 from monitor.series.observations import Observations
 from monitor.series.reports import IssueRow, Reports
@@ -50,6 +50,7 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         note=None if len(reports.faults) else _why_no_faults(history, reports),
         doubts=tuple(repository_doubts(history, options)),
     )
+    facts = facts.model_copy(update={"doubts": (*facts.doubts, *silence_doubts(reports, facts))})
     releases = history.releases if "releases" in history.coverage else ()
     return series_from_reports(
         history.repository.name,

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from itertools import chain, compress
 from typing import NamedTuple
 
-import pandas as pd
-
 from connectors.components import ComponentRule
 from connectors.severity import SeverityRule
-from estimation.doubt import find_doubts
+from estimation.data import Counts
+from estimation.doubt import find_doubts, slice_silence
 from monitor.formatting import share, when
 from monitor.series.observations import Observations, Slicing
 from monitor.series.reports import Reports, where
@@ -47,24 +46,22 @@ def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Obse
     is_open = (
         [closed is None for closed in faults.closed_at.tolist()] if facts.faults_open is not None else None
     )
-    slices = []
+    slices, whole = [], reports.daily(faults)
     # Where no fault was ever severe, the label may simply not be in use.
     if any(is_severe):
         still_open = sum(compress(is_open, is_severe)) if is_open else None
-        slices.append(
-            SliceSeries(
-                "severity", SEVERE, reports.daily(where(faults, is_severe)), sum(is_severe), still_open
-            )
-        )
+        counts = reports.daily(where(faults, is_severe))
+        obstacle = _silence(counts, whole, facts, "are marked as severe", "severe.labels")
+        slices.append(SliceSeries("severity", SEVERE, counts, sum(is_severe), still_open, obstacle))
     days, names = by_component(faults.day.tolist(), components)
     observed = Counter(names)
     if kept := _kept_components(days, names, len(reports.ends) - 1, options.goals.slice):
         opened = Counter(chain.from_iterable(compress(components, is_open or ())))
-        obstacle = _labelling_lapse(reports, where(faults, list(map(bool, components))), facts)
-        slices += [
-            SliceSeries("component", one, counts, observed[one], opened[one] if is_open else None, obstacle)
-            for one, counts in zip(kept, reports.daily_by(days, names, kept), strict=True)
-        ]
+        lapse = _labelling_lapse(reports.daily(where(faults, list(map(bool, components)))), whole, facts)
+        for one, counts in zip(kept, reports.daily_by(days, names, kept), strict=True):
+            obstacle = lapse or _silence(counts, whole, facts, f"are in {one}", "components.labels")
+            still_open = opened[one] if is_open else None
+            slices.append(SliceSeries("component", one, counts, observed[one], still_open, obstacle))
     slicing = Slicing(
         severe=severity.description,
         unclear_scale=severity.unclear,
@@ -99,12 +96,23 @@ def _kept_components(days: list[int], names: list[str], today: int, of_goal: str
     return list(dict.fromkeys([*asked, *kept]))[:MOST_COMPONENTS]
 
 
-def _labelling_lapse(reports: Reports, placed: pd.DataFrame, facts: Observations) -> str | None:
+def _labelling_lapse(placed: Counts, whole: Counts, facts: Observations) -> str | None:
     """Why the components' silence cannot be believed, given the faults that have one."""
-    for one in find_doubts(reports.daily(placed), reports.daily(reports.faults)):
+    for one in find_doubts(placed, whole):
         if one.reason == "share_collapsed" and one.usual:
             return (
                 f"Since {when(one.since, facts)} only {share(one.recent)} of faults have a component, "
                 f"against {share(one.usual)} before. Label them, or set components.labels."
             )
     return None
+
+
+def _silence(counts: Counts, whole: Counts, facts: Observations, marked: str, setting: str) -> str | None:
+    """Why one slice's silence cannot be believed."""
+    found = slice_silence(counts, whole)
+    if not (found and found.usual):
+        return None
+    return (
+        f"Since {when(found.since, facts)}, {found.matching:,} of {found.issues:,} faults {marked}, against "
+        f"{share(found.usual)} before. If a label was dropped or replaced, label them or set {setting}."
+    )

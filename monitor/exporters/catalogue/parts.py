@@ -27,7 +27,10 @@ def _by_slice_and_horizon(
         name,
         help,
         lambda e: {
-            (one.kind, one.name, ahead.horizon): read(ahead) for one in e.slices for ahead in one.outlooks
+            (one.kind, one.name, ahead.horizon): read(ahead)
+            for one in e.slices
+            if not one.obstacle
+            for ahead in one.outlooks
         },
         ("kind", "slice", "horizon"),
     )
@@ -117,7 +120,8 @@ SLICES: tuple[Metric[Estimates], ...] = (
     ),
     _by_slice_and_horizon(
         "relmon_slice_reliability_ratio",
-        "Chance of no new fault in the slice within the horizon.",
+        "Chance of no new fault in the slice within the horizon. Absent, with the forecast, where its label "
+        "seems to have gone out of use.",
         lambda ahead: ahead.reliability,
     ),
 )

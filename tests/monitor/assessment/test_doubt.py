@@ -71,6 +71,22 @@ def test_a_closed_tracker_is_not_a_reliable_one(change):
     assert (reasons(target), decide(target).outcome) == (["tracker_closed"], "cannot_tell")
 
 
+@pytest.mark.parametrize("strays", [0, 2])
+def test_a_tracker_that_everyone_left_at_once_is_not_a_reliable_one(strays):
+    before = stream(1, end=300), stream(1, end=300, labels=["feature"], seed=2)
+    target = assessed(tracker(*before, at_once(strays, 350, ["question"])), goals=EASY_GOALS)
+    assert (reasons(target), decide(target).outcome) == (["tracker_closed"], "cannot_tell")
+
+
+def test_a_tracker_that_fades_is_believed():
+    fading = [
+        stream(0.5**step, 40 * step, 40 * step + 40, labels, seed=step + len(labels[0]))
+        for step in range(8)
+        for labels in (["bug"], ["feature"])
+    ]
+    assert reasons(assessed(tracker(*fading))) == []
+
+
 def test_an_issue_from_the_future_adds_no_quiet_days_and_is_named():
     one = tracker(stream(1), at_once(1, END + 3650))
     target = assessed(one)

@@ -151,3 +151,44 @@ def test_a_merge_redoes_no_forecast():
     before, _ = assess(analysis_of(project()))
     after = analysis_of(replace(project(), merged_at=(at(390),)))
     assert assess(after, before)[0].estimates.outlooks[0] is before.estimates.outlooks[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "afterwards"),
+    [
+        ("severe", "critical", []),
+        ("severe", "critical", ["on fire"]),
+        ("net", "area/net", []),
+        ("net", "area/net", ["area/network"]),
+    ],
+)
+def test_a_slice_whose_label_went_out_of_use_meets_no_goal(name, label, afterwards):
+    one = tracker(
+        stream(1, labels=["bug", "area/ui"]),
+        stream(0.5, end=300, labels=["bug", label], seed=2),
+        stream(0.5, start=300, labels=["bug", *afterwards], seed=3),
+    )
+    target = assessed(one, goals={"slice": name, "min_reliability": 0.3})
+    (check,) = target.estimates.goals
+    assert check.outcome == "cannot_tell"
+    assert "If a label was dropped or replaced" in check.explanation
+    assert outcomes(one, slice=name, min_reliability=0.999) == ["not_met"]
+    assert scrape_of(target).value("relmon_slice_reliability_ratio", slice=name, horizon="7d") is None
+    assert scrape_of(target).value("relmon_slice_reliability_ratio", slice="ui", horizon="7d") < 0.1
+
+
+def test_a_component_that_was_mended_meets_its_goal():
+    one = tracker(
+        stream(1, labels=["bug", "area/ui"]), stream(0.8, end=250, labels=["bug", "area/net"], seed=2)
+    )
+    assert outcomes(one, slice="net", min_reliability=0.3) == ["met"]
+
+
+def test_no_component_meets_a_goal_once_components_are_no_longer_labelled():
+    areas = (
+        stream(0.1, end=300, labels=["bug", f"area/{name}"], seed=seed) for seed, name in enumerate(AREAS)
+    )
+    one = tracker(*areas, stream(0.5, start=300, seed=9))
+    (check,) = assessed(one, goals={"slice": "net", "min_reliability": 0.3}).estimates.goals
+    assert check.outcome == "cannot_tell"
+    assert "of faults have a component" in check.explanation
