@@ -134,8 +134,9 @@ def counting_sentences(facts: Observations) -> list[str]:
         marks = [*_tallied("label", counting.by_label), *_tallied("type", counting.by_type)]
         by = f", by {' and '.join(marks)}" if marks else ""
         dismissed = f" Dismissed or ruled out: {counting.dismissed:,}." if counting.dismissed else ""
+        count = "counts as a fault" if counting.faults == 1 else "count as faults"
         sentences.append(
-            f"{counting.faults:,} of {counted(counting.issues, 'issue')} count as faults{by}.{dismissed}"
+            f"{counting.faults:,} of {counted(counting.issues, 'issue')} {count}{by}.{dismissed}"
         )
         if counting.left_out:
             setting = f" If one marks bugs, add it, as in {counting.setting}." if counting.setting else ""

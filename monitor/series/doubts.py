@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from itertools import takewhile
 
+from connectors.fault_rule import Reason
 from connectors.history import History
 from estimation import doubt
 from estimation.floods import FLOOD_DAY_ISSUES, Flood
 from monitor.formatting import counted, listed, moment, share, when
-from monitor.series.counting import labels_left_out, setting_to_add
+from monitor.series.counting import labels_left_out, setting_to_add, tallies
 from monitor.series.days import local_day
 from monitor.series.observations import Doubt, Import, Observations
 from monitor.series.reports import Reports
@@ -47,6 +48,10 @@ def labelling_doubts(
 
 def _labelling_remedy(reports: Reports, since: int, bugs: Bugs) -> str:
     issues = reports.issues[reports.issues.day >= since]
+    dismissed = issues.decided_by[issues.reason == Reason.DISMISSED]
+    if 2 * len(dismissed) > issues.is_fault.tolist().count(False):
+        names = listed(repr(one.name) for one in tallies(dismissed, _LABELS_NAMED))
+        return f"Most of the others are bug reports dismissed as {names}. Check that they deserve it."
     left_out = labels_left_out(issues)
     otherwise = "label the bugs among them, or set bugs.every_issue."
     if not left_out:

@@ -78,6 +78,17 @@ def test_a_tracker_that_everyone_left_at_once_is_not_a_reliable_one(strays):
     assert (reasons(target), decide(target).outcome) == (["tracker_closed"], "cannot_tell")
 
 
+@pytest.mark.parametrize(
+    ("dismissal", "name"),
+    [({"labels": ["bug", "question"]}, "question"), ({"state_reason": "duplicate"}, "duplicate")],
+)
+def test_where_every_report_is_dismissed_the_remedy_says_as_what(dismissal, name):
+    (doubt,) = assessed(
+        tracker(stream(1, end=340), stream(1, start=340, **dismissal))
+    ).assessment.facts.doubts
+    assert f"dismissed as '{name}'" in doubt.remedy
+
+
 def test_a_tracker_that_fades_is_believed():
     fading = [
         stream(0.5**step, 40 * step, 40 * step + 40, labels, seed=step + len(labels[0]))
