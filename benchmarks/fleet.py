@@ -1,6 +1,6 @@
 """Runs the real daemon on a simulated organisation, and measures time, memory and scrapes.
 
-    python -m benchmarks.fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT]
+    python -m benchmarks.fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT] [--rounds 5]
     python -m benchmarks.fleet cycles [--repositories 10] [--cycles 200]
     python -m benchmarks.fleet growth
 
@@ -19,11 +19,11 @@ import time
 from bisect import bisect
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -136,33 +136,47 @@ def fleet(
             yield github, Probe(running)
 
 
-def refit(size: int, rich: bool, checkout: Path = ROOT, bugs: int = _BUGS) -> dict[str, Any]:
+class Case(NamedTuple):
+    size: int
+    rich: bool
+    checkout: Path = ROOT
+    bugs: int = _BUGS
+
+
+def refit(case: Case, github: FakeGitHub, probe: Probe, new_bugs: int) -> dict[str, float]:
     """A new bug in every repository forces what midnight does, a warm refit of them all, and a sync too."""
-    with fleet(size, "1h", rich, checkout, bugs) as (github, probe):
-        probe.wait_for(size * bugs, 4 * size)
-        for repo in github.repos.values():
-            repo.add_issue(_labels(1), body=_form(_LINES - 1)) if rich else repo.add_issue()
-        began, cpu_before, probe.scrape_seconds = time.monotonic(), probe.cpu_seconds(), []
-        probe.poll_now()
-        probe.wait_for(size * (bugs + 1), 4 * size)
-        return {
-            "Repositories": f"{size:,} {'rich' if rich else 'plain'}",
-            "Checkout": "this" if checkout == ROOT else checkout.name,
-            "Bugs in each": bugs,
-            "Poll and refit, s": round(time.monotonic() - began),
-            _CPU: (probe.cpu_seconds() - cpu_before) / size,
-            "Median scrape, s": statistics.median(probe.scrape_seconds),
-            "Slowest, s": max(probe.scrape_seconds),
+    for repo in github.repos.values():
+        repo.add_issue(_labels(1), body=_form(_LINES - 1)) if case.rich else repo.add_issue()
+    began, cpu_before, probe.scrape_seconds = time.monotonic(), probe.cpu_seconds(), []
+    probe.poll_now()
+    probe.wait_for(case.size * (case.bugs + new_bugs), 4 * case.size)
+    return {
+        "Poll and refit, s": time.monotonic() - began,
+        _CPU: (probe.cpu_seconds() - cpu_before) / case.size,
+        "Median scrape, s": statistics.median(probe.scrape_seconds),
+        "Slowest, s": max(probe.scrape_seconds),
+    }
+
+
+def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
+    """The daemons take turns, since a shared machine's speed drifts. Figures are medians over the rounds."""
+    with ExitStack() as stack:
+        fleets = []
+        for case in cases:
+            github, probe = stack.enter_context(fleet(case.size, "1h", case.rich, case.checkout, case.bugs))
+            probe.wait_for(case.size * case.bugs, 4 * case.size)
+            fleets.append((case, github, probe))
+        turns = [[refit(*one, new_bugs) for one in fleets] for new_bugs in range(1, rounds + 1)]
+    for index, (case, _, probe) in enumerate(fleets):
+        own = [turn[index] | {"CPU, relative": turn[index][_CPU] / turn[0][_CPU]} for turn in turns]
+        yield {
+            "Repositories": f"{case.size:,} {'rich' if case.rich else 'plain'}",
+            "Checkout": "this" if case.checkout == ROOT else case.checkout.name,
+            "Bugs in each": case.bugs,
+            **{name: statistics.median(turn[name] for turn in own) for name in own[0]},
             "Series": probe.series,
             "Peak memory, MB": round(probe.peak_memory / _MB),
         }
-
-
-def compare(sizes: list[int], kinds: list[str], beside: Path | None) -> None:
-    for size in sizes:
-        rows = [refit(size, False, beside)] if beside else []
-        rows += [refit(size, kind == "rich") for kind in kinds]
-        print_table(row | {"CPU, relative": row[_CPU] / rows[0][_CPU]} for row in rows)
 
 
 def cycles(size: int, count: int) -> None:
@@ -188,14 +202,18 @@ def main() -> None:
     parser.add_argument("--repositories", type=int, nargs="+")
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
     parser.add_argument("--beside", type=Path)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--cycles", type=int, default=200)
     arguments = parser.parse_args()
     if arguments.measure == "cycles":
         cycles((arguments.repositories or [10])[0], arguments.cycles)
     elif arguments.measure == "growth":
-        print_table(refit(1, True, bugs=bugs) for bugs in (500, 5000, 50_000))
+        print_table(compare([Case(1, True, bugs=bugs) for bugs in (500, 5000, 50_000)], arguments.rounds))
     else:
-        compare(arguments.repositories or [100], arguments.kinds, arguments.beside)
+        for size in arguments.repositories or [100]:
+            beside = [Case(size, False, arguments.beside)] if arguments.beside else []
+            own = [Case(size, kind == "rich") for kind in arguments.kinds]
+            print_table(compare(beside + own, arguments.rounds))
 
 
 if __name__ == "__main__":
