@@ -1,6 +1,6 @@
 """Runs the real daemon on a simulated organisation, and measures time, memory and scrapes.
 
-    python -m benchmarks.fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT] [--rounds 5]
+    python -m benchmarks.fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT]
     python -m benchmarks.fleet cycles [--repositories 10] [--cycles 200]
     python -m benchmarks.fleet growth
 
@@ -8,6 +8,7 @@ Each repository has 200 bugs over three years, with commits, pull requests, CI r
 has six release lines, ten components and severe faults. `--beside` also runs another checkout's daemon on the
 plain ones, and needs that checkout's dependencies installed. `growth` is one rich repository of ever more
 bugs. The fake GitHub runs on the same cores, with a quota too large to pace the polls.
+`refit` and `growth` give the means of four `--rounds`.
 """
 
 import argparse
@@ -144,7 +145,7 @@ class Case(NamedTuple):
 
 
 def refit(case: Case, github: FakeGitHub, probe: Probe, new_bugs: int) -> dict[str, float]:
-    """A new bug in every repository forces what midnight does, a warm refit of them all, and a sync too."""
+    """A new bug in every repository forces a sync and a warm refit of them all."""
     for repo in github.repos.values():
         repo.add_issue(_labels(1), body=_form(_LINES - 1)) if case.rich else repo.add_issue()
     began, cpu_before, probe.scrape_seconds = time.monotonic(), probe.cpu_seconds(), []
@@ -159,7 +160,7 @@ def refit(case: Case, github: FakeGitHub, probe: Probe, new_bugs: int) -> dict[s
 
 
 def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
-    """The daemons take turns, since a shared machine's speed drifts. Figures are medians over the rounds."""
+    """The daemons take turns, since a shared machine's speed drifts. Figures are means over the rounds."""
     with ExitStack() as stack:
         fleets = []
         for case in cases:
@@ -168,12 +169,14 @@ def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
             fleets.append((case, github, probe))
         turns = [[refit(*one, new_bugs) for one in fleets] for new_bugs in range(1, rounds + 1)]
     for index, (case, _, probe) in enumerate(fleets):
-        own = [turn[index] | {"CPU, relative": turn[index][_CPU] / turn[0][_CPU]} for turn in turns]
+        own = {name: statistics.mean(turn[index][name] for turn in turns) for name in turns[0][0]}
         yield {
             "Repositories": f"{case.size:,} {'rich' if case.rich else 'plain'}",
             "Checkout": "this" if case.checkout == ROOT else case.checkout.name,
             "Bugs in each": case.bugs,
-            **{name: statistics.median(turn[name] for turn in own) for name in own[0]},
+            **own,
+            "Slowest, s": max(turn[index]["Slowest, s"] for turn in turns),
+            "CPU, relative": own[_CPU] / statistics.mean(turn[0][_CPU] for turn in turns),
             "Series": probe.series,
             "Peak memory, MB": round(probe.peak_memory / _MB),
         }
@@ -202,7 +205,7 @@ def main() -> None:
     parser.add_argument("--repositories", type=int, nargs="+")
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
     parser.add_argument("--beside", type=Path)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=4)
     parser.add_argument("--cycles", type=int, default=200)
     arguments = parser.parse_args()
     if arguments.measure == "cycles":

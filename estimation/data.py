@@ -105,7 +105,9 @@ class FaultData:
 
     @property
     def widths(self) -> Floats:
-        return np.diff(self.time, prepend=0.0)
+        widths = self.time.copy()
+        widths[1:] -= self.time[:-1]
+        return widths
 
     @property
     def counts(self) -> Counts:

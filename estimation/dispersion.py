@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,10 +21,12 @@ class Dispersion:
     """The degrees of freedom behind the factor: with few, it is a rough guess."""
 
 
+@lru_cache(maxsize=1)
 def dispersion(data: FaultData) -> Dispersion:
     """Compares each block of time with its two neighbours, so that a trend is not taken for noise.
 
     Given the faults of three blocks, Poisson counts put a binomial share of them in the middle one.
+    The last result is kept, since the trend and the residual of a window each ask for it.
     """
     data = _busy_stretch(data)
     ends, counts = binned(data, _block_ends(data), split_empty=bool(data.failure_at_end.any()))

@@ -35,9 +35,9 @@ def trend(data: FaultData) -> Trend:
     Reports that rose and then fell have no trend as a whole, yet they are improving now.
     """
     noise = dispersion(data)
-    scores = [_laplace(_from_share(data, start), noise) for start, _ in LOOKS]
+    scores = [_laplace(data, _from_share(data, start), noise) for start, _ in LOOKS]
     latest = scores[0] or 0.0
-    early = _laplace(_first_half(data), noise) or 0.0
+    early = _laplace(data, _first_half(data), noise) or 0.0
     for score, (_, error) in zip(scores, LOOKS, strict=True):
         if score is None:
             continue
@@ -50,24 +50,23 @@ def trend(data: FaultData) -> Trend:
     return Trend("too_few_faults" if scores[-1] is None else "steady", scores[-1])
 
 
-def _first_half(data: FaultData) -> FaultData:
-    return data.head(int(np.searchsorted(data.time, data.end / 2 * (1 - 1e-12))) + 1)
+def _first_half(data: FaultData) -> slice:
+    return slice(0, int(np.searchsorted(data.time, data.end / 2 * (1 - 1e-12))) + 1)
 
 
-def _from_share(data: FaultData, start: float) -> FaultData:
-    return (
-        data.since(int(np.searchsorted(data.time, start * data.end * (1 + 1e-12), side="right")))
-        if start
-        else data
-    )
+def _from_share(data: FaultData, start: float) -> slice:
+    first = int(np.searchsorted(data.time, start * data.end * (1 + 1e-12), side="right"))
+    return slice(first if start else 0, None)
 
 
-def _laplace(data: FaultData, noise: Dispersion) -> float | None:
-    """How far the faults' mean time lies from the middle, in standard errors of a steady stream."""
-    ends, widths = data.time / data.end, data.widths / data.end
+def _laplace(data: FaultData, rows: slice, noise: Dispersion) -> float | None:
+    """How far the faults' mean time lies from the rows' middle, in standard errors of a steady stream."""
+    times = data.time[rows] - (data.time[rows.start - 1] if rows.start else 0.0)
+    faults, at_ends = data.faults[rows], data.failure_at_end[rows]
+    ends, widths, total = times / times[-1], data.widths[rows] / times[-1], faults.sum() + at_ends.sum()
     middles = ends - widths / 2
-    variance = 1 / 12 if data.failure_at_end.any() else widths @ (middles - 0.5) ** 2
-    if data.total < FEWEST_FAULTS or variance < 1e-3:
+    variance = 1 / 12 if at_ends.any() else widths @ (middles - 0.5) ** 2
+    if total < FEWEST_FAULTS or variance < 1e-3:
         return None
-    offset = data.faults @ (middles - 0.5) + data.failure_at_end @ (ends - 0.5)
-    return float(offset / np.sqrt(data.total * variance * noise.factor))
+    offset = faults @ (middles - 0.5) + at_ends @ (ends - 0.5)
+    return float(offset / np.sqrt(total * variance * noise.factor))

@@ -35,9 +35,11 @@ class Audit:
         self._labels_given: set[str] = set()
 
     def accept(self, issues: list[Issue]) -> list[Issue]:
-        """Those issues of a page that are no older than the stored ones."""
+        """Those issues of a page that are to be stored: none that is older than the stored one."""
         cursor, numbers = self._cursor, {issue.number for issue in issues}
         stored = self._stored.issues_numbered(numbers)
+        # The progress of a long rereading is told by the records that it stores.
+        is_rereading = not all(mark.is_read for mark in cursor.marks)
         accepted: list[Issue] = []
         lost_names: set[str] = set()
         for issue in issues:
@@ -45,7 +47,8 @@ class Audit:
             if before and _updated(before) > _updated(issue):
                 cursor.suspects.add(issue.number)
                 continue
-            accepted.append(issue)
+            if issue != before or is_rereading:
+                accepted.append(issue)
             cursor.suspects.discard(issue.number)
             cursor.unlisted.discard(issue.number)
             self._labels_given |= set(issue.labels).difference(before.labels if before else ())

@@ -1,9 +1,10 @@
 """Pages of a list, made smaller where GitHub cannot build them in time, and larger again where it can."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Self, TypeVar
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -131,7 +132,7 @@ def first_row(url: str) -> int:
 def at_row(url: str, row: int, size: int = PAGE_SIZE) -> str:
     """The address of the page of that size which holds the row. A link with a cursor keeps its place."""
     query = _query(url)
-    changed = query | {"per_page": str(size)}
+    changed = {**query, "per_page": str(size)}
     if "page" in query and not has_cursor(url):
         changed["page"] = str(row // size + 1)
     return url if changed == query else urlsplit(url)._replace(query=urlencode(changed)).geturl()
@@ -144,7 +145,8 @@ def _leads_back(url: str, link: str) -> bool:
     return int(linked["page"]) <= int(asked.get("page", 1)) if "page" in linked else linked == asked
 
 
-def _query(url: str) -> dict[str, str]:
+@lru_cache(maxsize=64)
+def _query(url: str) -> Mapping[str, str]:
     return dict(parse_qsl(urlsplit(url).query))
 
 

@@ -5,6 +5,7 @@ They are all that is stored of a body, so the choice depends on no setting and o
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -57,10 +58,11 @@ def body_excerpt(body: str | None, repository: str = "") -> tuple[str, ...]:
     >>> body_excerpt("### What happened\\n\\nIt hangs.\\n\\n### Version\\n\\n5.2.1")
     ('Version\\t\\t5.2.1',)
     """
-    names = "|".join(map(re.escape, project_names(repository))) or "(?!)"
-    project = re.compile(rf"(?<![a-z])(?:{names}){_BEFORE_NUMBER}\d", re.I)
+    if not body:
+        return ()
+    project = _project_and_number(repository)
     ranked: list[list[tuple[int, BodyLine]]] = [[] for _ in _MOST_LINES]
-    for index, line in enumerate(body_lines(body or "")):
+    for index, line in enumerate(body_lines(body)):
         rank = _rank(line, project)
         if rank is not None and len(ranked[rank]) < _MOST_LINES[rank]:
             ranked[rank].append((index, line))
@@ -103,6 +105,12 @@ def answers_to(question: re.Pattern[str], excerpt: Sequence[str]) -> Iterator[st
                     yield value
                 elif is_asked:
                     yield line
+
+
+@lru_cache(maxsize=64)
+def _project_and_number(repository: str) -> re.Pattern[str]:
+    names = "|".join(map(re.escape, project_names(repository))) or "(?!)"
+    return re.compile(rf"(?<![a-z])(?:{names}){_BEFORE_NUMBER}\d", re.I)
 
 
 def _rank(line: BodyLine, project: re.Pattern[str]) -> int | None:

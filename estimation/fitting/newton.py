@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.linalg.lapack import dsyevd
 
 from estimation.data import Floats
 from estimation.fitting.finite_differences import Derivatives, FiniteDifferences
@@ -168,11 +169,12 @@ def _line_search(
 
 
 def _eigen(matrix: Floats) -> tuple[Floats, Floats]:
-    """Eigenvalues (rising) and eigenvectors. For the usual two parameters, calling LAPACK costs the most."""
+    """Eigenvalues (rising) and eigenvectors. On such small matrices, NumPy's wrapper costs the most."""
     if len(matrix) < 2:
         return matrix.ravel(), np.ones(matrix.shape)
     if len(matrix) > 2:
-        return np.linalg.eigh(matrix)
+        values, vectors, _ = dsyevd(matrix, lower=True)
+        return values, vectors
     (a, b), (_, d) = matrix.tolist()
     middle, half_gap, angle = (a + d) / 2, math.hypot((a - d) / 2, b), math.atan2(2 * b, a - d) / 2
     sin, cos = math.sin(angle), math.cos(angle)

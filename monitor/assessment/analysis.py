@@ -66,6 +66,11 @@ class Analysis:
         """The window's first interval, and the window in words."""
         return choose_window(self.series, self.options.window)
 
+    @property
+    def window_opens(self) -> float:
+        first = self.window_start[0]
+        return float(self.data.time[first - 1]) if first else 0.0
+
     @cached_property
     def window(self) -> FaultData:
         return self.data.since(self.window_start[0])

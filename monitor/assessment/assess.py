@@ -75,13 +75,16 @@ def _estimates(
         for one in analysis.fits:
             steps.update(one.steps)
         fields["steps"] = dict(steps)
+    # Today has no part in the effects, but its faults can move the window.
+    if not previous or "whole_days" in changed or fields["window"].start != previous.window.start:
+        fields["effects"] = effects_in(analysis)
     if "lines" in changed:
         fields["lines"] = line_estimates(analysis)
         if any(line.residual.estimate is not None for line in fields["lines"]):
             lines = analysis.line_residuals.state
     if changed & {"faults", "slices"}:
         fields["slices"] = slice_estimates(analysis)
-    if changed != {"covariates"}:
+    if changed - {"covariates", "whole_days"}:
         fields["goals"], fields["advice"] = check_goals(analysis)
     fields |= {"fitted_at": datetime.now(UTC), "fit_seconds": time.thread_time() - began}
     return Estimates(**fields), WarmStart(fits=fits, lines=lines)
@@ -96,7 +99,7 @@ def _of_faults(analysis: Analysis) -> dict[str, Any]:
         "outlooks": horizon_forecasts(forecaster.over, analysis.horizons),
         "weights": dict(forecaster.over(max(analysis.horizons.values())).weights),
         "window": FittedWindow(
-            start=data.end - window.end,
+            start=analysis.window_opens,
             length=window.end,
             faults=window.total,
             description=analysis.window_start[1],
@@ -113,6 +116,5 @@ def _of_models(analysis: Analysis) -> dict[str, Any]:
     return {
         "models": tuple(summary_of(one, analysis.window, analysis.horizons) for one in ranked(fits)),
         "failed_models": tuple(one.model for one in fits if one.status == "failed"),
-        "effects": effects_in(analysis.window, has_dates=analysis.series.facts.start is not None),
         "iterations": sum(one.iterations for one in fits),
     }

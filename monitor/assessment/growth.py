@@ -9,14 +9,17 @@ import numpy as np
 from estimation.data import FaultData
 from estimation.effects import covariate_effects
 from estimation.fitting import Fit
+from monitor.assessment.analysis import Analysis
 from monitor.assessment.results import Coefficient, CovariateEffect, ModelSummary
 
 _MOST_PI_MODELS = 5
 
 
-def effects_in(window: FaultData, has_dates: bool) -> tuple[CovariateEffect, ...] | None:
+def effects_in(analysis: Analysis) -> tuple[CovariateEffect, ...] | None:
     """None where there are too few data to look."""
-    found = covariate_effects(window, daily=None if has_dates else False)
+    window, series = analysis.window, analysis.series
+    whole_days = window.head(len(window) - 1) if series.ends_today and len(window) > 1 else window
+    found = covariate_effects(whole_days, daily=None if series.facts.start else False)
     return (
         None
         if found is None

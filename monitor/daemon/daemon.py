@@ -39,6 +39,11 @@ _LONGEST_SILENCE, _SILENT_TIMEOUTS = timedelta(seconds=90), 3
 _STOP_SECONDS = 3
 
 
+def _rest_after_publishing(cpu: float) -> float:
+    """In proportion to its cost, so that a large fleet leaves the CPU to the fits."""
+    return 0.1 + max(min(60 * cpu, 10), 15 * cpu)
+
+
 class Daemon:
     def __init__(
         self,
@@ -57,9 +62,8 @@ class Daemon:
         self._audience = Audience(web_config, None if once else settings.listen)
         self._reload_was_refused = self._is_ready = False
         self._data_changed = threading.Event()
-        # Publishing rests in proportion to its cost, so that a large fleet leaves the CPU to the fits.
         self._refitter = Worker("refit", self._refit, self.stopping, lambda cpu: 0.01)
-        self._publisher = Worker("publishing", self._publish, self.stopping, lambda cpu: 0.1 + 15 * cpu)
+        self._publisher = Worker("publishing", self._publish, self.stopping, _rest_after_publishing)
         self._pushing = Worker("push", self._push, self.stopping, lambda cpu: 1.0)
         self._watchdog = Worker("watchdog", self._watch, self.stopping, lambda cpu: 1.0)
         self._workers = (self._refitter, self._publisher, self._pushing, self._watchdog)
@@ -182,7 +186,7 @@ class Daemon:
             self._data_changed.clear()
             began = time.thread_time()
             self._refits.follow(self._targets(), self.settings)
-            self._follow_at = time.monotonic() + min(30 * (time.thread_time() - began), 2)
+            self._follow_at = time.monotonic() + min(60 * (time.thread_time() - began), 2)
         self._refits.advance(self.stopping.is_set)
         self._publisher.wake()
         if self._data_changed.is_set():

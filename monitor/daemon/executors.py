@@ -7,6 +7,7 @@ import signal
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor
 
+from monitor.daemon.memory import freeze_imports, keep_room_for_arrays
 from monitor.errors import UserError
 from monitor.settings.schema import Fitting
 
@@ -44,6 +45,9 @@ def _start_worker() -> None:
     for number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     os.nice(5)
+    importlib.import_module("monitor.assessment.assess")
+    freeze_imports()
+    keep_room_for_arrays()
     threading.Thread(target=_end_with_daemon, daemon=True).start()
 
 

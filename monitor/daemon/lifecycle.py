@@ -9,6 +9,7 @@ from operator import attrgetter
 
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.logs import set_up_logs
+from monitor.daemon.memory import freeze_imports
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.signals import StoppedWhileStarting, interruptible, next_signal
@@ -30,6 +31,7 @@ def run_until_stopped(
     """SIGTERM and SIGINT stop it. SIGHUP loads the settings again."""
     with suppress(StoppedWhileStarting), ExitStack() as stack:
         settings, web_config, store = _prepare(load, stack)
+        freeze_imports()
         listener = stack.enter_context(listen_on(settings.listen))
         address = Address(settings.listen.host, listener.getsockname()[1])
         daemon = stack.enter_context(closing(Daemon(settings, store, web_config, progress, demo)))

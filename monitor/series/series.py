@@ -16,7 +16,7 @@ from monitor.series.observations import Observations, ReleaseMark, SliceKind
 FRESH_FOR = timedelta(days=2)
 SEVERE = "severe"
 
-Part = Literal["faults", "covariates", "lines", "slices"]
+Part = Literal["faults", "covariates", "whole_days", "lines", "slices"]
 SuspectKind = Literal["component", "release", "bot"]
 
 
@@ -88,13 +88,15 @@ class TargetSeries:
     def digests(self) -> dict[Part, str]:
         """A digest of each series. They change with the data and the day, but not as the hours go by."""
         data, facts = self.data, self.facts
-        days = data.time[:-1] if self.ends_today else data.time
+        whole = slice(-1 if self.ends_today else None)
+        days, columns = data.time[whole], (data.faults, data.failure_at_end, *data.covariates.values())
         in_doubt, versioning = bool(facts.doubts), facts.versioning
         return {
             "faults": _digest(
                 facts.start, self.releases, in_doubt, days, data.faults, data.failure_at_end, self.cautious
             ),
             "covariates": _digest(*data.covariates, *data.covariates.values()),
+            "whole_days": _digest(facts.start, days, *data.covariates, *(one[whole] for one in columns)),
             "lines": _digest(
                 facts.start, len(data), in_doubt, versioning and versioning.obstacle, *_fields(self.lines)
             ),
