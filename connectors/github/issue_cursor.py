@@ -21,6 +21,8 @@ class Mark(CursorPart):
     since: datetime
     link: str | None = None
     """Only where the page before gave no time to go on from."""
+    earliest: datetime | None = None
+    """The oldest update on a linked page that came whole."""
     etag: str | None = None
     is_read: bool = True
     checked: int = 0
@@ -76,7 +78,10 @@ class IssueCursor(Cursor):
     def choose_marks(self, count: int) -> list[Mark]:
         """Those that have waited longest for a check, and all whose pages were short."""
         self.passes += 1
-        waiting = sorted(self._marks_behind_latest_page(), key=attrgetter("checked"))
+        # A page that lies within the latest one changes with every new issue, and holds no news.
+        marks = self._marks_behind_latest_page()
+        behind = (one for one in marks if one.earliest is None or one.earliest <= self.oldest)
+        waiting = sorted(behind, key=attrgetter("checked"))
         chosen = waiting[: max(count, sum(mark.checked == _SHORT for mark in waiting))]
         for mark in chosen:
             mark.checked = self.passes
@@ -95,11 +100,12 @@ class IssueCursor(Cursor):
             if place := bisect_right(self.marks, update, key=_since):
                 self.marks[place - 1].is_read = False
 
-    def mark_page(self, walk: Walk, etag: str | None, is_short: bool) -> None:
+    def mark_page(self, walk: Walk, etag: str | None, is_short: bool, earliest: datetime) -> None:
         if walk.link is None:
             self.marks = [mark for mark in self.marks if mark.since != walk.since]
-        checked = _SHORT if is_short else self.passes
-        insort(self.marks, Mark(since=walk.since, link=walk.link, etag=etag, checked=checked), key=_since)
+        mark = Mark(since=walk.since, link=walk.link, etag=etag, checked=_SHORT if is_short else self.passes)
+        mark.earliest = earliest if walk.link and not is_short else None
+        insort(self.marks, mark, key=_since)
 
     def end_stretch(self, start: datetime, reached: datetime) -> datetime:
         """Where it ends: at a mark if it can, so that later marks keep their addresses and their ETags."""

@@ -111,7 +111,7 @@ class IssueList:
             raise ListIsBehind
         if last > cursor.newest:
             cursor.newest, cursor.etag = last, None
-        cursor.mark_page(walk, page.etag, page.is_short)
+        cursor.mark_page(walk, page.etag, page.is_short, min(times, default=BEGINNING))
         walk.seen |= {issue.number for issue in issues}
         reached = _time_to_go_on_from(times, page.next, cursor.oldest) if page.next else END
         if reached <= walk.since:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -127,3 +128,19 @@ def test_window_rules(rule, first, words):
     chosen, description = choose_window(series, TargetOptions(window=rule).window)
     assert chosen == first
     assert words in description
+
+
+@pytest.mark.parametrize(("day", "is_kept"), [(-1, True), (-2, False)], ids=["today", "yesterday"])
+def test_effects_are_redone_only_where_a_whole_day_changed(day, is_kept):
+    commits = np.random.default_rng(2).poisson(3, 200)
+    counts = np.random.default_rng(3).poisson(np.exp(0.3 * commits - 1))
+
+    def analysis():
+        series = replace(daily_series(counts, covariates={"commits": commits}), ends_today=True)
+        return Analysis(series, TargetOptions(), HORIZONS)
+
+    before, _ = assess(analysis())
+    counts[day] += 4
+    (effect,) = assess(analysis(), before)[0].estimates.effects
+    assert (effect is before.estimates.effects[0]) == is_kept
+    assert (effect,) == assess(analysis())[0].estimates.effects

@@ -241,3 +241,12 @@ def test_details_are_kept_of_issues_only_and_without_secrets(rig, repo):
     assert not [
         secret for secret in (b"onfidential", b"people.example", b"ghp_a1", b"Secret") if secret in content
     ]
+
+
+def test_a_new_issue_costs_one_request_of_the_quota(rig, repo):
+    repo.add_old_issues(spread(rig.clock, 280))
+    rig.sync()
+    for _ in range(4):
+        repo.add_issue()
+        assert len(charged(to("/issues", rig.poll(minutes=15)))) == 1
+    rig.assert_exact(repo)
