@@ -83,7 +83,8 @@ def sync(context: Context) -> Iterator[Batch]:
         try:
             yield _walk_on(context, cursor, cursor.walk)
         except HeadGone:
-            cursor.walk = cursor.etag = None
+            # Starting over also drops the line counts that this pass had filled in.
+            cursor.walk, cursor.etag, cursor.counted_up_to = None, None, ""
             yield cursor.batch(starts_over=True)
             if not is_resumed:
                 raise Unavailable("The default branch changed while it was being read.") from None

@@ -1,18 +1,20 @@
 """The requests about CI runs: pages of their list, single runs, and the names of their workflows."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
+from connectors.batch import BEGINNING
 from connectors.github.errors import Refused
 from connectors.github.paging import first_row
-from connectors.github.passes import Context, read_optional_time, read_text, read_time, write_time
+from connectors.github.passes import OVERLAP, Context, read_optional_time, read_text, read_time, write_time
 from connectors.github.session import Page
 from connectors.records import Run
 
 FILTER_CAP = 1000
 """A filtered list ends after this many runs."""
+_SUFFIXES = (".yml", ".yaml")
 
 
 def list_url(context: Context, created_until: datetime | None = None) -> str:
@@ -47,12 +49,17 @@ def one_run(context: Context, run_id: int, etag: str | None = None) -> Page | No
         raise
 
 
-def workflow_labels(context: Context, runs: Iterable[Run], renews: bool) -> dict[int, str]:
+def workflow_labels(context: Context, runs: Sequence[Run], renews: bool) -> dict[int, str]:
     """The label of each workflow, by id. One that has a label keeps it, unless all are renewed.
 
-    A run's own name will not do: where a workflow sets `run-name`, it is the run's title.
+    A run's own name will not do: where a workflow sets `run-name`, it is the run's title. A file's name
+    stands in for a workflow that GitHub did not list, and is tried again whenever that workflow has run.
     """
     known = dict(context.notes.workflows)
+    since = context.coverage.until - OVERLAP if context.coverage else BEGINNING
+    for run in runs:
+        if run.workflow_id and run.updated_at >= since and _is_file_name(known.get(run.workflow_id, "")):
+            del known[run.workflow_id]
     names: defaultdict[int, list[str]] = defaultdict(list)
     for run in runs:
         if run.workflow_id and (renews or run.workflow_id not in known):
@@ -68,9 +75,14 @@ def workflow_labels(context: Context, runs: Iterable[Run], renews: bool) -> dict
     return listed | known
 
 
+def _is_file_name(label: str) -> bool:
+    """GitHub lists a workflow that has no name by its whole path, which is no stand-in."""
+    return label.endswith(_SUFFIXES) and "/" not in label
+
+
 def _is_workflows_name(names_of_runs: list[str]) -> bool:
     first = names_of_runs[0]
-    return len(names_of_runs) > 1 and set(names_of_runs) == {first} and not first.endswith((".yml", ".yaml"))
+    return len(names_of_runs) > 1 and set(names_of_runs) == {first} and not first.endswith(_SUFFIXES)
 
 
 def _listed_workflows(context: Context) -> dict[int, str]:

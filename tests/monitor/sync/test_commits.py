@@ -174,3 +174,20 @@ def test_a_commit_that_times_graphql_out_holds_up_no_other_count(rig, repo, gith
         requests = rig.sync(hours=2)
     assert [commit.sha for commit in rig.history(repo).commits if commit.lines_changed is None] == [huge.sha]
     assert not to("/graphql", requests)
+
+
+def test_line_counts_are_not_lost_with_a_head_that_vanishes(rig, repo, github):
+    fill(repo, commits=5)
+    rig.start(repo.name, anonymous=True).sync()
+    repo.add_commit()
+
+    def force_push(request):
+        if "/compare/" in request.path:
+            repo.rewind(1)
+            repo.collect_garbage()
+
+    github.fault = force_push
+    rig.start(repo.name).sync()
+    github.fault = lambda request: None
+    rig.poll(hours=2)
+    rig.assert_exact(repo)

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from tests.fake_github import Reply
 from tests.monitor.sync.rig import START, fill, nth, spread, to
 
 
@@ -176,3 +177,15 @@ def test_a_workflow_whose_runs_name_themselves_keeps_its_label(rig, repo):
         requests = rig.poll(minutes=15)
         assert {run.workflow for run in rig.history(repo).runs} == {"Deploy"}
         assert len(to("/workflows", requests)) == (build == 0)
+
+
+def test_a_workflow_that_was_not_listed_at_first_gets_its_name_at_its_next_run(rig, repo, github):
+    repo.add_run(name="Deploy", title="Deploy build 1")
+    none_listed = Reply(200, {"total_count": 0, "workflows": []})
+    github.fault = lambda request: none_listed if request.path.endswith("/workflows") else None
+    rig.sync()
+    assert {run.workflow for run in rig.history(repo).runs} == {"deploy.yml"}
+    github.fault = lambda request: None
+    repo.add_run(name="Deploy", title="Deploy build 2")
+    rig.poll(minutes=15)
+    assert {run.workflow for run in rig.history(repo).runs} == {"Deploy"}
