@@ -92,6 +92,9 @@ class IssueCursor(Cursor):
 
     def read_all_again(self) -> None:
         self.etag, self.marks = None, [Mark(since=BEGINNING, is_read=False)]
+        if self.walk:
+            # Else its stretch would count as read, with no mark for the pages that it has behind it.
+            self.walk.link = None
 
     def read_again(self, updates: Iterable[datetime]) -> None:
         """Has the pages that hold updates of these times read again."""
