@@ -39,7 +39,7 @@ class Audit:
         cursor, numbers = self._cursor, {issue.number for issue in issues}
         stored = self._stored.issues_numbered(numbers)
         # The progress of a long rereading is told by the records that it stores.
-        is_rereading = not all(mark.is_read for mark in cursor.marks)
+        is_rereading = cursor.next_unread() is not None
         accepted: list[Issue] = []
         lost_names: set[str] = set()
         for issue in issues:

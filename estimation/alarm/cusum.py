@@ -15,6 +15,7 @@ from scipy.special import betainc, gammaln
 
 from estimation.alarm.baseline import Baseline
 from estimation.alarm.intervals import Intervals
+from estimation.daily import totals_before
 from estimation.data import Counts, Floats
 
 # Tuned by benchmarks/alarm_rates.py, so that one surge is one alarm, which ends soon after it.
@@ -212,10 +213,10 @@ class Cusum:
         rising = np.flatnonzero(((cusum == 0) & finished & ~spent)[: last + 1])
         return span.start + last, span.start + (int(rising[-1]) + 1 if len(rising) else 0)
 
-    def _recent_faults(self, row: int, span: slice, intervals: int) -> Counts:
+    def _recent_faults(self, row: int, span: slice, intervals: int) -> Floats:
         """For each interval of the span, the faults of the latest so many."""
-        total, index = self.faults[row].cumsum(), np.arange(span.start, span.stop)
-        return total[index] - np.where(index >= intervals, total[np.maximum(index - intervals, 0)], 0)
+        totals, ends = totals_before(self.faults[row]), np.arange(span.start, span.stop) + 1
+        return totals[ends] - totals[np.maximum(ends - intervals, 0)]
 
 
 def _threshold_shift(intervals: Intervals, rate: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln
+from scipy.special import gammaln, logsumexp
 
 from estimation.alarm.baseline import (
     LEAST_DISPERSION,
@@ -152,7 +152,7 @@ def _rise_since_each_day(counts: Counts, usual: Floats, factors: Floats, dispers
 
 
 def _log_mean_exp(values: Floats) -> float:
-    return float(values.max() + np.log(np.exp(values - values.max()).mean()))
+    return float(logsumexp(values) - np.log(values.size))
 
 
 def _dispersion(counts: Counts) -> float:

@@ -25,7 +25,7 @@ _FAN_SHARES = np.array([1, 2, 3, 5, 7, 10, 14, 21, 28]) / 28
 def charts(analysis: Analysis) -> Charts:
     """All but the fitted curves, which change with the covariates too."""
     series, window, forecaster = analysis.series, analysis.window, analysis.forecaster
-    start, ahead = series.data.end - window.end, max(analysis.horizons.values())
+    start, ahead = analysis.window_opens, max(analysis.horizons.values())
     edges, counts, are_weeks = _bins(series)
     shown = [
         release for release in series.releases if release.is_main and release.time >= min(start, edges[0])
@@ -47,7 +47,7 @@ def charts(analysis: Analysis) -> Charts:
 def fitted_curves(analysis: Analysis, fits: Sequence[Fit]) -> tuple[Polyline, ...]:
     """The best of the ranked `fits` without covariates, and the best with."""
     window = analysis.window
-    start, length = analysis.data.end - window.end, window.end + max(analysis.horizons.values())
+    start, length = analysis.window_opens, window.end + max(analysis.horizons.values())
     best = {bool(one.covariates): one for one in reversed(fits)}
     return tuple(_fitted(one, start, length) for _, one in sorted(best.items()))
 
