@@ -5,6 +5,7 @@ with FakeGitHub() as github:
     widget.add_issue(["bug"], created_at=github.clock.ago(days=3))
     ...  # point relmon at github.url, with the token TOKEN
     github.fault = lambda request: error(502) if "/issues" in request.path else None
+    github.add_repo("acme/engine", git_dir=folder, private=True).clone_url  # the password is TOKEN
     github.requests  # all that it was asked
 """
 

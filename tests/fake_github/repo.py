@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 
 class Clock:
@@ -40,6 +41,8 @@ class Issue:
     """A login. That of a bot ends in `[bot]`."""
     listed_at: datetime | None = None
     """Its place in lists by update, where their index has not caught up with it."""
+    extra: dict = field(default_factory=dict)
+    """More of its JSON, such as `milestone`, `reactions` or `issue_field_values`."""
 
 
 @dataclass(slots=True, eq=False)
@@ -108,6 +111,10 @@ class Repo:
 
     With `plain issues`, the list of issues answers, and has only the pull requests.
     """
+    git_dir: Path | None = None
+    """A git repository on disk, bare or not, which is then served at `clone_url`."""
+    server_url: str = ""
+    size_kb: int = 1000
     former_names: list = field(default_factory=list)
     issues: dict = field(default_factory=dict, repr=False)
     """By number. Delete one to delete or transfer it."""
@@ -123,6 +130,18 @@ class Repo:
     _run_numbers: Counter = field(default_factory=Counter, repr=False)
     _last_number: int = 0
     _last_id: int = 0
+
+    @property
+    def clone_url(self):
+        return f"{self.server_url}/{self.name}.git" if self.git_dir else None
+
+    @property
+    def pushed_at(self):
+        """With a `git_dir`, the last time that any of its refs moved."""
+        if self.git_dir is None:
+            return self.head and self.head.at
+        refs = [*self.git_dir.glob("refs/**/*"), *self.git_dir.glob(".git/refs/**/*"), self.git_dir]
+        return datetime.fromtimestamp(max(ref.stat().st_mtime for ref in refs), UTC)
 
     def rename(self, name):
         self.former_names.append(self.name.lower())

@@ -10,7 +10,7 @@ from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from tests.fake_github import graphql_api
+from tests.fake_github import git_http, graphql_api
 from tests.fake_github.access import Access
 from tests.fake_github.lies import LIES, Liar
 from tests.fake_github.messages import (
@@ -78,6 +78,7 @@ class FakeGitHub(ThreadingHTTPServer):
 
     def add_repo(self, name, created_at=None, **fields):
         repo = Repo(next(self._ids), name, self.clock, created_at or self.clock.ago(days=4 * 365), **fields)
+        repo.server_url = self.url.removesuffix("/api/v3")
         self.repos[repo.id] = repo
         return repo
 
@@ -159,7 +160,14 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         server = self.server
-        answer = DROP if server.is_closed else server.answer(self._read(), self.headers["If-None-Match"])
+        body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+        if server.is_closed:
+            answer = DROP
+        elif git_http.PATH.match(self.path):
+            answer = git_http.answer(server, self.command, self.path, self.headers, body)
+        else:
+            request = server.parse(self.path, self.headers, json.loads(body) if body else None)
+            answer = server.answer(request, self.headers["If-None-Match"])
         if isinstance(answer, str):
             self.close_connection = True
             if answer != DROP:
@@ -180,7 +188,3 @@ class _Handler(BaseHTTPRequestHandler):
         while not self.server.is_closed:
             self.wfile.write(b" " * (2**16 if fault == FLOOD else 1))
             time.sleep(0 if fault == FLOOD else 0.01)
-
-    def _read(self):
-        body = self.rfile.read(int(self.headers["Content-Length"] or 0))
-        return self.server.parse(self.path, self.headers, json.loads(body) if body else None)

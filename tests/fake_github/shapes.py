@@ -12,7 +12,9 @@ def show_repo(repo):
         "html_url": f"https://github.example/{repo.name}",
         "default_branch": repo.default_branch,
         "created_at": stamp(repo.created_at),
-        "pushed_at": stamp(repo.head and repo.head.at),
+        "pushed_at": stamp(repo.pushed_at),
+        "clone_url": repo.clone_url,
+        "size": repo.size_kb,
         "has_issues": repo.has_issues,
         "fork": repo.fork,
         "archived": repo.archived,
@@ -37,7 +39,7 @@ def show_issue(issue):
     }
     if issue.is_pull_request:
         shown["pull_request"] = {"merged_at": stamp(issue.merged_at)}
-    return shown
+    return shown | issue.extra
 
 
 def show_commit(commit):
