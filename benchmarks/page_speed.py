@@ -4,6 +4,7 @@ import base64
 import itertools
 import logging
 import multiprocessing
+import re
 import socket
 import ssl
 import statistics
@@ -15,18 +16,20 @@ from dataclasses import replace
 from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from wsgiref.types import WSGIApplication
 
 import psutil
+from tornado.httputil import HTTPServerRequest, RequestStartLine
 
 from benchmarks.tables import print_table
+from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
-from monitor.exporters.endpoints import Published, monitoring_routes
 from monitor.exporters.exposition import render
+from monitor.exporters.published import Published
 from monitor.settings.values import Address
 from monitor.targets.snapshot import Snapshot
 from monitor.web import pages
+from monitor.web.router import PageRequest, Route
 from tests.monitor.web.examples import changed, simulated, snapshot
 from tests.web_configs import PASSWORD, USER, Authority, hashed, write_web_config
 
@@ -45,28 +48,30 @@ ROUTES = (
 )
 
 
-def call(application: WSGIApplication, path: str) -> tuple[float, int]:
+def call(routes: list[Route], path: str) -> tuple[float, int]:
     """Milliseconds of CPU, and bytes."""
     began = time.thread_time()
-    size = sum(map(len, application({"REQUEST_METHOD": "GET", "PATH_INFO": path}, lambda *_: None)))
+    route, match = next((one, found) for one in routes if (found := re.fullmatch(one.pattern, path)))
+    request = HTTPServerRequest(start_line=RequestStartLine("GET", path, "HTTP/1.0"))
+    size = sum(map(len, route.endpoint(PageRequest(request), *match.groups()).parts))
     return 1000 * (time.thread_time() - began), size
 
 
 def page_costs(fleet: Snapshot) -> Iterator[dict[str, object]]:
-    application = pages(lambda: fleet)
+    routes = pages(lambda: fleet)
     for path in ROUTES:
-        first, size = call(application, path)
-        later = statistics.median(call(application, path)[0] for _ in range(20))
+        first, size = call(routes, path)
+        later = statistics.median(call(routes, path)[0] for _ in range(20))
         yield {"Route": path, "First, ms of CPU": first, "Later, ms of CPU": later, "kB": size / 1000}
 
 
 def memory_over_snapshots(fleet: Snapshot) -> Iterator[dict[str, object]]:
-    application = pages(lambda: fleet)
+    routes = pages(lambda: fleet)
     for snapshots in (5, 10, 15):
         for _ in range(5):
             fleet = replace(fleet)
             for path in ROUTES * 5:
-                call(application, path)
+                call(routes, path)
         yield {"New snapshots served": snapshots, "MB": psutil.Process().memory_info().rss / 1e6}
 
 
@@ -74,14 +79,12 @@ class Site:
     """The fleet's routes on loopback, with that web configuration, in a process of their own."""
 
     def __init__(self, published: Published, web_config: Path, authority: Authority) -> None:
-        application = pages(
-            lambda: published.snapshot, monitoring_routes(lambda: published, list, lambda: True)
-        )
+        routes = pages(lambda: published.snapshot, monitoring_routes(lambda: published, list, lambda: True))
         file, listener = WebConfigFile(web_config), listen_on(Address("127.0.0.1", 0))
 
         def serve() -> None:
             logging.disable(logging.WARNING)
-            Server(application, listener, file)
+            Server(routes, listener, file)
             threading.Event().wait()
 
         self.address = listener.getsockname()

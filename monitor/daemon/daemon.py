@@ -6,18 +6,18 @@ import time
 from collections.abc import Hashable, Mapping
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from wsgiref.types import WSGIApplication
 
 from monitor.daemon.executors import check_fitting
 from monitor.daemon.health import Health
 from monitor.daemon.refits import Refits
 from monitor.daemon.scheduler import Job, Scheduler
 from monitor.daemon.serving.audience import Audience
+from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.worker import Worker
 from monitor.errors import UserError
-from monitor.exporters.endpoints import Published, monitoring_routes
 from monitor.exporters.exposition import Renderer
+from monitor.exporters.published import Published
 from monitor.exporters.pushgateway import Pusher
 from monitor.settings import Settings
 from monitor.store import Store, StoreError
@@ -29,6 +29,7 @@ from monitor.targets.result_cache import ResultCache, is_demo
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Feed, Target
 from monitor.web import pages
+from monitor.web.router import Route
 
 log = logging.getLogger(__name__)
 
@@ -90,7 +91,7 @@ class Daemon:
     def snapshot(self) -> Snapshot:
         return self._published.snapshot
 
-    def application(self) -> WSGIApplication:
+    def routes(self) -> list[Route]:
         monitoring = monitoring_routes(lambda: self._published, self._health.troubles, lambda: self._is_ready)
         return pages(lambda: self.snapshot, beside=monitoring)
 

@@ -37,7 +37,7 @@ def run_until_stopped(
         daemon = stack.enter_context(closing(Daemon(settings, store, web_config, progress, demo)))
         daemon.start()
         stack.enter_context(
-            closing(Server(daemon.application(), listener, web_config, lambda: daemon.settings.web))
+            closing(Server(daemon.routes(), listener, web_config, lambda: daemon.settings.web))
         )
         _announce(address, web_config)
         while next_signal() == signal.SIGHUP:

@@ -2,10 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from http import HTTPStatus
-from wsgiref.types import WSGIApplication
-
-from werkzeug.routing import Rule
-from werkzeug.wrappers import Response
 
 from monitor.presentation.json_views import target_document
 from monitor.targets.snapshot import Snapshot
@@ -13,26 +9,25 @@ from monitor.targets.target import Target
 from monitor.web.api import FleetJson, encoded
 from monitor.web.badge import badge_svg
 from monitor.web.fleet import listing, similar_names
-from monitor.web.router import PageRequest, reply, router
+from monitor.web.router import PageRequest, Reply, Route, reply
 from monitor.web.views import fleet_html, not_found_html, repository_html
 
 _HTML, _JSON, _SVG = "text/html; charset=utf-8", "application/json", "image/svg+xml"
 
 
-def pages(latest: Callable[[], Snapshot], beside: Iterable[Rule] = ()) -> WSGIApplication:
-    """The WSGI application of the pages, and of any routes `beside` them."""
+def pages(latest: Callable[[], Snapshot], beside: Iterable[Route] = ()) -> list[Route]:
+    """The routes `beside` the pages, then theirs. The first match counts, and the last takes any path."""
     site = _Site(latest)
-    endpoints: dict[str, Callable[..., Response]] = {
+    endpoints: dict[str, Callable[..., Reply]] = {
         "/": site.fleet_page,
-        "/repos/<rest:name>": site.repository_page,
-        "/badge/<rest:name>": site.badge,
+        "/repos/(.*)": site.repository_page,
+        "/badge/(.*)": site.badge,
         "/api/repos": site.fleet_json,
-        "/api/repos/<rest:name>": site.target_json,
-        "/api": site.unknown_json,
-        "/api/<rest:path>": site.unknown_json,
-        "/<rest:path>": site.unknown_page,
+        "/api/repos/(.*)": site.target_json,
+        "/api(?:/.*)?": site.unknown_json,
+        "/(.*)": site.unknown_page,
     }
-    return router([*beside, *(Rule(path, endpoint=one, methods=["GET"]) for path, one in endpoints.items())])
+    return [*beside, *(Route(pattern, endpoint) for pattern, endpoint in endpoints.items())]
 
 
 class _Site:
@@ -42,13 +37,13 @@ class _Site:
         self._latest = latest
         self._fleet_json = FleetJson(latest)
 
-    def fleet_page(self, request: PageRequest) -> Response:
+    def fleet_page(self, request: PageRequest) -> Reply:
         snapshot = self._latest()
         search, level, page = (request.query.get(key, "") for key in ("q", "level", "page"))
         html = fleet_html(snapshot, listing(snapshot, search, level, page), request.links)
         return _page(html, snapshot.targets)
 
-    def repository_page(self, request: PageRequest, name: str) -> Response:
+    def repository_page(self, request: PageRequest, name: str) -> Reply:
         snapshot, name = self._latest(), name or request.query.get("name", "")
         if not name:
             return self.unknown_page(request, request.path)
@@ -57,16 +52,16 @@ class _Site:
         html = not_found_html(name, similar_names(snapshot, name), request.links)
         return reply(_HTML, html, HTTPStatus.NOT_FOUND)
 
-    def badge(self, request: PageRequest, name: str) -> Response:
+    def badge(self, request: PageRequest, name: str) -> Reply:
         if not name and "name" not in request.query:
             return self.unknown_page(request, request.path)
         target = _find(self._latest(), name.removesuffix(".svg") if name else request.query["name"])
         return reply(_SVG, badge_svg(target), HTTPStatus.OK if target else HTTPStatus.NOT_FOUND)
 
-    def fleet_json(self, request: PageRequest) -> Response:
+    def fleet_json(self, request: PageRequest) -> Reply:
         return reply(_JSON, self._fleet_json.body())
 
-    def target_json(self, request: PageRequest, name: str) -> Response:
+    def target_json(self, request: PageRequest, name: str) -> Reply:
         snapshot, name = self._latest(), name or request.query.get("name", "")
         if not name:
             return self.fleet_json(request)
@@ -75,16 +70,16 @@ class _Site:
         problem = {"error": f"No target is named {name!r}.", "similar": similar_names(snapshot, name)}
         return reply(_JSON, encoded(problem), HTTPStatus.NOT_FOUND)
 
-    def unknown_json(self, request: PageRequest, path: str = "") -> Response:
+    def unknown_json(self, request: PageRequest) -> Reply:
         problem = {"error": "There is no such route. Use /api/repos or /api/repos/NAME.", "similar": []}
         return reply(_JSON, encoded(problem), HTTPStatus.NOT_FOUND)
 
-    def unknown_page(self, request: PageRequest, path: str) -> Response:
+    def unknown_page(self, request: PageRequest, path: str) -> Reply:
         suggestions = similar_names(self._latest(), path.strip("/"))
         return reply(_HTML, not_found_html(None, suggestions, request.links), HTTPStatus.NOT_FOUND)
 
 
-def _page(html: str, shown: Iterable[Target]) -> Response:
+def _page(html: str, shown: Iterable[Target]) -> Reply:
     """It reloads itself while there is nothing to read yet."""
     response = reply(_HTML, html)
     if all(target.assessment is None and not target.error for target in shown):

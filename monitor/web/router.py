@@ -1,14 +1,14 @@
-"""The one router. A route is a Werkzeug rule whose endpoint turns a request into a response."""
+"""What a route is: a pattern, and a function from a request to a reply.
 
-from collections.abc import Iterable
-from functools import cached_property
+The function never touches the connection, so it can run on any thread.
+"""
+
+from collections.abc import Callable, Mapping
 from http import HTTPStatus
-from urllib.parse import parse_qsl
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from typing import NamedTuple
+from urllib.parse import parse_qsl, unquote
 
-from werkzeug.exceptions import MethodNotAllowed
-from werkzeug.routing import BaseConverter, Map, Rule
-from werkzeug.wrappers import Request, Response
+from tornado.httputil import HTTPServerRequest
 
 from monitor.web.links import Links
 from monitor.web.templating import POLICY
@@ -21,48 +21,36 @@ _SAFE_HEADERS = {
 }
 
 
-class PageRequest(Request):
-    @cached_property
-    def query(self) -> dict[str, str]:
-        return dict(parse_qsl(self.query_string.decode(errors="replace")))
-
-    @property
-    def links(self) -> Links:
-        # The server has decoded %2F to a slash, but to the browser it is no folder.
-        encoded_slashes = self.environ.get("REQUEST_URI", "").partition("?")[0].lower().count("%2f")
-        return Links(depth=self.path.count("/") - 1 - encoded_slashes)
+class Reply(NamedTuple):
+    status: HTTPStatus
+    headers: dict[str, str]
+    parts: list[bytes]
 
 
-class _Rest(BaseConverter):
-    """`<rest:name>` is the rest of the path, whatever it holds: a file's name may be any text, or missing."""
+class Route(NamedTuple):
+    pattern: str
+    """A regular expression for the path. Its groups follow the request as the endpoint's arguments."""
+    endpoint: Callable[..., Reply]
+    is_page: bool = True
+    """Anything else is answered on the event loop, and so must not compute."""
+    needs_sign_in: bool = True
 
-    regex = "(?s:.*)"
-    part_isolating = False
+
+class PageRequest:
+    def __init__(self, request: HTTPServerRequest) -> None:
+        self.path, self.headers = unquote(request.path), request.headers
+        self.query = dict(parse_qsl(request.query.encode("latin-1").decode(errors="replace")))
+        # To the browser, %2F is no folder.
+        encoded_slashes = (request.uri or "").partition("?")[0].lower().count("%2f")
+        self.links = Links(depth=self.path.count("/") - 1 - encoded_slashes)
 
 
-def reply(content_type: str, body: str | bytes, status: HTTPStatus = HTTPStatus.OK) -> Response:
-    """A response with the headers that keep a browser from running or framing it."""
+def reply(content_type: str, body: str | bytes, status: HTTPStatus = HTTPStatus.OK) -> Reply:
+    """With the headers that keep a browser from running or framing it."""
     content = body if isinstance(body, bytes) else body.encode(errors="replace")
-    return Response(content, status, _SAFE_HEADERS, content_type=content_type)
+    return Reply(status, {**_SAFE_HEADERS, "Content-Type": content_type}, [content])
 
 
-def router(rules: Iterable[Rule]) -> WSGIApplication:
-    """The application that calls a matching rule's endpoint with the request and the path's variables.
-
-    One of the rules must match any path.
-    """
-    routes = Map(rules, converters={"rest": _Rest}, merge_slashes=False).bind("")
-
-    def application(environ: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
-        request = PageRequest(environ)
-        try:
-            endpoint, variables = routes.match(request.path, request.method)
-        except MethodNotAllowed:
-            advice = "relmon's pages are read-only: use GET or HEAD.\n"
-            response = reply("text/plain; charset=utf-8", advice, HTTPStatus.METHOD_NOT_ALLOWED)
-            response.headers["Allow"] = "GET, HEAD"
-        else:
-            response = endpoint(request, **variables)
-        return response(environ, respond)
-
-    return application
+def sentence(status: HTTPStatus, text: str, headers: Mapping[str, str] | None = None) -> Reply:
+    plain = {"Content-Type": "text/plain; charset=utf-8", "Cache-Control": "no-store"}
+    return Reply(status, {**plain, **(headers or {})}, [f"{text}\n".encode()])

@@ -9,9 +9,9 @@ from contextlib import closing, contextmanager
 import pytest
 
 from deploy.probe import trouble
+from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
-from monitor.exporters.endpoints import monitoring_routes
 from monitor.settings.values import Address
 from monitor.web import pages
 from tests.deploy.shipped import DEPLOY
@@ -24,9 +24,9 @@ CLIENT_CERTIFICATES = {"client_auth_type": "RequireAndVerifyClientCert", "client
 def healthy_but_not_ready(folder, tls):
     """The port of a server that asks for a password."""
     sections = {"basic_auth_users": {USER: hashed()}} | ({"tls_server_config": tls} if tls else {})
-    application = pages(None, monitoring_routes(None, list, lambda: False))
+    routes = pages(None, monitoring_routes(None, list, lambda: False))
     listener = listen_on(Address("127.0.0.1", 0))
-    with closing(Server(application, listener, WebConfigFile(write_web_config(folder, **sections)))):
+    with closing(Server(routes, listener, WebConfigFile(write_web_config(folder, **sections)))):
         yield listener.getsockname()[1]
 
 

@@ -12,11 +12,10 @@ from http import HTTPStatus
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from werkzeug.wrappers import Response
-
 from monitor.daemon.serving.passwords import PasswordChecker, TooManyChecks
 from monitor.settings.serving import Web
 from monitor.settings.web_config import WebConfig
+from monitor.web.router import Reply, sentence
 
 log = logging.getLogger(__name__)
 
@@ -40,14 +39,14 @@ class Access:
         self._passwords = PasswordChecker()
         self._warned_at = -math.inf
 
-    async def refusal(self, visitor: Visitor, config: WebConfig) -> Response | None:
+    async def refusal(self, visitor: Visitor, config: WebConfig) -> Reply | None:
         """The answer for a visitor who may not come in. It is the same whatever was asked for."""
         if not _is_allowed_host(visitor.host, self._settings()):
             self._warn(visitor, "its host name is not in web.allowed_hosts")
-            return _refusal(HTTPStatus.FORBIDDEN, "This host name is not in relmon's web.allowed_hosts.")
+            return sentence(HTTPStatus.FORBIDDEN, "This host name is not in relmon's web.allowed_hosts.")
         if config.requires_certificate and not _is_allowed_certificate(visitor.certificate, config):
             self._warn(visitor, "its certificate has no name in client_allowed_sans")
-            return _refusal(HTTPStatus.FORBIDDEN, "This client certificate is not allowed.")
+            return sentence(HTTPStatus.FORBIDDEN, "This client certificate is not allowed.")
         if not config.basic_auth_users:
             return None
         if credentials := _basic_credentials(visitor.authorization):
@@ -55,10 +54,10 @@ class Access:
                 if await self._passwords.is_right(config.basic_auth_users, *credentials, visitor.address):
                     return None
             except TooManyChecks:
-                return _refusal(HTTPStatus.TOO_MANY_REQUESTS, "Too many sign-ins.", {"Retry-After": "10"})
+                return sentence(HTTPStatus.TOO_MANY_REQUESTS, "Too many sign-ins.", {"Retry-After": "10"})
             self._warn(visitor, "its user name or password is wrong")
         challenge = {"WWW-Authenticate": 'Basic realm="relmon", charset="UTF-8"'}
-        return _refusal(HTTPStatus.UNAUTHORIZED, "Sign in with a user name and password.", challenge)
+        return sentence(HTTPStatus.UNAUTHORIZED, "Sign in with a user name and password.", challenge)
 
     def close(self) -> None:
         self._passwords.close()
@@ -68,10 +67,6 @@ class Access:
         if time.monotonic() - self._warned_at >= _SECONDS_BETWEEN_WARNINGS:
             self._warned_at = time.monotonic()
             log.warning("Refused %s: %s. At most one refusal a minute is logged", visitor.address, reason)
-
-
-def _refusal(status: HTTPStatus, sentence: str, headers: Mapping[str, str] | None = None) -> Response:
-    return Response(f"{sentence}\n", status, {"Cache-Control": "no-store", **(headers or {})})
 
 
 def _is_allowed_host(header: str, settings: Web) -> bool:

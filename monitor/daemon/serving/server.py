@@ -1,4 +1,4 @@
-"""The HTTP server: Tornado's, in front of a WSGI application.
+"""The HTTP server.
 
 One event loop holds every connection, so one that is idle, slow or stuck in its TLS handshake costs no
 thread. The loop answers scrapes and probes itself, and leaves pages to other threads.
@@ -11,29 +11,27 @@ import re
 import socket
 import ssl
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from http import HTTPStatus
-from io import BytesIO
 from typing import Any, cast
-from urllib.parse import unquote
-from wsgiref.types import WSGIApplication, WSGIEnvironment
+from urllib.parse import quote, unquote_to_bytes
 
 from tornado.http1connection import HTTP1Connection, HTTP1ServerConnection
 from tornado.httpserver import HTTPServer
-from tornado.httputil import HTTPHeaders, HTTPServerRequest, ResponseStartLine
-from tornado.ioloop import IOLoop
+from tornado.httputil import HTTPServerRequest
 from tornado.iostream import IOStream, SSLIOStream, StreamClosedError
-from werkzeug.wrappers import Response
+from tornado.web import Application, Finish, RequestHandler
 
 from monitor.daemon.serving.access import Access, Visitor
 from monitor.daemon.serving.connections import Connections
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.errors import UserError
-from monitor.exporters.endpoints import HEALTH_PATHS, METRICS_PATH
 from monitor.settings.serving import Web
 from monitor.settings.values import Address
+from monitor.settings.web_config import WebConfig
+from monitor.web.router import PageRequest, Reply, Route, reply, sentence
 
 log = logging.getLogger(__name__)
 
@@ -64,14 +62,17 @@ class Server:
 
     def __init__(
         self,
-        application: WSGIApplication,
+        routes: Iterable[Route],
         listener: socket.socket,
         web_config: WebConfigFile,
         settings: Callable[[], Web] = Web,
     ) -> None:
-        self._application, self._web_config = application, web_config
-        self._access, self._connections = Access(settings), Connections()
-        self._page_threads = ThreadPoolExecutor(_PAGE_THREADS, "pages")
+        self.web_config, self.access, self.connections = web_config, Access(settings), Connections()
+        self.page_threads = ThreadPoolExecutor(_PAGE_THREADS, "pages")
+        self._application = _Application(
+            [(route.pattern, _Handler, {"route": route, "server": self}) for route in routes],
+            log_function=lambda handler: None,
+        )
         self._loop, self._closing = asyncio.new_event_loop(), asyncio.Event()
         self._thread = threading.Thread(target=self._run, args=(listener,), name="server", daemon=True)
         self._thread.start()
@@ -79,8 +80,8 @@ class Server:
     def close(self) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)
         self._thread.join(1)
-        self._page_threads.shutdown(wait=False, cancel_futures=True)
-        self._access.close()
+        self.page_threads.shutdown(wait=False, cancel_futures=True)
+        self.access.close()
 
     def _run(self, listener: socket.socket) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
@@ -88,53 +89,18 @@ class Server:
 
     async def _serve(self, listener: socket.socket) -> None:
         server = _TornadoServer(
-            lambda request: IOLoop.current().spawn_callback(self._answer, request),
+            self._application,
             idle_connection_timeout=_PATIENCE_SECONDS,
             body_timeout=_PATIENCE_SECONDS,
             max_header_size=_LARGEST_REQUEST_BYTES,
             max_body_size=_LARGEST_REQUEST_BYTES,
         )
-        server.connections, server.web_config = self._connections, self._web_config
+        server.connections, server.web_config = self.connections, self.web_config
         listener.setblocking(False)
         server.add_socket(listener)
         await self._closing.wait()
         server.stop()
         await server.close_all_connections()
-
-    async def _answer(self, request: HTTPServerRequest) -> None:
-        stream = cast(HTTP1Connection, request.connection).stream
-        if stream is None or stream.closed():
-            return
-        self._connections.note_request(stream)
-        config, tls = self._web_config.current()
-        certificate = None
-        if config.requires_certificate and isinstance(stream.socket, ssl.SSLSocket):
-            if stream.socket.context is not tls:
-                # Its authority may be one that is no longer trusted. The client will connect again.
-                stream.close()
-                return
-            certificate = stream.socket.getpeercert()
-        environ = _environ(request)
-        host, authorization = (request.headers.get(name, "") for name in ("Host", "Authorization"))
-        visitor = Visitor(environ["REMOTE_ADDR"], host, authorization, certificate)
-        try:
-            is_open = environ["PATH_INFO"] in HEALTH_PATHS
-            refusal = None if is_open else await self._access.refusal(visitor, config)
-            response = refusal or await self._call_application(environ, stream)
-        except Exception:
-            log.exception("Cannot answer a request for %.200s", environ["PATH_INFO"])
-            response = Response("relmon failed. Its log says why.\n", HTTPStatus.INTERNAL_SERVER_ERROR)
-        if response and not stream.closed():
-            await _send(response, config.http_server_config.headers, request)
-
-    async def _call_application(self, environ: WSGIEnvironment, stream: IOStream) -> Response | None:
-        def call() -> Response | None:
-            """Nothing for a reader who left while waiting."""
-            return None if stream.closed() else Response.from_app(self._application, environ, buffered=True)
-
-        if environ["PATH_INFO"] in (METRICS_PATH, *HEALTH_PATHS):
-            return call()
-        return await self._loop.run_in_executor(self._page_threads, call)
 
 
 class _TornadoServer(HTTPServer):
@@ -163,42 +129,83 @@ class _TornadoServer(HTTPServer):
         super().on_close(server_conn)
 
 
-def _environ(request: HTTPServerRequest) -> WSGIEnvironment:
-    """The part of WSGI's environment that a read-only application has a use for."""
-    path = unquote(re.sub(r"^https?://[^/]*", "", request.path), encoding="latin-1")
-    return {
-        **{f"HTTP_{name.upper().replace('-', '_')}": value for name, value in request.headers.items()},
-        "REQUEST_METHOD": request.method,
-        "REQUEST_URI": request.uri,
-        "PATH_INFO": f"/{path.lstrip('/')}",
-        "QUERY_STRING": request.query,
-        "REMOTE_ADDR": request.remote_ip or "",
-        "wsgi.url_scheme": request.protocol,
-        "wsgi.input": BytesIO(),
-    }
+class _Application(Application):
+    def find_handler(self, request: HTTPServerRequest, **options: Any) -> Any:
+        """Routes see one spelling of a path, however a client or a proxy wrote it."""
+        path = unquote_to_bytes(re.sub(r"^https?://[^/]*", "", request.path).encode("latin-1"))
+        request.path = f"/{quote(path.decode(errors='replace').lstrip('/'))}"
+        return super().find_handler(request, **options)
 
 
-async def _send(response: Response, extra_headers: dict[str, str], request: HTTPServerRequest) -> None:
-    connection, headers = cast(HTTP1Connection, request.connection), HTTPHeaders(dict(response.headers))
-    for name, value in extra_headers.items():
-        # A browser obeys every policy that it is given, so the pages' own stays in force.
-        if name == "Content-Security-Policy":
-            headers.add(name, value)
-        else:
-            headers[name] = value
-    status = HTTPStatus(response.status_code)
-    deadline = asyncio.get_running_loop().call_later(_PATIENCE_SECONDS, connection.stream.close)
-    with suppress(StreamClosedError):
-        await connection.write_headers(ResponseStartLine("HTTP/1.1", status.value, status.phrase), headers)
-        for piece in () if request.method == "HEAD" else _pieces(response):
-            await connection.write(piece)
-            await asyncio.sleep(0)
-        connection.finish()
-    deadline.cancel()
+class _Handler(RequestHandler):
+    """Every route has this handler, so none can forget to ask for sign-in."""
 
+    def initialize(self, route: Route, server: Server) -> None:
+        self._route, self._server = route, server
+        self._stream = cast(HTTP1Connection, self.request.connection).stream
+        # Tornado would otherwise judge the method, and parse the body, before sign-in.
+        self.SUPPORTED_METHODS = (str(self.request.method),)
+        self.request.headers.pop("Content-Type", None)
 
-def _pieces(response: Response) -> Iterator[bytes]:
-    """In pieces, a large body is not copied for each reader, and its readers take turns with a scrape."""
-    for part in response.iter_encoded():
-        for start in range(0, len(part), _PIECE_BYTES):
-            yield part[start : start + _PIECE_BYTES]
+    async def prepare(self) -> None:
+        if self._stream is None or self._stream.closed():
+            raise Finish
+        self._server.connections.note_request(self._stream)
+        config, tls = self._server.web_config.current()
+        try:
+            answer = await self._refusal(config, tls) or await self._answer()
+        except Exception:
+            log.exception("Cannot answer a request for %.200s", self.request.path)
+            answer = sentence(HTTPStatus.INTERNAL_SERVER_ERROR, "relmon failed. Its log says why.")
+        if answer and not self._stream.closed():
+            await self._send(answer, config.http_server_config.headers)
+        raise Finish
+
+    async def _refusal(self, config: WebConfig, tls: ssl.SSLContext | None) -> Reply | None:
+        certificate, connection = None, self._stream.socket
+        if config.requires_certificate and isinstance(connection, ssl.SSLSocket):
+            if connection.context is not tls:
+                # Its authority may be one that is no longer trusted. The client will connect again.
+                self._stream.close()
+                return None
+            certificate = connection.getpeercert()
+        if not self._route.needs_sign_in:
+            return None
+        host, authorization = (self.request.headers.get(name, "") for name in ("Host", "Authorization"))
+        visitor = Visitor(self.request.remote_ip or "", host, authorization, certificate)
+        return await self._server.access.refusal(visitor, config)
+
+    async def _answer(self) -> Reply | None:
+        def call() -> Reply | None:
+            """Nothing for a reader who has left."""
+            if self._stream.closed():
+                return None
+            return self._route.endpoint(PageRequest(self.request), *self.path_args)
+
+        if not self._route.is_page:
+            return call()
+        if self.request.method in ("GET", "HEAD"):
+            return await asyncio.wrap_future(self._server.page_threads.submit(call))
+        advice = "relmon's pages are read-only: use GET or HEAD.\n"
+        refusal = reply("text/plain; charset=utf-8", advice, HTTPStatus.METHOD_NOT_ALLOWED)
+        refusal.headers["Allow"] = "GET, HEAD"
+        return refusal
+
+    async def _send(self, answer: Reply, extra_headers: dict[str, str]) -> None:
+        self.set_status(answer.status)
+        self.clear_header("Server")
+        self.clear_header("Date")
+        self.set_header("Content-Length", sum(map(len, answer.parts)))
+        for name, value in (*answer.headers.items(), *extra_headers.items()):
+            # A browser obeys every policy that it is given, so the pages' own stays in force.
+            (self.add_header if name == "Content-Security-Policy" else self.set_header)(name, value)
+        deadline = asyncio.get_running_loop().call_later(_PATIENCE_SECONDS, self._stream.close)
+        with suppress(StreamClosedError):
+            await self.flush()
+            # In pieces, a large body is not copied for each reader, and its readers take turns with a scrape.
+            for part in () if self.request.method == "HEAD" else answer.parts:
+                for start in range(0, len(part), _PIECE_BYTES):
+                    self.write(part[start : start + _PIECE_BYTES])
+                    await self.flush()
+                    await asyncio.sleep(0)
+        deadline.cancel()

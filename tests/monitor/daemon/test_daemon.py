@@ -1,18 +1,21 @@
-"""The daemon within the test's process, asked through its WSGI application."""
+"""The daemon within the test's process, asked on loopback."""
 
 import shutil
 import threading
 from contextlib import ExitStack, closing
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
-from werkzeug.test import Client
+import requests
 
 from monitor.daemon import daemon as daemon_module
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.refits import Refits
+from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.settings import Settings
+from monitor.settings.values import Address
 from monitor.store import Store
 from monitor.targets.files import FileFeed
 from tests.daemons import Scrape
@@ -31,7 +34,13 @@ def start(tmp_path):
         store = stack.enter_context(Store.open(settings.state_dir))
         daemon = stack.enter_context(closing(Daemon(settings, store, WebConfigFile(web_config))))
         daemon.start()
-        return Client(daemon.application())
+        # Served with no sign-in: the door has tests of its own.
+        listener = listen_on(Address("127.0.0.1", 0))
+        stack.enter_context(closing(Server(daemon.routes(), listener, WebConfigFile(None))))
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        session = stack.enter_context(requests.Session())
+        session.trust_env = False
+        return SimpleNamespace(get=lambda path: session.get(url + path, timeout=60), daemon=daemon)
 
     with ExitStack() as stack:
         yield start

@@ -4,10 +4,11 @@ from contextlib import ExitStack, closing
 import pytest
 import requests
 
+from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
-from monitor.exporters.endpoints import Published, monitoring_routes
 from monitor.exporters.exposition import render
+from monitor.exporters.published import Published
 from monitor.settings.serving import Web
 from monitor.settings.values import Address
 from monitor.web import pages
@@ -50,10 +51,10 @@ def serve(tmp_path, authority):
     monitoring = monitoring_routes(lambda: published, list, lambda: True)
 
     def serve(web=None, beside=(), **sections):
-        application = pages(lambda: published.snapshot, [*(rule.empty() for rule in monitoring), *beside])
+        routes = pages(lambda: published.snapshot, [*monitoring, *beside])
         web_config = WebConfigFile(write_web_config(tmp_path, **sections))
         listener = listen_on(Address("127.0.0.1", 0))
-        servers.enter_context(closing(Server(application, listener, web_config, lambda: Web(**web or {}))))
+        servers.enter_context(closing(Server(routes, listener, web_config, lambda: Web(**web or {}))))
         return Served(listener.getsockname()[1], web_config, authority)
 
     with ExitStack() as servers:

@@ -2,6 +2,7 @@ import base64
 
 import pytest
 
+from monitor.web.router import Route, reply
 from tests.web_configs import PASSWORD, USER, hashed, write_web_config
 
 RIGHT = (USER, PASSWORD.encode())
@@ -30,6 +31,16 @@ def test_only_the_health_routes_answer_without_the_password(serve):
         assert {(one.status_code, one.text) for one in replies} == {(401, replies[0].text)}
         assert replies[0].headers["WWW-Authenticate"].startswith("Basic ")
     assert [site.get(path).text for path in ("/healthz", "/readyz")] == ["healthy\n", "ready\n"]
+
+
+@pytest.mark.parametrize("is_page", [True, False])
+def test_a_new_route_is_closed_whatever_the_method_or_the_body(serve, is_page):
+    new = Route("/new", lambda request: reply("text/plain", "new"), is_page)
+    site = serve(beside=[new], basic_auth_users={USER: hashed()})
+    malformed = {"data": b"x", "headers": {"Content-Type": "multipart/form-data"}}
+    for method in ("GET", "HEAD", "POST", "OPTIONS", "PROPFIND"):
+        assert site.status("/new", method=method, **malformed) == 401
+    assert site.get("/new", auth=RIGHT, **malformed).text == "new"
 
 
 @pytest.mark.parametrize(

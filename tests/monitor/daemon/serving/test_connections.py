@@ -3,10 +3,9 @@ import threading
 from contextlib import ExitStack, suppress
 
 import pytest
-from werkzeug.routing import Rule
-from werkzeug.wrappers import Response
 
 from monitor.daemon.serving import connections, server
+from monitor.web.router import Route, reply
 
 REQUEST = b"GET %s HTTP/1.1\r\nHost: x\r\n\r\n"
 LARGE = bytes(2**24)
@@ -24,7 +23,7 @@ OPENINGS = {
 def serve_for(serve, authority):
     def serve_for(kind):
         tls = {"tls_server_config": authority.server_files()} if "handshake" in kind else {}
-        return serve(beside=[Rule("/large", endpoint=lambda request: Response(LARGE))], **tls)
+        return serve(beside=[Route("/large", lambda request: reply("text/plain", LARGE))], **tls)
 
     return serve_for
 
@@ -72,7 +71,7 @@ def test_the_address_with_the_most_connections_loses_its_longest_idle(monkeypatc
 
 def test_a_scrape_does_not_wait_for_pages(serve):
     released = threading.Event()
-    site = serve(beside=[Rule("/slow", endpoint=lambda request: released.wait() and Response("done"))])
+    site = serve(beside=[Route("/slow", lambda request: released.wait() and reply("text/plain", "done"))])
     with ExitStack() as held:
         held.callback(released.set)
         for _ in range(20):
@@ -81,7 +80,7 @@ def test_a_scrape_does_not_wait_for_pages(serve):
 
 
 def test_a_page_that_fails_gets_a_500_and_a_log_line(serve, caplog):
-    site = serve(beside=[Rule("/broken", endpoint=lambda request: 1 / 0)])
+    site = serve(beside=[Route("/broken", lambda request: 1 / 0)])
     assert (site.status("/broken"), site.status("/")) == (500, 200)
     assert "ZeroDivisionError" in caplog.text
 
