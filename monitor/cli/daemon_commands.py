@@ -90,7 +90,7 @@ def check_config(
     from monitor.daemon.serving.web_config_file import WebConfigFile
     from monitor.formatting import counted
     from monitor.settings import Flags, load_settings
-    from monitor.settings.doubts import conflicting_targets, missing_files
+    from monitor.settings.likely_mistakes import conflicting_targets, missing_files
 
     settings = load_settings(Flags(config=file, web_config_file=web_config_file))
     WebConfigFile(settings.web.config_file)
