@@ -15,7 +15,7 @@ from connectors.fault_rule import Reason, closed_unfixed
 from connectors.label_words import is_dismissal, is_other_kind
 from monitor.series.observations import Counting, Tally
 from monitor.series.reports import Reports
-from monitor.settings.targets import Bugs
+from monitor.settings.counting import Bugs
 
 _RECENT_DAYS = 91
 _MOST_TALLIES = 8

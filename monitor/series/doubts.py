@@ -15,7 +15,7 @@ from monitor.series.days import local_day
 from monitor.series.observations import Doubt, Import, Observations
 from monitor.series.reports import Reports
 from monitor.settings import TargetOptions
-from monitor.settings.targets import Bugs
+from monitor.settings.counting import Bugs
 
 # A sync that waits for quota can meet issues from some hours after it began.
 _LONGEST_SYNC = timedelta(days=1)

@@ -20,7 +20,8 @@ from monitor.series.doubts import flood_doubts, imports_among
 from monitor.series.from_reports import series_from_reports
 from monitor.series.lines import release_marks
 from monitor.series.observations import Observations
-from monitor.series.reports import IssueRow, Reports
+from monitor.series.reports import Reports
+from monitor.series.rows import IssueRow
 from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days

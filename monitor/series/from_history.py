@@ -13,7 +13,8 @@ from monitor.series.days import Days
 from monitor.series.doubts import repository_doubts, silence_doubts
 from monitor.series.from_reports import series_from_reports
 from monitor.series.observations import Observations
-from monitor.series.reports import IssueRow, Reports
+from monitor.series.reports import Reports
+from monitor.series.rows import IssueRow
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 

@@ -15,7 +15,7 @@ from monitor.series.days import Days
 from monitor.series.observations import Observations, ReleaseMark, Versioning
 from monitor.series.reports import Reports, where
 from monitor.series.series import LineSeries
-from monitor.settings.targets import Releases
+from monitor.settings.counting import Releases
 
 FORM_ADVICE = "Ask for the version in the issue form: relmon ships one as deploy/github/bug-report.yml."
 

@@ -1,10 +1,10 @@
 """A tracker's issues as one table, and the selectors that make daily series of it."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date
 from functools import lru_cache
 from itertools import chain, compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,28 +15,7 @@ from connectors.label_words import is_dismissal
 from estimation.data import Counts, Floats
 from estimation.floods import find_floods, without_days
 from monitor.series.days import Days
-
-
-class IssueRow(NamedTuple):
-    """An issue from GitHub or from a file, with the verdict on whether it is a fault."""
-
-    key: str
-    title: str
-    created_at: datetime
-    closed_at: datetime | None
-    labels: tuple[str, ...]
-    resolution: str | None
-    is_fault: bool
-    reason: Reason
-    decided_by: str
-    """The label, type or author behind `reason`."""
-    awaits_triage: bool
-    bot: str | None
-    excerpt: tuple[str, ...]
-    versions: tuple[str, ...] = ()
-    priorities: tuple[str, ...] = ()
-    components: tuple[str, ...] = ()
-
+from monitor.series.rows import IssueRow
 
 _FIELDS = pd.Index(IssueRow._fields, dtype=object)
 
