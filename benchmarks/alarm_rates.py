@@ -1,6 +1,6 @@
 """False alarms and delay of the drop alarm on simulated streams, and its alarms on real histories.
 
-Run: python -m benchmarks.alarm_rates [FOLDER_OF_HISTORIES]
+Run: python -m benchmarks alarm_rates [FOLDER_OF_HISTORIES]
 """
 
 import argparse
@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.histories import load_histories
-from benchmarks.simulated import steady_stream
-from benchmarks.tables import print_table
+from benchmarks.support.histories import load_histories
+from benchmarks.support.simulated import steady_stream
+from benchmarks.support.tables import print_table
 from estimation.alarm import Sensitivity, drop_episodes, drop_signal
 from estimation.data import FaultData
 
@@ -93,16 +93,12 @@ def _row(name: str, histories: list[FaultData]) -> dict[str, object]:
     }
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("histories", nargs="?", type=Path)
     parser.add_argument("--streams", type=int, default=600)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     report_simulated(arguments.streams)
     report_surges(arguments.streams // 2)
     if arguments.histories:
         report_real(load_histories(arguments.histories))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """How soon a lapse in labelling is doubted, and how often counts are doubted where nothing is amiss.
 
-Run: python -m benchmarks.doubt [FOLDER_OF_TRACKERS ...]
+Run: python -m benchmarks doubt [FOLDER_OF_TRACKERS ...]
 """
 
 import argparse
@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.judged_issues import Tracker, load_trackers
-from benchmarks.simulated import labelled_stream
-from benchmarks.tables import print_table
+from benchmarks.support.judged_issues import Tracker, load_trackers
+from benchmarks.support.simulated import labelled_stream
+from benchmarks.support.tables import print_table
 from estimation.doubt import cautious_faults, find_doubts, tracker_silent_since
 from estimation.floods import find_floods, without_days
 
@@ -148,11 +148,11 @@ def report_unlabelled(trackers: dict[str, Tracker]) -> None:
     print_table(rows)
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trackers", nargs="*", type=Path)
     parser.add_argument("--streams", type=int, default=200)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     report_delays(arguments.streams)
     report_states(arguments.streams)
     report_cautious(arguments.streams)
@@ -160,7 +160,3 @@ def main() -> None:
         trackers = load_trackers(arguments.trackers)
         report_real(trackers)
         report_unlabelled(trackers)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """How often an effect of activity is shown: where there is none, where one is planted, and on real data.
 
-Run: python -m benchmarks.effect_rates FOLDER_OF_HISTORIES
+Run: python -m benchmarks effect_rates FOLDER_OF_HISTORIES
 """
 
 import argparse
@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.histories import load_histories
-from benchmarks.tables import print_table
+from benchmarks.support.histories import load_histories
+from benchmarks.support.tables import print_table
 from estimation.data import FaultData, Floats
 from estimation.effects import Effect, covariate_effects
 
@@ -88,13 +88,9 @@ def report_planted(histories: list[FaultData]) -> None:
     print_table(rows)
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="histories with issues.csv and commits.csv")
-    histories = [data for data in load_histories(parser.parse_args().folder).values() if data.covariates]
+    histories = [data for data in load_histories(parser.parse_args(argv).folder).values() if data.covariates]
     report_real(histories)
     report_planted(histories)
-
-
-if __name__ == "__main__":
-    main()

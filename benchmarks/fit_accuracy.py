@@ -1,6 +1,6 @@
 """Do the fits reach the best known likelihoods, by every method and from any start?
 
-    python -m benchmarks.fit_accuracy [CLASSIC_FOLDER]
+    python -m benchmarks fit_accuracy [CLASSIC_FOLDER]
 
 With no folder it runs on the data that pysrat ships.
 """
@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.classic import load_classics
-from benchmarks.precise import precise_loglik
-from benchmarks.references import TOLERANCES, Reference, load_references
-from benchmarks.tables import print_table
+from benchmarks.support.classic import load_classics
+from benchmarks.support.precise import precise_loglik
+from benchmarks.support.references import TOLERANCES, Reference, load_references
+from benchmarks.support.tables import print_table
 from estimation.data import FaultData
 from estimation.fitting import METHODS, fit, fit_all
 from estimation.fitting.covariates import NO_COVARIATES
@@ -107,13 +107,13 @@ def _local_maximum(data: FaultData, model: str, parameters: dict[str, float]) ->
         return -math.inf if point is None else maximise(likelihood, point, "auto").value
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("classic", type=Path, nargs="?")
     parser.add_argument("--starts", type=int, default=100)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     sets = load_classics(arguments.classic)
     references = load_references(sets)
     basic = [one for one in references if one.model in BASIC and not one.covariates]
@@ -123,7 +123,3 @@ def main() -> None:
     print_table(
         from_random_starts(name, sets[name], basic, arguments.starts) for name in OKAMURA_SETS if name in sets
     )
-
-
-if __name__ == "__main__":
-    main()

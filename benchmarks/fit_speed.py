@@ -1,6 +1,6 @@
 """CPU time of the fits: against pysrat, warm against cold, by method, by size, and for the daemon's refit.
 
-    python -m benchmarks.fit_speed [CLASSIC_FOLDER] [--only TABLE ...]
+    python -m benchmarks fit_speed [CLASSIC_FOLDER] [--only TABLE ...]
 
 With no folder it runs on the data that pysrat ships.
 """
@@ -17,9 +17,9 @@ import numpy as np
 from pysrat.data import NHPPData
 from pysrat.nhpp import models as peer
 
-from benchmarks.classic import load_classics
-from benchmarks.references import load_references
-from benchmarks.tables import print_table
+from benchmarks.support.classic import load_classics
+from benchmarks.support.references import load_references
+from benchmarks.support.tables import print_table
 from estimation.data import FaultData
 from estimation.fitting import METHODS, Fit, fit, fit_all, refit_plain, refit_with_covariates
 from estimation.models.names import BASIC
@@ -181,13 +181,13 @@ def daemon_refit() -> Iterator[Row]:
         }
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("classic", type=Path, nargs="?")
     parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     sets = load_classics(arguments.classic)
     rows = (
         basic_against_pysrat(sets),
@@ -201,7 +201,3 @@ def main() -> None:
     for name, table in zip(TABLES, rows, strict=True):
         if name in arguments.only:
             print_table(table)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,8 +1,8 @@
 """Runs the real daemon on a simulated organisation, and measures time, memory and scrapes.
 
-    python -m benchmarks.fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT]
-    python -m benchmarks.fleet cycles [--repositories 10] [--cycles 200]
-    python -m benchmarks.fleet growth
+    python -m benchmarks fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT]
+    python -m benchmarks fleet cycles [--repositories 10] [--cycles 200]
+    python -m benchmarks fleet growth
 
 Each repository has 200 bugs over three years, with commits, pull requests, CI runs and releases. A rich one
 has six release lines, ten components and severe faults. `--beside` also runs another checkout's daemon on the
@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import psutil
 
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from tests.daemons import ROOT, RunningDaemon, daemon
 from tests.fake_github import FakeGitHub, Repo
 
@@ -197,7 +197,7 @@ def cycles(size: int, count: int) -> None:
                 print(f"cycle {cycle}: {probe.memory() / _MB:.0f} MB", flush=True)
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -207,7 +207,7 @@ def main() -> None:
     parser.add_argument("--beside", type=Path)
     parser.add_argument("--rounds", type=int, default=4)
     parser.add_argument("--cycles", type=int, default=200)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     if arguments.measure == "cycles":
         cycles((arguments.repositories or [10])[0], arguments.cycles)
     elif arguments.measure == "growth":
@@ -217,7 +217,3 @@ def main() -> None:
             beside = [Case(size, False, arguments.beside)] if arguments.beside else []
             own = [Case(size, kind == "rich") for kind in arguments.kinds]
             print_table(compare(beside + own, arguments.rounds))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """What each part of the forecast is worth on real histories, and what other inputs would add.
 
-Run: python -m benchmarks.forecast_ablations FOLDER_OF_HISTORIES
+Run: python -m benchmarks forecast_ablations FOLDER_OF_HISTORIES
 
 A candidate only moves the forecast's level, and so gets the same spread as relmon's own members.
 """
@@ -15,8 +15,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.forecast_accuracy import geometric_mean, origins
-from benchmarks.histories import load_histories
-from benchmarks.tables import print_table
+from benchmarks.support.histories import load_histories
+from benchmarks.support.tables import print_table
 from benchmarks.window_rules import line_starts
 from estimation.data import FaultData, Floats
 from estimation.fitting import Fit, fit_all, select_covariates
@@ -145,12 +145,12 @@ def left_out(table: dict[str, Floats]) -> float:
     return float(np.exp(options[chosen, np.arange(len(chosen))].mean()))
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    folder = parser.parse_args(argv).folder
     rows = [
         relative_losses(data, line_starts(folder / name, len(data)))
         for name, data in load_histories(folder).items()
@@ -166,7 +166,3 @@ def main() -> None:
         for name, losses in table.items()
     )
     print(f"constants chosen without the history that is scored: {left_out(table):.3f}")
-
-
-if __name__ == "__main__":
-    main()

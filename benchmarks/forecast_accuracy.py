@@ -1,9 +1,9 @@
 """How well the forecast does on real histories, classic test campaigns and simulated projects.
 
-Run: python -m benchmarks.forecast_accuracy {scores,calibration,speed} [FOLDER ...] [--state-dir STORE]
-     python -m benchmarks.forecast_accuracy campaigns FOLDER_OF_CLASSIC_DATA
+Run: python -m benchmarks forecast_accuracy {scores,calibration,speed} [FOLDER ...] [--state-dir STORE]
+     python -m benchmarks forecast_accuracy campaigns FOLDER_OF_CLASSIC_DATA
 
-Each FOLDER is a set of histories, as `benchmarks.histories` describes. So is a store of `relmon run`.
+Each FOLDER is a set of histories, as `benchmarks.support.histories` describes. So is a store of `relmon run`.
 """
 
 import argparse
@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.classic import load_classics
-from benchmarks.histories import load_histories, load_store
-from benchmarks.simulated import CURVES, maturing_project, steady_stream
-from benchmarks.tables import print_table
+from benchmarks.support.classic import load_classics
+from benchmarks.support.histories import load_histories, load_store
+from benchmarks.support.simulated import CURVES, maturing_project, steady_stream
+from benchmarks.support.tables import print_table
 from estimation.data import FaultData
 from estimation.forecasting import (
     Forecast,
@@ -178,7 +178,7 @@ def load_sets(folders: Sequence[Path], state_dir: Path | None) -> Sets:
     return sets
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -186,7 +186,7 @@ def main() -> None:
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--state-dir", type=Path, help="a relmon store")
     parser.add_argument("--step", type=int, default=6, help="days between forecasts, for calibration")
-    args = parser.parse_args()
+    args = parser.parse_args(argv)
     if not args.folders and (args.part == "campaigns" or not args.state_dir):
         parser.error("name a folder of data, or for real histories a store with --state-dir")
     if args.part == "campaigns":
@@ -204,7 +204,3 @@ def main() -> None:
         longest = max((data for histories in sets.values() for data in histories.values()), key=len)
         tenfold = FaultData(np.arange(1, 10 * len(longest) + 1), np.tile(longest.faults, 10))
         print_table(map(speed, (longest.head(1100), longest, tenfold)), ".0f")
-
-
-if __name__ == "__main__":
-    main()

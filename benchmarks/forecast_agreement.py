@@ -1,6 +1,6 @@
 """Where the growth curves alone would trust a residual: who is right, they or the forecast?
 
-Run: python -m benchmarks.forecast_agreement FOLDER_OF_CLASSIC_DATA FOLDER_OF_HISTORIES ...
+Run: python -m benchmarks forecast_agreement FOLDER_OF_CLASSIC_DATA FOLDER_OF_HISTORIES ...
 
 An upper end is "passed" if more faults than that came in all the rest of the data. Losses are those of a
 forecast for a quarter of the window's length, relative to the forecast that heeds no residual.
@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.classic import load_classics
 from benchmarks.forecast_accuracy import origins, prediction
-from benchmarks.histories import load_histories
-from benchmarks.tables import print_table
+from benchmarks.support.classic import load_classics
+from benchmarks.support.histories import load_histories
+from benchmarks.support.tables import print_table
 from estimation.bins import found_by
 from estimation.data import FaultData
 from estimation.forecasting import Forecaster, forecast_and_residual
@@ -76,19 +76,15 @@ def summary(name: str, moments: Iterable[Moment]) -> dict[str, object]:
     }
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("classic", type=Path)
     parser.add_argument("histories", nargs="+", type=Path)
-    args = parser.parse_args()
+    args = parser.parse_args(argv)
     moments = {
         "Classic test campaigns": in_campaigns(args.classic),
         "Real histories": in_histories(args.histories),
     }
     print_table((summary(name, some) for name, some in moments.items()), ".2f")
-
-
-if __name__ == "__main__":
-    main()

@@ -20,7 +20,7 @@ from tempfile import TemporaryDirectory
 import psutil
 from tornado.httputil import HTTPServerRequest, RequestStartLine
 
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
@@ -165,7 +165,7 @@ def scrape_delays(published: Published, folder: Path) -> Iterator[dict[str, obje
             yield row(f"The same, beside {name}", [site.fetch() for _ in range(SCRAPES // 5)])
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     kinds = [simulated(name) for name in ("busy", "converging", "regression", "quiet")]
     fleet = snapshot(*(changed(kinds[n % len(kinds)], name=f"acme/repo-{n}") for n in range(FLEET)))
     print_table(page_costs(fleet), ",.1f")
@@ -174,7 +174,3 @@ def main() -> None:
         print_table(scrape_delays(Published.of(fleet, render(fleet)), Path(folder)), ",.1f")
         for server in multiprocessing.active_children():
             server.kill()
-
-
-if __name__ == "__main__":
-    main()

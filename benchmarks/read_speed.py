@@ -1,6 +1,6 @@
 """CPU time to read a simulated export of 100,000 issues, beside a library that only loads the cells.
 
-Run: python -m benchmarks.read_speed [--issues N]
+Run: python -m benchmarks read_speed [--issues N]
 """
 
 import argparse
@@ -18,7 +18,7 @@ from typing import NamedTuple
 import openpyxl
 import pandas as pd
 
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from connectors.files.reader import read_faults
 
 JIRA_HEADER = [
@@ -102,10 +102,10 @@ def cpu_seconds() -> float:
     return sum(os.times()[:4])
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--issues", type=int, default=100_000)
-    issues = simulated_issues(parser.parse_args().issues)
+    issues = simulated_issues(parser.parse_args(argv).issues)
     bugs = sum(issue.kind == "Bug" for issue in issues)
     print(f"{len(issues):,} simulated issues, in CPU seconds")
     rows = []
@@ -124,7 +124,3 @@ def main() -> None:
                 {"File": name, "MB": megabytes, "relmon": ours, "pandas": theirs, "Ratio": ours / theirs}
             )
     print_table(rows)
-
-
-if __name__ == "__main__":
-    main()

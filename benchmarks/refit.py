@@ -1,6 +1,6 @@
 """The CPU time of one refit as the daemon does it: from the store to every estimate.
 
-    python -m benchmarks.refit OWNER/NAME [--state-dir FOLDER]
+    python -m benchmarks refit OWNER/NAME [--state-dir FOLDER]
 
 The repository must have been synced. The warm refit starts from the fits of the day before.
 """
@@ -12,7 +12,7 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
 from monitor.assessment.results import Assessment
@@ -49,12 +49,12 @@ def measure(catalog: Catalog, name: str, window: str) -> dict[str, object]:
     }
 
 
-if __name__ == "__main__":
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("repository")
     parser.add_argument("--state-dir", type=Path)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     stored = Catalog(None, arguments.state_dir)
     print_table((measure(stored, arguments.repository, rule) for rule in ("auto", "all")), ".2f")

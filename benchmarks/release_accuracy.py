@@ -1,7 +1,7 @@
 """Loss and coverage of the reports estimated for release lines, on real trackers or on a relmon store.
 
-Run: python -m benchmarks.release_accuracy FOLDER_OF_TRACKERS
- or: python -m benchmarks.release_accuracy --state-dir DIR OWNER/NAME ...
+Run: python -m benchmarks release_accuracy FOLDER_OF_TRACKERS
+ or: python -m benchmarks release_accuracy --state-dir DIR OWNER/NAME ...
 """
 
 import argparse
@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.tables import print_table
-from benchmarks.trackers import load_trackers
+from benchmarks.support.tables import print_table
+from benchmarks.support.trackers import load_trackers
 from estimation.releases import backtest_releases
 from estimation.releases.backtesting import PastEstimate, Summary
 
@@ -57,11 +57,11 @@ def report(results: Results) -> None:
     )
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sources", nargs="+", help="folders of trackers, or repositories of the store")
     parser.add_argument("--state-dir", type=Path, help="a store that has synced those repositories")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     results: Results = {}
     for source in arguments.sources:
         if arguments.state_dir:
@@ -72,7 +72,3 @@ def main() -> None:
     if not any(results.values()):
         sys.exit("No release line after the first is over a year old and has enough reports to be scored.")
     report(results)
-
-
-if __name__ == "__main__":
-    main()

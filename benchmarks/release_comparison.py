@@ -1,6 +1,6 @@
 """How often a simulated release line is called worse than earlier ones, and what an estimate costs.
 
-Run: python -m benchmarks.release_comparison
+Run: python -m benchmarks release_comparison
 """
 
 import argparse
@@ -8,38 +8,11 @@ import time
 
 import numpy as np
 
-from benchmarks.tables import print_table
-from estimation.data import Floats
+from benchmarks.support.release_trains import CADENCE, Project, is_ever_worse, simulated_project
+from benchmarks.support.tables import print_table
 from estimation.releases import release_residuals
 
-CADENCE = 182
 LOOKS_FOR_TRIPLING = 28
-# The rate of reports halves in a line's first 120 days, and every 30 days once it has been replaced.
-DECAY, HALF_LIFE = 120.0, 30.0
-
-Project = tuple[dict[str, float], dict[str, Floats]]
-
-
-def simulated_project(
-    random: np.random.Generator, rates: list[float], cluster: float = 1.0, cadence: float = CADENCE
-) -> Project:
-    """A line for each first-day rate. Reports come in clusters of that mean size, a day or so apart."""
-    ages = np.arange(cadence + 10 * HALF_LIFE)
-    shape = 0.5 ** (np.maximum(ages - cadence, 0) / HALF_LIFE) / (1 + ages / DECAY)
-    released = {f"1.{place}": place * cadence for place in range(len(rates))}
-    reports = {}
-    for (name, day), rate in zip(released.items(), rates, strict=True):
-        starts = np.repeat(ages, random.poisson(rate * shape / cluster))
-        clustered = np.repeat(starts, random.geometric(1 / cluster, len(starts)))
-        reports[name] = day + clustered + random.exponential(1.0, len(clustered))
-    return released, reports
-
-
-def is_ever_worse(project: Project, days: int) -> bool:
-    """Whether the latest line is called worse at any daily look."""
-    released, reports = project
-    name, born = list(released.items())[-1]
-    return any(release_residuals(released, reports, born + day)[name].is_worse for day in range(1, days + 1))
 
 
 def report_comparisons(projects: int) -> None:
@@ -83,12 +56,8 @@ def report_cost() -> None:
     print_table(rows, ".0f")
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--projects", type=int, default=400, help="simulated projects for each figure")
     report_cost()
-    report_comparisons(parser.parse_args().projects)
-
-
-if __name__ == "__main__":
-    main()
+    report_comparisons(parser.parse_args(argv).projects)

@@ -3,7 +3,7 @@
 The derived constants maximise the marginal likelihood of the trackers' counts, not the score. Trackers whose
 names share the part before a hyphen, such as apache__hadoop-hdfs, count as one project.
 
-Run: python -m benchmarks.release_constants FOLDER_OF_TRACKERS
+Run: python -m benchmarks release_constants FOLDER_OF_TRACKERS
 """
 
 import argparse
@@ -15,8 +15,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.release_accuracy import Results, figures
-from benchmarks.tables import print_table
-from benchmarks.trackers import Tracker, load_trackers
+from benchmarks.support.tables import print_table
+from benchmarks.support.trackers import Tracker, load_trackers
 from estimation.data import Floats
 from estimation.releases import backtest_releases
 from estimation.releases.lines import known_lines
@@ -66,10 +66,10 @@ def likeliest_prior(trackers: dict[str, Tracker]) -> Prior:
     return scaled_guess(minimize(cost, start, bounds=[(-3, 3)] * len(start), options=options).x)
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    trackers = load_trackers(parser.parse_args().folder)
+    trackers = load_trackers(parser.parse_args(argv).folder)
     shipped, derived = asdict(Prior()), asdict(likeliest_prior(trackers))
     print_table(
         {"Constant": name, "Shipped": str(shipped[name]), "Derived": str(np.round(derived[name], 2))}
@@ -84,7 +84,3 @@ def main() -> None:
         for name, tracker in trackers.items()
     }
     print_table([{"Constants": "derived without the project that is scored"} | figures(results)])
-
-
-if __name__ == "__main__":
-    main()

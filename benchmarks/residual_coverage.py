@@ -1,6 +1,6 @@
 """How often the residual interval holds the truth, and how often it is trusted, on simulated projects.
 
-Run: python -m benchmarks.residual_coverage [--projects N]
+Run: python -m benchmarks residual_coverage [--projects N]
 The real histories are in benchmarks.window_rules and benchmarks.forecast_agreement.
 """
 
@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from benchmarks import simulated
-from benchmarks.simulated import CURVES, Project, maturing_project
-from benchmarks.tables import print_table
+from benchmarks.support import simulated
+from benchmarks.support.simulated import CURVES, Project, maturing_project
+from benchmarks.support.tables import print_table
 from estimation import residual
 from estimation.data import FaultData
 from estimation.trend import trend
@@ -94,14 +94,10 @@ def never_ending(random: np.random.Generator, size: int) -> Iterator[dict[str, o
         }
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--projects", type=int, default=100, help="for each curve and dispersion")
-    size = parser.parse_args().projects
+    size = parser.parse_args(argv).projects
     random = np.random.default_rng(2026)
     print_table([*maturing(random, size), *other_forms(random, max(size // 3, 1))], ".2f")
     print_table(never_ending(random, 4 * size))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """How well slices are forecast on real trackers: the severe bugs, and the ten busiest components of each.
 
-Run: python -m benchmarks.slice_accuracy FOLDER_OF_TRACKERS [--step DAYS]
+Run: python -m benchmarks slice_accuracy FOLDER_OF_TRACKERS [--step DAYS]
 
 A slice is scored once it has five reports. Losses are those of 28-day forecasts, relative to the mean of the
 slice's last 91 days. "Alone" is the usual forecast, run on the slice as if it were a whole series.
@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.forecast_accuracy import HORIZON, geometric_mean, origins, prediction, print_calibration
-from benchmarks.histories import SEVERE, load_histories, load_slices
-from benchmarks.tables import print_table
+from benchmarks.support.histories import SEVERE, load_histories, load_slices
+from benchmarks.support.tables import print_table
 from estimation.data import FaultData, Floats
 from estimation.forecasting import Forecaster, forecast_slices
 from estimation.forecasting.backtesting import Prediction
@@ -57,13 +57,13 @@ def summary(kind: str, rows: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("folder", type=Path)
     parser.add_argument("--step", type=int, default=6, help="days between forecasts")
-    args = parser.parse_args()
+    args = parser.parse_args(argv)
     table = pd.DataFrame(
         {"tracker": name, **case}
         for name, whole in load_histories(args.folder).items()
@@ -79,7 +79,3 @@ def main() -> None:
     print_table((summary(kind, rows) for kind, rows in (kinds | {"in all": table}).items()), ".3f")
     for kind, rows in kinds.items():
         print_calibration(f"7-day reliability, {kind}", list(zip(rows["stated"], rows["quiet"], strict=True)))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,6 @@
 """False alarms, delay and suspects of the slices' alarms, on simulated and on real components.
 
-Run: python -m benchmarks.slice_alarms [FOLDER_OF_TRACKERS ...]
+Run: python -m benchmarks slice_alarms [FOLDER_OF_TRACKERS ...]
 """
 
 import argparse
@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.judged_issues import Tracker, load_trackers
-from benchmarks.simulated import component_streams
-from benchmarks.tables import print_table
+from benchmarks.support.judged_issues import Tracker, load_trackers
+from benchmarks.support.simulated import component_streams
+from benchmarks.support.tables import print_table
 from estimation.alarm import Group, Sensitivity, current_suspects, drop_episodes, slice_episodes
 from estimation.data import Counts, FaultData
 
@@ -138,16 +138,12 @@ def report_real(trackers: dict[str, Tracker]) -> None:
     print_table(rows, ".1f")
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trackers", nargs="*", type=Path)
     parser.add_argument("--streams", type=int, default=300)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     report_false_alarms(arguments.streams // 2)
     report_suspects(arguments.streams)
     if arguments.trackers:
         report_real(load_trackers(arguments.trackers))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,8 +1,8 @@
 """Counts the requests that syncing takes, and checks the store against many random histories.
 
-    python -m benchmarks.sync_requests first-sync URL OWNER/NAME   # a server on loopback with that history
-    python -m benchmarks.sync_requests fleet [--repositories 1000]  # simulated
-    python -m benchmarks.sync_requests turmoil [--seeds 1000]       # simulated
+    python -m benchmarks sync_requests first-sync URL OWNER/NAME   # a server on loopback with that history
+    python -m benchmarks sync_requests fleet [--repositories 1000]  # simulated
+    python -m benchmarks sync_requests turmoil [--seeds 1000]       # simulated
 
 It exits with 1 where a store ends up wrong.
 """
@@ -22,7 +22,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 from urllib.parse import urlsplit
 
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from connectors.github import connection, paging
 from connectors.github.errors import Unavailable
 from monitor.settings.schema import Settings
@@ -206,7 +206,7 @@ def _loopback(url: str) -> str:
     return url.rstrip("/")
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parts = parser.add_subparsers(required=True)
     first = parts.add_parser("first-sync")
@@ -220,10 +220,6 @@ def main() -> None:
     shaken.add_argument("--seeds", type=int, default=1000)
     shaken.add_argument("--first-seed", type=int, default=0)
     shaken.set_defaults(run=lambda given: turmoil(range(given.first_seed, given.first_seed + given.seeds)))
-    given = parser.parse_args()
+    given = parser.parse_args(argv)
     logging.disable(logging.WARNING)
     sys.exit(0 if given.run(given) else 1)
-
-
-if __name__ == "__main__":
-    main()

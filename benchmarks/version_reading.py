@@ -1,6 +1,6 @@
 """How well and how fast versions are read from reports, and what hostile bodies and many labels cost.
 
-Run: python -m benchmarks.version_reading [FOLDER ...]
+Run: python -m benchmarks version_reading [FOLDER ...]
 
 A folder holds a tracker's `releases.csv` (tag, published_at) and `issues.csv` (created_at, is_bug,
 affected_versions, and version_text where the version came from the body).
@@ -15,7 +15,7 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from connectors.components import ComponentRule
 from connectors.fault_rule import FaultRule
 from connectors.records import Release
@@ -131,10 +131,10 @@ def judge_labels(count: int) -> None:
         components.components_of([label])
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path)
-    if folders := parser.parse_args().folders:
+    if folders := parser.parse_args(argv).folders:
         print_table(map(agreement, folders))
     print_table(
         {
@@ -146,7 +146,3 @@ def main() -> None:
     print_table(
         [{"repository": "5,000 labels", "judging them all, ms": 1000 * seconds(partial(judge_labels, 5000))}]
     )
-
-
-if __name__ == "__main__":
-    main()

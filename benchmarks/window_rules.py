@@ -1,6 +1,6 @@
 """Compares rules for the window on real histories, and counts how often a trusted residual was wrong.
 
-Run: python -m benchmarks.window_rules FOLDER_OF_HISTORIES [--step DAYS]
+Run: python -m benchmarks window_rules FOLDER_OF_HISTORIES [--step DAYS]
 At each origin a rule sees only the past. A trusted upper end is "passed" if more faults than that
 were reported in all the rest of the history, those of later releases included.
 """
@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.histories import load_histories
-from benchmarks.tables import print_table
+from benchmarks.support.histories import load_histories
+from benchmarks.support.tables import print_table
 from connectors.records import Release
 from connectors.versions.lines import release_lines
 from estimation.data import FaultData
@@ -113,11 +113,11 @@ def summary(rule: str, histories: list[list[Outcome]]) -> dict[str, object]:
     }
 
 
-def main() -> None:
+def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("histories", type=Path)
     parser.add_argument("--step", type=int, default=28)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     histories = load_histories(arguments.histories)
     found: dict[str, dict[str, list[Outcome]]] = {rule: defaultdict(list) for rule in RULES}
     for name, data in histories.items():
@@ -133,7 +133,3 @@ def main() -> None:
         }
         for name, history in found["auto"].items()
     )
-
-
-if __name__ == "__main__":
-    main()

@@ -15,7 +15,7 @@ from estimation.models.base import Model, Values, units
 Complexes = NDArray[np.complex128]
 
 # The hyperbola s(u) = μ (1 + sin(iu − ANGLE)) of Weideman and Trefethen's method, and the trapezoidal rule
-# along it. Tuned against the 120-digit sums of benchmarks.precise, for chains of up to 20 stages.
+# along it. Tuned against the 120-digit sums of benchmarks.support.precise, for chains of up to 20 stages.
 _ANGLE, _SPACING, _WIDTH = 0.6, 0.09, 10.0
 # The sum ends where e^(st) has fallen by e^−this.
 _DECAY = 36.0

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.alarm_rates import false_alarms_a_year, median_delay
-from benchmarks.simulated import by_week, steady_stream, with_exact_times
+from benchmarks.support.simulated import by_week, steady_stream, with_exact_times
 from estimation import FaultData, drop_signal
 from estimation.alarm import drop_episodes
 from estimation.alarm.baseline import learn_baseline

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks.doubt import days_to_doubt, monthly_doubts, share_doubted
-from benchmarks.judged_issues import load_tracker
-from benchmarks.simulated import labelled_stream
+from benchmarks.support.judged_issues import load_tracker
+from benchmarks.support.simulated import labelled_stream
 from estimation.doubt import Doubt, cautious_faults, find_doubts
 from tests.shared_data import HISTORIES, needs_shared
 

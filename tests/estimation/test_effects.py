@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.effect_rates import YEAR, look, windows
-from benchmarks.histories import load_history
+from benchmarks.support.histories import load_history
 from estimation import FaultData
 from estimation.effects import covariate_effects
 from tests.shared_data import HISTORIES, needs_shared

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.judged_issues import load_tracker
-from benchmarks.simulated import steady_stream
+from benchmarks.support.judged_issues import load_tracker
+from benchmarks.support.simulated import steady_stream
 from estimation import FaultData, drop_signal
 from estimation.floods import Flood, find_floods, without_days
 from estimation.trend import trend

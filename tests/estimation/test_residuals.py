@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks import simulated
-from benchmarks.histories import load_histories
+from benchmarks.support import simulated
+from benchmarks.support.histories import load_histories
 from estimation import FaultData, residual
 from estimation.residuals.curves import FAMILIES
 from estimation.window import auto_window

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.simulated import component_streams
 from benchmarks.slice_alarms import false_alarms_a_year, whole_of
+from benchmarks.support.simulated import component_streams
 from estimation import FaultData
 from estimation.alarm import Group, current_suspects, drop_episodes, episode_suspects, slice_episodes
 

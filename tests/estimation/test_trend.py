@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.simulated import by_week, steady_stream, with_exact_times
+from benchmarks.support.simulated import by_week, steady_stream, with_exact_times
 from estimation import FaultData
 from estimation.dispersion import dispersion
 from estimation.trend import trend

@@ -1,4 +1,4 @@
-"""Made-up data for the fitting tests. The published sets are in `benchmarks.classic`."""
+"""Made-up data for the fitting tests. The published sets are in `benchmarks.support.classic`."""
 
 import json
 

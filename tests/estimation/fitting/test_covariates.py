@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.classic import mixed, printer
-from benchmarks.precise import precise_loglik
+from benchmarks.support.classic import mixed, printer
+from benchmarks.support.precise import precise_loglik
 from estimation.data import FaultData
 from estimation.fitting import Fit, fit, fit_all, select_covariates
 from tests.estimation.fitting.examples import counts, driven_by_commits, with_covariates

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.classic import failure_times
-from benchmarks.precise import hazard_shares, precise_loglik
+from benchmarks.support.classic import failure_times
+from benchmarks.support.precise import hazard_shares, precise_loglik
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all, select_covariates
 from estimation.models.names import HAZARD

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.classic import failure_times, mixed, printer
-from benchmarks.precise import precise_loglik
+from benchmarks.support.classic import failure_times, mixed, printer
+from benchmarks.support.precise import precise_loglik
 from estimation.data import FaultData
 from estimation.fitting import METHODS, em, fit, refit_plain, refit_with_covariates
 from estimation.fitting.covariates import design

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.classic import daily, failure_times, load_classics, mixed, printer
-from benchmarks.precise import precise_loglik
-from benchmarks.references import TOLERANCES, load_references
+from benchmarks.support.classic import daily, failure_times, load_classics, mixed, printer
+from benchmarks.support.precise import precise_loglik
+from benchmarks.support.references import TOLERANCES, load_references
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all
 from estimation.models.names import ALL, BASIC

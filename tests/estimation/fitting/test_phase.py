@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from benchmarks.classic import daily, failure_times, load_classics, mixed, printer
-from benchmarks.precise import precise_loglik
-from benchmarks.references import load_references
+from benchmarks.support.classic import daily, failure_times, load_classics, mixed, printer
+from benchmarks.support.precise import precise_loglik
+from benchmarks.support.references import load_references
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all, select_covariates
 from estimation.fitting.covariates import NO_COVARIATES

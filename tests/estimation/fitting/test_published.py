@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.classic import daily, failure_times, load_classic, printer
+from benchmarks.support.classic import daily, failure_times, load_classic, printer
 from estimation.data import FaultData
 from estimation.fitting import fit
 from tests.shared_data import CLASSIC, needs_shared

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 
-from benchmarks.classic import printer
+from benchmarks.support.classic import printer
 from estimation.fitting import Fit, fit, fit_all
 from tests.estimation.fitting.examples import counts
 

@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.classic import daily, printer
 from benchmarks.fit_accuracy import random_start
+from benchmarks.support.classic import daily, printer
 from estimation.fitting import Fit, fit, fit_all
 from estimation.fitting.starts import most_warm_starts
 from estimation.models.names import BASIC

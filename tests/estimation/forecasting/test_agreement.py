@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 
-from benchmarks import simulated
-from benchmarks.classic import load_classic
+from benchmarks.support import simulated
+from benchmarks.support.classic import load_classic
 from estimation import FaultData, forecast, residual
 from estimation.advice import release_advice
 from estimation.forecasting import Forecaster, forecast_and_residual

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.histories import load_history
+from benchmarks.support.histories import load_history
 from estimation.data import FaultData
 from estimation.fitting import fit_all
 from estimation.forecasting import backtest, forecast

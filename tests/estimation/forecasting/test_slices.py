@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.histories import load_history, load_slices
+from benchmarks.support.histories import load_history, load_slices
 from estimation.data import FaultData
 from estimation.forecasting import Forecaster, forecast, forecast_slices
 from estimation.forecasting.backtesting import LEVELS, Prediction

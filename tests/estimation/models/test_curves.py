@@ -4,7 +4,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from benchmarks.precise import curve
+from benchmarks.support.precise import curve
 from estimation.models.base import Span
 from estimation.models.names import ALL, MOST_STAGES, load
 

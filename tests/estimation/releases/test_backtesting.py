@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from benchmarks.release_accuracy import figures
-from benchmarks.release_comparison import CADENCE, simulated_project
-from benchmarks.trackers import load_trackers
+from benchmarks.support.release_trains import CADENCE, simulated_project
+from benchmarks.support.trackers import load_trackers
 from estimation.releases import backtest_releases, release_residuals
 from tests.shared_data import SHARED, needs_shared
 

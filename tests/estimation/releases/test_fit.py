@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from scipy.optimize import minimize
 
-from benchmarks.release_comparison import simulated_project
+from benchmarks.support.release_trains import simulated_project
 from estimation.releases.cadence import days_to_next_line
 from estimation.releases.cells import Cells, observed_cells, weekly_dispersion
 from estimation.releases.lines import known_lines

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.release_comparison import is_ever_worse, simulated_project
+from benchmarks.support.release_trains import is_ever_worse, simulated_project
 from estimation.releases import release_residuals
 
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.release_comparison import CADENCE, simulated_project
+from benchmarks.support.release_trains import CADENCE, simulated_project
 from estimation.releases import release_residuals
 
 LAST_RELEASE = 5 * CADENCE
