@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from connectors.versions.scrubbing import without_prompt_path
+
 VERSION_NUMBER = re.compile(r"\d\.\d|\bv\d|\d\.x\b", re.IGNORECASE)
 # Tool output that a form's one-line field has joined can be long; its version comes early.
 _LONGEST_LINE = 600
@@ -109,10 +111,11 @@ def _plain(line: str) -> str:
         if not box[1].strip() or choice.count(" ") > 3:
             return ""
         line = line if line.count(" ") <= 3 else choice
-    line = _MARKUP.sub(" ", _RELEASE_LINK.sub(r"\1", line))
+    line = _MARKUP.sub(" ", _RELEASE_LINK.sub(r"\1", without_prompt_path(line)))
     line = " ".join(_EXAMPLE.sub("", html.unescape(line)).split()).replace(" :", ":")
     mark = _LIST_MARK.match(line)
-    return line[mark.end() :] if mark else line
+    # Markup or a list's mark may have hidden where a prompt starts.
+    return without_prompt_path(line[mark.end() :] if mark else line)
 
 
 def _is_prompt(text: str) -> bool:

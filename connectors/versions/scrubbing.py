@@ -25,6 +25,39 @@ _NAMED_SECRET = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+# The version in core@3.0.0 is no host. `…` is an address that `scrubbed` took.
+_LOGIN = r"(?: [\w.\\-]{1,64}+ [@㉿] (?!v?\d++\.[\dx]) [\w.-]{1,64}+ | … )"
+_FOLDER = r"(?: ~ | / | [A-Za-z]:\\ | \\\\ )"
+_PROMPT = re.compile(
+    rf"""
+    (?: (?<![^\s`)>─]) (?:
+          [\[(] {_LOGIN} (?: \)-\[ | [ :] ) [^\]\t]{{0,200}}+ \] [$#%]?        # [kim@host app]$
+        | {_LOGIN} (?: :\ ? | \ (?:MINGW\d\d\ |MSYS\ |in\ )? ) {_FOLDER}      # kim@host:~/my app$
+          (?: [^$#%>❯\t]{{0,200}}+ [$#%>❯] | \S*+ )
+        | {_LOGIN} (?: [ :] [^\s$#%]++ ){{0,3}} (?: \ [$#%] | [$#] | (?<!\d)% ) (?!\S)   # kim@host app %
+        | PS\ (?={_FOLDER}) [^>\t]{{1,200}}+ >                                # PS C:\my app>
+        | [A-Za-z]:\\ [^>:\t]{{0,200}}+ >                                     # C:\my app>
+      )
+    | (?<![^\t]) (?: \([\w.-]++\)\ ? )? (?:                                   # only where a line starts:
+          PS\ [^>\t]{{0,200}}+ > | [^\\>:\t]{{0,60}}+ \\ [^>:\t]{{0,200}}+ >    # the rest of a Windows path
+        | [\w.-]++ : [^\s$]++ (?:\ [\w.-]++)? [$#] (?!\S)                      # host:app kim$
+        | {_FOLDER} [^$#%>❯\t]{{0,200}}+ [$#%>❯] (?!\S)                        # ~/my app $
+        | ➜ \ ++ \S++ (?: \ git:\S++ (?:\ ✗)? )?+ (?=\ ++[A-Za-z.])            # ➜ app git:(main)
+      )
+    ) \ *+
+    """,
+    re.VERBOSE,
+)
+_PROMPT_SIGN = re.compile("[@㉿…$#%>❯➜]")
+
+
+def without_prompt_path(line: str) -> str:
+    """The line without the user, host and folder of a shell's prompt. Tabs part the lines of an excerpt.
+
+    >>> without_prompt_path("kim@laptop:~/clients/otter$ pip install widget==2.3.1")
+    'pip install widget==2.3.1'
+    """
+    return _PROMPT.sub("", line) if _PROMPT_SIGN.search(line) else line
 
 
 def scrubbed(text: str) -> str:

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from connectors.versions.excerpt import MOST_CHARACTERS, body_excerpt, excerpt_fields, scrubbed
+from connectors.versions.scrubbing import without_prompt_path
 
 TOKEN = "ghp_" + "a1B2" * 9
 
@@ -84,3 +85,38 @@ def test_any_body_gives_a_bounded_excerpt_that_can_be_stored():
         kept = "".join(body_excerpt(body, "acme/area"))
         assert len(kept) <= MOST_CHARACTERS
         assert not set(kept.encode()) & set(b"\0\n\r")
+
+
+@pytest.mark.parametrize(
+    "prompt",
+    [
+        "kim@laptop:/home/kim/otter# ",
+        "kim@laptop.example.org:~/my otter$ ",
+        "kim@laptop:~/otter$",
+        "…:~/otter$ ",
+        "[kim@laptop otter]$ ",
+        "kim@laptop otter % ",
+        "kim@laptop ~/otter (main)> ",
+        "kim@laptop MINGW64 /c/otter (main) $ ",
+        "laptop:otter kim$ ",
+        "~/my otter $ ",
+        "➜  otter git:(main) ✗ ",
+        "PS C:\\Users\\kim\\my otter> ",
+        "PS /home/kim/otter> ",
+        "C:\\Users\\kim lee\\otter>",
+        "lee\\otter>",
+    ],
+)
+def test_a_shells_prompt_is_never_kept(prompt):
+    command = "pip install widget==2.3.1"
+    assert without_prompt_path(f"Version\t\t{prompt}{command}") == f"Version\t\t{command}"
+    for line in (f"{prompt}{command}", f"- `{prompt}{command}`", f"(venv) {prompt}{command}"):
+        (kept,) = body_excerpt(line, "acme/widget")
+        assert kept.replace("(venv) ", "") == f"\t\t{command}"
+
+
+@pytest.mark.parametrize(
+    "line", ["core@3.0.0 -> core@3.1.0", "widget@latest 2.3 uses 100% CPU", "Version: 2.3 # old", "2.2 > 2.1"]
+)
+def test_what_only_looks_like_a_prompt_stays(line):
+    assert without_prompt_path(line) == line
