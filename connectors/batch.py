@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from connectors.records import Record
+from connectors.records import ISSUE_FORMAT, Record
 
 BEGINNING = datetime(1, 1, 1, tzinfo=UTC)
 
@@ -27,13 +27,14 @@ class Coverage:
 
 @dataclass(frozen=True, slots=True)
 class Notes:
-    """What a source knows about its records as a whole. `History` explains the first three."""
+    """What a source knows about its records as a whole. `History` explains those without a word here."""
 
     has_details: bool = True
     renamed_labels: tuple[str, ...] = ()
     sees_pull_requests: bool = True
     workflows: Mapping[int, str] = field(default_factory=dict)
     """The label of each CI workflow, by id."""
+    issue_format: int = ISSUE_FORMAT
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from connectors.batch import Coverage
-from connectors.records import Commit, Issue, Release, Repository, Run
+from connectors.records import ISSUE_FORMAT, Commit, Issue, Release, Repository, Run
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,3 +29,10 @@ class History:
     """The former names of renamed labels, for as long as some issues may still carry them."""
     sees_pull_requests: bool = True
     """False where the token may not read them: `merged_at` is then unknown, not empty."""
+    issue_format: int = ISSUE_FORMAT
+    """The oldest format of the store under which any of the issues was last read."""
+
+    @property
+    def is_read_again(self) -> bool:
+        """False from an upgrade until every issue has all that this version keeps of one."""
+        return self.has_details and self.issue_format >= ISSUE_FORMAT

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+ISSUE_FORMAT = 3
+"""The latest format of the store that added to what is kept of an issue."""
+
 
 @dataclass(frozen=True, slots=True)
 class Repository:
@@ -17,6 +20,10 @@ class Repository:
     is_archived: bool = False
     is_private: bool | None = None
     """None: not known yet."""
+    clone_url: str = ""
+    size_kb: int | None = None
+    """This and `pushed_at` move with every push, which is no change to the history."""
+    pushed_at: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,12 +42,25 @@ class Issue:
     updated_at: datetime | None = field(default=None, compare=False)
     """For syncing only. A new comment moves it, and that is no change to the history."""
     title: str = ""
-    """Bounded, without e-mail addresses or tokens. This and the next three are not kept of pull requests."""
+    """Bounded, without e-mail addresses or tokens. This and the rest are not kept of pull requests."""
     author: str | None = None
     """The login of whoever filed it; None for a deleted account."""
     is_bot: bool = False
     excerpt: tuple[str, ...] = ()
     """The few lines of its body that may state a version or a component."""
+    milestone: str | None = None
+    """Its title."""
+    reactions: int = 0
+    headings: tuple[str, ...] = ()
+    """The first headings of its body, in lower case. They tell which form it came from."""
+    fields: tuple[str, ...] = ()
+    """The choices made in its organisation's issue fields, each written as `Priority: Urgent`."""
+    claims_regression: bool = False
+    """Its form asks whether this used to work, and the answer is yes or a version."""
+    copy_of: int | None = None
+    """The issue that it says it is a backport or a forward port of."""
+    duplicate_of: int | None = None
+    """Known only where the issue itself says so, and most duplicates do not."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +110,10 @@ class Release:
     """As marked on GitHub, so never true of a bare tag."""
     is_bare_tag: bool = False
     """It has no release. `published_at` is then the tag's own date, or else that of its commit."""
+    tagged_at: datetime | None = None
+    """The tag's own date, where it is known."""
+    first_dated: datetime | None = None
+    """The earliest date ever stored for the tag, since a release can be published again. None: as now."""
 
 
 Record = Issue | Commit | Run | Release

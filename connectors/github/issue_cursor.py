@@ -9,6 +9,7 @@ from pydantic import Field
 
 from connectors.batch import BEGINNING, Notes
 from connectors.github.passes import Cursor, CursorPart
+from connectors.records import ISSUE_FORMAT
 
 END = datetime(9999, 1, 1, tzinfo=UTC)
 _SHORT = -1
@@ -39,7 +40,7 @@ class Walk(CursorPart):
 
 
 class IssueCursor(Cursor):
-    VERSION = 2
+    VERSION = 3
 
     has_issues: bool
     etag: str | None = None
@@ -61,16 +62,17 @@ class IssueCursor(Cursor):
     hides_pulls: bool = False
 
     # These three last until no mark is unread.
-    lacks_details: bool = False
+    issue_format: int = ISSUE_FORMAT
     lacks_pulls: bool = False
     renamed_labels: set[str] = Field(default_factory=set)
 
     def notes(self) -> Notes:
         """What a history must be told, if it is published now."""
         if self.next_unread() is None:
-            self.lacks_details, self.lacks_pulls, self.renamed_labels = False, False, set()
+            self.issue_format, self.lacks_pulls, self.renamed_labels = ISSUE_FORMAT, False, set()
         return Notes(
-            has_details=not self.lacks_details,
+            has_details=self.issue_format > 1,
+            issue_format=self.issue_format,
             renamed_labels=tuple(sorted(self.renamed_labels)),
             sees_pull_requests=not (self.hides_pulls or self.lacks_pulls),
         )

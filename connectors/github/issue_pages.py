@@ -1,9 +1,11 @@
 """The requests about issues: pages of the list in the order of last update, and single issues."""
 
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
 from connectors.batch import BEGINNING
+from connectors.forms import read_form
 from connectors.github.errors import Refused
 from connectors.github.passes import SECOND, Context, read_optional_time, read_text, read_time, write_time
 from connectors.github.session import Page
@@ -13,6 +15,7 @@ from connectors.versions.excerpt import body_excerpt, scrubbed
 # GitHub's own limits.
 _LONGEST_TITLE = 256
 _LONGEST_LOGIN = 64
+_MOST_FIELDS = 25
 # Deleted is 410, and 404 without the right to know. Transferred is a redirect.
 _GONE = (404, 410, 302, 307, 308)
 
@@ -90,10 +93,29 @@ def _read_issue(context: Context, item: dict[str, Any]) -> Issue:
 def _read_details(context: Context, item: dict[str, Any]) -> dict[str, Any]:
     user = item.get("user") or {}
     login = read_text(user.get("login"))[:_LONGEST_LOGIN]
+    form = read_form(str(item.get("body") or ""))
+    original = item.get("duplicate_of")
     return {
-        # Scrubbed before it is cut, since half of a token is not recognised.
-        "title": scrubbed(read_text(item.get("title"))[: 4 * _LONGEST_TITLE])[:_LONGEST_TITLE],
+        **form._asdict(),
+        "title": _short_text(item.get("title")),
         "author": login or None,
         "is_bot": user.get("type") == "Bot" or login.endswith("[bot]"),
         "excerpt": body_excerpt(item.get("body"), context.repository.name),
+        "milestone": _short_text((item.get("milestone") or {}).get("title")) or None,
+        "reactions": int((item.get("reactions") or {}).get("total_count") or 0),
+        "fields": tuple(sorted(_chosen_fields(item.get("issue_field_values") or ())))[:_MOST_FIELDS],
+        "duplicate_of": original.get("number") if isinstance(original, dict) else form.duplicate_of,
     }
+
+
+def _chosen_fields(values: Iterable[dict[str, Any]]) -> Iterator[str]:
+    """Only choices from a list: a field of free text could hold anything."""
+    for value in values:
+        for option in (value.get("single_select_option"), *(value.get("multi_select_options") or ())):
+            if option and (name := value.get("issue_field_name")):
+                yield _short_text(f"{name}: {option.get('name')}")
+
+
+def _short_text(value: object) -> str:
+    # Scrubbed before it is cut, since half of a token is not recognised.
+    return scrubbed(read_text(value)[: 4 * _LONGEST_TITLE])[:_LONGEST_TITLE]

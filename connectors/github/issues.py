@@ -38,7 +38,7 @@ def _fresh_cursor(context: Context, trusts_store: bool) -> IssueCursor:
     """Where a history is stored, new issues are added to it at once, and it is read again behind them."""
     cursor = IssueCursor(
         has_issues=context.repository.has_issues,
-        lacks_details=not context.notes.has_details,
+        issue_format=context.notes.issue_format,
         lacks_pulls=not context.notes.sees_pull_requests,
         renamed_labels=set(context.notes.renamed_labels),
     )

@@ -32,6 +32,7 @@ def read_history(db: Connection, repository: Repository) -> History:
         coverage=coverage_of(db, repo_id),
         revision=revision_of(db, repo_id),
         has_details=notes.has_details,
+        issue_format=notes.issue_format,
         renamed_labels=notes.renamed_labels,
         sees_pull_requests=notes.sees_pull_requests,
     )

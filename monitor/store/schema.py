@@ -1,6 +1,10 @@
 """The store's format. To change it, append a migration; never edit one that was released."""
 
+import json
 import sqlite3
+from pathlib import Path
+
+from connectors.versions.scrubbing import without_prompt_path
 
 APPLICATION_ID = int.from_bytes(b"RELM")
 
@@ -61,14 +65,40 @@ _ADDED_IN_SECOND_VERSION = {
     "runs": [("number", "INTEGER", "NULL")],
     "releases": [("is_bare_tag", "INTEGER NOT NULL", "0")],
 }
-_SECOND_VERSION = "CREATE INDEX issues_by_update ON issues (repo_id, pending, updated_at);" + "".join(
-    f"ALTER TABLE {table} ADD {name} {kind} DEFAULT {value};"
-    for table, columns in _ADDED_IN_SECOND_VERSION.items()
-    for name, kind, value in columns
-)
+_ADDED_IN_THIRD_VERSION = {
+    "repositories": [
+        ("clone_url", "TEXT NOT NULL", "''"),
+        ("size_kb", "INTEGER", "NULL"),
+        ("pushed_at", "INTEGER", "NULL"),
+    ],
+    "issues": [
+        ("milestone", "TEXT", "NULL"),
+        ("reactions", "INTEGER NOT NULL", "0"),
+        ("headings", "TEXT NOT NULL", "'[]'"),
+        ("fields", "TEXT NOT NULL", "'[]'"),
+        ("claims_regression", "INTEGER NOT NULL", "0"),
+        ("copy_of", "INTEGER", "NULL"),
+        ("duplicate_of", "INTEGER", "NULL"),
+    ],
+    "releases": [("tagged_at", "INTEGER", "NULL"), ("first_dated", "INTEGER", "NULL")],
+}
+_ADDED_IN = {2: _ADDED_IN_SECOND_VERSION, 3: _ADDED_IN_THIRD_VERSION}
+
+
+def _adding_columns(version: int) -> str:
+    return "".join(
+        f"ALTER TABLE {table} ADD {name} {kind} DEFAULT {value};"
+        for table, columns in _ADDED_IN[version].items()
+        for name, kind, value in columns
+    )
+
 
 # A store's version is the number of these that it has had.
-MIGRATIONS = [_FIRST_VERSION, _SECOND_VERSION]
+MIGRATIONS = [
+    _FIRST_VERSION,
+    "CREATE INDEX issues_by_update ON issues (repo_id, pending, updated_at);" + _adding_columns(2),
+    _adding_columns(3),
+]
 
 
 def version_of(connection: sqlite3.Connection) -> int:
@@ -77,6 +107,8 @@ def version_of(connection: sqlite3.Connection) -> int:
 
 def migrate(connection: sqlite3.Connection) -> None:
     """Each step is one transaction, so an interrupted upgrade leaves a store of some valid version."""
+    if version_of(connection) == 2:
+        _remove_prompt_paths(connection)
     for version in range(version_of(connection), len(MIGRATIONS)):
         connection.executescript(
             f"BEGIN IMMEDIATE; {MIGRATIONS[version]};"
@@ -84,12 +116,40 @@ def migrate(connection: sqlite3.Connection) -> None:
         )
 
 
+def _remove_prompt_paths(connection: sqlite3.Connection) -> None:
+    """Format 2 kept the paths in shell prompts. This precedes the upgrade, so it is redone if cut off."""
+    connection.create_function("scrubbed", 1, _scrubbed_excerpt, deterministic=True)
+    connection.execute(
+        "UPDATE issues SET excerpt = scrubbed(CAST(excerpt AS BLOB)) "
+        "WHERE excerpt != '[]' AND excerpt != scrubbed(CAST(excerpt AS BLOB))"
+    )
+    # Free pages hold old rows, so the file is written anew. The draft may not fit in memory.
+    folder = str(Path(connection.execute("PRAGMA database_list").fetchone()[2]).parent).replace("'", "''")
+    try:
+        connection.executescript(
+            f"PRAGMA temp_store = FILE; PRAGMA temp_store_directory = '{folder}'; VACUUM;"
+        )
+    finally:
+        connection.executescript("PRAGMA temp_store_directory = ''; PRAGMA temp_store = MEMORY;")
+    connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def _scrubbed_excerpt(stored: bytes) -> str:
+    try:
+        return json.dumps([without_prompt_path(part) for part in json.loads(stored)])
+    except (ValueError, TypeError, AttributeError):
+        # It is damaged, and every issue is about to be read again.
+        return "[]"
+
+
 def view_as_current(connection: sqlite3.Connection) -> None:
-    """Lets a read-only connection query a store of format 1 as if it had been upgraded.
+    """Lets a read-only connection query a store of an earlier format as if it had been upgraded.
 
     The views are temporary, so they live in memory and hide the tables of the same names.
     """
-    if version_of(connection) == 1:
-        for table, columns in _ADDED_IN_SECOND_VERSION.items():
-            added = ", ".join(f"{value} AS {name}" for name, _, value in columns)
-            connection.execute(f"CREATE TEMP VIEW {table} AS SELECT *, {added} FROM main.{table}")
+    lacking: dict[str, list[str]] = {}
+    for version in range(version_of(connection) + 1, len(MIGRATIONS) + 1):
+        for table, columns in _ADDED_IN.get(version, {}).items():
+            lacking.setdefault(table, []).extend(f"{value} AS {name}" for name, _, value in columns)
+    for table, added in lacking.items():
+        connection.execute(f"CREATE TEMP VIEW {table} AS SELECT *, {', '.join(added)} FROM main.{table}")

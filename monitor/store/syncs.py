@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from sqlite3 import Connection
 from urllib.parse import urlsplit
@@ -145,10 +146,13 @@ def notes_of(db: Connection, repo_id: int, source: str) -> Notes:
     if (row := db.execute(query, (repo_id, source)).fetchone()) is None:
         return Notes()
     try:
-        return _NOTES.validate_json(row[0] or b"")
+        notes = _NOTES.validate_json(row[0] or b"")
     except ValueError:
         # Format 1 kept no notes, and no details of issues either.
-        return Notes(has_details=source != "issues")
+        return Notes(has_details=False, issue_format=1) if source == "issues" else Notes()
+    if source == "issues" and "issue_format" not in json.loads(row[0]):
+        return replace(notes, issue_format=2 if notes.has_details else 1)
+    return notes
 
 
 def _text(stored: bytes | None) -> str | None:
@@ -188,8 +192,14 @@ def _save_repository(db: Connection, repository: Repository) -> int:
     query = f"SELECT {REPOSITORIES.columns} FROM repositories WHERE id = ?"
     stored = db.execute(query, (repository.id,)).fetchone()
     revision = revision_of(db, repository.id)
-    if stored is None or REPOSITORIES.read(stored) != repository:
-        revision += 1
+    before = stored and REPOSITORIES.read(stored)
+    if before != repository:
+        # A push alone changes no figure.
+        if (
+            not before
+            or replace(before, size_kb=repository.size_kb, pushed_at=repository.pushed_at) != repository
+        ):
+            revision += 1
         db.execute(
             f"INSERT OR REPLACE INTO repositories (revision, {REPOSITORIES.columns}) "
             f"VALUES (?, {REPOSITORIES.placeholders})",

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from sqlite3 import Connection
 from typing import Any
 
@@ -86,7 +86,7 @@ class Table:
 
 _SHOWN_OF_AN_ISSUE = (
     "CASE WHEN is_pull_request THEN merged_at "
-    "ELSE json_array(created_at, closed_at, labels, type, state_reason, title, author, is_bot, excerpt) END"
+    f"ELSE json_array({', '.join(field.name for field in fields(Issue) if field.compare)}) END"
 )
 
 TABLES = {

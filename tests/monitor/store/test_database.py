@@ -107,7 +107,7 @@ def test_an_upgrade_is_all_or_nothing_and_only_the_daemon_makes_it(path, monkeyp
     with pytest.raises(StoreError, match="syntax error"):
         Store.open(path.parent)
     assert len(numbers(Store.open_read_only(path.parent))) == 399
-    monkeypatch.setattr(schema, "MIGRATIONS", [*released, "ALTER TABLE issues ADD milestone TEXT"])
+    monkeypatch.setattr(schema, "MIGRATIONS", [*released, "ALTER TABLE issues ADD colour TEXT"])
     with Store.open(path.parent) as upgraded:
         assert len(numbers(upgraded)) == 399
 

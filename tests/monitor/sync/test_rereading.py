@@ -133,3 +133,18 @@ def test_a_permission_that_comes_is_noticed_also_where_there_are_no_pull_request
     assert not rig.history(repo).sees_pull_requests
     rig.poll(hours=1)
     assert rig.history(repo).sees_pull_requests
+
+
+def test_issues_of_format_2_are_read_again_for_what_it_lacked(rig, repo):
+    fill(repo, issues=150)
+    repo.edit_issue(min(repo.issues), body="### Steps to reproduce\n\nRun it.")
+    rig.start({"repo": repo.name, "sources": ["issues"]}).sync()
+    restart_after(
+        rig,
+        "UPDATE issues SET headings = '[]'; UPDATE syncs SET notes = json_remove(notes, '$.issue_format'), "
+        "cursor = json_set(cursor, '$.version', 2)",
+    )
+    assert (rig.history(repo).issue_format, rig.history(repo).is_read_again) == (2, False)
+    rig.poll()
+    assert rig.history(repo).is_read_again
+    assert ("steps to reproduce",) in {issue.headings for issue in rig.history(repo).issues}
