@@ -55,3 +55,5 @@ class Batch:
     """The earlier batches of this pass are void."""
     gone: Collection[int | str] = ()
     """The keys of records that GitHub has confirmed to be gone. They are removed at once."""
+    expected: int | None = None
+    """About how many records the whole source has. None: GitHub has not said, or an earlier batch did."""

@@ -25,5 +25,8 @@ class Clocks(NamedTuple):
     steady: Clock = _steady_time
     """It never jumps, and its times mean nothing to another process."""
 
+    def on_the_wall(self, steady_time: datetime) -> datetime:
+        return steady_time + timedelta(seconds=round((self.wall() - self.steady()).total_seconds()))
+
 
 SYSTEM_CLOCKS = Clocks()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from connectors.github.errors import Overloaded, Unavailable
-from connectors.github.paging import LEADS_BACK, PAGE_SIZES
+from connectors.github.paging import LEADS_BACK, PAGE_SIZE, PAGE_SIZES
 from connectors.github.passes import Context, read_text, read_time
 from connectors.records import Commit
 
@@ -18,7 +18,7 @@ query($owner: String!, $name: String!, $head: GitObjectID!, $size: Int!, $after:
   repository(owner: $owner, name: $name) {
     databaseId
     object(oid: $head) { ... on Commit { history(first: $size, after: $after) {
-      pageInfo { hasNextPage endCursor }
+      %s pageInfo { hasNextPage endCursor }
       nodes { oid committedDate author { name email } parents(first: 1) { totalCount } %s }
     } } }
   }
@@ -37,6 +37,8 @@ class CommitPage(NamedTuple):
     next: str | None
     has_root: bool
     """One of the commits has no parent."""
+    expected: int | None = None
+    """About how many the branch has."""
 
 
 class HeadGone(Exception):
@@ -84,7 +86,9 @@ def with_lines(context: Context, commits: Sequence[Commit]) -> list[Commit]:
 
 
 def _history_page(context: Context, head: str, after: str | None, size: int, lines: str) -> CommitPage:
-    commit = context.query(_HISTORY % lines, head=head, size=size, after=after)["object"]
+    # Counting walks the whole branch, so only the first and most hopeful request asks for it.
+    total = "totalCount" if after is None and size == PAGE_SIZE and lines else ""
+    commit = context.query(_HISTORY % (total, lines), head=head, size=size, after=after)["object"]
     if commit is None and not lines:
         raise HeadGone
     history = commit and commit["history"]
@@ -104,7 +108,8 @@ def _history_page(context: Context, head: str, after: str | None, size: int, lin
         for node in history["nodes"]
     ]
     has_root = any(node["parents"]["totalCount"] == 0 for node in history["nodes"])
-    return CommitPage(commits, history["pageInfo"]["endCursor"] if has_next else None, has_root)
+    after = history["pageInfo"]["endCursor"] if has_next else None
+    return CommitPage(commits, after, has_root, history.get("totalCount"))
 
 
 def _lines(node: dict[str, Any]) -> int | None:

@@ -20,7 +20,7 @@ from connectors.github.commit_queries import (
     with_lines,
 )
 from connectors.github.errors import Refused, TimedOut, Unavailable
-from connectors.github.paging import PAGE_SIZE
+from connectors.github.paging import PAGE_SIZE, rows_in_list
 from connectors.github.passes import Context, Cursor, CursorPart
 from connectors.records import Commit
 
@@ -141,7 +141,7 @@ def _walk_on(context: Context, cursor: _Cursor, walk: _Walk) -> Batch:
     if any(commit.lines_changed is None for commit in page.commits):
         cursor.counted_up_to = ""
     if walk.next:
-        return cursor.batch(page.commits)
+        return cursor.batch(page.commits, expected=page.expected)
     if walk.lacks_root:
         raise Unavailable(LEFT_OUT)
     cursor.head, cursor.walk = walk.head, None
@@ -204,7 +204,8 @@ def _list_with_rest(context: Context, walk: _Walk) -> CommitPage:
     if page.is_short:
         raise Unavailable(LEFT_OUT)
     commits = [read_rest_commit(context, item) for item in page.data]
-    return CommitPage(commits, page.next, has_root=any(not item["parents"] for item in page.data))
+    has_root = any(not item["parents"] for item in page.data)
+    return CommitPage(commits, page.next, has_root, rows_in_list(page))
 
 
 def _count_missing_lines(context: Context, cursor: _Cursor, now: datetime) -> Iterator[Batch]:

@@ -40,7 +40,9 @@ class IssueList:
         else:
             start, cursor.marks = BEGINNING, []
         self._audit.expect(start, END, [issue.number for issue in issues])
-        yield cursor.batch(self._audit.accept(issues))
+        # Issues and pull requests are numbered together, and the newest are among those updated last.
+        highest = max((issue.number for issue in issues), default=None)
+        yield cursor.batch(self._audit.accept(issues), expected=highest)
         yield from self.walk()
 
     def check(self, mark: Mark) -> Iterator[Batch]:

@@ -129,6 +129,11 @@ def first_row(url: str) -> int:
     return (int(query.get("page", 1)) - 1) * int(query.get("per_page", _GITHUBS_DEFAULT_SIZE))
 
 
+def rows_in_list(page: Page) -> int | None:
+    """Roughly, where GitHub links to the list's last page."""
+    return first_row(page.last) + len(page.data) // 2 if page.last else None
+
+
 def at_row(url: str, row: int, size: int = PAGE_SIZE) -> str:
     """The address of the page of that size which holds the row. A link with a cursor keeps its place."""
     query = _query(url)

@@ -115,8 +115,9 @@ class Cursor(CursorPart):
         finish: Finish | None = None,
         starts_over: bool = False,
         gone: Collection[int | str] = (),
+        expected: int | None = None,
     ) -> Batch:
-        return Batch(records, self.dump(), finish, starts_over, gone)
+        return Batch(records, self.dump(), finish, starts_over, gone, expected)
 
 
 def reach(times: Collection[datetime]) -> datetime:

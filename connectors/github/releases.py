@@ -11,6 +11,7 @@ from connectors.batch import BEGINNING, Batch, Coverage, Finish
 from connectors.github import tags
 from connectors.github.absences import Absences
 from connectors.github.errors import GitHubError, RateLimited, Refused
+from connectors.github.paging import rows_in_list
 from connectors.github.passes import Context, Cursor, CursorPart, read_text, read_time
 from connectors.github.session import Page
 from connectors.github.tags import Tags
@@ -46,7 +47,7 @@ def sync(context: Context) -> Iterator[Batch]:
     try:
         for bare, gone in tags.changes(context, cursor.tags, set(cursor.absences.since)):
             cursor.absences.since = {tag: at for tag, at in cursor.absences.since.items() if tag not in gone}
-            yield cursor.batch(bare, gone=gone)
+            yield cursor.batch(bare, gone=gone, expected=min(cursor.tags.total or 0, tags.MOST_TAGS) or None)
     except GitHubError as error:
         yield cursor.batch(finish=finish)
         # Commits can use up GraphQL's quota for hours, and a new tag can wait for that.
@@ -84,7 +85,7 @@ def _take(cursor: _Cursor, walk: _Walk, page: Page) -> Batch:
     walk.unseen -= {release.tag for release in releases}
     walk.next, walk.reached = page.next, releases[-1].published_at if releases else walk.reached
     if page.next:
-        return cursor.batch(releases)
+        return cursor.batch(releases, expected=rows_in_list(page))
     cursor.walk, cursor.since = None, None
     if page.is_short:
         cursor.etag = cursor.digest = None

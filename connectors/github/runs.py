@@ -119,7 +119,7 @@ def _begin_walk(context: Context, cursor: _Cursor, walk: RunWalk, page: Page) ->
 
 def _accept(context: Context, cursor: _Cursor, walk: RunWalk, runs: list[Run]) -> Batch:
     walk.recent_pages += any(run.created_at > walk.started_at - _RERUN_WINDOW for run in runs)
-    return cursor.batch(_not_outdated(context, cursor, runs, walk.started_at))
+    return cursor.batch(_not_outdated(context, cursor, runs, walk.started_at), expected=cursor.total)
 
 
 def _not_outdated(context: Context, cursor: _Cursor, runs: list[Run], now: datetime) -> list[Run]:

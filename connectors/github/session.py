@@ -33,6 +33,7 @@ class Page:
     """When it was asked for, by the earlier of our clock and GitHub's."""
     is_short: bool = False
     """It holds fewer rows than it should."""
+    last: str | None = None
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,10 @@ class Session:
         return Page(
             data=response.data if response.status == 200 else None,
             etag=response.headers.get("etag", etag if response.status == 304 else None),
-            next=self.client.transport.next_page(url, response),
+            next=self.client.transport.link("next", url, response),
             date=date,
             as_of=min(asked_at, date),
+            last=self.client.transport.link("last", url, response),
         )
 
     def graphql(self, query: str, **variables: object) -> dict[str, Any]:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from connectors.github.connection import Connection
 
 _DEFAULT_PORTS = {"http": 80, "https": 443}
-_NEXT_LINK = re.compile(r"""<([^<>]*)>[^<>]*\brel=["']?next\b""")
+_LINK = r"""<([^<>]*)>[^<>]*\brel=["']?%s\b"""
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class Transport:
             data = None
         return Response(status, reply_headers, data, time.monotonic() - began)
 
-    def next_page(self, url: str, response: Response) -> str | None:
+    def link(self, relation: str, url: str, response: Response) -> str | None:
         """Behind a proxy or an alias, links name the server by another address. Their query still holds."""
-        found = _NEXT_LINK.search(response.headers.get("link", ""))
+        found = re.search(_LINK % relation, response.headers.get("link", ""))
         link = urljoin(url, found[1]) if found else None
         if link is None or _origin(link) == self._origin:
             return link

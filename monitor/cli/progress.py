@@ -18,21 +18,22 @@ _MOST_LINES = 8
 
 
 @contextmanager
-def sync_progress() -> Iterator[Callable[[str, str, int], None] | None]:
+def sync_progress() -> Iterator[Callable[[str, str, int, int | None], None] | None]:
     """Gives what a collector reports to. A sync's line goes once it has fallen silent."""
     if not sys.stderr.isatty():
         yield None
         return
-    syncs: dict[tuple[str, str], tuple[int, float]] = {}
+    syncs: dict[tuple[str, str], tuple[str, float]] = {}
 
-    def report(repository: str, source: str, records: int) -> None:
-        syncs[repository, source] = records, time.monotonic()
+    def report(repository: str, source: str, records: int, expected: int | None) -> None:
+        of_all = f" of about {expected:,}" if expected else ""
+        syncs[repository, source] = f"{records:,}{of_all}", time.monotonic()
 
     def lines() -> Group:
         since = time.monotonic() - _SHOWN_SECONDS
         active = [(*sync, records) for sync, (records, at) in list(syncs.items()) if at > since]
         return Group(
-            *(Text(f"Syncing {name}: {n:,} {source}", "cyan") for name, source, n in active[:_MOST_LINES])
+            *(Text(f"Syncing {name}: {n} {source}", "cyan") for name, source, n in active[:_MOST_LINES])
         )
 
     console = Console(stderr=True, soft_wrap=True)

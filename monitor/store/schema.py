@@ -80,8 +80,17 @@ _ADDED_IN_THIRD_VERSION = {
         ("copy_of", "INTEGER", "NULL"),
         ("duplicate_of", "INTEGER", "NULL"),
     ],
+    "syncs": [("expected", "INTEGER", "NULL"), ("waits_until", "REAL", "NULL")],
+    "lookups": [("waits_until", "REAL", "NULL")],
     "releases": [("tagged_at", "INTEGER", "NULL"), ("first_dated", "INTEGER", "NULL")],
 }
+# It outlasts the tag and its release, either of which can be deleted and made again.
+_TAG_DATES = """
+CREATE TABLE tag_dates (
+    repo_id INTEGER NOT NULL, tag TEXT NOT NULL, earliest INTEGER NOT NULL, PRIMARY KEY (repo_id, tag)
+) WITHOUT ROWID;
+INSERT INTO tag_dates SELECT repo_id, tag, min(published_at) FROM releases GROUP BY repo_id, tag;
+"""
 _ADDED_IN = {2: _ADDED_IN_SECOND_VERSION, 3: _ADDED_IN_THIRD_VERSION}
 
 
@@ -97,7 +106,7 @@ def _adding_columns(version: int) -> str:
 MIGRATIONS = [
     _FIRST_VERSION,
     "CREATE INDEX issues_by_update ON issues (repo_id, pending, updated_at);" + _adding_columns(2),
-    _adding_columns(3),
+    _adding_columns(3) + _TAG_DATES,
 ]
 
 

@@ -14,6 +14,18 @@ class SourceHealth:
     error: str | None = None
     """What failed, or what a first sync is waiting for, and the remedy."""
     whole: bool = False
+    """A first sync has finished."""
+    read: int = 0
+    """The records that an unfinished first sync has read. Those of `issues` include pull requests."""
+    expected: int | None = None
+    """About how many it has to read, where GitHub tells. Never fewer than `read`."""
+    waits_until: datetime | None = None
+    """When the quota or the pause that it is waiting for ends."""
+
+    @property
+    def is_being_read(self) -> bool:
+        """Its first sync is yet to come, under way or waiting for quota, and has not failed."""
+        return not self.whole and self.ok is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +42,18 @@ class SyncState:
     error: str | None = None
     waiting: bool = False
     """The error is only a wait for quota."""
+    waits_until: datetime | None = None
+    expected: int | None = None
+    """About how many records an unfinished pass would read if it read all."""
 
     @property
     def health(self) -> SourceHealth:
         whole = self.synced_at is not None
         failed = self.error is not None and (whole or not self.waiting)
-        return SourceHealth(False if failed else whole or None, self.synced_at, self.error, whole)
+        read = 0 if whole else self.pending or 0
+        expected = max(self.expected, read) if self.expected and not whole else None
+        ok = False if failed else whole or None
+        return SourceHealth(ok, self.synced_at, self.error, whole, read, expected, self.waits_until)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,10 +65,11 @@ class Lookup:
     synced_at: datetime | None = None
     error: str | None = None
     waiting: bool = False
+    waits_until: datetime | None = None
 
     @property
-    def health(self) -> SourceHealth:
-        return SyncState(self.synced_at, error=self.error, waiting=self.waiting).health
+    def state(self) -> SyncState:
+        return SyncState(self.synced_at, error=self.error, waiting=self.waiting, waits_until=self.waits_until)
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,7 @@ from monitor.store.errors import StoreError
 from monitor.store.rows import Rows, moment, seconds
 from monitor.store.state import Lookup, Position, SyncState
 from monitor.store.stored_records import StoredRecords
-from monitor.store.tables import TABLES
+from monitor.store.tables import PENDING, TABLES
 
 REPOSITORIES = Rows(Repository)
 _STATES = Rows(SyncState)
@@ -108,21 +108,28 @@ class Syncs:
             if batch.gone and table.remove(db, repo_id, batch.gone):
                 _raise_revision(db, repo_id)
             table.add_pending(db, repo_id, batch.records)
+            if source == "releases" and batch.records:
+                _keep_earliest_dates(db, repo_id)
+            pending = table.count_pending(db, repo_id)
             db.execute(
                 "UPDATE syncs SET cursor = ?, pending = ?, reconciled_at = coalesce(?, reconciled_at), "
-                f"pager = ?, error = NULL, waiting = 0 WHERE {_ONE}",
-                (batch.cursor, table.count_pending(db, repo_id), seconds(reconciled_at), pager, *one),
+                "pager = ?, expected = coalesce(?, expected), error = NULL, waiting = 0, waits_until = NULL "
+                f"WHERE {_ONE}",
+                (batch.cursor, pending, seconds(reconciled_at), pager, batch.expected, *one),
             )
             if batch.finish:
                 _finish(db, repo_id, source, batch.finish)
             state = db.execute(f"SELECT {_STATES.columns} FROM syncs WHERE {_ONE}", one).fetchone()
             return _STATES.read(state), revision_of(db, repo_id)
 
-    def save_failure(self, repo_id: int, source: str, error: str, waiting: bool) -> None:
+    def save_failure(self, repo_id: int, source: str, error: str, waits_until: datetime | None) -> None:
         one = (repo_id, source)
         with self._database.transaction() as db:
             db.execute("INSERT OR IGNORE INTO syncs (repo_id, source) VALUES (?, ?)", one)
-            db.execute(f"UPDATE syncs SET error = ?, waiting = ? WHERE {_ONE}", (error, waiting, *one))
+            db.execute(
+                f"UPDATE syncs SET error = ?, waiting = ?, waits_until = ? WHERE {_ONE}",
+                (error, waits_until is not None, seconds(waits_until), *one),
+            )
 
 
 def revision_of(db: Connection, repo_id: int) -> int:
@@ -162,6 +169,20 @@ def _text(stored: bytes | None) -> str | None:
 
 def _raise_revision(db: Connection, repo_id: int) -> None:
     db.execute("UPDATE repositories SET revision = revision + 1 WHERE id = ?", (repo_id,))
+
+
+def _keep_earliest_dates(db: Connection, repo_id: int) -> None:
+    db.execute(
+        "INSERT INTO tag_dates SELECT repo_id, tag, min(published_at, coalesce(tagged_at, published_at)) "
+        f"FROM releases WHERE {PENDING} ON CONFLICT (repo_id, tag) "
+        "DO UPDATE SET earliest = excluded.earliest WHERE excluded.earliest < earliest",
+        {"repo": repo_id},
+    )
+    db.execute(
+        "UPDATE releases SET first_dated = (SELECT earliest FROM tag_dates "
+        f"WHERE repo_id = :repo AND tag = releases.tag AND earliest < releases.published_at) WHERE {PENDING}",
+        {"repo": repo_id},
+    )
 
 
 def _read_gaps(text: str) -> tuple[tuple[datetime, datetime], ...]:

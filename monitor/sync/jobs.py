@@ -20,11 +20,13 @@ from monitor.sync.watchlist import LOOKUP, Task
 
 log = logging.getLogger(__name__)
 
-Progress = Callable[[str, str, int], None]
+Progress = Callable[[str, str, int, int | None], None]
+"""Takes the repository, the source, the records read so far, and about how many there are."""
 
 _PRIORITIES = {LOOKUP: 0, "issues": 1}
 _SLICE_PAGES = 5
 _SLICE_SECONDS = 1
+_PROGRESS_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class SyncJob:
         self._keeps_headroom = keeps_headroom
         self._is_routine = False
         self._is_long = False
+        self._show_progress_at = 0.0
         self._session = Session(shared.client, stop, self._headroom)
         self._pages = self._look_up() if task.source == LOOKUP else self._sync()
 
@@ -134,21 +137,26 @@ class SyncJob:
             )
             if batch.finish:
                 shared.notices.tell_of(repository.name, source, batch.finish.notes)
-                if self._is_long:
-                    # A long rereading publishes new issues as it goes.
-                    shared.on_update()
-            pending = shared.states.state(self.task).pending
-            so_far = pending or (records or 0) + len(batch.records)
+            state = shared.states.state(self.task)
+            # A first sync shows its progress, and a long rereading publishes new issues as it goes.
+            shows_progress = state.health.read and time.monotonic() > self._show_progress_at
+            if shows_progress or (batch.finish and self._is_long):
+                self._show_progress_at = time.monotonic() + _PROGRESS_SECONDS
+                shared.on_update()
+            so_far = state.pending or (records or 0) + len(batch.records)
             if shared.progress and so_far > PAGE_SIZE and so_far != records:
-                shared.progress(repository.name, source, so_far)
-            records = pending
+                shared.progress(repository.name, source, so_far, state.health.expected)
+            records = state.pending
             yield
 
     def _record_failure(self, error: Exception) -> None:
         shared = self._shared
         message = explain(self.task, error, shared.client.signed_in)
         shared.schedule.failed(self.task, error)
-        shared.states.save_failure(self.task, message, waiting=isinstance(error, RateLimited))
+        waits_until = (
+            shared.client.clocks.on_the_wall(error.until) if isinstance(error, RateLimited) else None
+        )
+        shared.states.save_failure(self.task, message, waits_until)
         shared.failures.failed(
             self.task, shared.states.describe(self.task), error, message, shared.client.clocks.steady()
         )

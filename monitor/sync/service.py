@@ -57,7 +57,7 @@ class SyncService:
         progress: Progress | None = None,
         clocks: Clocks = SYSTEM_CLOCKS,
     ) -> None:
-        """`progress` hears the repository, the source and the records so far, of syncs of several pages."""
+        """`progress` hears of each page of a long sync."""
         self._states = StateCache(settings, store)
         self._workers = WorkerPool()
         self._earlier_requests: Counter[tuple[str, str]] = Counter()
@@ -129,11 +129,8 @@ class SyncService:
 
     def usage(self) -> Usage:
         client = self._shared.client
-        wall_less_steady = timedelta(
-            seconds=round((client.clocks.wall() - client.clocks.steady()).total_seconds())
-        )
         quotas = {
-            resource: quota._replace(reset=quota.reset + wall_less_steady)
+            resource: quota._replace(reset=client.clocks.on_the_wall(quota.reset))
             for resource, quota in client.limits.quotas().items()
         }
         return Usage(quotas, dict(self._earlier_requests + client.requests()))

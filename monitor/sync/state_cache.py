@@ -6,9 +6,9 @@ Memory keeps `watched()` cheap, and can still tell of a failure when the disk is
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from connectors.batch import Batch
+from connectors.batch import BEGINNING, Batch
 from connectors.github import SOURCES
 from connectors.github.repositories import Found
 from connectors.records import Repository
@@ -17,6 +17,7 @@ from monitor.store import Lookup, SourceHealth, Store, StoreError, SyncState
 from monitor.sync.watchlist import LOOKUP, Task, Watched, Watchlist, resolve
 
 _UNTRIED = SyncState()
+_SAME_WAIT = timedelta(seconds=5)
 
 
 class StateCache:
@@ -80,8 +81,7 @@ class StateCache:
     def state(self, task: Task) -> SyncState:
         if task.source != LOOKUP:
             return self._states.get((task.repo_id, task.source), _UNTRIED)
-        lookup = self.lookup(task.name)
-        return SyncState(lookup.synced_at, error=lookup.error, waiting=lookup.waiting)
+        return self.lookup(task.name).state
 
     def describe(self, task: Task) -> str:
         return task.name if task.source == LOOKUP else f"{self.repository(task.repo_id).name} {task.source}"
@@ -103,19 +103,23 @@ class StateCache:
             self._raise_revisions(revisions)
             self._lookups[task.name], self._watchlist = lookup, None
 
-    def save_failure(self, task: Task, error: str, waiting: bool) -> None:
-        state = self.state(task)
-        if (state.error, state.waiting) == (error, waiting):
+    def save_failure(self, task: Task, error: str, waits_until: datetime | None = None) -> None:
+        state, waiting = self.state(task), waits_until is not None
+        is_same_wait = abs((waits_until or BEGINNING) - (state.waits_until or BEGINNING)) < _SAME_WAIT
+        if state.error == error and is_same_wait:
             return
         with suppress(StoreError):
             if task.source == LOOKUP:
-                lookup = replace(self.lookup(task.name), error=error, waiting=waiting)
+                lookup = replace(
+                    self.lookup(task.name), error=error, waiting=waiting, waits_until=waits_until
+                )
                 with self._lock:
                     self._lookups[task.name], self._watchlist = lookup, None
                 self.syncs.save_lookup(task.name, lookup)
             else:
-                self._states[task.repo_id, task.source] = replace(state, error=error, waiting=waiting)
-                self.syncs.save_failure(task.repo_id, task.source, error, waiting)
+                state = replace(state, error=error, waiting=waiting, waits_until=waits_until)
+                self._states[task.repo_id, task.source] = state
+                self.syncs.save_failure(task.repo_id, task.source, error, waits_until)
 
     def _raise_revisions(self, revisions: dict[int, int]) -> None:
         for repo_id, revision in revisions.items():

@@ -68,7 +68,7 @@ def resolve(settings: Settings, lookups: Mapping[str, Lookup], known: Mapping[in
                 if _rules(watchlist.repositories.setdefault(found[0], target)) != _rules(target):
                     watchlist.conflicts.add(known[found[0]].name)
             else:
-                sources: dict[str, SourceHealth] = dict.fromkeys(target.sources, lookup.health)
+                sources: dict[str, SourceHealth] = dict.fromkeys(target.sources, lookup.state.health)
                 watchlist.unresolved.setdefault(name, Watched(target.repo, None, target, 0, sources))
     for target in settings.targets:
         if isinstance(target, OrgTarget):
@@ -88,7 +88,7 @@ def _add_organisation(
     chosen = [repo_id for repo_id in lookup.repo_ids if _is_chosen(known[repo_id], target)]
     for repo_id in chosen:
         watchlist.repositories.setdefault(repo_id, target)
-    health = lookup.health
+    health = lookup.state.health
     if health.ok and not chosen:
         error = (
             f"None of the {len(lookup.repo_ids)} repositories that relmon can see in {target.org} is chosen. "

@@ -68,6 +68,7 @@ class Rest:
     def _page(self, items):
         if self._number * self._size < len(items):
             self._link_next()
+            self._headers["link"] += f', <{self._url(page=-(-len(items) // self._size))}>; rel="last"'
         return items[(self._number - 1) * self._size :][: self._size]
 
     def _owned(self, kind, owner):

@@ -198,7 +198,7 @@ def test_long_syncs_report_their_progress_and_idle_polls_none(rig, repo):
     )
     rig.poll()
     rig.poll(minutes=15)
-    assert heard == [(repo.name, "issues", count) for count in (200, 299, 350)]
+    assert heard == [(repo.name, "issues", count, 350) for count in (200, 299, 350)]
 
 
 @pytest.mark.parametrize(("labels", "warnings"), [(["bug: cli"], 1), (["bug: core"], 0)])
