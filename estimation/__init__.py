@@ -5,6 +5,7 @@ from estimation.comparison import compare
 from estimation.data import FaultData
 from estimation.fitting import fit, fit_all
 from estimation.forecasting import forecast, residual
+from estimation.latent import latent_faults
 from estimation.releases import release_residuals
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "fit",
     "fit_all",
     "forecast",
+    "latent_faults",
     "release_residuals",
     "residual",
 ]
