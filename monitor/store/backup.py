@@ -42,6 +42,7 @@ def restore(file: Path, state_dir: Path) -> Path | None:
         files.make_folder(state_dir)
         with locks.only_daemon(state_dir) as lock, alone(state_dir), _draft_in(state_dir) as draft:
             _copy(source, draft)
+            files.hand_over(draft, state_dir)
             kept = _keep_store(state_dir)
             database, *logs = files.of_store(state_dir)
             # The old log goes first: SQLite would apply it to whichever file it finds beside it.
@@ -73,7 +74,7 @@ def _keep_store(folder: Path) -> Path | None:
     present = [path for path in files.of_store(folder) if path.exists()]
     if not present:
         return None
-    kept = Path(tempfile.mkdtemp(prefix=f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%SZ}-", dir=folder))
+    kept = Path(tempfile.mkdtemp(prefix=f"{files.REPLACED}{datetime.now(UTC):%Y%m%dT%H%M%SZ}-", dir=folder))
     for path in present:
         try:
             (kept / path.name).hardlink_to(path)

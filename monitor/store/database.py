@@ -70,6 +70,7 @@ class Writer:
                 lock.note_generation(None)
                 held.callback(_forget_generation, lock, folder)
                 files.make_private(self.path)
+                files.hand_over(self.path, folder)
                 self._connection = sqlite3.connect(
                     self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
                 )

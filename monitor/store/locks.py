@@ -30,7 +30,9 @@ class DaemonLock:
 
 @contextmanager
 def only_daemon(folder: Path) -> Iterator[DaemonLock]:
+    """The right to write in the folder."""
     files.make_private(folder / files.LOCK)
+    files.hand_over(folder / files.LOCK, folder)
     with _opened(folder / files.LOCK, os.O_RDWR) as descriptor:
         if not _lock_within(descriptor, _LOOKING_SECONDS):
             holder, *_ = _note(folder) or ["unknown"]
@@ -40,7 +42,10 @@ def only_daemon(folder: Path) -> Iterator[DaemonLock]:
             )
         lock = DaemonLock(descriptor)
         lock.note_generation(noted_generation(folder))
-        yield lock
+        try:
+            yield lock
+        finally:
+            files.hand_over_all(folder)
 
 
 def has_daemon(folder: Path) -> bool:

@@ -1,5 +1,6 @@
 """A backup is whole and private, and a restore loses neither it nor what it replaces."""
 
+import os
 import shutil
 import stat
 
@@ -95,3 +96,52 @@ def test_a_backup_to_a_bad_place_is_refused(daemon, tmp_path, name):
     with pytest.raises(StoreError, match=name):
         backup(tmp_path / "live", tmp_path / name)
     assert daemon.is_in_place()
+
+
+SERVICE = 61234
+
+
+@pytest.fixture
+def owners(monkeypatch):
+    """Gives the owners of paths. Only root can change one, so for other users changes are just noted."""
+    if os.geteuid() == 0:
+        return lambda *paths: {path.lstat().st_uid for path in paths}
+    noted, real_stat = {}, os.stat
+
+    def chown(path, user, group, **where):
+        noted[real_stat(path, **where).st_ino] = user
+
+    def stat_as_noted(path, **where):
+        status = real_stat(path, **where)
+        return os.stat_result((*status[:4], noted.get(status.st_ino, 0), *status[5:]))
+
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    monkeypatch.setattr(os, "chown", chown)
+    monkeypatch.setattr(os, "stat", stat_as_noted)
+    return lambda *paths: {stat_as_noted(path, follow_symlinks=False).st_uid for path in paths}
+
+
+@pytest.mark.parametrize("name", ["crashed", "new"])
+def test_root_restores_a_store_that_is_the_services(file, crashed, tmp_path, owners, name):
+    for folder in (tmp_path, crashed):
+        os.chown(folder, SERVICE, SERVICE)
+    restore(file, tmp_path / name)
+    assert owners(tmp_path / name, *(tmp_path / name).rglob("*")) == {SERVICE}
+
+
+def test_a_run_as_root_leaves_relmons_files_to_the_service_and_no_others(tmp_path, owners):
+    state, elsewhere = tmp_path / "state", tmp_path / "elsewhere"
+    for folder in (state / "clones/1.git", elsewhere):
+        folder.mkdir(parents=True)
+    others = [state / "notes.txt", elsewhere / "file"]
+    for path in others:
+        path.touch()
+    os.chown(state, SERVICE, SERVICE)
+    with Store.open(state):
+        # Also where this run is killed.
+        assert owners(state / "relmon.db", state / "relmon.lock") == {SERVICE}
+        (state / "clones/1.git/HEAD").touch()
+        (state / "clones/link").symlink_to(elsewhere)
+        (state / "replaced-link").symlink_to(elsewhere)
+    assert owners(state / "clones", state / "clones/1.git/HEAD") == {SERVICE}
+    assert owners(elsewhere, *others) == {0}
