@@ -82,7 +82,7 @@ def demo(
 
 
 def check_config(
-    file: Annotated[Path, Argument(metavar="FILE", help="The settings file.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A settings file, or a web configuration file.")],
     web_config_file: WebConfig = None,
 ) -> None:
     """Validate a settings file and its web configuration, without calling GitHub."""
@@ -91,7 +91,14 @@ def check_config(
     from monitor.formatting import counted
     from monitor.settings import Flags, load_settings
     from monitor.settings.likely_mistakes import conflicting_targets, missing_files
+    from monitor.settings.web_config import is_web_config
 
+    if is_web_config(file):
+        config, tls = WebConfigFile(file).current()
+        WebConfigFile(web_config_file)
+        users = counted(len(config.basic_auth_users), "user")
+        say(f"{file} is a valid web configuration: {users}, and TLS is {'on' if tls else 'off'}.")
+        return
     settings = load_settings(Flags(config=file, web_config_file=web_config_file))
     WebConfigFile(settings.web.config_file)
     if not settings.targets:

@@ -7,7 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
 from monitor.settings.loader import read_sections
+from monitor.settings.schema import Settings
 from monitor.settings.section import LocalPath, Section
+from monitor.settings.yaml_file import read_yaml
 
 # The last character of the salt holds only two of its six bits.
 _BCRYPT_HASH = re.compile(r"\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z0-9]{21}[.Oeu][./A-Za-z0-9]{31}")
@@ -126,6 +128,12 @@ class WebConfig(Section):
     @property
     def requires_sign_in(self) -> bool:
         return bool(self.basic_auth_users) or self.requires_certificate
+
+
+def is_web_config(path: Path) -> bool:
+    """Whether the file is meant as one: it has such keys, and none of the settings."""
+    keys = read_yaml(path).values.keys()
+    return bool(keys & WebConfig.model_fields.keys()) and not keys & Settings.model_fields.keys()
 
 
 def read_web_config(path: Path) -> WebConfig:

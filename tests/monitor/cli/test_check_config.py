@@ -2,6 +2,7 @@ import pytest
 
 from monitor.cli.daemon_commands import check_config
 from monitor.errors import UserError
+from tests.web_configs import USER, Authority, hashed, write_web_config
 
 
 @pytest.fixture
@@ -41,3 +42,13 @@ def test_the_web_configuration_is_checked_whether_the_file_or_the_flag_names_it(
         warnings("web: {config_file: web.yml}")
     with pytest.raises(UserError, match="line 1: rate_limit: unknown key"):
         warnings("", web_config_file=tmp_path / "web.yml")
+
+
+def test_a_web_configuration_can_be_checked_by_itself(tmp_path, capsys):
+    tls = Authority(tmp_path).server_files()
+    check_config(write_web_config(tmp_path, tls_server_config=tls, basic_auth_users={USER: hashed()}))
+    assert "valid web configuration: 1 user, and TLS is on" in " ".join(capsys.readouterr().out.split())
+    with pytest.raises(UserError, match="not a bcrypt hash"):
+        check_config(write_web_config(tmp_path, basic_auth_users={USER: "plain"}))
+    with pytest.raises(UserError, match=r"Cannot read .*gone\.key"):
+        check_config(write_web_config(tmp_path, tls_server_config=tls | {"key_file": "gone.key"}))
