@@ -11,7 +11,7 @@ from monitor.daemon.executors import check_fitting
 from monitor.daemon.health import Health
 from monitor.daemon.refits import Refits
 from monitor.daemon.scheduler import Job, Scheduler
-from monitor.daemon.serving.audience import Audience
+from monitor.daemon.serving.audience import Audience, without_secrets
 from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.worker import Worker
@@ -61,7 +61,8 @@ class Daemon:
         self.stopping = threading.Event()
         self._web_config = web_config
         self._audience = Audience(web_config, None if once else settings.listen)
-        self._reload_was_refused = self._is_ready = False
+        self._refused_reload: str | None = None
+        self._is_ready = False
         self._data_changed = threading.Event()
         self._refitter = Worker("refit", self._refit, self.stopping, lambda cpu: 0.01)
         self._publisher = Worker("publishing", self._publish, self.stopping, _rest_after_publishing)
@@ -119,15 +120,15 @@ class Daemon:
         check_fitting(settings.fitting)
         for feed in self._feeds.values():
             feed.reconfigure(settings)
-        self.settings, self._reload_was_refused = settings, False
+        self.settings, self._refused_reload = settings, None
         self._schedule()
         try:
             self._cache.save_settings(settings)
         except StoreError as error:
             log.warning("Commands that read the store still see the old settings. %s", error)
 
-    def note_refused_settings(self) -> None:
-        self._reload_was_refused = True
+    def note_refused_settings(self, reason: str) -> None:
+        self._refused_reload = reason
         self._publisher.wake()
 
     def close(self) -> None:
@@ -162,14 +163,15 @@ class Daemon:
         """Apart from the scheduler, which could not report its own end."""
         self._health.check()
         self._web_config.current()
-        shown = self.snapshot.polling_ok, self.snapshot.store_ok, self.snapshot.settings_ok
-        if shown != (self._health.polling_ok, self._health.store_ok, self._settings_ok):
+        shown = self.snapshot.polling_ok, self.snapshot.store_ok, self.snapshot.settings_refusal
+        if shown != (self._health.polling_ok, self._health.store_ok, self._settings_refusal):
             self._publisher.wake()
         self._watchdog.wake()
 
     @property
-    def _settings_ok(self) -> bool:
-        return not self._reload_was_refused and self._web_config.problem is None
+    def _settings_refusal(self) -> str | None:
+        reason = self._refused_reload or self._web_config.problem
+        return reason and without_secrets(reason)
 
     def _targets(self) -> list[Target]:
         """A file that bears a repository's name gives way, or its series would be there twice."""
@@ -202,11 +204,12 @@ class Daemon:
             quotas=usage.quota,
             requests=usage.requests,
             fits_pending=self._refits.pending,
-            settings_ok=self._settings_ok,
+            settings_refusal=self._settings_refusal,
+            has_tls=self._audience.has_tls,
             push_ok=self._pusher.ok,
             polling_ok=self._health.polling_ok,
             store_ok=self._health.store_ok,
-            external_url=self.settings.web.external_url,
+            external_url=self._audience.link(self.settings.web.external_url),
         )
 
     def _publish(self) -> None:

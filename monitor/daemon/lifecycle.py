@@ -93,7 +93,7 @@ def _reload(daemon: Daemon, load: Callable[[], Settings], web_config: WebConfigF
         daemon.reconfigure(settings)
     except UserError as error:
         log.error("The settings were not reloaded, and the old ones stay in force. %s", error)
-        daemon.note_refused_settings()
+        daemon.note_refused_settings(str(error))
     else:
         set_up_logs(settings.log)
         log.info("The settings were reloaded")

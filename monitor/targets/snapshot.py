@@ -17,8 +17,10 @@ class Snapshot:
     requests: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """GitHub requests by resource and outcome."""
     fits_pending: int = 0
-    settings_ok: bool = True
-    """False after a reload, or a change to the web configuration, that was refused."""
+    settings_refusal: str | None = None
+    """Why a reload, or a change to the web configuration, stands refused. It holds no secret."""
+    has_tls: bool | None = None
+    """None outside a running daemon."""
     push_ok: bool | None = None
     polling_ok: bool | None = None
     """False while a poll hangs or keeps failing. None outside a running daemon."""

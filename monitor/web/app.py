@@ -48,8 +48,8 @@ class _Site:
         if not name:
             return self.unknown_page(request, request.path)
         if target := _find(snapshot, name):
-            return _page(repository_html(target, request.links), [target])
-        html = not_found_html(name, similar_names(snapshot, name), request.links)
+            return _page(repository_html(target, request.links, snapshot.settings_refusal), [target])
+        html = not_found_html(name, similar_names(snapshot, name), request.links, snapshot.settings_refusal)
         return reply(_HTML, html, HTTPStatus.NOT_FOUND)
 
     def badge(self, request: PageRequest, name: str) -> Reply:
@@ -75,8 +75,11 @@ class _Site:
         return reply(_JSON, encoded(problem), HTTPStatus.NOT_FOUND)
 
     def unknown_page(self, request: PageRequest, path: str) -> Reply:
-        suggestions = similar_names(self._latest(), path.strip("/"))
-        return reply(_HTML, not_found_html(None, suggestions, request.links), HTTPStatus.NOT_FOUND)
+        snapshot = self._latest()
+        html = not_found_html(
+            None, similar_names(snapshot, path.strip("/")), request.links, snapshot.settings_refusal
+        )
+        return reply(_HTML, html, HTTPStatus.NOT_FOUND)
 
 
 def _page(html: str, shown: Iterable[Target]) -> Reply:

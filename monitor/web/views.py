@@ -20,7 +20,7 @@ def report_html(target: Target) -> str:
     return repository_html(target, links=None)
 
 
-def repository_html(target: Target, links: Links | None) -> str:
+def repository_html(target: Target, links: Links | None, refusal: str | None = None) -> str:
     facts = target.assessment.facts if target.assessment else None
     estimates = target.estimates
     status = status_of(target)
@@ -28,6 +28,7 @@ def repository_html(target: Target, links: Links | None) -> str:
     headline, detail = headline_and_detail(status, facts)
     return render(
         "repository.html",
+        refusal=refusal,
         links=links,
         github=github_links(target),
         target=target,
@@ -43,11 +44,18 @@ def repository_html(target: Target, links: Links | None) -> str:
 
 
 def fleet_html(snapshot: Snapshot, listing: Listing, links: Links) -> str:
-    return render("fleet.html", links=links, snapshot=snapshot, listing=listing, levels=URGENCY)
+    return render(
+        "fleet.html",
+        links=links,
+        refusal=snapshot.settings_refusal,
+        snapshot=snapshot,
+        listing=listing,
+        levels=URGENCY,
+    )
 
 
-def not_found_html(name: str | None, suggestions: list[str], links: Links) -> str:
-    return render("not_found.html", links=links, name=name, suggestions=suggestions)
+def not_found_html(name: str | None, suggestions: list[str], links: Links, refusal: str | None) -> str:
+    return render("not_found.html", links=links, refusal=refusal, name=name, suggestions=suggestions)
 
 
 def _figures(

@@ -93,6 +93,7 @@ def test_sighup_swaps_targets_and_a_bad_file_keeps_the_old_ones(github, tmp_path
             == 60
         )
         assert "line 2" in running.log.read_text()
+        assert "line 2" in running.get("/repos/acme/widget").text
         reload("[acme/engine, {file: firmware.csv}]")
         scrape = running.scrape_when(
             lambda scrape: faults(scrape, "acme/engine") and faults(scrape, "firmware")

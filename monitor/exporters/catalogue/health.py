@@ -85,7 +85,12 @@ DAEMON: tuple[Metric[Snapshot], ...] = (
         "relmon_fits_pending", "Targets that wait for a fit or are being fitted.", lambda s: s.fits_pending
     ),
     Metric(
-        "relmon_settings_reload_success", "0 while the last reload stands refused.", lambda s: s.settings_ok
+        "relmon_settings_reload_success",
+        "0 while the last reload stands refused.",
+        lambda s: not s.settings_refusal,
+    ),
+    Metric(
+        "relmon_tls_enabled", "1 if the pages are served over TLS, for links in alerts.", lambda s: s.has_tls
     ),
     Metric(
         "relmon_polling_up",

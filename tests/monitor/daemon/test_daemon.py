@@ -9,11 +9,14 @@ from types import SimpleNamespace
 import pytest
 import requests
 
+from monitor.cli.daemon_commands import check_config
 from monitor.daemon import daemon as daemon_module
 from monitor.daemon.daemon import Daemon
 from monitor.daemon.refits import Refits
+from monitor.daemon.serving.audience import without_secrets
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
+from monitor.errors import UserError
 from monitor.settings import Settings
 from monitor.settings.values import Address
 from monitor.store import Store
@@ -102,6 +105,55 @@ def test_a_store_that_is_deleted_shows_in_the_log_the_gauges_and_the_health_rout
     assert caplog.text.count("The store was deleted or replaced") == 1
 
 
-def test_the_external_url_reaches_the_gauges(start):
-    text = start(web={"external_url": "https://relmon.test/team/"}).get("/metrics").text
-    assert Scrape(text).find("relmon_page_info")[0].labels["url"].startswith("https://relmon.test/team")
+@pytest.mark.parametrize(
+    ("has_tls", "given", "linked"), [(0, "https", "https"), (0, "http", "http"), (1, "http", "https")]
+)
+def test_the_gauges_give_alerts_a_link_that_is_https_under_tls(start, tmp_path, has_tls, given, linked):
+    sections = {"tls_server_config": Authority(tmp_path).server_files()} if has_tls else {}
+    client = start(write_web_config(tmp_path, **sections), web={"external_url": f"{given}://relmon.test/a/"})
+    scrape = Scrape(client.get("/metrics").text)
+    assert scrape.find("relmon_page_info")[0].labels["url"] == f"{linked}://relmon.test/a"
+    assert scrape.value("relmon_tls_enabled") == has_tls
+
+
+def test_a_refused_change_shows_on_every_page_until_it_is_mended(start, tmp_path):
+    client = start(write_web_config(tmp_path))
+
+    def pages_with(text):
+        return [text in client.get(path).text for path in ("/", "/repos/missing", "/repos/none", "/none")]
+
+    write_web_config(tmp_path, basic_auth_users={"alice": "hunter2"})
+    wait_for(lambda: all(pages_with("line 2: basic_auth_users.…: this is not a bcrypt hash")))
+    assert not any(pages_with("alice") + pages_with("hunter2"))
+    write_web_config(tmp_path)
+    client.daemon.note_refused_settings("<b>listen cannot change.")
+    wait_for(lambda: all(pages_with("&lt;b&gt;listen cannot change.")))
+    client.daemon.reconfigure(client.daemon.settings)
+    wait_for(lambda: not any(pages_with("were refused")))
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        ("interval: SECRET", "line 1: interval: … is not a duration"),
+        ("""interval: "it's SECRET" """, "is not a duration"),
+        ("""interval: 'a"b''SECRET'""", "is not a duration"),
+        ("pushgateway: {url: 'http://127.0.0.1', password:SECRET}", "line 1: …: unknown key"),
+        ("intervall: SECRET", "Did you mean 'interval'?"),
+        ("log: {format: SECRET}", "log.format: give 'text' or 'json'"),
+        ("interval: *SECRET", "undefined alias"),
+        ("basic_auth_users: {SECRET: SECRET}", "not a bcrypt hash"),
+        ("tls_server_config: {cert: a, key_file: ghp_SECRET}", "Cannot read"),
+        (
+            'tls_server_config: {cert: a, key_file: "-----BEGIN KEY-----\\nSECRET\\n-----END KEY-----"}',
+            "Cannot read",
+        ),
+    ],
+)
+def test_the_reason_on_the_pages_leaves_out_what_was_typed(tmp_path, content, reason):
+    (tmp_path / "file.yml").write_text(content)
+    with pytest.raises(UserError) as refusal:
+        check_config(tmp_path / "file.yml")
+    shown = without_secrets(str(refusal.value))
+    assert reason in shown
+    assert "SECRET" not in shown

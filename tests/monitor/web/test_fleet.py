@@ -75,7 +75,7 @@ def test_an_empty_table_says_why(site):
 def test_the_daemons_own_troubles_are_shown(site):
     site.show(calm("acme/one"))
     assert not Page(site.get("").text).of_class("notice")
-    site.show(calm("acme/one"), settings_ok=False, push_ok=False, fits_pending=3)
+    site.show(calm("acme/one"), settings_refusal="A typo.", push_ok=False, fits_pending=3)
     text = Page(site.get("").text).text
     assert all(words in text for words in ("settings were refused", "Pushgateway failed", "3 fits waiting"))
 
