@@ -20,12 +20,17 @@ _USUAL_TYPES = ("Bug",)
 
 
 class Reason(StrEnum):
-    """Why an issue counts (the first three), or does not."""
+    """Why an issue counts (the first six), or does not."""
 
     LABEL = "label"
     TYPE = "type"
     EVERY_ISSUE = "every issue"
+    SCALE = "scale"
+    TITLE = "title"
+    FORM = "form"
     NO_BUG_LABEL = "no bug label"
+    OTHER_KIND = "another kind"
+    COPY = "copy"
     DISMISSED = "dismissed"
     NOT_REQUIRED = "no required label"
     AUTHOR = "author"
@@ -35,7 +40,7 @@ class Judgement(NamedTuple):
     is_fault: bool
     reason: Reason
     name: str = ""
-    """The label, type or author that decided, where one did."""
+    """The label, type, heading or author that decided, where one did."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,11 @@ class FaultRule:
     exclude_authors: tuple[str, ...] = ()
     exact_types: bool = False
     """Whether `types` was set, so that even `("Bug",)` means that type alone."""
+    also_labels: tuple[str, ...] = ()
+    titles: tuple[str, ...] | None = None
+    """This and the next two take a whole tracker to apply, so only `connectors.triage` reads them."""
+    headings: tuple[str, ...] | None = None
+    labels_only: bool = False
 
     def is_fault(
         self,
@@ -85,15 +95,27 @@ class FaultRule:
             state_reason: Why it was closed, as GitHub puts it.
             author: Its author's login, which for a bot ends in `[bot]`.
         """
-        judgement = _judge(self, tuple(labels), issue_type, state_reason)
-        if (
-            judgement.is_fault
-            and author
-            and self.exclude_authors
-            and matches_any(author, self.exclude_authors)
-        ):
+        labels = tuple(labels)
+        marked = _marked(self, labels, issue_type)
+        return self.unless_ruled_out(marked, labels, state_reason, author) if marked.is_fault else marked
+
+    def unless_ruled_out(
+        self, counted: Judgement, labels: tuple[str, ...], state_reason: str | None, author: str | None
+    ) -> Judgement:
+        """The judgement on an issue that counts, unless a dismissal or a setting rules it out."""
+        if dismissal := self.dismissal(labels, state_reason):
+            return Judgement(False, Reason.DISMISSED, dismissal)
+        if self.require_labels and not any(matches_any(label, self.require_labels) for label in labels):
+            return Judgement(False, Reason.NOT_REQUIRED)
+        if author and self.exclude_authors and matches_any(author, self.exclude_authors):
             return Judgement(False, Reason.AUTHOR, author)
-        return judgement
+        return counted
+
+    def dismissal(self, labels: tuple[str, ...], state_reason: str | None) -> str:
+        """The label or the reason for closing that dismisses an issue; empty if none does."""
+        return _dismissal(self, labels) or (
+            "duplicate" if (state_reason or "").casefold() == "duplicate" else ""
+        )
 
     def awaits_triage(self, labels: Iterable[str], issue_type: str | None) -> bool:
         """Whether the issue may yet come to count, since nobody has said what it is.
@@ -108,6 +130,8 @@ class FaultRule:
         )
 
     def _counts(self, label: str) -> bool:
+        if self.also_labels and matches_any(label, self.also_labels):
+            return True
         return is_bug_label(label) if self.labels is None else _is_named(label, self.labels)
 
     def _counts_type(self, issue_type: str) -> bool:
@@ -121,7 +145,9 @@ class FaultRule:
         if self.exclude_labels is not None:
             return _is_named(label, self.exclude_labels)
         # Whoever asks for the label `question` does not want it to dismiss.
-        return is_dismissal(label) and not _is_named(label, (*(self.labels or ()), *self.require_labels))
+        return is_dismissal(label) and not _is_named(
+            label, (*(self.labels or ()), *self.also_labels, *self.require_labels)
+        )
 
 
 def closed_unfixed(labels: Iterable[str], state_reason: str | None) -> bool:
@@ -138,25 +164,18 @@ def closed_unfixed(labels: Iterable[str], state_reason: str | None) -> bool:
 
 
 @lru_cache(maxsize=CACHED_LABELS)
-def _judge(
-    rule: FaultRule, labels: tuple[str, ...], issue_type: str | None, state_reason: str | None
-) -> Judgement:
+def _marked(rule: FaultRule, labels: tuple[str, ...], issue_type: str | None) -> Judgement:
     if bug_labels := [label for label in labels if rule._counts(label)]:
         # The same label whatever their order, and the plainest: `bug` rather than `regression`.
-        counted = Judgement(True, Reason.LABEL, min(bug_labels, key=lambda label: (len(label), label)))
-    elif issue_type and rule._counts_type(issue_type):
-        counted = Judgement(True, Reason.TYPE, issue_type)
-    elif rule.every_issue:
-        counted = Judgement(True, Reason.EVERY_ISSUE)
-    else:
-        return Judgement(False, Reason.NO_BUG_LABEL)
-    if dismissal := next(filter(rule._dismisses, labels), None):
-        return Judgement(False, Reason.DISMISSED, dismissal)
-    if (state_reason or "").casefold() == "duplicate":
-        return Judgement(False, Reason.DISMISSED, "duplicate")
-    if rule.require_labels and not any(matches_any(label, rule.require_labels) for label in labels):
-        return Judgement(False, Reason.NOT_REQUIRED)
-    return counted
+        return Judgement(True, Reason.LABEL, min(bug_labels, key=lambda label: (len(label), label)))
+    if issue_type and rule._counts_type(issue_type):
+        return Judgement(True, Reason.TYPE, issue_type)
+    return Judgement(rule.every_issue, Reason.EVERY_ISSUE if rule.every_issue else Reason.NO_BUG_LABEL)
+
+
+@lru_cache(maxsize=CACHED_LABELS)
+def _dismissal(rule: FaultRule, labels: tuple[str, ...]) -> str:
+    return next(filter(rule._dismisses, labels), "")
 
 
 def _is_named(text: str, names: tuple[str, ...]) -> bool:

@@ -15,6 +15,10 @@ _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _HEADING = re.compile(
     r"#{1,6} +(.+)|<h\d>(.+)</h\d>|(?:\d\. |[-*] )?(?:\*\*|__|<b>|<strong>)([^*_<]+)(?:\*\*|__|</\w+>):?"
 )
+# A template without headings has lines such as `Steps to reproduce:` and `- Engine version: 5.2`.
+_KEY = re.compile(
+    r"(?:[-*] )?(?:\*\*|__)?([A-Z][A-Za-z]{0,19}(?: [A-Za-z]{1,20}){0,3})[*_]*:[*_]*(?: +(.*))?"
+)
 # A reporter's own heading can hold anything. A form's holds no path, address or number of a version.
 _NOT_A_QUESTION = re.compile(r"(?<!\w)[~.]*/\w|\\|://|\w/\w+/|@|\d\.\d")
 _HINT = re.compile(r"\(.*|<[^<>]*>|:[a-z_]+:")
@@ -46,7 +50,9 @@ def read_form(body: str) -> Form:
     (('steps to reproduce', 'is this a regression'), True)
     """
     body = _COMMENT.sub("", body[:_MOST_CHARACTERS]).strip()
-    answers = dict(_first_answers(body))
+    answers = dict(_first_answers(body, by_keys=False))
+    if len(answers) < 2:
+        answers = dict(_first_answers(body, by_keys=True))
     copy, duplicate = _COPY.match(body[:_OPENING]), _DUPLICATE.match(body[:_OPENING])
     return Form(
         headings=tuple(answers)[:MOST_HEADINGS],
@@ -65,7 +71,7 @@ def plain_heading(text: str) -> str:
     return " ".join(words)[:_LONGEST_HEADING].rstrip()
 
 
-def _first_answers(body: str) -> Iterator[tuple[str, str]]:
+def _first_answers(body: str, by_keys: bool) -> Iterator[tuple[str, str]]:
     """Each heading with no answer, and again with the first line under it."""
     heading, in_fence = "", False
     for line in filter(None, map(str.strip, body.splitlines())):
@@ -75,6 +81,9 @@ def _first_answers(body: str) -> Iterator[tuple[str, str]]:
         elif (not in_fence or line.startswith("### ")) and (found := _heading_of(line)):
             heading, in_fence = found, False
             yield heading, ""
+        elif by_keys and not in_fence and (key := _KEY.fullmatch(line[:_OPENING])):
+            yield plain_heading(key[1]), key[2] or ""
+            heading = "" if key[2] else plain_heading(key[1])
         elif heading and not line.startswith("- [ ]"):
             yield heading, line[:_OPENING]
             heading = ""

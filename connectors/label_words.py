@@ -84,10 +84,13 @@ _NO_SORT_OF_BUG = re.compile(
 )
 
 _VERDICT = rf"{_ORDER}(?:(?:{_KIND}|{_STATUS}|{_OUTCOME}) )*(?:as )?"
+# Not `duplicates`, which is as often a topic.
+_DUPLICATE = one_of("duplicated?, dupe?, duplikat, doublon, duplicado")
+_DUPLICATE_LABEL = re.compile(rf"{_VERDICT}(?:bug )?{_DUPLICATE}")
 _DISMISSAL = re.compile(
     _VERDICT
     + one_of(
-        rf"""duplicated?, duplicates, dupe?, duplikat, doublon, duplicado, invalid, spam, off ?topic,
+        rf"""{_DUPLICATE}, invalid, spam, off ?topic,
         not ?(?:an? ?)?(?:bug|issue|problem|defect), no ?bug, non (?:bug|issue),
         bug (?:invalid|duplicate|not a bug), not ?our ?(?:bug|issue|problem), not applicable, by ?design,
         (?:(?:works?|working|functions|behaves) ?)?(?:as ?)?(?:designed|intended), intentional,
@@ -122,6 +125,15 @@ _OTHER_KIND = re.compile(
         chore, epic, story, meta, clean ?up, refactor(?:ing)?, maintenance, tech(?:nical)? debt,
         tracking(?: issue)?, announcement""")
     + "(?: requests?| accepted)?"
+)
+_MILESTONE = one_of(r"release, releases, ship, launch, ga, rc, beta, alpha, stable, final, next, v?\d+, x")
+_BLOCKER = re.compile(
+    rf"(?:(?:{_KIND}|{_STATUS}|{_WEIGHT}|{_MILESTONE}|prio|pri|p|sev|flag|bug|critical|upcoming|confirmed) )*"
+    + one_of(
+        rf"""blockers?, show ?stopper, releaseblocker, (?:{_MILESTONE}|{_WEIGHT}) blocking,
+        block(?:s|ing)? (?:the )?{_MILESTONE}"""
+    )
+    + rf"(?: (?:{_MILESTONE}|for|bug|issue))*"
 )
 
 
@@ -176,3 +188,25 @@ def asks_for_triage(label: str) -> bool:
 def is_other_kind(label: str) -> bool:
     """Whether a label or an issue type calls an issue a feature, a question or other work that is no bug."""
     return bool(_OTHER_KIND.fullmatch(plain_words(label)))
+
+
+@lru_cache(maxsize=CACHED_LABELS)
+def is_duplicate_label(label: str) -> bool:
+    """Whether a label or a resolution says that the issue had been reported before."""
+    return bool(_DUPLICATE_LABEL.fullmatch(plain_words(label))) and is_dismissal(label)
+
+
+@lru_cache(maxsize=CACHED_LABELS)
+def is_regression_label(label: str) -> bool:
+    """Whether a label or an issue type says that something used to work."""
+    return "regress" in plain_words(label) and is_bug_label(label)
+
+
+@lru_cache(maxsize=CACHED_LABELS)
+def is_blocker_label(label: str) -> bool:
+    """Whether a label or a priority says that the issue holds up a release.
+
+    >>> [is_blocker_label(one) for one in ("status/release-blocker", "blocked", "non-blocker", "ad blocker")]
+    [True, False, False, False]
+    """
+    return bool(_BLOCKER.fullmatch(plain_words(label))) and not label.rstrip().endswith(("?", "-"))

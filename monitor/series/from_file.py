@@ -5,7 +5,6 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
-from connectors.fault_rule import FaultRule, Reason
 from connectors.files.errors import ReadError
 from connectors.files.reader import read_faults, read_releases
 from connectors.files.table import FaultTable, ListedIssue
@@ -21,7 +20,7 @@ from monitor.series.from_reports import series_from_reports
 from monitor.series.lines import release_marks
 from monitor.series.observations import Observations
 from monitor.series.reports import Reports
-from monitor.series.rows import IssueRow
+from monitor.series.rows import rows_of_file
 from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days
@@ -105,8 +104,7 @@ def series_from_file(history: FileHistory, target: FileTarget) -> TargetSeries:
         marks = release_marks(releases, release_lines(releases, target.releases.tags), days)
         series = TargetSeries(data, facts, marks, history.ends_today)
         return _without_floods(series, target) if is_daily(data) else series
-    rule = target.bugs.rule
-    reports = Reports([_row(one, rule) for one in history.issues], days, data.time, target.bugs.ignore_days)
+    reports = Reports(rows_of_file(history.issues, target), days, data.time, target.bugs.ignore_days)
     if any(one.closed_at for one in history.issues):
         facts = facts.model_copy(update={"faults_open": reports.faults.closed_at.tolist().count(None)})
     no_releases = None if target.read.releases else _NO_RELEASES
@@ -137,27 +135,3 @@ def _without_floods(series: TargetSeries, target: FileTarget) -> TargetSeries:
     }
     data = FaultData(data.time, counts, covariates=data.covariates)
     return replace(series, data=data, facts=facts.model_copy(update=found), as_counted=as_counted)
-
-
-def _row(issue: ListedIssue, rule: FaultRule) -> IssueRow:
-    """The reader's verdict stands: a file can mark and dismiss bugs in columns that no rule knows of."""
-    judged = rule.judge(issue.labels, issue.type, issue.resolution, issue.author)
-    own_reason = Reason.EVERY_ISSUE if issue.is_fault else Reason.DISMISSED
-    return IssueRow(
-        key=issue.key,
-        title=issue.title,
-        created_at=issue.created_at,
-        closed_at=issue.closed_at,
-        labels=issue.labels,
-        resolution=issue.resolution,
-        is_fault=issue.is_fault,
-        reason=judged.reason if judged.is_fault == issue.is_fault else own_reason,
-        decided_by=judged.name,
-        awaits_triage=not (issue.is_fault or issue.closed_at)
-        and rule.awaits_triage(issue.labels, issue.type),
-        bot=issue.author if issue.author and issue.author.endswith("[bot]") else None,
-        excerpt=issue.excerpt,
-        versions=issue.versions,
-        priorities=tuple(filter(None, (issue.priority, issue.severity))),
-        components=issue.components,
-    )

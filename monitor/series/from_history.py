@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import datetime
 
-from connectors.fault_rule import FaultRule
 from connectors.history import History
 from connectors.records import Issue
 from monitor.series.ci import ci_health, is_ci
@@ -14,7 +13,7 @@ from monitor.series.doubts import repository_doubts, silence_doubts
 from monitor.series.from_reports import series_from_reports
 from monitor.series.observations import Observations
 from monitor.series.reports import Reports
-from monitor.series.rows import IssueRow
+from monitor.series.rows import rows_of_repository
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 
@@ -32,10 +31,10 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         runs=tuple(filter(is_ci, history.runs)),
         coverage={source: known for source, known in history.coverage.items() if source in options.sources},
     )
-    now, rule = history.coverage["issues"].until, options.bugs.rule
+    now = history.coverage["issues"].until
     first = min([history.repository.created_at, *(issue.created_at for issue in history.issues[:1])])
     days = Days(first, now, options.timezone)
-    rows = [_row(issue, rule) for issue in history.issues]
+    rows = rows_of_repository(history.issues, options)
     reports = Reports(rows, days, days.ends(), options.bugs.ignore_days)
     if reports.opens_late_with_an_import:
         # The empty days before it are no evidence, and would make the usual rate look like a rise.
@@ -62,24 +61,6 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         options,
         ends_today=True,
         no_versions_because=None if history.has_details else _REREADING,
-    )
-
-
-def _row(issue: Issue, rule: FaultRule) -> IssueRow:
-    judged = rule.judge(issue.labels, issue.type, issue.state_reason, issue.author)
-    return IssueRow(
-        str(issue.number),
-        issue.title,
-        issue.created_at,
-        issue.closed_at,
-        issue.labels,
-        issue.state_reason,
-        judged.is_fault,
-        judged.reason,
-        judged.name,
-        not (judged.is_fault or issue.closed_at) and rule.awaits_triage(issue.labels, issue.type),
-        issue.author if issue.is_bot else None,
-        issue.excerpt,
     )
 
 

@@ -26,11 +26,14 @@ def where(rows: pd.DataFrame, chosen: "pd.Series[Any] | Sequence[bool] | NDArray
 
 
 def _without_noise(issues: pd.DataFrame) -> pd.DataFrame:
-    """The issues among which a bug might hide: no spam, and none of an author whom the settings rule out."""
+    """The issues among which a bug might hide: no spam, no copies, and none of an excluded author."""
     columns = zip(issues.is_fault.tolist(), issues.reason.tolist(), issues.labels.tolist(), strict=True)
     return where(
         issues,
-        [is_fault or not (why is Reason.AUTHOR or _is_spam(labels)) for is_fault, why, labels in columns],
+        [
+            is_fault or not (why in (Reason.AUTHOR, Reason.COPY) or _is_spam(labels))
+            for is_fault, why, labels in columns
+        ],
     )
 
 
@@ -78,6 +81,11 @@ class Reports:
         """The tracker's first issues are an import, or of an ignored day, after the series has begun."""
         first = self.replaced_days[0] if self.replaced_days else 0
         return first > 0 and not (self.issues.day < first).any()
+
+    @property
+    def can_mark_blockers(self) -> bool:
+        """Some issue, open or closed, has a blocker's label, so that none being open means something."""
+        return bool(self.issues.has_blocker_label.any())
 
     def as_counted(self, rows: pd.DataFrame) -> Counts:
         """Those rows, counted by day."""

@@ -1,8 +1,8 @@
 """The settings that say which issues count, and what their labels and versions mean."""
 
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from connectors.fault_rule import FaultRule
 from monitor.settings.section import Section
@@ -12,6 +12,14 @@ from monitor.settings.values import Names
 class Bugs(Section):
     labels: Names | None = None
     """Labels that mark a fault, in any letter case. Unset: the usual ones for bugs and crashes."""
+    also_labels: Names = ()
+    """Patterns of labels that mark a bug, beside those."""
+    titles: Names | None = None
+    """Patterns of titles that mark a bug, such as `[BUG]*`. Unset: the usual, unless `labels` is set."""
+    headings: Names | None = None
+    """Headings that only the bug form has. Unset: told from the issues, unless `labels` is set."""
+    labels_only: bool = False
+    """Go by bug labels and types alone: no titles, forms or scales, and a bug's copies each count."""
     types: Names | None = None
     """Issue types that mark a fault. Unset: Bug, and the same words as the usual labels."""
     exclude_labels: Names | None = None
@@ -28,6 +36,14 @@ class Bugs(Section):
     """Days whose reports do not count, such as that of an import."""
     checked: date | None = None
     """A day on which you found the counts right. No change in labelling before it is a doubt."""
+
+    @field_validator("checked")
+    @classmethod
+    def _has_come(cls, day: date | None) -> date | None:
+        # A day's grace, for the time zones ahead of UTC.
+        if day and day > datetime.now(UTC).date() + timedelta(days=1):
+            raise ValueError(f"{day} is in the future. Give the day on which you checked the counts")
+        return day
 
     @property
     def rule(self) -> FaultRule:
@@ -52,3 +68,10 @@ class Severe(Section):
 class Components(Section):
     labels: Names | None = None
     """Patterns of the labels that name a component, such as `area/*`. Unset: the usual prefixes."""
+    also_labels: Names = ()
+    """Patterns of labels that name a component, beside those."""
+
+
+class Blockers(Section):
+    labels: Names | None = None
+    """Patterns of the labels that hold up a release. Unset: the usual ones, such as `release-blocker`."""

@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from connectors.files.options import ReadOptions
-from monitor.settings.counting import Bugs, Components, Releases, Severe
+from monitor.settings.counting import Blockers, Bugs, Components, Releases, Severe
 from monitor.settings.section import LocalPath, Section, beside_settings_file
 from monitor.settings.values import (
     AnyCase,
@@ -93,6 +93,8 @@ class TargetOptions(Section):
     """Which faults are severe."""
     components: Components = Components()
     """Which component a fault belongs to."""
+    blockers: Blockers = Blockers()
+    """Which open issues hold up the next release."""
     window: Window = "auto"
     """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
     goals: Goals = Goals()
