@@ -43,7 +43,7 @@ SETTINGS = {
     "DAYS_BETWEEN_CHANGES": (364, 5824),
     "LENGTH_POWER": (0.0, 0.6),
     "USUAL_WIDTH": (0.8, 1.0),
-    "WIDTH_DOUBT": (0.01, 0.35),
+    "WIDTH_SPREAD": (0.01, 0.35),
 }
 
 

@@ -19,9 +19,9 @@ from benchmarks.support.tables import print_table
 from benchmarks.support.trackers import Tracker, load_trackers
 from estimation.data import Floats
 from estimation.releases import backtest_releases
+from estimation.releases.fit import POOL_SIZE, Pool
 from estimation.releases.lines import known_lines
 from estimation.releases.model import Prior
-from estimation.releases.pools import POOL_SIZE, Pool
 
 # Every search starts from these round guesses, so that the shipped constants leak into none.
 GUESSES = {

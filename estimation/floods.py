@@ -26,6 +26,9 @@ SETTLING_DAYS = 14
 # unless it holds faults and other issues, as a whole tracker does: each at least this share.
 MIXED_SHARE = 0.15
 DAY_SECONDS = 86400
+# Raw counts are clipped to a multiple of a peak among this many around them, plus a margin. Among days the
+# peak is the fourth highest, or a higher one with under a fortnight for each step; else it is the second.
+CLIP_NEIGHBOURS, CLIP_RATIO, CLIP_MARGIN, CLIP_RANK = 182, 2, 5, 4
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,25 @@ def without_days(counts: ArrayLike, days: Iterable[int], last_width: float = 1.0
     # The running total is rounded, so that a month at 0.3 a day gets 9 and not none.
     result[..., left_out] = np.diff(np.floor(totals_before(usual) + 0.5))
     return result
+
+
+def clip_floods(counts: Floats, widths: Floats) -> Floats:
+    """Cuts each count that dwarfs all but a few around it, for counts whose issues are not known.
+
+    It still counts as a bad day, and a flood that lasts for four days counts in full. `widths` are in days.
+    """
+    usual_width = np.median(widths)
+    high = np.flatnonzero(counts > CLIP_MARGIN)
+    if len(counts) < 2 or not len(high):
+        return counts
+    widths = np.maximum(widths, usual_width)
+    size = min(CLIP_NEIGHBOURS, len(counts))
+    rank = min(CLIP_RANK, 2 + size // AROUND_DAYS) if usual_width < 2 else 2
+    around = sliding_window_view(counts / widths, size)[np.clip(high - size // 2, 0, len(counts) - size)]
+    peaks = np.partition(around, -rank, axis=1)[:, -rank]
+    cut = counts.copy()
+    cut[high] = np.minimum(counts[high], np.ceil(CLIP_RATIO * peaks * widths[high] + CLIP_MARGIN))
+    return cut
 
 
 def _high_days(counts: Counts) -> Counts:

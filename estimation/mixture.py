@@ -102,13 +102,15 @@ def count_quantile(cdf: Callable[[int], float], mean: float, variance: float, le
     return least_count_near(lambda count: cdf(count) >= level, int(guess), most)
 
 
-def log_probability(counts: Floats, means: Floats, doubts: Floats, dispersions: Floats | float) -> Floats:
+def log_probability(
+    counts: Floats, means: Floats, uncertainty: Floats, dispersions: Floats | float
+) -> Floats:
     """The log chance of each count under a negative binomial. The arguments broadcast.
 
-    `doubts` is a mean's squared relative error, and `dispersions` the variance over the mean were it known.
+    `uncertainty` is a mean's squared relative error, and `dispersions` the variance over a known mean.
     """
     means = np.maximum(means, 1e-12)
-    excess = np.maximum(dispersions - 1 + means * doubts, 1e-6)
+    excess = np.maximum(dispersions - 1 + means * uncertainty, 1e-6)
     shapes = means / excess
     scores = -shapes * np.log1p(excess)
     counts = np.broadcast_to(counts, scores.shape)

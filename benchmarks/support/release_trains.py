@@ -1,5 +1,7 @@
 """Simulated projects that release at a steady cadence."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from estimation.data import Floats
@@ -27,8 +29,19 @@ def simulated_project(
     return released, reports
 
 
-def is_ever_worse(project: Project, days: int) -> bool:
+def partly_named(
+    random: np.random.Generator, project: Project, days: Sequence[float], shares: Sequence[float]
+) -> tuple[Project, Floats]:
+    """The project and its reports that name no version, as the share that do goes through those points."""
+    released, reports = project
+    names = {name: random.random(len(own)) < np.interp(own, days, shares) for name, own in reports.items()}
+    unnamed = np.concatenate([own[~names[name]] for name, own in reports.items()])
+    return (released, {name: own[names[name]] for name, own in reports.items()}), unnamed
+
+
+def is_ever_worse(project: Project, days: int, unnamed: Floats | tuple[()] = ()) -> bool:
     """Whether the latest line is called worse at any daily look."""
     released, reports = project
     name, born = list(released.items())[-1]
-    return any(release_residuals(released, reports, born + day)[name].is_worse for day in range(1, days + 1))
+    looks = (release_residuals(released, reports, born + day, unnamed=unnamed) for day in range(1, days + 1))
+    return any(look[name].is_worse for look in looks)

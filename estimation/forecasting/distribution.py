@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from estimation.mixture import CountDistribution
-from estimation.mixture import CountMixture as CountMixture
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ LEARNING_RATE = 0.5
 LENGTH_POWER = 0.3
 # A project is taken to change its character about this often, so no member is ever written off.
 DAYS_BETWEEN_CHANGES = 1456
-# The log-normal prior of the width, which multiplies every member's spread: its median and its doubt.
+# The log-normal prior of the width, which multiplies every member's spread: its median and its spread.
 USUAL_WIDTH = 0.9
-WIDTH_DOUBT = 0.17
+WIDTH_SPREAD = 0.17
 # No cell counts against a width by more than this log-likelihood: one upheaval is no habit.
 MOST_SURPRISE = 8.0
 # The widest spread. Only members that allow for upheavals reach it, and their tails would rule the mean.
@@ -76,8 +76,8 @@ class Ensemble:
 def _weigh(members: Members, timeline: Timeline) -> Floats:
     """The weights before each cell and after the last: Bayes' rule, with a share returned to the priors."""
     priors, lengths = members.priors / members.priors.sum(), timeline.lengths
-    doubts = np.expm1(members.past_variances)
-    scores = log_probability(timeline.counts[:, None], members.past_means, doubts, members.dispersions)
+    uncertainty = np.expm1(members.past_variances)
+    scores = log_probability(timeline.counts[:, None], members.past_means, uncertainty, members.dispersions)
     scores *= LEARNING_RATE * np.maximum(lengths[:, None] / WEEK, 1) ** LENGTH_POWER
     merits = np.exp(scores - scores.max(axis=1, keepdims=True))
     changes = -np.expm1(-lengths[:, None] / DAYS_BETWEEN_CHANGES)
@@ -106,5 +106,5 @@ def _width(members: Members, weights: Floats, means: Floats, timeline: Timeline)
     ages = timeline.now - timeline.edges[1:]
     says = np.sqrt(np.minimum(timeline.lengths / MONTH, 1)) * 0.5 ** (ages / DAYS_BETWEEN_CHANGES)
     says[: timeline.first_forecast] = 0
-    beliefs = softmax(says @ scores - (_LOG_WIDTHS / WIDTH_DOUBT) ** 2 / 2)
+    beliefs = softmax(says @ scores - (_LOG_WIDTHS / WIDTH_SPREAD) ** 2 / 2)
     return USUAL_WIDTH * float(np.exp(beliefs @ _LOG_WIDTHS))

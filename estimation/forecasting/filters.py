@@ -125,7 +125,7 @@ class _Filters:
         return np.cumsum(STEPS * np.exp(centre + np.minimum(variance, LARGEST_VARIANCE) / 2), axis=0)
 
     def spreads(self) -> Floats:
-        """Of the log rate's average until each horizon: doubt about the present, plus changes to come."""
+        """Of the log rate's average until each horizon: the error at present, plus changes to come."""
         ahead = _ahead(self.pace)
         shared = np.einsum("ihm,ijm->jhm", ahead.effects, self.covariance)
         variance = np.einsum("jhm,jhm->hm", shared, ahead.effects) + ahead.changes

@@ -1,6 +1,6 @@
 """Members that follow an NHPP growth curve, as faults do in a test campaign.
 
-A fit is an average over a grid of curves, each weighted by its likelihood. That allows for doubt about
+A fit is an average over a grid of curves, each weighted by its likelihood. That allows for uncertainty about
 the curve, and running sums give the fit as it stood before every cell, so its past forecasts can be scored.
 """
 
@@ -45,7 +45,7 @@ def growth_curves(timeline: Timeline) -> Members:
     """One member for each dispersion."""
     fits = _Fits(timeline)
     each = zip(*map(fits.forecasts, DISPERSIONS), strict=True)
-    past_means, past_doubts, means, doubts = map(np.column_stack, each)
+    past_means, past_uncertainty, means, uncertainty = map(np.column_stack, each)
     strayed = STRAYING**2 * np.minimum(AHEAD[1:, None], timeline.now) / 28 / 3
     return Members(
         groups=np.full(len(DISPERSIONS), "growth_curve"),
@@ -53,9 +53,9 @@ def growth_curves(timeline: Timeline) -> Members:
         dispersions=DISPERSIONS,
         # The first cell is never scored.
         past_means=np.vstack([np.ones(len(DISPERSIONS)), past_means]),
-        past_variances=np.vstack([np.zeros(len(DISPERSIONS)), np.log1p(past_doubts)]),
+        past_variances=np.vstack([np.zeros(len(DISPERSIONS)), np.log1p(past_uncertainty)]),
         means=means,
-        spreads=np.sqrt(np.minimum(np.log1p(doubts) + strayed, LARGEST_VARIANCE)),
+        spreads=np.sqrt(np.minimum(np.log1p(uncertainty) + strayed, LARGEST_VARIANCE)),
     )
 
 
@@ -85,13 +85,13 @@ class _Fits:
         beliefs = np.exp(np.maximum(self._likelihoods / dispersion, -200))
         beliefs /= beliefs.sum(axis=1, keepdims=True)
         clusters = self._found / dispersion + 0.5
-        past_means, past_doubts = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
-        means, doubts = _moments(beliefs[-1], self._ahead, clusters[-1])
-        return dispersion * past_means, past_doubts, dispersion * means, doubts
+        past_means, past_uncertainty = _moments(beliefs[:-1], self._next_cell, clusters[:-1])
+        means, uncertainty = _moments(beliefs[-1], self._ahead, clusters[-1])
+        return dispersion * past_means, past_uncertainty, dispersion * means, uncertainty
 
 
 def _moments(beliefs: Floats, for_each_found: Floats, found: Floats) -> tuple[Floats, Floats]:
-    """The mean and its squared relative error, from doubt about both the curve and its height."""
+    """The mean and its squared relative error, from uncertainty about both the curve and its height."""
     weighted = beliefs * for_each_found
     mean = np.maximum(weighted.sum(axis=1), 1e-100)
     square = np.maximum(np.vecdot(weighted, for_each_found) / mean**2, 1)

@@ -8,12 +8,7 @@ from scipy.special import softmax
 
 from estimation.bins import WEEK
 from estimation.data import Floats
-
-# Set by judgement; `benchmarks.forecast_ablations` shows what the whole is worth. Three of each weekday,
-# with half a week on either side:
-FEWEST_DAYS = 27
-HALF_LIFE_DAYS = 728
-QUIETEST_WEEKDAY = 0.02
+from estimation.weekdays import weekday_factors
 
 YEAR = 365.25
 # Most projects have a fortnight with about this share of the usual reports, against the weeks around it.
@@ -40,7 +35,7 @@ class Seasonality:
     @classmethod
     def learn(cls, daily_counts: Floats) -> "Seasonality":
         days = np.arange(len(daily_counts) + DAYS_AHEAD)
-        return cls(_weekdays(daily_counts)[days % WEEK] * _holiday(daily_counts)[_day_of_year(days)])
+        return cls(weekday_factors(daily_counts)[days % WEEK] * _holiday(daily_counts)[_day_of_year(days)])
 
     def elapsed(self, days: Floats) -> Floats:
         """The average days' worth of reporting from the start of the data until each time."""
@@ -49,27 +44,6 @@ class Seasonality:
     @cached_property
     def _surplus(self) -> tuple[Floats, Floats]:
         return np.arange(len(self.factors) + 1.0), np.append(0, np.cumsum(self.factors - 1))
-
-
-def _weekdays(counts: Floats) -> Floats:
-    """Each day's share of the week around it, shrunk to flat as far as chance explains the differences."""
-    if len(counts) < FEWEST_DAYS:
-        return np.ones(WEEK)
-    # A centred week keeps a trend from passing for a weekly pattern.
-    levels = np.convolve(counts, np.ones(WEEK) / WEEK, "valid")
-    days = np.arange(len(levels)) + WEEK // 2
-    counts, weekday = counts[days], days % WEEK
-    # A busy week says more than a quiet one, but no single week may decide.
-    weights = 0.5 ** ((days[-1] - days) / HALF_LIFE_DAYS) / (levels + 5)
-    totals = np.bincount(weekday, weights * levels)
-    if not totals.all():
-        return np.ones(WEEK)
-    factors = np.bincount(weekday, weights * counts) / totals
-    scatter = weights**2 @ (counts - levels * factors[weekday]) ** 2 * len(days) / (len(days) - WEEK)
-    noise = max(scatter, weights**2 @ levels) / (totals @ totals)
-    believed = 1 - noise / max(factors.var(), noise)
-    factors = np.maximum(1 + believed * (factors - 1), QUIETEST_WEEKDAY)
-    return factors / factors.mean()
 
 
 def _holiday(counts: Floats) -> Floats:

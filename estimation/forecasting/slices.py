@@ -24,14 +24,14 @@ HALF_LIVES = {7: 0.3, 14: 0.7, 28: 1.0, 56: 1.0, 112: 1.0, 224: 1.0, 728: 0.5}
 # Each mean starts with this many faults at the long-run rate, which itself starts with as many.
 PRIOR_FAULTS = 0.5
 # Members are scored under this dispersion and squared relative error, with this power of the likelihood.
-SCORING_DISPERSION, SCORING_DOUBT, LEARNING_RATE = 1.8, 0.3, 0.15
+SCORING_DISPERSION, SCORING_UNCERTAINTY, LEARNING_RATE = 1.8, 0.3, 0.15
 # The prior odds that a label came into use with its first report.
 ODDS_OF_NEW_LABEL = 0.01
 # Past errors count half after this many days.
 MEMORY_DAYS = 1456
 # Prior weights of the dispersion, and of the squared relative error of a forecast's mean.
 DISPERSIONS = {1.0: 3, 1.3: 3, 1.8: 1, 3.0: 0.3}
-DOUBTS = {0.02: 0.2, 0.06: 1, 0.18: 2, 0.5: 1, 1.5: 0.1}
+UNCERTAINTIES = {0.02: 0.2, 0.06: 1, 0.18: 2, 0.5: 1, 1.5: 0.1}
 
 _HALF_LIVES = np.array(list(HALF_LIVES), dtype=float)
 
@@ -58,7 +58,7 @@ class SliceForecaster:
         """The slice's new faults within `horizon` units of time of the end of the data."""
         whole = self._whole.over(horizon)
         days = self._whole.timeline.days_within(horizon)
-        # Doubt grows beyond a month, but slowly enough that no usual quantile falls.
+        # Uncertainty grows beyond a month, but slowly enough that no usual quantile falls.
         variance = min(self._variance * math.sqrt(max(days / MONTH, 1)), max(self._variance, 1))
         counts = CountMixture.log_normal(self._mean(days, whole.mean), math.sqrt(variance), self._dispersion)
         shares = {"own_rate": 1 - self._borrowed, "share_of_whole": self._borrowed}
@@ -95,9 +95,9 @@ def forecast_slices(whole: FaultData | Forecaster, counts: ArrayLike) -> list[Sl
     # Geometric means: an arithmetic one would keep a slice that has died alive for years.
     blended = np.exp((weights[..., :-1] * np.log(past_means)).sum(axis=(0, 1)))
     level = np.exp((weights[..., -1] * np.log(levels[..., -1])).sum(axis=(0, 1)))
-    sampling_doubts = 0.5 / np.exp((weights * np.log(support)).sum(axis=(0, 1)))
-    dispersion, doubt = _noise(found, blended, sampling_doubts[:, :-1], scored, timeline)
-    variance = np.log1p(doubt + dispersion * sampling_doubts[:, -1])
+    sampling = 0.5 / np.exp((weights * np.log(support)).sum(axis=(0, 1)))
+    dispersion, uncertainty = _noise(found, blended, sampling[:, :-1], scored, timeline)
+    variance = np.log1p(uncertainty + dispersion * sampling[:, -1])
     borrowed = weights[1, ..., -1].sum(axis=0)
     rows = np.column_stack([level, borrowed, dispersion, variance])
     return [SliceForecaster(forecaster, *row) for row in rows.tolist()]
@@ -153,24 +153,24 @@ def _discounts(timeline: Timeline, half_life: Floats | float) -> Floats:
 
 def _weigh(found: Floats, means: Floats, support: Floats, scored: Floats, timeline: Timeline) -> Floats:
     """The members' weights before each cell and after the last, by their scores on the earlier ones."""
-    scores = log_probability(found, means, SCORING_DOUBT + 0.5 / support, SCORING_DISPERSION)
+    scores = log_probability(found, means, SCORING_UNCERTAINTY + 0.5 / support, SCORING_DISPERSION)
     scores *= scored
     log_priors = np.log(list(HALF_LIVES.values()))[:, None, None]
     return softmax(LEARNING_RATE * scores @ _discounts(timeline, MEMORY_DAYS) + log_priors, axis=(0, 1))
 
 
 def _noise(
-    found: Floats, means: Floats, sampling_doubts: Floats, scored: Floats, timeline: Timeline
+    found: Floats, means: Floats, sampling: Floats, scored: Floats, timeline: Timeline
 ) -> tuple[Floats, Floats]:
-    """Each slice's dispersion and doubt, as posterior means given its own past errors."""
-    dispersions, doubts = np.array(list(DISPERSIONS)), np.array(list(DOUBTS))
+    """Each slice's dispersion and uncertainty, as posterior means given its own past errors."""
+    dispersions, uncertainties = np.array(list(DISPERSIONS)), np.array(list(UNCERTAINTIES))
     by_dispersion = dispersions[:, None, None, None]
     scores = log_probability(
-        found, means, doubts[:, None, None] + by_dispersion * sampling_doubts, by_dispersion
+        found, means, uncertainties[:, None, None] + by_dispersion * sampling, by_dispersion
     )
     scores *= scored
-    log_priors = np.log(np.outer(list(DISPERSIONS.values()), list(DOUBTS.values())))[..., None]
+    log_priors = np.log(np.outer(list(DISPERSIONS.values()), list(UNCERTAINTIES.values())))[..., None]
     beliefs = softmax(
         scores @ 0.5 ** ((timeline.now - timeline.middles) / MEMORY_DAYS) + log_priors, axis=(0, 1)
     )
-    return dispersions @ beliefs.sum(axis=1), np.exp(np.log(doubts) @ beliefs.sum(axis=0))
+    return dispersions @ beliefs.sum(axis=1), np.exp(np.log(uncertainties) @ beliefs.sum(axis=0))

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from estimation.bins import WEEK, is_daily
 from estimation.data import FaultData, Floats
+from estimation.floods import clip_floods
 from estimation.forecasting.seasonality import Seasonality
 
 MONTH = 4 * WEEK
@@ -18,10 +18,6 @@ DAILY_DAYS = 4 * WEEK
 SETTLED_DAYS = 26 * WEEK
 
 LONGEST_CALENDAR_INTERVAL = 31
-# A flood is judged against this many cells around it.
-NEIGHBOURS = 182
-# A count is cut to twice the highest usual one plus this.
-FLOOD_MARGIN = 5
 LONGEST_HORIZON_DAYS = 1e15
 
 
@@ -47,7 +43,7 @@ class Timeline:
         day = _day(data)
         edges, cells = _finest_cells(data, day)
         reported = np.bincount(cells[cells >= 0], data.counts[cells >= 0], len(edges) - 1).astype(float)
-        counts = _without_floods(np.diff(edges), reported)
+        counts = clip_floods(reported, np.diff(edges))
         seasonality = Seasonality.learn(counts[: int(edges[-1])]) if is_daily(data) else Seasonality.flat()
         kept = _coarser(edges)
         return cls(
@@ -116,25 +112,6 @@ def _finest_cells(data: FaultData, day: float) -> tuple[Floats, np.ndarray]:
     edges[0] = cuts[0] if exact[0] or ends[holder[0]] == cuts[0] else starts[0]
     edges = np.unique(np.append(edges, now))
     return edges - edges[0], np.searchsorted(edges, ends) - 1
-
-
-def _without_floods(widths: Floats, counts: Floats) -> Floats:
-    """Cuts a count that dwarfs all but a few around it, as when old issues are imported.
-
-    It still counts as a bad day, and a flood that lasts for four days counts in full.
-    """
-    usual_width = np.median(widths)
-    high = np.flatnonzero(counts > FLOOD_MARGIN)
-    if len(counts) < 2 or not len(high):
-        return counts
-    widths = np.maximum(widths, usual_width)
-    size = min(NEIGHBOURS, len(counts))
-    rank = min(4, 2 + size // 14) if usual_width < 2 else 2
-    around = sliding_window_view(counts / widths, size)[np.clip(high - size // 2, 0, len(counts) - size)]
-    peaks = np.partition(around, -rank, axis=1)[:, -rank]
-    cut = counts.copy()
-    cut[high] = np.minimum(counts[high], np.ceil(2 * peaks * widths[high] + FLOOD_MARGIN))
-    return cut
 
 
 def _coarser(edges: Floats) -> np.ndarray:

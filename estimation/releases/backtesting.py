@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from estimation.data import Floats
-from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
+from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines, report_days
 from estimation.releases.model import Prior
 from estimation.releases.residuals import YEAR, ReleaseResiduals
 
@@ -93,11 +93,12 @@ def backtest_releases(
     ages: Iterable[float] = AGES,
     horizon: float = YEAR,
     prior: Prior | None = None,
+    unnamed: Iterable[float] = (),
 ) -> ReleaseBacktest:
     """Replays `release_residuals` for each line but the first, wherever the outcome is known by `now`.
 
     Args:
-        released: As for `release_residuals`, like `reports` and `now`.
+        released: As for `release_residuals`, like `reports`, `now` and `unnamed`.
         ages: The days after its release at which each line is estimated.
         horizon: The days ahead for which reports are estimated and counted.
         prior: Other constants than the model's own.
@@ -112,7 +113,8 @@ def backtest_releases(
     if not ages or ages[0] < 0 or horizon <= 0:
         raise ValueError(f"a backtest needs ages from 0 up and a horizon above 0, not {ages} and {horizon:g}")
     lines = known_lines(released, reports, now)
-    report_days = {line.name: line.released + line.reports for line in lines}
+    named = {**reports, **{line.name: line.released + line.reports for line in lines}}
+    unnamed = report_days("no version", unnamed, now)
     old_enough = [place for place, line in enumerate(lines) if place and ages[0] + horizon <= line.age]
     rows = []
     for place in old_enough[-MOST_LINES:]:
@@ -120,7 +122,7 @@ def backtest_releases(
         for age in ages:
             if line.named_from <= age <= line.age - horizon:
                 then = ReleaseResiduals(
-                    known_lines(released, report_days, line.released + age), prior or Prior()
+                    known_lines(released, named, line.released + age, unnamed), prior or Prior()
                 )
                 rows.append(_scored(then, line, lines[:place], age, horizon))
     return ReleaseBacktest(horizon, tuple(row for row in rows if row))

@@ -9,7 +9,7 @@ from scipy.special import stdtr
 from estimation.data import Floats
 from estimation.releases.lines import TWINS, Line
 
-# Round figures for the trackers of benchmarks/release_accuracy.py, whose loss hardly depends on them.
+# Round figures for the trackers of the benchmark `releases`, whose loss hardly depends on them.
 # Each weight says for how many of a project's own gaps the figure counts.
 USUAL_GAP, GAP_WEIGHT = 150.0, 0.1
 USUAL_SPREAD, SPREAD_WEIGHT = 0.8, 1.0

@@ -5,6 +5,8 @@ Around its peak the posterior is taken to be normal (Laplace's approximation).
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import gammaln
 
 from estimation.data import Floats
-from estimation.releases.cells import Cells
+from estimation.releases.cells import Cells, weekly_dispersion
 from estimation.releases.lines import Line
 from estimation.releases.model import USUAL_LEVEL, Prior
 from estimation.releases.posterior import Point, Posterior
@@ -22,6 +24,8 @@ log = logging.getLogger(__name__)
 State = Mapping[str, Any]
 
 COLD_EM_STEPS, WARM_EM_STEPS = 2, 1
+# A fixed size keeps the cost linear in the number of lines. Larger pools forecast no better.
+POOL_SIZE = 16
 
 
 class PooledFit:
@@ -61,14 +65,6 @@ class PooledFit:
         """The marginal likelihood of the counts, by which priors can be compared."""
         constant = gammaln(self._posterior.counts + 1).sum() / self.dispersion
         return float(self._peak.log_posterior - constant - np.log(self._factor.diagonal()).sum())
-
-    def usual_reports(self, age: float, replaced_at: Floats) -> Floats:
-        """Up to a factor, the reports by that age of usual lines that are replaced at those ages."""
-        cells = Cells.between(self.lines, {0: age * np.linspace(0, 1, 33) ** 2})
-        departure = self.prior.slope_spread**2 * float(self._posterior.covariate @ self._peak.weights)
-        slope = min(self.prior.slope + departure, 0.0)
-        fading = slope * self.prior.obsolescence(cells.age, replaced_at[:, None])
-        return np.exp(self.prior.log_curve(self._peak.shape, cells)[0] + fading).sum(axis=1)
 
     def predict(self, future: Cells) -> tuple[Floats, Floats]:
         """The mean and covariance of one line's slope, followed by ln ΔF + level for its future cells."""
@@ -113,3 +109,33 @@ class PooledFit:
             log.warning("The stored fit of the release lines is not used: %r", error)
             return None
         return shape, effects
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Neighbouring lines that learn from each other. They are fitted when first needed."""
+
+    lines: Sequence[Line]
+    prior: Prior
+    start: State | None = None
+
+    @cached_property
+    def dispersion(self) -> float:
+        return weekly_dispersion(self.lines)
+
+    @cached_property
+    def fit(self) -> PooledFit:
+        return PooledFit(self.lines, self.dispersion, self.prior, self.start)
+
+
+def pool_of_each(lines: Sequence[Line], prior: Prior, start: State | None = None) -> list[Pool]:
+    """Each line's pool, counted back from the latest line, whose pool alone has the warm start.
+
+    The oldest pool is filled up with lines of the next.
+    """
+    pools: list[Pool] = []
+    for end in range(len(lines), 0, -POOL_SIZE):
+        first = max(end - POOL_SIZE, 0)
+        pool = Pool(lines[first : first + POOL_SIZE], prior, None if pools else start)
+        pools += [pool] * (end - first)
+    return pools[::-1]

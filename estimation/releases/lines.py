@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-from scipy.special import xlogy
 
 from estimation.data import Floats
+from estimation.releases.naming import Naming, naming_start
 
 Released = Mapping[str, float]
 Reports = Mapping[str, Iterable[float]]
@@ -20,8 +20,6 @@ FEWEST_REPORTS = 10
 TWINS = 1.0
 # After this many later lines with lower numbers, it is the numbering that has changed.
 MOST_BACKPORTS = 8
-# Versions were not named at first if reports came at under this share of the later rate, for this many days.
-STRAY_SHARE, SHORTEST_SILENCE = 0.1, 28.0
 # Nearly 300 years. Seconds or milliseconds given for days end up beyond it.
 MOST_DAYS = 100_000
 _JUST_BEFORE = -1e-9
@@ -40,6 +38,7 @@ class Line:
     """When its successor came out; infinite while it has none."""
     named_from: float
     """From when the project's reports name versions; 0 if they did by its release."""
+    naming: Naming
 
     def counts(self, edges: Floats) -> Floats:
         """The reports between neighbouring edges. One at the very time of the release came after it."""
@@ -51,8 +50,14 @@ class Line:
         reached = self.reports.searchsorted
         return int(reached(end or _JUST_BEFORE, "right") - reached(start or _JUST_BEFORE, "right"))
 
+    def exposure(self, edges: Floats) -> Floats:
+        """The days between neighbouring edges, each counted by the share of reports that named a version."""
+        return self.naming.exposure(self.released + edges[:-1], self.released + edges[1:])
 
-def known_lines(released: Released, reports: Reports, now: float) -> list[Line]:
+
+def known_lines(
+    released: Released, reports: Reports, now: float, unnamed: Iterable[float] = ()
+) -> list[Line]:
     """The lines that were out by `now`, oldest first, with the reports that had come by then."""
     now = finite_day("now", now)
     for what, given in (("released", released), ("reports", reports)):
@@ -68,12 +73,18 @@ def known_lines(released: Released, reports: Reports, now: float) -> list[Line]:
         raise ValueError(
             f"{names[0]!r} was released {now - days[names[0]]:,.0f} days before now: times must be in days"
         )
-    reported = [_report_days(name, reports.get(name, ()), now) for name in names]
-    named_from = _naming_start(np.concatenate(reported), days[names[0]], now)
+    reported = [report_days(repr(name), reports.get(name, ()), now) for name in names]
+    named_from = naming_start(np.concatenate(reported), days[names[0]], now)
+    unnamed = report_days("no version", unnamed, now)
+    others = [name for name in reports if name not in names] if len(unnamed) else []
+    of_others = [report_days(repr(one), reports[one], now) for one in others]
+    naming = Naming.of(np.concatenate(reported + of_others), unnamed)
     starts = [days[name] for name in names]
     successions = _successions(starts, [_number(name) for name in names])
     return [
-        Line(name, start, now - start, found - start, succession - start, max(named_from - start, 0.0))
+        Line(
+            name, start, now - start, found - start, succession - start, max(named_from - start, 0.0), naming
+        )
         for name, start, found, succession in zip(names, starts, reported, successions, strict=True)
     ]
 
@@ -89,8 +100,9 @@ def finite_day(what: str, value: float) -> float:
     return day
 
 
-def _report_days(name: str, values: Iterable[float], now: float) -> Floats:
-    rule = f"the reports of {name!r} must be a flat sequence of finite numbers of days"
+def report_days(name: str, values: Iterable[float], now: float) -> Floats:
+    """The days up to `now` in order, or an error that says whose reports they are."""
+    rule = f"the reports of {name} must be a flat sequence of finite numbers of days"
     try:
         given = np.asarray(values if isinstance(values, np.ndarray | str) else list(values))
         days = given.astype(float)
@@ -116,20 +128,3 @@ def _successions(starts: list[float], numbers: list[tuple[int, ...]]) -> list[fl
         successors = higher or (later if len(later) == MOST_BACKPORTS else [])
         successions.append(starts[successors[0]] if successors else math.inf)
     return successions
-
-
-def _naming_start(reports: Floats, first_release: float, now: float) -> float:
-    """The day from which reports name versions, as they begin to once an issue form asks for one.
-
-    It is the likeliest step up in the rate of all reports, with no more than a few strays before it.
-    """
-    days = np.sort(reports[reports >= first_release])
-    strays = np.arange(min(FEWEST_REPORTS, len(days) // 2))
-    before = np.maximum(days[strays] - first_release, 1.0)
-    later = len(days) - strays
-    later_rate = later / np.maximum(now - days[strays], 1.0)
-    is_step = (before > SHORTEST_SILENCE) & ((strays + 1) / before < STRAY_SHARE * later_rate)
-    if not is_step.any():
-        return -math.inf
-    likelihood = xlogy(strays, strays / before) + later * np.log(later_rate)
-    return float(days[np.argmax(np.where(is_step, likelihood, -np.inf))])

@@ -1,6 +1,6 @@
 """The proportional-intensity model of release lines, and what is believed before a project's data are seen.
 
-    ln(mean count of a cell) = ln ΔF(age) + slope × obsolescence + level
+    ln(mean count of a cell) = ln ΔF(age) + slope × obsolescence + level + ln(share that name a version)
 
 F is a growth curve that all lines share. The slope and the level are normal: they vary between projects,
 between lines and over time, and `Prior` says by how much.
@@ -27,7 +27,7 @@ class Prior:
     """The model's constants. Spreads are standard deviations on the log scale.
 
     They are tuned on 11 trackers: from the peak of their marginal likelihood, toward a lower loss and a
-    longer tail. benchmarks/release_constants.py finds that peak, and scores it on projects left out of it.
+    longer tail. The benchmark `releases` finds that peak, and scores it on projects left out of it.
     """
 
     curve: str = "pareto"

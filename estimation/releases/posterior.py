@@ -1,7 +1,7 @@
 """The log posterior of the model for some lines, and the steps that climb it.
 
-A cell's *effect* is its slope × obsolescence + level. Effects are held as the prior's mean plus
-`covariance @ weights`, which spares the inverse of a covariance that is nearly singular.
+A cell's *effect* is its slope × obsolescence + level + ln(share of reports that name a version). Effects are
+held as the prior's mean plus `covariance @ weights`, which spares inverting a nearly singular covariance.
 """
 
 from collections.abc import Sequence
@@ -22,6 +22,7 @@ TOLERANCE = 1e-5
 NEAR_ENOUGH = 1e-3
 # The curve's parameters stay within this many of the prior's spreads, where every curve can be evaluated.
 SHAPE_BOUND = 10.0
+_INSTANT = 1e-9
 
 
 class Point(NamedTuple):
@@ -49,7 +50,9 @@ class Posterior:
         replaced_at = np.array([line.replaced_at for line in lines])[places]
         self.covariate = prior.obsolescence(self.cells.age, replaced_at)
         self.usual_shape = np.log(prior.parameters)
-        self._usual_effects = USUAL_LEVEL + prior.slope * self.covariate
+        start, end = self.cells.released + self.cells.start, self.cells.released + self.cells.end
+        shares = (lines[0].naming.exposure(start, end) + _INSTANT) / (end - start + _INSTANT)
+        self._usual_effects = USUAL_LEVEL + prior.slope * self.covariate + np.log(shares)
         by_slope = prior.slope_covariance(places, places) * np.outer(self.covariate, self.covariate)
         self._covariance = prior.level_covariance(self.cells, self.cells) + by_slope
 

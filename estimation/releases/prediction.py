@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from estimation.forecasting.distribution import CountMixture, Forecast
+from estimation.mixture import CountMixture
 from estimation.releases.cadence import days_to_next_line
 from estimation.releases.cells import Cells
 from estimation.releases.fit import PooledFit
@@ -38,9 +38,12 @@ _SHARES = np.full(SCENARIOS, 1 / SCENARIOS)
 
 
 class Prediction:
-    """The reports to come for the line at `place` in a fit. `project` is all of the project's lines."""
+    """The reports to come for the line at `place` in a fit. `project` is all of the project's lines.
 
-    def __init__(self, fit: PooledFit, place: int, project: Sequence[Line]) -> None:
+    `share` of all reports are taken to name a version.
+    """
+
+    def __init__(self, fit: PooledFit, place: int, project: Sequence[Line], share: float) -> None:
         line = fit.lines[place]
         future = Cells.between(fit.lines, {place: line.age + _STEPS})
         mean, covariance = fit.predict(future)
@@ -52,11 +55,10 @@ class Prediction:
         to_come = fit.prior.obsolescence(future.age, replaced_at[:, None]) - so_far
         # Whatever it did so far, a successor brings a line no more reports from here on.
         fading = slopes * so_far + np.minimum(slopes, 0.0) * to_come
-        self._means = np.exp(np.minimum(draws[:, 1:] + fading, _LARGEST_LOG_MEAN))
-        self._dispersion, self._curve = fit.dispersion, fit.prior.curve
+        self._means = share * np.exp(np.minimum(draws[:, 1:] + fading, _LARGEST_LOG_MEAN))
+        self._dispersion = fit.dispersion
 
-    def over(self, days: float) -> Forecast:
+    def over(self, days: float) -> CountMixture:
         """The distribution of the reports within that many days."""
         covered = np.clip((days - _STEPS[:-1]) / np.diff(_STEPS), 0.0, 1.0)
-        counts = CountMixture.condense(self._means @ covered, _SHARES, self._dispersion)
-        return Forecast(days, counts, ((self._curve, 1.0),))
+        return CountMixture.condense(self._means @ covered, _SHARES, self._dispersion)

@@ -2,29 +2,34 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, betaincinv
+from scipy.special import betaincinv
 
+from estimation.data import Floats
+from estimation.releases.fit import POOL_SIZE
 from estimation.releases.lines import FEWEST_REPORTS, Line
-from estimation.releases.pools import POOL_SIZE, Pool
 
 MOST_COMPARED = 5
 # With fewer reports on both sides together, no factor is given.
 FEWEST_COMPARED_REPORTS = 5
 # The question is asked every day, so one look must be far stricter than the 10% that all may err by.
 # A line is worse only from this factor on, and this many clusters of reports. All three are tuned on the
-# simulated lines of benchmarks/release_comparison.py.
+# simulated lines of the benchmark `releases`.
 SIGNIFICANCE = 0.006
 LEAST_WORSE = 1.5
 FEWEST_CLUSTERS = 10
 # Earlier lines differ among themselves. Up to this coefficient of variation, that counts as chance.
 MOST_VARIATION = 0.2
+# A line's time as the newest is compared in these parts, since reports thin out within it.
+_PARTS = np.array([0.0, 0.25, 0.5, 1.0])
+_INSTANT = 1e-9
 
 
 @dataclass(frozen=True)
 class RateFactor:
-    """A line's reports since its release, over what earlier lines had at that age."""
+    """A line's reports since its release, over what earlier lines would have had in its place."""
 
     estimate: float
     lower: float
@@ -33,69 +38,110 @@ class RateFactor:
     is_worse: bool
     """Stricter than `lower > 1`, since it allows for being looked at daily."""
     reports: int
+    """Since its release, so without those on its previews."""
     expected: float
-    """The mean of the earlier lines' reports."""
+    """The earlier lines' mean, for as long a time as the newest and the same share that name a version."""
     lines: tuple[str, ...]
     """Those lines."""
     reason: str
 
 
-def rate_factor(line: Line, earlier: Sequence[Line], pool: Pool) -> RateFactor | None:
-    """The comparison with the latest of the earlier lines, or None where they allow none."""
+def rate_factor(line: Line, earlier: Sequence[Line], weekly_dispersion: float) -> RateFactor | None:
+    """The comparison with the latest of the earlier lines, or None where they allow none.
+
+    Time as the newest line is compared with time as the newest, and time since a successor with the like.
+    Where the line has stayed the newest for longer than any of them, their closing pace is carried on.
+    """
     usable = [one for one in earlier[-POOL_SIZE:] if one.named_from == 0]
     if line.age <= 0 or sum(one.count() for one in usable) < FEWEST_REPORTS:
         return None
-    peers = usable[-MOST_COMPARED:]
-    reports, counts = line.count(), np.array([one.count(end=line.age) for one in peers])
+    peers, reports = usable[-MOST_COMPARED:], line.count()
+    newest = min(line.age, line.replaced_at) if any(one.replaced_at < one.age for one in peers) else line.age
+    edges = _PARTS * min(newest, max(min(one.age, one.replaced_at) for one in peers))
+    ages = [_like_ages(one, edges, line.age - newest) for one in peers]
+    counts = np.array([_parts(one.counts(own)) for one, own in zip(peers, ages, strict=True)])
     if reports + counts.sum() < FEWEST_COMPARED_REPORTS:
         return None
-    expected = float(counts.mean())
-    # Given the total, the line's share is binomial. Clusters count as single reports.
-    dispersion = _dispersion(counts, pool.dispersion)
-    own, others = reports / dispersion + 0.5, counts.sum() / dispersion + 0.5
-    shares = betaincinv(own, others, [0.05, 0.95])
-    lower, upper = (len(peers) * shares / (1 - shares)).tolist()
-    estimate = reports / max(expected, 0.5 / len(peers))
-
-    def exceeds(factor: float) -> bool:
-        chance = betainc(own, others, factor / (factor + len(peers)))
-        return bool(estimate >= LEAST_WORSE * factor and chance < SIGNIFICANCE)
-
-    is_more = reports >= FEWEST_CLUSTERS * pool.dispersion and exceeds(1.0)
-    is_worse = is_more and exceeds(_allowance(line, peers, pool))
-    reason = _counted(reports, expected, len(peers)) + _judged(is_worse, is_more, lower, upper)
+    exposures = np.array([_parts(one.exposure(own)) for one, own in zip(peers, ages, strict=True)])
+    dispersion = _dispersion(counts, exposures, weekly_dispersion)
+    own = line.exposure(np.append(edges, [newest, line.age]))
+    overtime = np.array([0, 0, own[-2], 0])
+    found, theirs = counts.sum(axis=0), np.maximum(exposures.sum(axis=0), _INSTANT)
+    ratio = _Ratio.of(reports, found, (_parts(own) + overtime) / theirs, dispersion)
+    # Their pace might have slackened, so overtime must not make the line look better either.
+    in_time = _Ratio.of(reports - line.count(edges[-1], newest), found, _parts(own) / theirs, dispersion)
+    lower, upper = ratio.quantile(0.05), max(ratio.quantile(0.95), in_time.quantile(0.95))
+    estimate = reports / max(ratio.expected, ratio.weight / 2)
+    is_worse = (
+        reports >= FEWEST_CLUSTERS * weekly_dispersion
+        and estimate >= LEAST_WORSE
+        and ratio.quantile(SIGNIFICANCE) > 1
+    )
+    plain = float(np.mean([one.count(end=line.age) for one in peers]))
+    reason = _counted(reports, plain, ratio.expected, len(peers)) + _judged(is_worse, lower, upper)
     names = tuple(one.name for one in peers)
     return RateFactor(
-        estimate, min(lower, estimate), max(upper, estimate), is_worse, reports, expected, names, reason
+        estimate, min(lower, estimate), max(upper, estimate), is_worse, reports, ratio.expected, names, reason
     )
 
 
-def _dispersion(counts: np.ndarray, weekly: float) -> float:
+def _like_ages(peer: Line, edges: Floats, days_replaced: float) -> Floats:
+    """The edges within the peer's time as the newest, then those of as many days after it."""
+    newest = min(peer.age, peer.replaced_at)
+    return np.append(np.minimum(edges, newest), [newest, min(newest + days_replaced, peer.age)])
+
+
+def _parts(values: Floats) -> Floats:
+    """Without the stretch between the last edge and the successor."""
+    return np.delete(values, -2)
+
+
+class _Ratio(NamedTuple):
+    """A count over a weighted sum of counts. Given both, its share is binomial; a cluster counts as one."""
+
+    expected: float
+    weight: float
+    """What one of the summed reports typically counts for."""
+    clusters: tuple[float, float]
+
+    @classmethod
+    def of(cls, reports: int, counts: Floats, weights: Floats, dispersion: float) -> "_Ratio":
+        expected, padded = round(float(weights @ counts), 6), counts + 0.5 / len(counts)
+        weight = max(float(weights**2 @ padded / max(weights @ padded, _INSTANT)), _INSTANT)
+        return cls(expected, weight, (reports / dispersion + 0.5, expected / weight / dispersion + 0.5))
+
+    def quantile(self, level: float) -> float:
+        share = float(betaincinv(*self.clusters, level))
+        return share / (1 - share) / self.weight
+
+
+def _dispersion(counts: Floats, exposures: Floats, weekly: float) -> float:
     """The variance over the mean of equal lines' counts: that of their weeks, or more if they show more."""
     if len(counts) < 2 or not counts.any():
         return weekly
-    most = weekly + MOST_VARIATION**2 * counts.mean()
-    return float(np.clip(counts.var(ddof=1) / counts.mean(), weekly, most))
+    usual = exposures @ (counts.sum(axis=0) / np.maximum(exposures.sum(axis=0), _INSTANT))
+    variance = ((counts.sum(axis=1) - usual) ** 2).sum() / (len(counts) - 1)
+    return float(np.clip(variance / usual.mean(), weekly, weekly + MOST_VARIATION**2 * usual.mean()))
 
 
-def _allowance(line: Line, peers: Sequence[Line], pool: Pool) -> float:
-    """The factor that is explained by the line having stayed the newest for longer than its peers."""
-    usual = pool.fit.usual_reports(line.age, np.array([one.replaced_at for one in (line, *peers)]))
-    return max(float(usual[0] / usual[1:].mean()), 1.0)
+def _counted(reports: int, plain: float, expected: float, peers: int) -> str:
+    def rounded(count: float) -> str:
+        return f"{count:,.0f}" if count >= 9.5 else f"{count:.1f}".removesuffix(".0")
 
-
-def _counted(reports: int, expected: float, peers: int) -> str:
     own = "1 report" if reports == 1 else f"{reports:,} reports"
-    usual = f"{expected:,.0f}" if expected >= 9.5 or expected.is_integer() else f"{expected:.1f}"
-    theirs = f"the line before had {usual}" if peers == 1 else f"the {peers} lines before averaged {usual}"
-    return f"It has had {own} since its release, where {theirs} at that age. "
+    theirs = "the line before had" if peers == 1 else f"the {peers} lines before averaged"
+    said = f"It has had {own} since its release, where {theirs} {rounded(plain)} at that age"
+    if rounded(expected) == rounded(plain):
+        return f"{said}. "
+    return (
+        f"{said}, or {rounded(expected)} given the same time as the newest line and the same share of "
+        "reports that name a version. "
+    )
 
 
-def _judged(is_worse: bool, is_more: bool, lower: float, upper: float) -> str:
+def _judged(is_worse: bool, lower: float, upper: float) -> str:
     if is_worse:
         return "That is more than chance explains."
-    if is_more:
-        return "But it has been the newest line for longer, which may explain that."
     if lower > 1:
         return "That is more, but not clearly worse."
     return "That is fewer." if upper < 1 else "The difference may be chance."

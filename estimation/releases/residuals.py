@@ -1,23 +1,36 @@
 """The reports still to come for each release line."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from estimation.forecasting.distribution import Forecast
-from estimation.releases.fit import State
+import numpy as np
+
+from estimation.forecasting import Forecast, Forecaster
+from estimation.mixture import Capped, CountDistribution
+from estimation.releases.fit import Pool, State, pool_of_each
 from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
 from estimation.releases.model import Prior
-from estimation.releases.pools import Pool, pool_of_each
 from estimation.releases.prediction import Prediction
 from estimation.releases.rate_factor import RateFactor, rate_factor
 from estimation.releases.trust import judge, too_few_reports
 
 YEAR = 365.0
+# A line is forecast at the best share of reports with a version since this long before its release, so that
+# its figures never fall with that share; or at the share of its latest days, if that is higher.
+SHARE_MEMORY_DAYS, LATEST_DAYS = 730, 91
+# A share below this part of the best one is mentioned.
+FALLEN_SHARE = 0.75
 
 
 def release_residuals(
-    released: Released, reports: Reports, now: float, *, start: State | None = None
+    released: Released,
+    reports: Reports,
+    now: float,
+    *,
+    start: State | None = None,
+    unnamed: Iterable[float] = (),
+    whole: Forecaster | None = None,
 ) -> "ReleaseResiduals":
     """For each release line, the reports that will name it in the coming 365 days.
 
@@ -31,6 +44,9 @@ def release_residuals(
             `released` lacks, are left out.
         now: The end of the observation.
         start: The `state` of an earlier result, as a warm start. It saves steps and changes no answer.
+        unnamed: The days of the reports that name no version. With them, a falling share of reports that
+            name one does not lower the figures, and a rising share does not make a line look worse.
+        whole: The forecaster of all reports, in days and up to `now`. No line's forecast will pass it.
 
     Raises:
         ValueError: If a day is no finite number.
@@ -41,16 +57,19 @@ def release_residuals(
         >>> lines["1.5"].trusted, lines["1.5"].forecast(28).reliability < 0.5
         (True, True)
     """
-    return ReleaseResiduals(known_lines(released, reports, now), Prior(), start)
+    return ReleaseResiduals(known_lines(released, reports, now, unnamed), Prior(), start, whole)
 
 
 class ReleaseResiduals(Mapping[str, "LineResidual"]):
     """Each line's result by its name, oldest first. Figures are computed when they are first read."""
 
-    def __init__(self, lines: list[Line], prior: Prior, start: State | None = None) -> None:
+    def __init__(
+        self, lines: list[Line], prior: Prior, start: State | None = None, whole: Forecaster | None = None
+    ) -> None:
         self._pools = pool_of_each(lines, prior, start)
         self._results = {
-            line.name: LineResidual(line, pool, lines) for line, pool in zip(lines, self._pools, strict=True)
+            line.name: LineResidual(line, pool, lines, whole)
+            for line, pool in zip(lines, self._pools, strict=True)
         }
 
     def __getitem__(self, name: str) -> "LineResidual":
@@ -82,11 +101,12 @@ class LineResidual:
     Attributes:
         age: The days since its release.
         observed: The reports that name it, those from before its release included.
+        since_release: Without those from before, which are about previews. The rate factor compares these.
     """
 
-    def __init__(self, line: Line, pool: Pool, project: list[Line]) -> None:
-        self._line, self._pool, self._project = line, pool, project
-        self.age, self.observed = line.age, len(line.reports)
+    def __init__(self, line: Line, pool: Pool, project: list[Line], whole: Forecaster | None) -> None:
+        self._line, self._pool, self._project, self._whole = line, pool, project, whole
+        self.age, self.observed, self.since_release = line.age, len(line.reports), line.count()
 
     def __repr__(self) -> str:
         fields = ("estimate", "lower", "upper", "trusted", "reason")
@@ -120,7 +140,9 @@ class LineResidual:
     @cached_property
     def rate_factor(self) -> RateFactor | None:
         """Its reports since its release over earlier lines' at that age, or None with too few."""
-        return rate_factor(self._line, self._project[: self._project.index(self._line)], self._pool)
+        return rate_factor(
+            self._line, self._project[: self._project.index(self._line)], self._pool.dispersion
+        )
 
     @property
     def is_worse(self) -> bool | None:
@@ -131,11 +153,25 @@ class LineResidual:
         """The reports that will name it within that many days: `.mean`, `.quantile(p)` and `.reliability`."""
         if finite_day("the horizon", days) < 0:
             raise ValueError(f"the horizon must not be negative, as {days} is")
-        return self._prediction.over(float(days))
+        counts: CountDistribution
+        if self._whole is None or not days:
+            counts = self._prediction.over(days)
+        else:
+            # On the clock of all reports, a weekend is as quiet for the line.
+            own = self._prediction.over(self._whole.timeline.days_within(days))
+            counts = Capped(own, self._whole.over(days).counts)
+        return Forecast(float(days), counts, ((self._pool.prior.curve, 1.0),))
+
+    @cached_property
+    def _shares(self) -> tuple[float, float]:
+        """Of reports that name a version: lately, and as the forecast takes it."""
+        line, days = self._line, min(max(self.age, 1.0), LATEST_DAYS)
+        latest = float(line.exposure(np.array([self.age - days, self.age]))[0]) / days
+        return latest, max(latest, line.naming.best_share(line.released - SHARE_MEMORY_DAYS))
 
     @cached_property
     def _prediction(self) -> Prediction:
-        return Prediction(self._pool.fit, self._pool.lines.index(self._line), self._project)
+        return Prediction(self._pool.fit, self._pool.lines.index(self._line), self._project, self._shares[1])
 
     @cached_property
     def _year(self) -> Forecast | None:
@@ -145,7 +181,14 @@ class LineResidual:
     def _verdict(self) -> tuple[bool, str]:
         if reason := too_few_reports(self._pool.lines):
             return False, reason
-        return judge(self._line, self._pool, self.rate_factor)
+        trusted, reason = judge(self._line, self._pool, self.rate_factor)
+        latest, best = self._shares
+        if latest < FALLEN_SHARE * best:
+            reason += (
+                f" Lately {latest:.0%} of reports name a version, so the estimate is raised to what "
+                f"the earlier {best:.0%} would show."
+            )
+        return trusted, reason
 
     def _quantile(self, level: float) -> float | None:
         return float(self._year.quantile(level)) if self._year else None

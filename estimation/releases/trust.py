@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from scipy.special import betainc
 
+from estimation.releases.fit import Pool
 from estimation.releases.lines import FEWEST_REPORTS, Line
-from estimation.releases.pools import Pool
 from estimation.releases.rate_factor import RateFactor
 
 # A surge is at least this many times the rate of the days before, with at most this chance. Set by
-# judgement; benchmarks/release_accuracy.py shows how seldom trust is withheld from real lines.
+# judgement; the benchmark `releases` shows how seldom trust is withheld from real lines.
 SURGE_FACTOR, SURGE_CHANCE = 3.0, 2e-4
 SURGE_DAYS = (3, 7, 14)
 DAYS_BEFORE_SURGE = 56

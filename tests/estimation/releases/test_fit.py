@@ -8,9 +8,9 @@ from scipy.optimize import minimize
 from benchmarks.support.release_trains import simulated_project
 from estimation.releases.cadence import days_to_next_line
 from estimation.releases.cells import Cells, observed_cells, weekly_dispersion
+from estimation.releases.fit import Pool
 from estimation.releases.lines import known_lines
 from estimation.releases.model import USUAL_LEVEL, Prior
-from estimation.releases.pools import Pool
 from estimation.releases.posterior import Posterior
 
 

@@ -34,9 +34,33 @@ def test_fewer_or_somewhat_more_reports_are_not_worse(rates):
 def test_staying_the_newest_line_for_longer_is_not_worse():
     released, reports = steady([1] * 6, gap=30, life=35)
     line = release_residuals(released, reports | {"1.5": np.arange(150, 300)}, 300)["1.5"]
-    assert line.rate_factor.lower > 3
-    assert line.is_worse is False
-    assert "newest line for longer" in line.rate_factor.reason
+    assert (line.rate_factor.reports, line.rate_factor.expected, line.is_worse) == (150, 150, False)
+    assert "averaged 35 at that age, or 150 given the same time" in line.rate_factor.reason
+
+
+@pytest.mark.parametrize("later", [np.arange(150, 300, 1 / 3), np.r_[150:200, 200:300:0.25]])
+def test_a_long_lived_line_with_a_higher_rate_is_worse(later):
+    released, reports = steady([1] * 6, gap=30, life=35)
+    assert release_residuals(released, reports | {"1.5": later}, 300)["1.5"].is_worse
+
+
+def test_a_line_that_thins_out_in_overtime_is_not_called_better():
+    released, reports = steady([1] * 6, gap=30, life=35)
+    line = release_residuals(released, reports | {"1.5": np.r_[150:180, 180:900:10]}, 900)["1.5"]
+    assert line.rate_factor.upper > 1
+
+
+def test_being_replaced_early_does_not_hide_a_worse_line():
+    released, reports = steady([1, 1, 1])
+    released |= {"1.3": 300, "1.4": 320}
+    line = release_residuals(released, reports | {"1.3": np.arange(300, 320, 1 / 3)}, 400)["1.3"]
+    assert (line.rate_factor.estimate, line.is_worse) == (pytest.approx(3), True)
+
+
+def test_reports_on_previews_are_not_compared():
+    released, reports = steady([1, 1, 1])
+    line = release_residuals(released, reports | {"1.2": np.arange(170.5, 220)}, 220)["1.2"]
+    assert (line.observed, line.since_release, line.rate_factor.reports) == (50, 20, 20)
 
 
 @pytest.mark.parametrize("cluster", [1.0, 2.0])
