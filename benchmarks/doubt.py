@@ -102,8 +102,8 @@ def monthly_doubts(tracker: Tracker) -> Iterator[tuple[int, str]]:
         faults, issues, other_kinds, untriaged = without_days(
             np.vstack([counts, untriaged])[:, :end], imports
         )
-        reasons: list[str] = [doubt.reason for doubt in find_doubts(faults, issues, untriaged, other_kinds)]
-        reasons += ["tracker_closed"] if tracker_silent_since(faults, issues) else []
+        reasons = [doubt.reason for doubt in find_doubts(faults, issues, untriaged, other_kinds)]
+        reasons += ["tracker_closed"] if tracker_silent_since(issues) else []
         yield end - 1, ", ".join(reasons)
 
 

@@ -1,16 +1,19 @@
 """How much more counts vary than Poisson counts would: their variance as a multiple of their mean."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from estimation.bins import WEEK, binned, is_daily
-from estimation.data import FaultData, Floats
+from estimation.data import Counts, FaultData, Floats
 
 MOST_BLOCKS = 60
 FEWEST_WEEKS = 12
+# Busy blocks say more than nearly empty ones, but no few of them may decide alone, and no wild one.
+HALF_WEIGHT_FAULTS, LARGEST_RESIDUAL = 10, 4.0
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,34 @@ def dispersion(data: FaultData) -> Dispersion:
     """
     data = _busy_stretch(data)
     ends, counts = binned(data, _block_ends(data), split_empty=bool(data.failure_at_end.any()))
-    widths = np.diff(ends, prepend=0.0)
-    faults = _sums_of_three(counts)
+    squares, faults, weights = _scatter(counts, np.diff(ends, prepend=0.0))
     if not faults.any():
         return Dispersion(1.0, 1.0)
-    share = np.clip(widths[1:-1] / _sums_of_three(widths), 1e-3, 1 - 1e-3)
-    squares = (counts[1:-1] - share * faults) ** 2 / (share * (1 - share))
-    # Busy blocks say more than nearly empty ones, but no few of them may decide alone.
-    weights = 1 / (faults + 10)
     factor = (weights @ squares) / (weights @ faults)
     informative = (weights @ faults) ** 2 / ((weights * faults) ** 2).sum()
     # Overlapping triples are worth about half as many independent ones.
     return Dispersion(max(float(factor), 1.0), max(float(informative) / 2, 1.0))
+
+
+def weekly_dispersion(rows: Iterable[Floats | Counts], prior: float, weight: float) -> float:
+    """The same for several rows of weekly counts together. `weight` is what the prior is worth, in weeks."""
+    squares, expected = prior * weight, weight
+    for counts in rows:
+        scatter, faults, weights = _scatter(counts, np.ones(len(counts)))
+        squares += float(weights @ np.minimum(scatter, LARGEST_RESIDUAL**2 * faults))
+        expected += float(weights @ faults)
+    return max(squares / expected, 1.0)
+
+
+def _scatter(counts: Floats | Counts, widths: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each three blocks: the middle one's squared deviation, what Poisson counts give it, and a weight."""
+    faults = _sums_of_three(counts.astype(float))
+    share = np.clip(widths[1:-1] / _sums_of_three(widths), 1e-3, 1 - 1e-3)
+    return (
+        (counts[1:-1] - share * faults) ** 2 / (share * (1 - share)),
+        faults,
+        1 / (faults + HALF_WEIGHT_FAULTS),
+    )
 
 
 def _busy_stretch(data: FaultData) -> FaultData:

@@ -14,7 +14,7 @@ from estimation.daily import totals_before
 from estimation.data import Counts, Floats
 from estimation.doubt.splits import Splits, Stretches
 
-# Tuned by benchmarks/doubt.py: the other issues' growth must be this many standard deviations short of the
+# The other issues' growth must be this many standard deviations short of the
 # missing faults, and no further than that from none.
 DEVIATIONS = 2.5
 # Chosen, as shares of the missing faults: growth that is too slight to matter even where it is beyond chance,

@@ -1,4 +1,4 @@
-"""The three reasons to doubt the counts that daily totals can show."""
+"""The three reasons to doubt the counts that daily totals can show, and the counts at their worst."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,32 +7,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr
 
-from estimation.daily import daily_counts, faults_and_issues
+from estimation.daily import daily_counts, faults_and_issues, totals_before
 from estimation.data import Counts
-from estimation.doubt.drying_up import has_dried_up
-from estimation.doubt.splits import QUARTER_DAYS, Splits
+from estimation.doubt.drying_up import CLEAR_GROWTH, has_dried_up, other_issues_growth
+from estimation.doubt.splits import QUARTER_DAYS, RULE, Splits
 
 DoubtReason = Literal["share_collapsed", "awaiting_triage", "few_counted"]
 
-# Tuned by benchmarks/doubt.py: the log-likelihood ratio that notices, within two weeks, that a bug a day
-# has gone missing, and is seldom reached on real trackers.
-EVIDENCE = 7.0
-# Tuned by the same: a true decline is taken to have broken off where its tail has less than this chance.
-BREAK_CHANCE = 0.001
-# Chosen, so that a fall to a third is a collapse in spite of chance, and the drift of real trackers is none.
-COLLAPSED_SHARE = 0.5
-# Chosen: where every issue used to be a bug, a question or two are no collapse.
-FEWEST_MISSING = 4
-# A wave of other issues lowers the share too, but leaves the faults' own rate above this much of the usual.
-FALLEN_RATE = 0.8
-# Chosen: labelling has resumed once the latest faults, of four weeks or more, have most of the usual share.
-RESUMED_FAULTS, RESUMED_DAYS, RESUMED_SHARE = 20, 28, 0.75
-# Triage takes days in the best of projects, so a shorter lapse is left to `cautious_faults`.
-SHORTEST_COLLAPSE_DAYS, SHORTEST_BACKLOG_DAYS = 7, 10
-# Chosen: "far more than usual" is this many times the usual share, and this share of all issues more.
-BACKLOG_RATIO, BACKLOG_EXCESS = 3.0, 0.18
+# A true decline has broken off where its tail has less than this chance: for a doubt, and for caution.
+BREAK_CHANCE, CAUTIOUS_BREAK_CHANCE = 0.001, 0.05
+# A wave of other issues lowers the share too, but leaves the faults' own rate above this much of the usual:
+# at first, and once the change is a quarter old.
+FALLEN_RATE, LASTING_FALLEN_RATE = 0.8, 0.6
+RESUMED_FAULTS = 20
+# A backlog has this many times the usual share, and this share of all issues more, for this many days.
+BACKLOG_RATIO, BACKLOG_EXCESS, BACKLOG_DAYS = 3.0, 0.18, 10
 # Real trackers that label their bugs count 13% of their issues or more, and those that do not about 3%.
 SLIVER_SHARE, SLIVER_CHANCE, SLIVER_LATEST_ISSUES = 0.08, 0.05, 100
+# The evidence on which a shortfall of up to so many days is put back. It is low for the latest days, since
+# a few days move a forecast, and putting them back wrongly costs little.
+CAUTIOUS_EVIDENCE = {14: 2.2, 182: 6.0}
 
 
 @dataclass(frozen=True)
@@ -41,8 +35,8 @@ class Doubt:
 
     reason: DoubtReason
     since: int
-    usual: float | None
-    """The share before `since`. None for `few_counted`, which has no before."""
+    usual: float
+    """The share before `since`. For `few_counted`, which has no before, the least that is believed."""
     issues: int
     matching: int
 
@@ -57,15 +51,17 @@ def find_doubts(
     issues: ArrayLike,
     untriaged: ArrayLike | None = None,
     other_kinds: ArrayLike | None = None,
+    checked: int = -1,
 ) -> list[Doubt]:
-    """The reasons not to believe the counts on the last day. Each argument has a count for each day.
+    """The reasons not to believe the counts on the last day. Each array has a count for each day.
 
     Args:
         faults: The issues that count as faults.
         issues: All issues, the faults among them.
         untriaged: The issues that are still open and await triage.
-        other_kinds: The issues that are marked as something else, such as questions and features.
-            Without them, a tracker that is mostly questions is doubted as `few_counted`.
+        other_kinds: The issues that are marked as something else, such as questions and duplicates.
+            However many they are, they raise no doubt unless the faults' own rate has clearly fallen.
+        checked: A day on which the counts were found right. No change up to it is doubted.
 
     Example:
         >>> (doubt,) = find_doubts(faults=[1] * 200 + [0] * 30, issues=[2] * 230)
@@ -73,69 +69,151 @@ def find_doubts(
         ('share_collapsed', 200, 0.5, 0.0)
     """
     faults, issues = faults_and_issues(faults, issues)
-    others = issues - faults
-    waiting, explained = (
-        0 * others if counts is None else np.minimum(daily_counts(name, counts, len(issues)), others)
-        for name, counts in (("untriaged", untriaged), ("other_kinds", other_kinds))
-    )
-    if not others.any():
+    if (faults == issues).all():
         return []
-    counted = Splits(faults, issues)
+    waiting, explained = (_among_others(counts, issues - faults) for counts in (untriaged, other_kinds))
+    counted = Splits(faults, issues, checked)
     doubts = [
-        _doubt("share_collapsed", counted, has_collapsed(counted)),
-        _backlog(waiting, counted),
-        _sliver(faults, issues - explained),
+        strongest_doubt("share_collapsed", counted, has_collapsed(counted, explained)),
+        _backlog(Splits(waiting, issues, checked, direction=1), faults) if waiting.any() else None,
+        None
+        if _sliver(faults[: max(checked + 1, 0)], (issues - explained)[: max(checked + 1, 0)], 1.0)
+        else _sliver(faults, issues - explained, SLIVER_CHANCE),
     ]
     return [doubt for doubt in doubts if doubt]
 
 
-def has_collapsed(counted: Splits) -> NDArray[np.bool_]:
+def share_collapse(part: ArrayLike, faults: ArrayLike, checked: int = -1) -> Doubt | None:
+    """The collapse of a part's share of the faults, such as those that name a version."""
+    return next(
+        (one for one in find_doubts(part, faults, checked=checked) if one.reason != "few_counted"), None
+    )
+
+
+def cautious_faults(
+    faults: ArrayLike, issues: ArrayLike, other_kinds: ArrayLike | None = None, checked: int = -1
+) -> Counts:
+    """The daily faults with their recent shortfall against the usual share put back.
+
+    It acts on far less evidence than `find_doubts`, whose arguments it takes, because a forecast sinks
+    before doubt is sure. No day gets fewer faults than it had, or more than it had issues.
+
+    Example:
+        >>> cautious_faults(faults=[1] * 200 + [0] * 4, issues=[2] * 204)[-5:].tolist()
+        [1, 1, 1, 1, 1]
+    """
+    faults, issues = faults_and_issues(faults, issues)
+    if (faults == issues).all():
+        return faults.copy()
+    splits, explained = Splits(faults, issues, checked), _among_others(other_kinds, issues - faults)
+    of_days, of_months = (
+        _share_fell(splits, explained, evidence) & (splits.recent.days <= days)
+        for days, evidence in CAUTIOUS_EVIDENCE.items()
+    )
+    believed = has_dried_up(splits, CAUTIOUS_BREAK_CHANCE) if (of_days | of_months).any() else of_days
+    # Both count, since a long, slight shortfall would spread a recent, sharp one too thin.
+    shortfalls = of_days & ~believed, of_months & ~believed | has_collapsed(splits, explained)
+    restored: Counts = faults + np.maximum(*(_shortfall(splits, among, explained) for among in shortfalls))
+    return restored
+
+
+def has_collapsed(counted: Splits, explained: Counts) -> NDArray[np.bool_]:
     """For each split, whether the counted share collapsed there and has stayed so."""
     usual, recent = counted.usual, counted.recent
-    before = np.maximum(usual.rate, counted.quarter.rate)
-    # A project that grows may in time make up the rate, though not the share.
-    rate_fell = (recent.rate <= FALLEN_RATE * before) | (counted.at_first.rate <= COLLAPSED_SHARE * before)
     collapsed = (
-        (counted.evidence <= -EVIDENCE)
-        & (recent.days >= SHORTEST_COLLAPSE_DAYS)
-        & (usual.share * recent.issues - recent.part >= FEWEST_MISSING)
-        & (recent.share <= COLLAPSED_SHARE * usual.share)
-        & rate_fell
-        & (counted.latest(RESUMED_FAULTS, RESUMED_DAYS).share < RESUMED_SHARE * usual.share)
+        (recent.days >= RULE.shortest_days)
+        & (usual.share * recent.issues - recent.part >= RULE.fewest_missing)
+        & (recent.share <= RULE.collapsed_share * usual.share)
+        & (counted.latest(RESUMED_FAULTS).share < RULE.resumed_share * usual.share)
     )
+    if not collapsed.any():
+        return collapsed
+    collapsed &= _share_fell(counted, explained, RULE.evidence) & np.where(
+        recent.days <= QUARTER_DAYS,
+        counted.rate_fell(recent, 0, FALLEN_RATE),
+        # A project that grows may in time make up the rate, though not the share.
+        counted.rate_fell(recent, RULE.second_evidence, LASTING_FALLEN_RATE)
+        | counted.rate_fell(counted.at_first, RULE.evidence, RULE.collapsed_share),
+    )
+    collapsed &= (recent.days <= RULE.remembered_days) | _left_a_sliver(counted, explained)
     return collapsed & ~has_dried_up(counted, BREAK_CHANCE) if collapsed.any() else collapsed
 
 
-def _backlog(untriaged: Counts, counted: Splits) -> Doubt | None:
-    if not untriaged.any():
-        return None
-    waiting = Splits(untriaged, counted.issues)
-    usual, recent = waiting.usual, waiting.recent
-    far_more = np.maximum(BACKLOG_RATIO * usual.share, usual.share + BACKLOG_EXCESS)
-    # Where the usual share of faults has gone on being counted for months, the backlog does not hold them.
-    may_hide_faults = (recent.days <= QUARTER_DAYS) | (
-        counted.recent.share < RESUMED_SHARE * counted.usual.share
-    )
-    lasts = waiting.latest(RESUMED_FAULTS // 4, RESUMED_DAYS).share >= (usual.share + far_more) / 2
-    clear = (
-        (waiting.evidence >= EVIDENCE) & (recent.days >= SHORTEST_BACKLOG_DAYS) & (recent.share >= far_more)
-    )
-    return _doubt("awaiting_triage", waiting, clear & lasts & may_hide_faults)
-
-
-def _sliver(faults: Counts, issues: Counts) -> Doubt | None:
-    counted, total = int(faults.sum()), int(issues.sum())
-    if not total or bdtr(counted, total, SLIVER_SHARE) > SLIVER_CHANCE:
-        return None
-    # A project that has lately taken up labelling counts its bugs, whatever went before.
-    days = max(int(np.searchsorted(issues[::-1].cumsum(), SLIVER_LATEST_ISSUES)) + 1, QUARTER_DAYS)
-    if faults[-days:].sum() >= 1.5 * SLIVER_SHARE * issues[-days:].sum():
-        return None
-    return Doubt("few_counted", int(np.argmax(issues > 0)), None, total, counted)
-
-
-def _doubt(reason: DoubtReason, splits: Splits, among: NDArray[np.bool_]) -> Doubt | None:
+def strongest_doubt(reason: DoubtReason, splits: Splits, among: NDArray[np.bool_]) -> Doubt | None:
     if (at := splits.strongest(among)) is None:
         return None
     issues, matching = int(splits.recent.issues[at]), int(splits.recent.part[at])
     return Doubt(reason, int(splits.since[at]), float(splits.usual.share[at]), issues, matching)
+
+
+def _among_others(counts: ArrayLike | None, others: Counts) -> Counts:
+    return 0 * others if counts is None else np.minimum(daily_counts("counts", counts, len(others)), others)
+
+
+def _share_fell(splits: Splits, explained: Counts, evidence: float) -> NDArray[np.bool_]:
+    """A wave of duplicates or questions lowers the share, and hides nothing while the faults keep coming."""
+    fell = splits.evidence <= -evidence
+    if not (fell.any() and explained.any()):
+        return fell
+    second = min(evidence, RULE.second_evidence)
+    return fell & ((splits.evidence_without(explained) <= -second) | splits.rate_fell(splits.recent, second))
+
+
+def _left_a_sliver(counted: Splits, explained: Counts) -> NDArray[np.bool_]:
+    """Whether next to nothing is counted: of the former share, or also of the issues that may be bugs."""
+    latest = counted.latest(RESUMED_FAULTS, RULE.remembered_days)
+    unexplained = latest.issues - explained[::-1].cumsum()[latest.days.astype(int) - 1]
+    most = np.where(latest.part <= RULE.silent_share * unexplained, 1.25, 0.5) * RULE.silent_share
+    sliver: NDArray[np.bool_] = latest.share <= most * counted.usual.share
+    return sliver & counted.rate_fell(counted.at_first, 0, RULE.collapsed_share)
+
+
+def _backlog(waiting: Splits, faults: Counts) -> Doubt | None:
+    usual, recent, totals = waiting.usual, waiting.recent, totals_before(faults)
+    far_more = np.maximum(BACKLOG_RATIO * usual.share, usual.share + BACKLOG_EXCESS)
+    before = totals[waiting.since] - totals[waiting.since - usual.days.astype(int)]
+    after = totals[-1] - totals[waiting.since]
+    # Where faults have gone on being counted for months, by share or by rate, the backlog does not hold them.
+    may_hide_faults = (recent.days <= QUARTER_DAYS) | (
+        (after * usual.issues < RULE.resumed_share * before * recent.issues)
+        & (after * usual.days < FALLEN_RATE * before * recent.days)
+        & ((recent.days <= RULE.remembered_days) | (BACKLOG_RATIO * after <= recent.part))
+    )
+    lasts = waiting.latest(RESUMED_FAULTS // 4).share >= (usual.share + far_more) / 2
+    clear = (waiting.evidence >= RULE.evidence) & (recent.days >= BACKLOG_DAYS) & (recent.share >= far_more)
+    return strongest_doubt("awaiting_triage", waiting, clear & lasts & may_hide_faults)
+
+
+def _sliver(faults: Counts, issues: Counts, chance: float) -> Doubt | None:
+    """Hardly any issues count, in all and of late: a project may have taken up labelling."""
+    counted, total = int(faults.sum()), int(issues.sum())
+    if counted >= SLIVER_SHARE * total or bdtr(counted, total, SLIVER_SHARE) > chance:
+        return None
+    days = max(int(np.searchsorted(issues[::-1].cumsum(), SLIVER_LATEST_ISSUES)) + 1, QUARTER_DAYS)
+    if faults[-days:].sum() >= 1.5 * SLIVER_SHARE * issues[-days:].sum():
+        return None
+    return Doubt("few_counted", int(np.argmax(issues > 0)), SLIVER_SHARE, total, counted)
+
+
+def _shortfall(splits: Splits, among: NDArray[np.bool_], explained: Counts) -> Counts:
+    """The faults that each day lacks, by the strongest of the marked splits."""
+    missing = np.zeros_like(splits.issues)
+    if (at := splits.strongest(among)) is None:
+        return missing
+    recent, growth, span = (
+        splits.recent,
+        other_issues_growth(splits, splits.recent),
+        slice(splits.since[at], None),
+    )
+    others = (splits.issues - splits.part)[span]
+    # Of each day's other issues, the fraction that would bring the share back.
+    fraction = (splits.usual.share[at] - recent.share[at]) / (1 - recent.share[at])
+    if growth.score[at] > CLEAR_GROWTH:
+        # A surge that went uncounted is more than the usual share of its days' issues.
+        fraction = max(fraction, growth.rate[at] / recent.other_rate[at])
+    # Issues that are marked as something else make up the usual rate at most.
+    lacking = max(splits.usual.rate[at], splits.quarter.rate[at], recent.rate[at]) - recent.rate[at]
+    fraction = min(fraction, 1 - (explained[span].sum() - lacking * len(others)) / others.sum())
+    # Rounded up from the last day backwards, so that the latest days are never the ones left short.
+    missing[span] = np.diff(np.ceil(totals_before(others[::-1]) * fraction - 1e-9))[::-1]
+    return np.minimum(missing, splits.issues - splits.part)

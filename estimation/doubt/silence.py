@@ -3,21 +3,22 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimation.daily import faults_and_issues
+from estimation.bins import WEEK
+from estimation.daily import daily_counts, faults_and_issues
 from estimation.data import Counts
-from estimation.doubt.reasons import SHORTEST_COLLAPSE_DAYS, Doubt, find_doubts
-from estimation.doubt.splits import QUARTER_DAYS
+from estimation.doubt.reasons import RESUMED_FAULTS, Doubt, has_collapsed, strongest_doubt
+from estimation.doubt.splits import QUARTER_DAYS, RULE, Splits
 
-# Chosen: so many stray reports do not end a silence.
-STRAYS = 2
-# Chosen, as beyond chance for clustered reports: those that must be missing, at the last quarter's rate.
-MISSING_OF_A_SLICE, MISSING_OF_A_TRACKER = 12, 30
-# Chosen: a slice's share has good and bad months, so only a fall to this much of the usual is a lapse.
-SILENT_SHARE = 0.2
+# So many stray reports do not end a silence. Nor does this share of those that were due in a slice.
+STRAYS, STRAY_SHARE = 2, 0.1
+# Beyond chance for clustered reports: those that must be missing.
+MISSING_OF_A_SLICE, MISSING_OF_A_TRACKER, MISSING_AFTER_FADING = 12, 20, 100
+# A tracker had faded where its last issues came at less than this share of the pace of those before them.
+LAST_ISSUES, EARLIER_ISSUES, FADED_PACE = 15, 90, 0.35
 
 
-def slice_silence(counts: ArrayLike, faults: ArrayLike) -> Doubt | None:
-    """The collapse of a slice's share of the faults, if its reports have all but stopped.
+def slice_silence(counts: ArrayLike, faults: ArrayLike, checked: int = -1) -> Doubt | None:
+    """The collapse of a slice's share of the faults, if its reports all but stopped, however long ago.
 
     It is none where the other faults clearly did not grow by the missing number: the slice was mended.
 
@@ -26,31 +27,37 @@ def slice_silence(counts: ArrayLike, faults: ArrayLike) -> Doubt | None:
         200
     """
     counts, faults = faults_and_issues(counts, faults)
-    if _silent_since(counts, MISSING_OF_A_SLICE) is None:
+    splits = Splits(counts, faults, checked, usual_part=RESUMED_FAULTS)
+    due, came = splits.usual.share * splits.recent.issues, splits.recent.part
+    silent = (due >= MISSING_OF_A_SLICE) & (came <= np.maximum(STRAYS, STRAY_SHARE * due))
+    if not silent.any():
         return None
-    collapses = (one for one in find_doubts(counts, faults) if one.reason == "share_collapsed")
-    return next((one for one in collapses if one.usual and one.recent <= SILENT_SHARE * one.usual), None)
+    return strongest_doubt("share_collapsed", splits, silent & has_collapsed(splits, 0 * counts))
 
 
-def tracker_silent_since(faults: ArrayLike, issues: ArrayLike) -> int | None:
+def tracker_silent_since(issues: ArrayLike, checked: int = -1) -> int | None:
     """The day since which a lively tracker has had next to no issue of any kind, if there is one.
 
-    Only the other issues count as missing, since faults alone may end with a test campaign.
+    A silence that was plain by the day `checked` is believed.
 
     Example:
-        >>> tracker_silent_since(faults=[1] * 200 + [0] * 40, issues=[2] * 200 + [0] * 40)
-        198
+        >>> tracker_silent_since([2] * 200 + [0] * 40)
+        199
     """
-    faults, issues = faults_and_issues(faults, issues)
-    return _silent_since(issues, MISSING_OF_A_TRACKER, issues - faults)
-
-
-def _silent_since(counts: Counts, missing: int, telling: Counts | None = None) -> int | None:
-    """The first day of the last stretch with strays at most, if it lacks that many of the `telling` ones."""
-    days = int(np.searchsorted(counts[::-1].cumsum(), STRAYS, side="right"))
-    since = len(counts) - days
-    if not since or days < SHORTEST_COLLAPSE_DAYS:
+    issues = daily_counts("issues", issues)
+    opened = np.repeat(np.arange(len(issues)), issues)[:-STRAYS]
+    if len(opened) < LAST_ISSUES or len(issues) - (since := int(opened[-1]) + 1) < RULE.shortest_days:
         return None
-    before = (counts if telling is None else telling)[max(since - QUARTER_DAYS, 0) : since].sum()
-    # A trickle that ends is no sudden stop, however long the silence after it.
-    return since if before * min(days / QUARTER_DAYS, 1) >= missing else None
+    last, earlier = opened[-LAST_ISSUES:], opened[-LAST_ISSUES - EARLIER_ISSUES : -LAST_ISSUES]
+    pace, least = LAST_ISSUES / (since - last[0]), MISSING_AFTER_FADING
+    if not len(earlier) or pace >= FADED_PACE * len(earlier) / (last[0] - earlier[0] + 1):
+        first = max(min(opened[-LAST_ISSUES - len(earlier)], since - QUARTER_DAYS), opened[0])
+        pace, least = _usual_pace(issues[first:since]), MISSING_OF_A_TRACKER
+    is_accepted = pace * (checked + 1 - since) >= MISSING_OF_A_TRACKER / 3
+    return since if pace * (len(issues) - since) >= least and not is_accepted else None
+
+
+def _usual_pace(issues: Counts) -> float:
+    """Issues a day, without the two busiest weeks: the calm after a burst is no silence."""
+    weeks = np.sort(issues[len(issues) % WEEK :].reshape(-1, WEEK).sum(axis=1))[:-2]
+    return float(weeks.mean()) / WEEK if len(weeks) else 0.0

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from estimation.trend import trend
+from estimation.trend import present_trend
 from monitor.assessment.alarms import current_drop, recent_alarms
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.charts import charts, fitted_curves
@@ -105,7 +105,7 @@ def _of_faults(analysis: Analysis) -> dict[str, Any]:
             description=analysis.window_start[1],
         ),
         "residual": residual_estimate(left),
-        "trend": trend(window).state,
+        "trend": present_trend(window),
         "alarms": recent_alarms(analysis),
         "charts": charts(analysis),
     }

@@ -28,7 +28,7 @@ def labelling_doubts(
     for one in found:
         since = when(one.since, facts)
         part = f"{one.matching:,} of {counted(one.issues, 'issue')} ({share(one.recent)})"
-        usually = "" if one.usual is None else f", against {share(one.usual)} before"
+        usually = "" if one.reason == "few_counted" else f", against {share(one.usual)} before"
         if one.reason == "awaiting_triage":
             yield Doubt(
                 reason=one.reason,
@@ -97,7 +97,7 @@ def silence_doubts(reports: Reports, facts: Observations) -> Iterator[Doubt]:
     if any(known.reason == "tracker_closed" for known in facts.doubts):
         return
     issues = reports.daily(reports.may_be_faults)
-    if since := doubt.tracker_silent_since(reports.daily(reports.faults), issues):
+    if since := doubt.tracker_silent_since(issues):
         yield Doubt(
             reason="tracker_closed",
             cause=f"Issues of every kind stopped abruptly around {when(since, facts)}.",

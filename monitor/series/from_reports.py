@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from connectors.fault_rule import Reason
 from connectors.records import Release
 from connectors.versions.lines import release_lines
 from estimation.data import FaultData, Floats
@@ -41,9 +42,15 @@ def series_from_reports(
     # Who counts only some bugs on purpose expects a small share.
     is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
     untriaged = reports.daily(where(issues, issues.awaits_triage))
-    marks = zip(issues.is_fault.tolist(), issues.labels.tolist(), strict=True)
+    marks = zip(issues.is_fault.tolist(), issues.reason.tolist(), issues.labels.tolist(), strict=True)
     other_kinds = reports.daily(
-        where(issues, [not is_fault and names_another_kind(labels) for is_fault, labels in marks])
+        where(
+            issues,
+            [
+                not is_fault and (why is not Reason.NO_BUG_LABEL or names_another_kind(labels))
+                for is_fault, why, labels in marks
+            ],
+        )
     )
     found = [
         one
@@ -55,7 +62,7 @@ def series_from_reports(
         *labelling_doubts(reports, found, facts, options.bugs),
         *flood_doubts(reports.floods, facts, reports),
     )
-    cautious = cautious_faults(counts, opened)
+    cautious = cautious_faults(counts, opened, other_kinds)
     completed = {
         "repair_seconds": facts.as_of and repair_seconds(faults, facts.as_of),
         "versioning": lines.versioning,

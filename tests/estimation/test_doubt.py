@@ -93,7 +93,7 @@ def test_a_backlog_of_triage_is_doubted_where_it_is_unusual():
 
 def test_a_sliver_is_doubted_unless_the_rest_are_known_to_be_something_else():
     faults, issues = runs(([1] + [0] * 49, 400)), runs((1, 400))
-    assert find_doubts(faults, issues) == [Doubt("few_counted", 0, None, 400, 8)]
+    assert find_doubts(faults, issues) == [Doubt("few_counted", 0, 0.08, 400, 8)]
     assert not reasons(faults, issues, None, issues - faults)
     assert not reasons(faults[1:20], issues[1:20])
 

@@ -1,0 +1,91 @@
+"""Trials of the alarm, the data checks and the effects, which the tests run too."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.support.judged_issues import Tracker
+from benchmarks.support.simulated import component_streams, labelled_stream, steady_stream
+from estimation.alarm import Sensitivity, drop_episodes, drop_signal, slice_episodes
+from estimation.data import Counts, FaultData, Floats
+from estimation.doubt import find_doubts, tracker_silent_since
+from estimation.effects import Effect, covariate_effects
+from estimation.floods import find_floods, without_days
+
+# Whole weeks, so that the weekends of another year fall on the same days.
+YEAR, MONTH, WINDOW_DAYS = 364, 30, 270
+
+
+def whole_of(counts: Counts) -> FaultData:
+    return FaultData(np.arange(1, counts.shape[1] + 1), counts.sum(axis=0))
+
+
+def false_alarms_a_year(rate: float, sensitivity: Sensitivity, streams: int) -> float:
+    random = np.random.default_rng(1)
+    runs = (drop_episodes(steady_stream(random, rate, 3 * 365), sensitivity) for _ in range(streams))
+    return sum(map(len, runs)) / (3 * streams)
+
+
+def slices_false_alarms_a_year(slices: int, rate: float, sensitivity: Sensitivity, streams: int) -> float:
+    random, days = np.random.default_rng(1), 4 * 365
+    runs = (component_streams(random, np.full((slices, days), rate)) for _ in range(streams))
+    found = (slice_episodes(whole_of(counts), counts, sensitivity, days) for counts in runs)
+    return sum(len(drops) for run in found for drops in run) / (4 * streams)
+
+
+def median_delay(rate: float, sensitivity: Sensitivity, streams: int) -> float:
+    """Days from a tripling to the alarm, counting its first day as 1. A miss counts as infinite."""
+    random = np.random.default_rng(2)
+    delays: list[float] = []
+    while len(delays) < streams:
+        change = int(random.integers(180, 400))
+        rates = np.where(np.arange(change + 120) < change, rate, 3 * rate)
+        signal = drop_signal(steady_stream(random, rates, len(rates)), sensitivity)
+        if not signal[change - 1]:
+            delays.append(float(np.argmax(signal[change:])) + 1 if signal[change:].any() else np.inf)
+    return float(np.median(delays))
+
+
+def days_to_doubt(random: np.random.Generator, others: float, kept: float = 0.0) -> float:
+    """From the day on which only `kept` of a bug a day are still labelled. A miss counts as infinite."""
+    faults, issues = labelled_stream(random, 1.0, others, np.repeat([1, kept], [YEAR, 120]))
+    days = (day for day in range(1, 121) if find_doubts(faults[: YEAR + day], issues[: YEAR + day]))
+    return next(days, np.inf)
+
+
+def share_doubted(bugs: Floats | float, others: float, labelled: Floats, streams: int) -> float:
+    """How many such projects are doubted on their last day."""
+    random = np.random.default_rng(1)
+    runs = (labelled_stream(random, bugs, others, labelled) for _ in range(streams))
+    return float(np.mean([bool(find_doubts(*run) or tracker_silent_since(run[1])) for run in runs]))
+
+
+def monthly_doubts(tracker: Tracker) -> Iterator[tuple[int, list[str]]]:
+    """Each month's last day, counted back from the tracker's end, and the reasons for doubt then."""
+    table = tracker.issues
+    counts = np.array([tracker.daily(which) for which in (table.fault, slice(None), table.other_kind)])
+    floods = find_floods(counts[0], counts[1], table.opened)
+    imports = [day for flood in floods if flood.is_import for day in flood.days]
+    for end in range(tracker.days % MONTH + MONTH, tracker.days + 1, MONTH):
+        untriaged = tracker.daily(table.untriaged & (table.closed >= end))
+        faults, issues, other_kinds, untriaged = without_days(
+            np.vstack([counts, untriaged])[:, :end], imports
+        )
+        reasons: list[str] = [doubt.reason for doubt in find_doubts(faults, issues, untriaged, other_kinds)]
+        yield end - 1, reasons + (["tracker_closed"] if tracker_silent_since(issues) else [])
+
+
+def windows(
+    histories: list[FaultData], shifts: tuple[int, ...]
+) -> Iterator[tuple[Floats, dict[str, Floats]]]:
+    """Real reports, each time with the activity of that many days later."""
+    for data in histories:
+        for start in range(0, len(data) - WINDOW_DAYS, 45):
+            for other in (start + shift for shift in shifts):
+                activity = {name: row[other : other + WINDOW_DAYS] for name, row in data.covariates.items()}
+                if 0 <= other <= len(data) - WINDOW_DAYS and activity["commits"].sum() >= WINDOW_DAYS / 4:
+                    yield data.counts[start : start + WINDOW_DAYS].astype(float), activity
+
+
+def look(faults: Floats, activity: dict[str, Floats]) -> tuple[Effect, ...] | None:
+    return covariate_effects(FaultData(np.arange(1, WINDOW_DAYS + 1), faults, covariates=activity))
