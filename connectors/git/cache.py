@@ -1,0 +1,81 @@
+"""Files that spare tracing twice. A missing, damaged or outdated one only costs time."""
+
+import hashlib
+import json
+import logging
+import os
+import tempfile
+import time
+import zlib
+from contextlib import suppress
+from copy import copy
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+log = logging.getLogger(__name__)
+
+_VERSIONS = {"messages": 1, "lines": 1}
+"""Raise one whenever the same history would give other contents."""
+_KEPT = 4
+"""Files of one kind for one clone. Replays and other settings may need their own."""
+_ABANDONED_AFTER = 3600
+
+
+class CacheFile:
+    def __init__(self, folder: Path | None, clone: Path, kind: str, depends_on: object) -> None:
+        self._folder, self._family = folder, f"{_digest(os.fspath(clone))}-{kind}"
+        self._name = f"{self._family}-{_digest((_VERSIONS[kind], depends_on))}"
+
+    def sibling(self) -> "CacheFile":
+        """A second file for the same settings."""
+        other = copy(self)
+        other._name += "-replay"
+        return other
+
+    def load(self) -> Any:
+        """None if there is nothing to go on."""
+        if self._folder is None:
+            return None
+        try:
+            # zlib's checksum tells a damaged file.
+            name, data = json.loads(zlib.decompress((self._folder / self._name).read_bytes()))
+        except (OSError, ValueError, TypeError, zlib.error):
+            return None
+        return data if name == self._name else None
+
+    def save(self, data: Any) -> None:
+        if self._folder is None:
+            return
+        content = zlib.compress(
+            json.dumps((self._name, data), separators=(",", ":"), check_circular=False).encode(), 1
+        )
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            handle, draft = tempfile.mkstemp(dir=self._folder, prefix=f"draft-{self._family}-")
+            try:
+                with os.fdopen(handle, "wb") as file:
+                    file.write(content)
+                Path(draft).replace(self._folder / self._name)
+            finally:
+                Path(draft).unlink(missing_ok=True)
+        except OSError as error:
+            _warn_once(self._folder, error.strerror)
+        with suppress(OSError):
+            self._tidy(self._folder)
+
+    def _tidy(self, folder: Path) -> None:
+        for path in sorted(folder.glob(f"{self._family}-*"), key=os.path.getmtime)[:-_KEPT]:
+            path.unlink()
+        for path in folder.glob(f"draft-{self._family}-*"):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER:
+                path.unlink()
+
+
+@cache
+def _warn_once(folder: Path, reason: str | None) -> None:
+    log.warning("Cannot save the traced history in %s (%s), so it will be traced again.", folder, reason)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]

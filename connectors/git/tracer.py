@@ -1,0 +1,157 @@
+"""Keeps the origin of each line of the product's code, change by change. It knows nothing of messages."""
+
+import base64
+import os
+import posixpath
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+from connectors.git.clone import View
+from connectors.git.diffs import FileDiff, Hunk
+from connectors.git.moves import Edit, carry_origins
+from connectors.git.paths import HEADER_LINES, PathRules, looks_generated
+from connectors.git.suspects import EditedFile, suspect, touches_code
+
+
+class Touch(NamedTuple):
+    """What a change did to one file."""
+
+    file: int
+    """A number that the file keeps when it is renamed."""
+    directory: str
+    added: int
+    length: int
+
+
+class Step(NamedTuple):
+    """What one change did to the product's code. It depends on no later change."""
+
+    commit: str
+    removed: int
+    touches_code: bool
+    origin: int | None
+    faulty_file: int | None
+    touches: list[Touch]
+
+
+class TrackedFile(NamedTuple):
+    number: int
+    origins: "array[int]"
+
+
+@dataclass
+class Trace:
+    steps: list[Step] = field(default_factory=list)
+    files: dict[str, TrackedFile] = field(default_factory=dict)
+    files_seen: int = 0
+    reformats: list[int] = field(default_factory=list)
+    """The changes that were passed over as .git-blame-ignore-revs asks."""
+
+    def to_json(self) -> Any:
+        files = {
+            path: (file.number, base64.b64encode(file.origins).decode()) for path, file in self.files.items()
+        }
+        return self.steps, files, self.files_seen, self.reformats
+
+    @classmethod
+    def from_json(cls, data: Any) -> "Trace":
+        steps, files, files_seen, reformats = data
+        return cls(
+            [Step._make((*step, list(map(Touch._make, touches)))) for *step, touches in steps],
+            {
+                path: TrackedFile(number, array("i", base64.b64decode(origins)))
+                for path, (number, origins) in files.items()
+            },
+            files_seen,
+            reformats,
+        )
+
+
+class Tracer:
+    def __init__(self, trace: Trace, view: View, rules: PathRules) -> None:
+        self._trace, self._view, self._rules = trace, view, rules
+        self._is_product: Callable[[str], bool] = cache(rules.is_product)
+
+    def follow(self, commit: str, diffs: list[FileDiff], *, is_reformat: bool) -> None:
+        """Adds the next change to the trace."""
+        trace, index = self._trace, len(self._trace.steps)
+        # All leave before any arrives, since one may take the name of another.
+        before = [trace.files.pop(diff.old_path or "", None) for diff in diffs]
+        edited: list[EditedFile] = []
+        places: list[tuple[str, bool]] = []
+        touches = []
+        for diff, file in zip(diffs, before, strict=True):
+            hunks = self._hunks(commit, diff, file)
+            if hunks is None:
+                if file:
+                    touches.append(Touch(file.number, _directory(diff.old_path or ""), 0, 0))
+                continue
+            if file is None:
+                file, trace.files_seen = TrackedFile(trace.files_seen, array("i")), trace.files_seen + 1
+            edits = [Edit(hunk, file.origins[hunk.start : hunk.start + len(hunk.removed)]) for hunk in hunks]
+            edited.append(EditedFile(file.number, file.origins, edits))
+            places.append((diff.new_path or diff.old_path or "", diff.new_path is not None))
+
+        all_edits = [edit for file in edited for edit in file.edits]
+        carry_origins(all_edits, is_reformat=is_reformat)
+        is_code = not is_reformat and touches_code(edited)
+        origin, faulty_file = (is_code and suspect(edited)) or (None, None)
+        for (number, old, edits), (path, remains) in zip(edited, places, strict=True):
+            origins = _applied(old, edits, index)
+            if remains:
+                trace.files[path] = TrackedFile(number, origins)
+            added = 0 if is_reformat else sum(edit.new.count(None) for edit in edits)
+            touches.append(Touch(number, _directory(path), added, len(origins)))
+        removed = sum(edit.is_kept.count(False) for edit in all_edits)
+        trace.steps.append(Step(commit, removed, is_code, origin, faulty_file, touches))
+        if is_reformat:
+            trace.reformats.append(index)
+
+    def _hunks(self, commit: str, diff: FileDiff, file: TrackedFile | None) -> list[Hunk] | None:
+        """None if the file is not the product's code after this change."""
+        path = diff.new_path
+        if path is None:
+            return diff.hunks() if file and not diff.is_binary else None
+        if not self._is_product(path):
+            return None
+        if diff.is_binary and (file or diff.old_path is None):
+            return None
+        if file or diff.old_path is None:
+            hunks = diff.hunks()
+        elif self._may_join(diff):
+            hunks = self._whole(commit, path)
+            if not hunks:
+                return None
+        else:
+            return None
+        is_generated = bool(hunks) and hunks[0].start < HEADER_LINES and looks_generated(hunks[0].added)
+        return None if is_generated and not self._rules.is_vouched_for(path) else hunks
+
+    def _may_join(self, diff: FileDiff) -> bool:
+        """Whether a file that was left out may have become code: it was renamed, binary, or had a header."""
+        if diff.old_path != diff.new_path or diff.is_binary:
+            return True
+        return any(hunk.start < HEADER_LINES and looks_generated(hunk.removed) for hunk in diff.hunks()[:3])
+
+    def _whole(self, commit: str, path: str) -> list[Hunk]:
+        content = self._view.blob(f"{commit}:{path}")
+        if not content or b"\0" in content[:8000]:
+            return []
+        return [Hunk(0, [], content.removesuffix(b"\n").split(b"\n"))]
+
+
+def _applied(old: "array[int]", edits: list[Edit], index: int) -> "array[int]":
+    origins, done = array("i"), 0
+    for edit in edits:
+        origins += old[done : edit.hunk.start]
+        origins.extend([index if origin is None else origin for origin in edit.new])
+        done = edit.hunk.start + len(edit.old)
+    return origins + old[done:]
+
+
+def _directory(path: str) -> str:
+    name = os.fsencode(posixpath.dirname(path)).decode(errors="replace")
+    return (name if name.isprintable() else "".join(c if c.isprintable() else "?" for c in name)) or "."
