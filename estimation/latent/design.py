@@ -92,7 +92,7 @@ def design(constants: Constants) -> Design:
     averaged = block_diag(np.eye(len(pace_knots)), np.full(len(coming_year), 1 / len(coming_year)))
     free = len(load(constants.curve).parameters)
     covariances = [
-        np.diag([0.15, 0.02, 1.0, 0.3]) ** 2,
+        np.diag([0.12, 0.015, 1.0, 0.2]) ** 2,
         3.0**2 + _drifting(level_knots, constants.fault_drift, constants.fault_swing, constants.swing_days),
         averaged @ pace @ averaged.T,
         block_diag(
@@ -102,7 +102,7 @@ def design(constants: Constants) -> Design:
     ends = np.cumsum([len(one) for one in covariances])
     of_traits, level, of_pace, delay = (slice(a, b) for a, b in zip([0, *ends[:-1]], ends, strict=True))
     mean = np.zeros(ends[-1])
-    mean[of_traits], mean[level] = (constants.size_power, 0.0, -2.0, 0.0), np.log(0.1)
+    mean[of_traits], mean[level] = (constants.size_power, 0.02, -3.0, 0.3), np.log(0.1)
     precision = block_diag(*map(np.linalg.inv, covariances))
     return Design(constants, level_knots, pace_knots, of_traits, level, of_pace, delay, mean, precision)
 
