@@ -9,6 +9,7 @@ import http.client
 import io
 import logging
 import socket
+import ssl
 import time
 from collections.abc import ItemsView
 from contextvars import ContextVar
@@ -21,11 +22,29 @@ from github.Requester import HTTPRequestsConnectionClass, Requester
 from requests.adapters import HTTPAdapter
 from urllib3.exceptions import NewConnectionError, ReadTimeoutError
 
-from connectors.github.errors import TimedOut, Unavailable, Unreachable
+from connectors.github.errors import TimedOut, Unanswered, Unavailable, Unreachable, Untrusted
 
 # A hundred issues of GitHub's 65,536 characters, each escaped in six bytes, are 38 MiB.
 MOST_BYTES = 64 * 2**20
 _CHUNK_BYTES = 2**16
+
+# By OpenSSL's X509_V_ERR codes.
+_REMEDIES = (
+    (
+        (2, 18, 19, 20, 21),
+        "If its certificate comes from your own authority, name that authority's file, in PEM form, "
+        "in REQUESTS_CA_BUNDLE.",
+    ),
+    ((9, 10), "Check this machine's clock, or have the certificate renewed."),
+    ((62, 64), "Set github.url to a name that the certificate is for."),
+    (
+        range(78, 95),
+        "From version 3.13, Python checks certificates strictly. Have the certificate issued again: an "
+        "authority's needs keyUsage=keyCertSign, critical basicConstraints and a subjectKeyIdentifier, and "
+        "a server's needs an authorityKeyIdentifier. Until then, run relmon on Python 3.12.",
+    ),
+)
+_ASK_FOR_ANOTHER = "Ask whoever runs the server or the proxy to mend its certificate."
 
 # At debug level PyGithub logs whole requests and replies, tokens and issue bodies among them.
 logging.getLogger("github.Requester").setLevel(logging.WARNING)
@@ -65,22 +84,30 @@ class Connection:
         cause = error.args[0] if error.args else None
         cause = getattr(cause, "reason", cause)
         if "CA certificate bundle" in str(cause):
-            return Unreachable(
+            return Untrusted(
                 f"The CA bundle {str(cause).partition('path: ')[2]} does not exist. Correct "
                 "REQUESTS_CA_BUNDLE (or CURL_CA_BUNDLE), or unset it to trust the usual authorities."
             )
         if isinstance(error, requests.exceptions.SSLError):
-            return Unreachable(
-                f"No secure connection to {self._url} could be made. If its certificate comes from "
-                "your own authority, name that authority's file, in PEM form, in REQUESTS_CA_BUNDLE."
-            )
-        if isinstance(error, requests.ConnectTimeout | requests.exceptions.ProxyError) or isinstance(
-            cause, NewConnectionError
-        ):
-            return Unreachable(f"Cannot connect to {self._url}. Check the network, the proxy and github.url.")
+            return self._explain_tls(error)
+        no_connection = f"Cannot connect to {self._url}. Check the network, the proxy and github.url."
+        if isinstance(error, requests.exceptions.ProxyError) or isinstance(cause, NewConnectionError):
+            return Unreachable(no_connection)
+        if isinstance(error, requests.ConnectTimeout):
+            return Unanswered(no_connection)
         if isinstance(error, requests.Timeout) or isinstance(cause, ReadTimeoutError):
-            return TimedOut(f"GitHub did not answer within {self._timeout:g} s (github.timeout).")
+            return Unanswered(f"GitHub did not answer within {self._timeout:g} s (github.timeout).")
         return Unavailable("The connection to GitHub was dropped.")
+
+    def _explain_tls(self, error: BaseException) -> Unreachable:
+        while not isinstance(error, ssl.SSLError) and error.__context__:
+            error = error.__context__
+        opening = f"No secure connection to {self._url} could be made"
+        if isinstance(error, ssl.SSLCertVerificationError):
+            remedy = next((text for codes, text in _REMEDIES if error.verify_code in codes), _ASK_FOR_ANOTHER)
+            return Untrusted(f"{opening}: {error.verify_message.rstrip('.')}. {remedy}")
+        reason = (getattr(error, "reason", None) or "no reason given").lower().replace("_", " ")
+        return Unreachable(f"{opening}: {reason}. Check github.url, the proxy and REQUESTS_CA_BUNDLE.")
 
 
 class _Reply(NamedTuple):

@@ -23,8 +23,16 @@ class TimedOut(Overloaded):
     """The reply took too long or was too large, as it would be again."""
 
 
+class Unanswered(TimedOut):
+    """Not even GitHub's own word that it gave up came in time."""
+
+
 class Unreachable(Unavailable):
     """No connection could be made, so every repository is affected alike."""
+
+
+class Untrusted(Unreachable):
+    """A certificate was refused, which takes someone to mend."""
 
 
 class RateLimited(GitHubError):

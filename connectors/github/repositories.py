@@ -10,7 +10,7 @@ from pydantic import Field
 from connectors.batch import BEGINNING
 from connectors.github.errors import Refused
 from connectors.github.paging import PAGE_SIZE, PAGE_SIZES, Pager
-from connectors.github.passes import Cursor, CursorPart, read_text, read_time
+from connectors.github.passes import Cursor, CursorPart, read_optional_time, read_text, read_time
 from connectors.github.session import Page, Session
 from connectors.records import Repository
 
@@ -34,7 +34,7 @@ class _Listed(CursorPart):
 
 
 class _Cursor(Cursor):
-    VERSION = 2
+    VERSION = 3
 
     etag: str | None = None
     by_id_until: datetime = BEGINNING
@@ -136,4 +136,7 @@ def _read_repository(item: dict[str, Any]) -> Repository:
         is_fork=item.get("fork", False),
         is_archived=item.get("archived", False),
         is_private=item.get("private"),
+        clone_url=read_text(item.get("clone_url")),
+        size_kb=item.get("size"),
+        pushed_at=read_optional_time(item.get("pushed_at")),
     )

@@ -1,6 +1,6 @@
 """One walk back through the list of CI runs, which keeps track of what it could not see.
 
-It reads the unfiltered list for as far as GitHub pages it, some 40,000 runs. Only beyond that does it
+It reads the unfiltered list for as far as GitHub pages it, some 40,000 runs. Only beyond its end does it
 filter by date: filtered lists come from a search index, which can be days behind.
 """
 
@@ -10,7 +10,7 @@ from pydantic import Field
 
 from connectors.batch import BEGINNING
 from connectors.github.errors import Refused
-from connectors.github.paging import at_row, first_row
+from connectors.github.paging import PAGE_SIZE, at_row, first_row
 from connectors.github.passes import SECOND, Context, CursorPart, reach
 from connectors.github.run_coverage import Stretch
 from connectors.github.run_pages import FILTER_CAP, ends_early, list_url, read_run, rows_read, runs_page
@@ -66,18 +66,30 @@ class RunWalk(CursorPart):
         self._note_holes(url, page, times, is_shifted=deleted > 0)
         if times and (self.reached is None or reach(times) < self.reached):
             self.reached, self.steps_back = reach(times), 0
+        oldest = min([self.reached or self.started_at, *times])
         if self.reached and self.reached < self.goal and page.next:
             self.link = None
         elif self.window_end and self.reached and rows_read(url, page) >= FILTER_CAP:
             self._open_window(context, self.reached)
+        elif not page.next and rows_read(url, page) >= PAGE_SIZE and self._wants_runs_before(context, oldest):
+            # It may have ended at a cap, with a count that stops there too. Only asking for older runs tells.
+            self.reached = oldest
+            self._open_window(context, oldest)
         else:
             self.link, self.is_at_end = page.next, not page.next
+            if ends_early(url, page):
+                self.hole_end, self.is_flawed = self.hole_end or min(times, default=self.reached), True
         return runs
 
     def unseen(self) -> list[Stretch]:
         """Once it has ended: the stretches that it says nothing about."""
         behind = [] if self.is_at_end else [(BEGINNING, self.reached or self.started_at)]
         return self.holes + behind + ([(BEGINNING, self.hole_end)] if self.hole_end else [])
+
+    def _wants_runs_before(self, context: Context, oldest: datetime) -> bool:
+        """A walk of part of the list trusts the last whole one on where the runs begin."""
+        since = context.coverage and context.coverage.since
+        return self.goal < oldest and (self.goal == BEGINNING or not since or since < oldest)
 
     def _note_holes(self, url: str, page: Page, times: list[datetime], is_shifted: bool) -> None:
         opens_window = (
@@ -91,8 +103,6 @@ class RunWalk(CursorPart):
         if self.hole_end and times and not page.is_short:
             self.holes.append((max(times), self.hole_end))
             self.hole_end = None
-        if ends_early(url, page):
-            self.hole_end, self.is_flawed = self.hole_end or min(times, default=self.reached), True
 
     def _open_window(self, context: Context, reached: datetime) -> None:
         # A second's overlap, whether or not the filter includes its bound.

@@ -118,7 +118,8 @@ def _begin_walk(context: Context, cursor: _Cursor, walk: RunWalk, page: Page) ->
 
 
 def _accept(context: Context, cursor: _Cursor, walk: RunWalk, runs: list[Run]) -> Batch:
-    walk.recent_pages += any(run.created_at > walk.started_at - _RERUN_WINDOW for run in runs)
+    if not (walk.is_at_end and walk.window_end):
+        walk.recent_pages += any(run.created_at > walk.started_at - _RERUN_WINDOW for run in runs)
     return cursor.batch(_not_outdated(context, cursor, runs, walk.started_at), expected=cursor.total)
 
 

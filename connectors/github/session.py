@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -48,7 +49,15 @@ class _Request:
 class Session:
     """The requests of one piece of work, which leave `headroom` of the REST quota to more urgent work."""
 
-    def __init__(self, client: Client, stop: threading.Event, headroom: Callable[[], int]) -> None:
+    def __init__(
+        self,
+        client: Client,
+        stop: threading.Event,
+        headroom: Callable[[], int],
+        on_failure: Callable[[Unavailable, float], None] = lambda error, asked_at: None,
+    ) -> None:
+        """`on_failure` hears of each request that fails, with the `time.monotonic()` at which it was made."""
+        self._on_failure = on_failure
         self.client = client
         self._stop = stop
         self._headroom = headroom
@@ -92,11 +101,13 @@ class Session:
         """A good reply. What timed out is not sent again, nor is what met a bad gateway twice."""
         client, failures = self.client, 0
         while True:
+            asked_at = time.monotonic()
             try:
                 response = self._settled(request)
                 if not (response.status == 304 and request.etag) and not isinstance(response.data, shape):
                     raise Unavailable("GitHub's reply was cut off, or not the API's JSON (see github.url).")
             except Unavailable as error:
+                self._on_failure(error, asked_at)
                 retries = (
                     0 if isinstance(error, TimedOut) else 1 if isinstance(error, Overloaded) else _RETRIES
                 )

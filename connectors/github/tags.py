@@ -1,9 +1,10 @@
-"""Tags that have no release. Only GraphQL gives their dates, so they need a token.
+"""Tags, with or without a release. Only GraphQL gives their dates, so they need a token.
 
 GraphQL has no ETags. So a poll asks REST whether the tags have changed, which is free while they have not.
 """
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -65,14 +66,14 @@ class Tags(CursorPart):
 def changes(
     context: Context, tags: Tags, absent_releases: Collection[str]
 ) -> Iterator[tuple[list[Release], set[str]]]:
-    """For each page: its bare tags, and the stored tags that are gone.
+    """For each page: its bare tags, the releases with their tags' dates, and the stored tags that are gone.
 
-    Among those are the `absent_releases` whose tag is gone too.
+    Among the last are the `absent_releases` whose tag is gone too.
     """
     if not context.session.signed_in or not _needs_reading(context, tags):
         return
     stored = context.stored.releases()
-    released = {release.tag for release in stored if not release.is_bare_tag}
+    released = {release.tag: release for release in stored if not release.is_bare_tag}
     while tags.may_have_changed:
         try:
             page = _page(context, tags.walk.after if tags.walk else None)
@@ -87,9 +88,14 @@ def changes(
             tags.walk = _Walk(unseen=bare.union(absent_releases))
         if tags.walk is None or tags.walk.after is None:
             tags.total, tags.newest = page["totalCount"], names
-        gone = _move_on(tags, tags.walk, page, names, released, context.session.now()) if tags.walk else set()
+        gone = (
+            _move_on(tags, tags.walk, page, names, set(released), context.session.now())
+            if tags.walk
+            else set()
+        )
         tags.may_have_changed = tags.walk is not None
-        yield [tag for tag in map(_read_tag, nodes) if tag and tag.tag not in released], gone
+        dated = filter(None, map(_read_tag, nodes))
+        yield [replace(released.get(tag.tag, tag), tagged_at=tag.tagged_at) for tag in dated], gone
 
 
 def _needs_reading(context: Context, tags: Tags) -> bool:
@@ -157,7 +163,8 @@ def _read_tag(node: dict[str, Any]) -> Release | None:
     commit = target.get("target") or target
     date = (target.get("tagger") or {}).get("date") or commit.get("committedDate")
     try:
-        published_at = read_time(date or "")
+        at = read_time(date or "")
     except (ValueError, OverflowError):
         return None
-    return Release(read_text(node["name"]), read_text(node["name"]), published_at, is_bare_tag=True)
+    name = read_text(node["name"])
+    return Release(name, name, at, is_bare_tag=True, tagged_at=at)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from connectors.github.errors import Stopped
+from connectors.github.errors import Stopped, Unanswered
 
 # 78 s a minute. The rest of the 90 is for the burst, and for replies that take longer than expected.
 RESPONSE_SECONDS_A_SECOND = 1.3
@@ -49,10 +49,15 @@ class Throttle:
             starts.append(began)
             self._paid_off_at = max(self._paid_off_at, began) + expected / RESPONSE_SECONDS_A_SECOND
             self._is_querying |= is_query
+        longest = _LONGEST_RESPONSE_SECONDS
         try:
             yield
+        except Unanswered:
+            # GitHub spent no time on it, and to charge for it would hold up the requests that do get answers.
+            longest = 0
+            raise
         finally:
-            taken = min(time.monotonic() - began, _LONGEST_RESPONSE_SECONDS)
+            taken = min(time.monotonic() - began, longest)
             with self._changed:
                 self._paid_off_at += (taken - expected) / RESPONSE_SECONDS_A_SECOND
                 self._expected[resource] += _SMOOTHING * (taken - self._expected[resource])

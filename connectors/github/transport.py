@@ -67,13 +67,13 @@ class Transport:
         # Enterprise Server has REST at /api/v3 and GraphQL at /api/graphql.
         self.graphql_url = url.removesuffix("/v3") + "/graphql"
         self._timeout = timeout
-        self._origin = _origin(url)
+        self._origin = origin_of(url)
         self._idle: SimpleQueue[Connection] = SimpleQueue()
 
     def send(self, url: str, headers: dict[str, str], body: object = None) -> Response:
         """A GET, or with a body a POST."""
-        if _origin(url) != self._origin:
-            scheme, host, port = _origin(url)
+        if origin_of(url) != self._origin:
+            scheme, host, port = origin_of(url)
             raise GitHubError(
                 f"{self.url} pointed to {scheme}://{host}:{port}, which relmon does not follow. "
                 "If that is the API's real address, set github.url to it."
@@ -94,7 +94,7 @@ class Transport:
         """Behind a proxy or an alias, links name the server by another address. Their query still holds."""
         found = re.search(_LINK % relation, response.headers.get("link", ""))
         link = urljoin(url, found[1]) if found else None
-        if link is None or _origin(link) == self._origin:
+        if link is None or origin_of(link) == self._origin:
             return link
         return urlsplit(url)._replace(query=urlsplit(link).query).geturl()
 
@@ -108,6 +108,6 @@ class Transport:
             return Connection(self.url, self._timeout)
 
 
-def _origin(url: str) -> tuple[str, str, int]:
+def origin_of(url: str) -> tuple[str, str, int]:
     parts = urlsplit(url)
     return parts.scheme, parts.hostname or "", parts.port or _DEFAULT_PORTS.get(parts.scheme, 0)

@@ -13,6 +13,11 @@ from monitor.series.series import FRESH_FOR
 
 FAILURES = ("failure", "timed_out", "startup_failure")
 
+# A change to the code starts a build, as does a timer or a request for one. Every other event is news of
+# something else: an issue, a comment, a review, a star, a deployment, another run, or GitHub's own jobs.
+_BRANCH_EVENTS = ("push", "schedule", "workflow_dispatch", "repository_dispatch", "workflow_call")
+_OTHER_BUILD_EVENTS = ("pull_request", "pull_request_target", "merge_group", "create", "release")
+
 _RECENT = timedelta(days=28)
 _MOST_STREAKS = 20
 _MOST_WORKFLOWS = 10
@@ -21,8 +26,8 @@ _LONGEST_RUN = timedelta(days=3)
 
 
 def is_ci(run: Run) -> bool:
-    """False for GitHub's own jobs, such as Dependabot's: they run on a branch but do not build it."""
-    return run.event != "dynamic"
+    """Whether it can be a build. GitHub gives the default branch's name to most runs that are not."""
+    return run.event in _BRANCH_EVENTS or run.event in _OTHER_BUILD_EVENTS
 
 
 def seconds_of(run: Run) -> float | None:
@@ -32,7 +37,7 @@ def seconds_of(run: Run) -> float | None:
 
 def branch_kind(run: Run, default_branch: str) -> Literal["default", "other"]:
     """A pull request from a fork's `main` bears the default branch's name, yet is not on it."""
-    return "default" if run.branch == default_branch and not run.event.startswith("pull_request") else "other"
+    return "default" if run.branch == default_branch and run.event in _BRANCH_EVENTS else "other"
 
 
 def ci_health(history: History, now: datetime) -> CiHealth | None:
@@ -41,7 +46,7 @@ def ci_health(history: History, now: datetime) -> CiHealth | None:
         return None
     decided: dict[Literal["default", "other"], list[Run]] = {"default": [], "other": []}
     for run in history.runs:
-        if run.conclusion == "success" or run.conclusion in FAILURES:
+        if is_ci(run) and (run.conclusion == "success" or run.conclusion in FAILURES):
             decided[branch_kind(run, history.repository.default_branch)].append(run)
     since = now - _RECENT
     recent = {kind: [run for run in runs if run.created_at >= since] for kind, runs in decided.items()}

@@ -215,12 +215,9 @@ def _save_repository(db: Connection, repository: Repository) -> int:
     revision = revision_of(db, repository.id)
     before = stored and REPOSITORIES.read(stored)
     if before != repository:
-        # A push alone changes no figure.
-        if (
-            not before
-            or replace(before, size_kb=repository.size_kb, pushed_at=repository.pushed_at) != repository
-        ):
-            revision += 1
+        # What is kept for the sake of a clone changes no figure.
+        for_clones = {name: getattr(repository, name) for name in ("clone_url", "size_kb", "pushed_at")}
+        revision += not before or replace(before, **for_clones) != repository
         db.execute(
             f"INSERT OR REPLACE INTO repositories (revision, {REPOSITORIES.columns}) "
             f"VALUES (?, {REPOSITORIES.placeholders})",

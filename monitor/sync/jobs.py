@@ -4,15 +4,15 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from connectors.github import SOURCES, repositories
 from connectors.github.client import Client
-from connectors.github.errors import RateLimited, Stopped
+from connectors.github.errors import RateLimited, Stopped, TimedOut, Unanswered, Unavailable, Unreachable
 from connectors.github.paging import PAGE_SIZE, Pager
 from connectors.github.passes import Context
 from connectors.github.session import Session
-from monitor.sync.failures import FailureLog, explain
+from monitor.sync.failures import FailureLog, Outages, explain
 from monitor.sync.notices import Notices
 from monitor.sync.schedule import Schedule
 from monitor.sync.state_cache import StateCache
@@ -27,6 +27,8 @@ _PRIORITIES = {LOOKUP: 0, "issues": 1}
 _SLICE_PAGES = 5
 _SLICE_SECONDS = 1
 _PROGRESS_SECONDS = 2
+# One may be a page that is too large, for which a smaller one is then asked.
+_SILENCES_THAT_FAIL = 2
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class SyncContext:
     notices: Notices
     on_update: Callable[[], None]
     progress: Progress | None
-    retired: threading.Event
+    retired: threading.Event = field(default_factory=threading.Event)
+    outages: Outages = field(default_factory=Outages)
 
 
 class SyncJob:
@@ -54,13 +57,19 @@ class SyncJob:
         self._is_routine = False
         self._is_long = False
         self._show_progress_at = 0.0
-        self._session = Session(shared.client, stop, self._headroom)
+        self._silences = 0
+        self._session = Session(shared.client, stop, self._headroom, self._request_failed)
+        shared.outages.waits(task)
         self._pages = self._look_up() if task.source == LOOKUP else self._sync()
 
     @property
     def is_exclusive(self) -> bool:
         """A long sync lets less urgent work run beside it, unless they would compete for quota."""
         return not (self._is_long and self._shared.schedule.has_ample_quota())
+
+    @property
+    def is_stalled(self) -> bool:
+        return self._shared.outages.is_out(self.task.source)
 
     def run_slice(self) -> bool:
         shared, deadline = self._shared, time.monotonic() + _SLICE_SECONDS
@@ -69,6 +78,8 @@ class SyncJob:
         try:
             for count, _ in enumerate(self._pages, start=1):
                 shared.schedule.served(self.task)
+                shared.outages.answered(self.task.source)
+                self._silences = 0
                 if count == _SLICE_PAGES or time.monotonic() > deadline:
                     self._is_long = True
                     return True
@@ -77,11 +88,13 @@ class SyncJob:
         except Exception as error:
             if self._stop.is_set():
                 return False
-            self._record_failure(error)
+            shared.schedule.failed(self.task, error)
+            self._show_failure(self.task, error)
         else:
             cost = self._session.rest_requests if self._is_routine else None
             shared.schedule.succeeded(self.task, self._due_at, cost)
             shared.failures.succeeded(self.task, shared.states.describe(self.task))
+        shared.outages.ended(self.task)
         shared.on_update()
         return False
 
@@ -149,14 +162,20 @@ class SyncJob:
             records = state.pending
             yield
 
-    def _record_failure(self, error: Exception) -> None:
+    def _request_failed(self, error: Unavailable, asked_at: float) -> None:
+        """Shows a failure while the job goes on trying, which can take many timeouts."""
         shared = self._shared
-        message = explain(self.task, error, shared.client.signed_in)
-        shared.schedule.failed(self.task, error)
-        waits_until = (
-            shared.client.clocks.on_the_wall(error.until) if isinstance(error, RateLimited) else None
-        )
-        shared.states.save_failure(self.task, message, waits_until)
-        shared.failures.failed(
-            self.task, shared.states.describe(self.task), error, message, shared.client.clocks.steady()
-        )
+        if isinstance(error, TimedOut | Unreachable):
+            self._silences += isinstance(error, Unanswered)
+            shared.outages.timed_out(self.task, asked_at, lambda task: self._show_failure(task, error))
+            if self._silences >= _SILENCES_THAT_FAIL:
+                self._show_failure(self.task, error)
+            shared.on_update()
+
+    def _show_failure(self, task: Task, error: Exception) -> None:
+        shared, clocks = self._shared, self._shared.client.clocks
+        message = explain(task, error, shared.client.signed_in)
+        waits_until = clocks.on_the_wall(error.until) if isinstance(error, RateLimited) else None
+        shared.states.save_failure(task, message, waits_until)
+        is_outage = self.is_stalled and isinstance(error, Unavailable)
+        shared.failures.failed(task, shared.states.describe(task), error, message, clocks.steady(), is_outage)

@@ -103,6 +103,8 @@ class Schedule:
             delay = max(timing.period, Backoff(self._slack, _REFUSED_RETRY).delay(timing.failures))
         else:
             delay = Backoff(_FIRST_RETRY, timing.period).delay(timing.failures)
+        # It goes behind those that work.
+        timing.served_at = now
         timing.retry_at, timing.recovers_at = now + delay - self._slack, None
         if (
             isinstance(error, Unavailable)

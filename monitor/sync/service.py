@@ -16,6 +16,7 @@ from connectors.github.credentials import (
     EnvironmentToken,
     TokenFile,
 )
+from connectors.github.git_access import GitAccess, git_access
 from connectors.github.quota import Quota
 from connectors.github.transport import Transport
 from monitor.errors import UserError
@@ -23,7 +24,7 @@ from monitor.settings.github import GitHub
 from monitor.settings.schema import Settings
 from monitor.settings.targets import OrgTarget, RepoTarget
 from monitor.store import Store
-from monitor.sync.failures import FailureLog
+from monitor.sync.failures import FailureLog, Outages
 from monitor.sync.jobs import Progress, SyncContext, SyncJob
 from monitor.sync.notices import Notices
 from monitor.sync.schedule import Schedule
@@ -71,7 +72,6 @@ class SyncService:
             Notices(),
             on_update,
             progress,
-            retired=threading.Event(),
         )
 
     def poll(self, stop: threading.Event, everything: bool = False) -> None:
@@ -119,13 +119,21 @@ class SyncService:
             self._earlier_requests = self._earlier_requests + old.client.requests()
         self._states.reconfigure(settings)
         self._shared = replace(
-            old, client=client, schedule=Schedule(self._states, client), retired=threading.Event()
+            old,
+            client=client,
+            schedule=Schedule(self._states, client),
+            retired=threading.Event(),
+            outages=Outages(),
         )
         old.retired.set()
 
     def watched(self) -> list[Watched]:
         """One for each distinct repository, and one for each target that is not resolved, by name."""
         return self._states.watched()
+
+    def git_access(self, repo_id: int) -> GitAccess:
+        """It may ask GitHub for an App's token. Raises a `GitHubError` that says why there is no access."""
+        return git_access(self._shared.client, self._states.repository(repo_id))
 
     def usage(self) -> Usage:
         client = self._shared.client

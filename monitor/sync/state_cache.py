@@ -69,6 +69,7 @@ class StateCache:
                     sources,
                     repository.html_url,
                     repository.is_private,
+                    repository,
                 )
         return [watched for _, watched in sorted((watchlist.unresolved | by_name).items())]
 
@@ -97,9 +98,14 @@ class StateCache:
             lookup = replace(self.lookup(task.name), cursor=found.cursor)
         else:
             lookup = Lookup(found.repo_ids, found.cursor, now)
-        revisions = self.syncs.save_lookup(task.name, lookup, found.repositories)
+        # An organisation's list need not give the address of a clone.
+        repositories = [
+            replace(one, clone_url=one.clone_url or self._repositories.get(one.id, one).clone_url)
+            for one in found.repositories
+        ]
+        revisions = self.syncs.save_lookup(task.name, lookup, repositories)
         with self._lock:
-            self._repositories.update((repository.id, repository) for repository in found.repositories)
+            self._repositories.update((repository.id, repository) for repository in repositories)
             self._raise_revisions(revisions)
             self._lookups[task.name], self._watchlist = lookup, None
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+from connectors.github import SOURCES
 from connectors.records import Repository
 from monitor.settings.schema import Settings
 from monitor.settings.targets import OrgTarget, RepoTarget, TargetOptions
 from monitor.store import Lookup, SourceHealth
 
 LOOKUP = "lookup"
+_CODE: str = "code"
 
 
 class Task(NamedTuple):
@@ -36,6 +38,8 @@ class Watched:
     url: str = ""
     is_private: bool | None = None
     """None: not known yet."""
+    repository: Repository | None = None
+    """As GitHub last gave it. A push moves its `pushed_at`, and not the revision."""
 
 
 @dataclass
@@ -51,7 +55,7 @@ class Watchlist:
         return self.lookups + [
             Task(source, repo_id)
             for repo_id, options in self.repositories.items()
-            for source in dict.fromkeys(options.sources)
+            for source in _synced(options)
         ]
 
 
@@ -68,14 +72,22 @@ def resolve(settings: Settings, lookups: Mapping[str, Lookup], known: Mapping[in
                 if _rules(watchlist.repositories.setdefault(found[0], target)) != _rules(target):
                     watchlist.conflicts.add(known[found[0]].name)
             else:
-                sources: dict[str, SourceHealth] = dict.fromkeys(target.sources, lookup.state.health)
+                sources: dict[str, SourceHealth] = dict.fromkeys(_synced(target), lookup.state.health)
                 watchlist.unresolved.setdefault(name, Watched(target.repo, None, target, 0, sources))
     for target in settings.targets:
         if isinstance(target, OrgTarget):
             names.append(name := target.org.lower())
             _add_organisation(watchlist, target, lookups.get(name, Lookup()), known)
+            # Listing is rare. A repository's own details tell of a push, and are free until one comes.
+            chosen = (repo_id for repo_id, options in watchlist.repositories.items() if options is target)
+            names += [known[repo_id].name.lower() for repo_id in chosen if _CODE in target.sources]
     watchlist.lookups = [Task(LOOKUP, name=name) for name in dict.fromkeys(names)]
     return watchlist
+
+
+def _synced(options: TargetOptions) -> list[str]:
+    """`code` comes through git, and is not among them."""
+    return [source for source in SOURCES if source in options.sources]
 
 
 def _rules(target: TargetOptions) -> list[object]:

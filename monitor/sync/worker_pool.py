@@ -10,7 +10,6 @@ from typing import Protocol
 _WORKERS = 4
 # A slice that takes longer is waiting for a slow reply: it neither counts as a worker nor holds others back.
 STALL_SECONDS = 3.0
-_MOST_THREADS = 16
 _MOST_THREADS_OF_A_PRIORITY = 8
 # A priority that has had no turn for this long gets one, whatever is more urgent.
 _STARVATION_SECONDS = 30
@@ -30,6 +29,10 @@ class Job(Protocol):
     @property
     def is_exclusive(self) -> bool:
         """Less urgent jobs wait while it works, even with workers idle."""
+
+    @property
+    def is_stalled(self) -> bool:
+        """It is not expected to get a reply, so it counts as waiting from the start."""
 
     def run_slice(self) -> bool:
         """Whether there is more to do."""
@@ -83,7 +86,7 @@ class WorkerPool:
 
     def _working(self) -> list[Job]:
         now = time.monotonic()
-        return [job for job, started in self._running.items() if now - started < STALL_SECONDS]
+        return [job for job, at in self._running.items() if now - at < STALL_SECONDS and not job.is_stalled]
 
     def _urgent_priority(self) -> int | None:
         waiting = [priority for priority in self._queues if self._can_start(priority)]
@@ -101,7 +104,7 @@ class WorkerPool:
 
     def _start_slices(self) -> None:
         for priority in sorted(self._queues):
-            while self._can_start(priority) and len(self._running) < _MOST_THREADS:
+            while self._can_start(priority):
                 is_overdue = time.monotonic() - self._last_turn[priority] > _STARVATION_SECONDS
                 if not is_overdue and (
                     priority != self._urgent_priority() or len(self._working()) >= _WORKERS

@@ -89,6 +89,8 @@ class Release:
     name: str | None = None
     prerelease: bool = False
     downloads: int = 0
+    created_at: datetime | None = None
+    """The date of its tag."""
 
 
 @dataclass
@@ -226,6 +228,7 @@ class Repo:
 
     def add_release(self, tag, published_at=None, draft=False, **fields):
         release = Release(tag, None if draft else published_at or self.clock(), **fields)
+        release.created_at = self.tags.get(tag)
         self.releases.append(release)
         return release
 

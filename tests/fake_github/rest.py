@@ -122,7 +122,8 @@ class Rest:
         return [shapes.show_issue(pull) for pull in self._page(pulls[::-1])]
 
     def _tags(self, repo):
-        return [{"name": name} for name in self._page(sorted(repo.all_tags(), reverse=True))]
+        tags = sorted(repo.all_tags().items(), reverse=True)
+        return [{"name": name, "commit": {"sha": f"of {at}"}} for name, at in self._page(tags)]
 
     def _workflows(self, repo):
         names = list(dict.fromkeys(run.name for run in list(repo.runs.values())))
@@ -151,7 +152,8 @@ class Rest:
         return {"status": status, "ahead_by": len(added), "total_commits": len(listed), "commits": commits}
 
     def _releases(self, repo):
-        return [shapes.show_release(release) for release in self._page(repo.releases[::-1])]
+        drafts_first = sorted(repo.releases, key=lambda release: release.published_at is None)[::-1]
+        return [shapes.show_release(release) for release in self._page(drafts_first)]
 
     def _runs(self, repo):
         runs, listed = repo.retained_runs(), None
@@ -164,6 +166,7 @@ class Rest:
             runs, listed = runs[newer:], _FILTERED_RUNS_CAP
         elif self._number * self._size > self._github.most_runs_paged:
             raise error(422, "Pagination is limited for this resource")
+        runs = runs[: self._github.most_runs_listed]
         return {
             "total_count": len(runs),
             "workflow_runs": [shapes.show_run(run) for run in self._page(runs[:listed])],

@@ -53,6 +53,8 @@ class FakeGitHub(ThreadingHTTPServer):
         """Larger pages take too long, every time."""
         self.most_compared = 10_000
         self.most_runs_paged = 40_000
+        self.most_runs_listed = None
+        """Every list of runs, and its count, ends here with no error."""
         self.api_versions = {"2022-11-28", "2026-03-10"}
         self.requests = []
         self.fault = lambda request: None

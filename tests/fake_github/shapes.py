@@ -54,6 +54,7 @@ def show_release(release):
         "name": release.name,
         "draft": release.published_at is None,
         "prerelease": release.prerelease,
+        "created_at": stamp(release.created_at or release.published_at),
         "published_at": stamp(release.published_at),
         "assets": [{"download_count": release.downloads}],
     }

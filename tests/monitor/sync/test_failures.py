@@ -43,7 +43,8 @@ def test_a_half_synced_history_is_not_shown_and_resumes_where_it_stopped(rig, re
     rig.poll()
     history, health = rig.history(repo), rig.health(repo)
     assert (history.issues, "issues" in history.coverage) == ((), False)
-    assert (health.ok, health.whole, health.error) == (False, False, "GitHub had a server error (503).")
+    assert (health.ok, health.whole) == (False, False)
+    assert health.error == "GitHub had a server error (503). relmon retries by itself."
     github.fault = lambda request: None
     pages = [each for each in to("/issues", rig.restart().poll()) if each.status == 200]
     assert len(pages) == 3

@@ -1,5 +1,8 @@
 """Published releases and bare tags."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 from connectors.github import tags
@@ -78,3 +81,61 @@ def test_without_a_token_or_graphql_there_are_no_bare_tags_and_no_error(rig, rep
     rig.start(repo.name, anonymous=anonymous).sync()
     assert (len(rig.history(repo).releases), rig.health(repo, "releases").ok) == (1, True)
     assert not to("/graphql", rig.poll(minutes=15))
+
+
+@pytest.mark.parametrize("drafts", [10, 23])
+def test_pages_of_drafts_hide_no_new_release_and_cost_no_quota(rig, repo, pages_of_ten, drafts):
+    fill(repo, releases=25)
+    for index in range(drafts):
+        repo.add_release(f"draft-{index}", draft=True)
+    rig.sync()
+    repo.add_release("v2.0.0")
+    rig.poll(minutes=15)
+    rig.assert_exact(repo)
+    assert [each.status for each in to("/releases", rig.poll(minutes=15))] == [304] * (drafts // 10 + 1)
+
+
+@pytest.mark.parametrize("anonymous", [True, False])
+def test_a_release_of_an_old_tag_has_the_tags_date(rig, repo, anonymous):
+    repo.add_tag("v1.0.0", old := rig.clock.ago(days=130))
+    release = repo.add_release("v1.0.0")
+    release.created_at = old if anonymous else None
+    rig.start(repo.name, anonymous=anonymous).sync()
+    release.name = "Edited"
+    rig.sync()
+    (stored,) = rig.history(repo).releases
+    assert (stored.name, stored.published_at, stored.tagged_at) == ("Edited", rig.clock(), old)
+
+
+@pytest.mark.parametrize("has_release", [True, False])
+@pytest.mark.parametrize("polls_while_gone", [0, 3])
+def test_a_tag_that_is_moved_or_made_again_keeps_its_first_date(rig, repo, has_release, polls_while_gone):
+    make = repo.add_release if has_release else repo.add_tag
+    repo.add_tag("v0.1.0", rig.clock.ago(days=400))
+    make("v1.0.0", old := rig.clock.ago(days=130))
+    rig.sync()
+    repo.releases.clear()
+    repo.tags.pop("v1.0.0", None)
+    for _ in range(polls_while_gone):
+        rig.poll(minutes=15)
+    assert len(rig.history(repo).releases) == (1 if polls_while_gone else 2)
+    make("v1.0.0")
+    rig.restart().sync()
+    stored = rig.history(repo).releases[-1]
+    assert (stored.published_at, stored.tagged_at, stored.first_dated) == (rig.clock(), rig.clock(), old)
+
+
+def test_a_store_of_the_last_release_gets_the_new_fields_at_its_first_poll(rig, repo):
+    repo.add_tag("v1.0.0", old := rig.clock.ago(days=130))
+    repo.add_release("v1.0.0")
+    rig.sync()
+    rig.close()
+    with closing(sqlite3.connect(rig.state_dir / "relmon.db")) as db:
+        db.executescript(
+            "UPDATE releases SET tagged_at = NULL; UPDATE repositories SET size_kb = NULL;"
+            "UPDATE lookups SET cursor = json_set(cursor, '$.version', 2);"
+            "UPDATE syncs SET cursor = json_set(cursor, '$.version', 2) WHERE source = 'releases';"
+        )
+    assert len(charged(rig.restart().poll(minutes=15))) <= 5
+    history = rig.history(repo)
+    assert (history.releases[0].tagged_at, history.repository.size_kb) == (old, 1000)

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from monitor.series.ci import ci_health
 from tests.fake_github import Reply
 from tests.monitor.sync.rig import START, fill, nth, spread, to
 
@@ -66,6 +67,28 @@ def test_runs_beyond_both_of_githubs_caps(rig, repo, github):
     assert len(to("/runs", rig.sync())) < 35
     assert len(rig.history(repo).runs) == 3000
     assert rig.history(repo).coverage["runs"].gaps == ()
+
+
+@pytest.mark.parametrize("cap", [100, 130, 200])
+def test_runs_behind_a_cap_that_gives_no_error_are_read(rig, repo, github, cap):
+    github.most_runs_listed = cap
+    add_runs(repo, 320, days=60)
+    rig.sync()
+    rig.assert_exact(repo)
+    assert rig.history(repo).coverage["runs"].gaps == ()
+    assert [request.status for request in to("/runs", rig.poll(minutes=15))] == [304]
+
+
+def test_only_events_that_ask_for_a_build_count_as_ci(rig, repo):
+    bots = "issues issue_comment discussion_comment pull_request_review workflow_run check_suite status watch"
+    for event in [*bots.split(), "dynamic", "an_event_of_next_year"]:
+        repo.add_run("success", rig.clock.ago(days=1), name="Bot", event=event)
+    for event in ("push", "schedule", "workflow_dispatch", "pull_request", "release"):
+        repo.add_run("failure", rig.clock.ago(days=1), minutes=9, event=event)
+    rig.sync()
+    branches = ci_health(rig.history(repo), rig.clock()).branches
+    shown = {kind: (one.runs, one.success_ratio, one.median_seconds) for kind, one in branches.items()}
+    assert shown == {"default": (3, 0, 540), "other": (2, 0, 540)}
 
 
 def test_more_runs_in_one_second_than_github_lists_are_flagged(rig, repo, github):
