@@ -53,7 +53,7 @@ def weekly_dispersion(rows: Iterable[Floats | Counts], prior: float, weight: flo
 
 
 def _scatter(counts: Floats | Counts, widths: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each three blocks: the middle one's squared deviation, what Poisson counts give it, and a weight."""
+    """For each three blocks: the squared deviation of the middle one, its Poisson mean, and a weight."""
     faults = _sums_of_three(counts.astype(float))
     share = np.clip(widths[1:-1] / _sums_of_three(widths), 1e-3, 1 - 1e-3)
     return (

@@ -18,8 +18,8 @@ FEWEST_FAULTS = 10
 LOOKS = ((2 / 3, 0.005), (1 / 2, 0.0075), (1 / 4, 0.0075), (0.0, 0.0125))
 # A longer trend is over once the last third leans the other way by this many standard deviations.
 CONTRARY_SCORE = 1.3
-# The present is the last third, and the last quarter of a year. It leans one way from this score on.
-PRESENT_DAYS, LEANING_SCORE = 91, 0.8
+# A fall is over where the latest days lean upwards, or neither fall clearly nor come near its pace.
+PRESENT_DAYS, LEANING_SCORE, CLEAR_SCORE = 91, 0.8, 1.65
 # A rise this clear in the first half rules out a steady stream, so a later fall is tested at a usual level.
 EARLY_RISE_SCORE = 3.0
 ERROR_AFTER_EARLY_RISE = 0.04
@@ -30,9 +30,8 @@ class Trend:
     state: TrendState
     score: float | None
     """The corrected Laplace score, in standard deviations: below 0 where faults are slowing down."""
-    length: float = 0.0
-    faults: int = 0
-    """Of the look in which a trend was found."""
+    start: float = 0.0
+    """Where the look that found it begins."""
 
 
 def trend(data: FaultData) -> Trend:
@@ -52,26 +51,25 @@ def trend(data: FaultData) -> Trend:
         if abs(score) > stdtrit(noise.freedom + 4, 1 - level):
             if latest * np.sign(score) < -CONTRARY_SCORE:
                 return Trend("steady", latest)
-            faults = int(data.counts[_from_share(data, start)].sum())
-            return Trend("improving" if score < 0 else "worsening", score, (1 - start) * data.end, faults)
+            return Trend("improving" if score < 0 else "worsening", score, start)
     return Trend("too_few_faults" if scores[-1] is None else "steady", scores[-1])
 
 
 def present_trend(data: FaultData) -> TrendState:
-    """The trend as it may be said of today: steady, where the latest stretch has ceased to follow it."""
+    """The trend as it may be said of today: a fall that has levelled off or turned is no improvement."""
     found, noise = trend(data), dispersion(data)
-    if found.state not in ("improving", "worsening") or found.score is None:
+    if found.state != "improving" or found.score is None:
         return found.state
-    starts = [2 / 3, 1 - PRESENT_DAYS / data.end] if is_daily(data) and data.end > PRESENT_DAYS else [2 / 3]
-    for rows in (_from_share(data, start) for start in starts):
-        if (score := _laplace(data, rows, noise)) is None:
-            continue
-        # A score grows with the length of its stretch, and with the root of its faults.
-        share = data.widths[rows].sum() / found.length
-        due = abs(found.score) * share * np.sqrt(data.counts[rows].sum() / found.faults)
-        if np.sign(found.score) * score < np.clip(due - CONTRARY_SCORE, -LEANING_SCORE, LEANING_SCORE):
-            return "steady"
-    return found.state
+    quarter = max(1 - PRESENT_DAYS / data.end, 0) if is_daily(data) else 0
+    for start in (1 / 2, 2 / 3, quarter):
+        rows = _from_share(data, start)
+        if start > found.start and (score := _laplace(data, rows, noise)) is not None:
+            # What the fall would score here if it went on: that grows with time, and the root of the faults.
+            faults = data.counts[rows].sum() / data.counts[_from_share(data, found.start)].sum()
+            due = found.score * (1 - start) / (1 - found.start) * np.sqrt(faults)
+            if score > np.clip(due + CLEAR_SCORE, -CLEAR_SCORE, LEANING_SCORE):
+                return "steady"
+    return "improving"
 
 
 def _first_half(data: FaultData) -> slice:

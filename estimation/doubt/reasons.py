@@ -23,7 +23,7 @@ RESUMED_FAULTS = 20
 # A backlog has this many times the usual share, and this share of all issues more, for this many days.
 BACKLOG_RATIO, BACKLOG_EXCESS, BACKLOG_DAYS = 3.0, 0.18, 10
 # Real trackers that label their bugs count 13% of their issues or more, and those that do not about 3%.
-SLIVER_SHARE, SLIVER_CHANCE, SLIVER_LATEST_ISSUES = 0.08, 0.05, 100
+FEW_SHARE, FEW_CHANCE, FEW_LATEST_ISSUES = 0.08, 0.05, 100
 # The evidence on which a shortfall of up to so many days is put back. It is low for the latest days, since
 # a few days move a forecast, and putting them back wrongly costs little.
 CAUTIOUS_EVIDENCE = {14: 2.2, 182: 6.0}
@@ -77,8 +77,8 @@ def find_doubts(
         strongest_doubt("share_collapsed", counted, has_collapsed(counted, explained)),
         _backlog(Splits(waiting, issues, checked, direction=1), faults) if waiting.any() else None,
         None
-        if _sliver(faults[: max(checked + 1, 0)], (issues - explained)[: max(checked + 1, 0)], 1.0)
-        else _sliver(faults, issues - explained, SLIVER_CHANCE),
+        if _few_counted(faults[: max(checked + 1, 0)], (issues - explained)[: max(checked + 1, 0)], 1.0)
+        else _few_counted(faults, issues - explained, FEW_CHANCE),
     ]
     return [doubt for doubt in doubts if doubt]
 
@@ -160,12 +160,11 @@ def _share_fell(splits: Splits, explained: Counts, evidence: float) -> NDArray[n
 
 
 def _left_a_sliver(counted: Splits, explained: Counts) -> NDArray[np.bool_]:
-    """Whether next to nothing is counted: of the former share, or also of the issues that may be bugs."""
+    """Whether next to nothing is counted: of the former share, or of the issues that may be bugs."""
     latest = counted.latest(RESUMED_FAULTS, RULE.remembered_days)
     unexplained = latest.issues - explained[::-1].cumsum()[latest.days.astype(int) - 1]
-    most = np.where(latest.part <= RULE.silent_share * unexplained, 1.25, 0.5) * RULE.silent_share
-    sliver: NDArray[np.bool_] = latest.share <= most * counted.usual.share
-    return sliver & counted.rate_fell(counted.at_first, 0, RULE.collapsed_share)
+    most = RULE.sliver_share * np.maximum(unexplained, counted.usual.share * latest.issues / 2)
+    return (latest.part <= most) & counted.rate_fell(counted.at_first, 0, RULE.collapsed_share)
 
 
 def _backlog(waiting: Splits, faults: Counts) -> Doubt | None:
@@ -184,15 +183,15 @@ def _backlog(waiting: Splits, faults: Counts) -> Doubt | None:
     return strongest_doubt("awaiting_triage", waiting, clear & lasts & may_hide_faults)
 
 
-def _sliver(faults: Counts, issues: Counts, chance: float) -> Doubt | None:
+def _few_counted(faults: Counts, issues: Counts, chance: float) -> Doubt | None:
     """Hardly any issues count, in all and of late: a project may have taken up labelling."""
     counted, total = int(faults.sum()), int(issues.sum())
-    if counted >= SLIVER_SHARE * total or bdtr(counted, total, SLIVER_SHARE) > chance:
+    if counted >= FEW_SHARE * total or bdtr(counted, total, FEW_SHARE) > chance:
         return None
-    days = max(int(np.searchsorted(issues[::-1].cumsum(), SLIVER_LATEST_ISSUES)) + 1, QUARTER_DAYS)
-    if faults[-days:].sum() >= 1.5 * SLIVER_SHARE * issues[-days:].sum():
+    days = max(int(np.searchsorted(issues[::-1].cumsum(), FEW_LATEST_ISSUES)) + 1, QUARTER_DAYS)
+    if faults[-days:].sum() >= 1.5 * FEW_SHARE * issues[-days:].sum():
         return None
-    return Doubt("few_counted", int(np.argmax(issues > 0)), SLIVER_SHARE, total, counted)
+    return Doubt("few_counted", int(np.argmax(issues > 0)), FEW_SHARE, total, counted)
 
 
 def _shortfall(splits: Splits, among: NDArray[np.bool_], explained: Counts) -> Counts:

@@ -26,13 +26,13 @@ class DoubtRule:
     collapsed_share: float = 0.5
     """Of the usual. A fall to a third is a collapse in spite of chance, and real trackers' drift is none."""
     resumed_share: float = 0.75
-    silent_share: float = 0.2
     fewest_missing: int = 4
     """Where every issue used to be a bug, a question or two are no collapse."""
     shortest_days: int = 7
     """Triage takes days in the best of projects, so a shorter lapse is left to `cautious_faults`."""
     remembered_days: int = 2 * YEAR_DAYS
-    """An older change is how the project works, unless it left only a sliver counted."""
+    sliver_share: float = 0.2
+    """An older change is how the project works, unless it left only this much counted."""
     usual_issues: int = 200
     """The usual share is that of the year before, or of this many issues where a year has fewer."""
     drift: float = 0.14
