@@ -3,9 +3,21 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
-from connectors.label_words import in_words, is_bug_label, plain_words, without_emoji_codes, word_set
+from connectors.label_words import (
+    asks_for_triage,
+    in_words,
+    is_bug_label,
+    is_dismissal,
+    is_other_kind,
+    is_unfixed_outcome,
+    plain_words,
+    without_emoji_codes,
+    word_set,
+)
 from connectors.patterns import matches_any
+from connectors.severity import is_rating
 from connectors.versions.excerpt import answers_to
 from connectors.versions.project_names import project_names
 
@@ -20,6 +32,20 @@ _PREFIXES = word_set(
 _DOUBTFUL_PREFIXES = word_set("feat, feature, scope, mod, integration, crate, plugin, block, domain, service")
 # With a hyphen the others are words: in-progress, Package-expert, feature-request.
 _HYPHENATED = word_set("area, component, comp, module, subsystem, topic, pkg, sig, scope")
+# A prefix of the project's own: `xf:sql editor`, `WG-Engine`, `cabal-install: solver`.
+_OWN_PREFIX = re.compile(
+    r"(?P<prefix>[^\W\d][\w -]{0,24}?(?:::|[:/])|(?P<initials>[A-Z]{2,4})-) *(?P<name>\w.*)"
+)
+_FEWEST_WITH_OWN_PREFIX = 3
+# Words of labels that say how an issue is handled or where it was met, and not what it is in.
+_HANDLING = word_set("""status, state, stage, type, kind, category, issue, needs, need, has, is, closed,
+    resolution, triage, triaged, lifecycle, priority, severity, impact, effort, size, complexity, difficulty,
+    release, version, affects, found, fixed, branch, backport, target, milestone, qa, team, source, os,
+    platform, arch, browser, windows, linux, macos, android, ios, waiting, wait, awaiting, pending, review,
+    blocked, help, good, confirmed, reproduced, repro, workaround, upstream, community, customer,
+    pr, progress, info, locked, bug, regression, exp, experience, frequency, contribution,
+    contributions, accepted, investigate""")
+_MOST_LIKELY = 8
 _DOTTED = re.compile(r"[a-z_]{2,}(?:\.[a-z_][a-z\d_]+)+")
 _NO_SUBPACKAGE = re.compile(r"\.(?:js|ts|py|rs|net|com|org|io|dev|md|json|ya?ml|toml|txt|exe)$")
 _FEWEST_DOTTED = 3
@@ -48,10 +74,11 @@ class ComponentRule:
         repository: `owner/name`, since a project's own name may be the prefix, as in scipy.stats.
         patterns: The setting `components.labels`. If given, only what matches one is a component.
         excerpts: The excerpts of all faults.
+        also: The setting `components.also_labels`. What matches one is a component too.
 
     >>> rule = ComponentRule(["bug", "area/network", "area/storage"])
     >>> rule.components_of(["bug", "area/network"]), rule.description
-    (('network',), 'labels that start with area/')
+    (('network',), "labels that start with 'area/'")
     """
 
     def __init__(
@@ -60,16 +87,27 @@ class ComponentRule:
         repository: str = "",
         patterns: Sequence[str] | None = None,
         excerpts: Iterable[Sequence[str]] = (),
+        also: Sequence[str] = (),
     ) -> None:
         self._patterns = patterns
-        distinct = sorted(set(labels))
+        label_uses = Counter(labels)
+        distinct, is_unsure = sorted(label_uses), False
         if patterns is not None:
             names = {label: name for label in distinct if (name := _by_patterns(label, patterns))}
             said = in_words("labels that match", "labels that match", patterns) if names else ""
         else:
             names, said = _prefixed(distinct, repository)
-            if not names:
-                names, said = _dotted(distinct)
+            if is_unsure := not names:
+                names, said = max(
+                    _dotted(distinct), _own_prefixed(distinct, repository), key=lambda one: len(one[0])
+                )
+        if added := {label: name for label in distinct if (name := _by_patterns(label, also))}:
+            names |= added
+            said = "; ".join(filter(None, (said, in_words("labels that match", "labels that match", also))))
+        others = (label for label, count in label_uses.most_common() if count >= _FEWEST_ANSWERS)
+        likely = (label for label in others if label not in names and _may_be_a_component(label))
+        self.likely_labels = tuple(islice(likely, _MOST_LIKELY)) if is_unsure and not also else ()
+        """Where no usual prefix is in use, the commonest other labels that could be components."""
         # One spelling for `area/CLI`, `component: cli` and a form's `Cli`.
         self._spellings: dict[str, str] = {}
         self._names = {
@@ -125,6 +163,39 @@ def _prefixed(labels: list[str], repository: str) -> tuple[dict[str, str], str]:
     return names, in_words("labels that start with", "labels that start with", prefixes)
 
 
+def _own_prefixed(labels: list[str], repository: str) -> tuple[dict[str, str], str]:
+    """The same for any prefix that several labels share, unless they say how an issue is handled."""
+    groups: dict[str, list[re.Match[str]]] = defaultdict(list)
+    for parts in filter(None, map(_OWN_PREFIX.fullmatch, labels)):
+        groups[parts["prefix"]].append(parts)
+    names: dict[str, str] = {}
+    prefixes = []
+    for prefix, group in groups.items():
+        words = plain_words(prefix).split()
+        is_evident = bool(group[0]["initials"]) or not set(project_names(repository)).isdisjoint(words)
+        could_be = [parts for parts in group if _may_be_a_component(parts["name"])]
+        if (
+            _HANDLING.isdisjoint(words)
+            and len(group) >= _FEWEST_WITH_OWN_PREFIX - is_evident
+            and 2 * len(could_be) >= len(group)
+            and not any(is_bug_label(parts[0]) or is_rating(parts[0]) for parts in group)
+        ):
+            names |= {parts[0]: parts["name"] for parts in group if _is_name(parts["name"])}
+            prefixes.append(prefix)
+    return names, in_words("labels that start with", "labels that start with", prefixes)
+
+
+def _may_be_a_component(label: str) -> bool:
+    says_more = (is_bug_label, is_other_kind, is_dismissal, is_unfixed_outcome, asks_for_triage, is_rating)
+    words = plain_words(label)
+    return (
+        _is_name(label)
+        and _HANDLING.isdisjoint(words.split())
+        and not re.search(r"\b(?:v?\d+|[a-z]\d(?<!s3))\b", words)
+        and not any(says(label) for says in says_more)
+    )
+
+
 def _is_prefix(parts: re.Match[str], own: tuple[str, ...]) -> bool:
     word = (parts["bracketed"] or parts["word"]).casefold()
     if parts["joint"] in ("-", "_"):
@@ -143,7 +214,7 @@ def _dotted(labels: list[str]) -> tuple[dict[str, str], str]:
     if len(dotted) < _FEWEST_DOTTED:
         return {}, ""
     parents = {label.partition(".")[0] for label in dotted}.intersection(labels)
-    said = f"dotted labels such as {dotted[0]} (components.labels can add those without a dot)"
+    said = f"dotted labels such as {dotted[0]}"
     return {label: label for label in (*dotted, *sorted(parents))}, said
 
 

@@ -25,6 +25,8 @@ _NEUTRAL = _SCALE_WORDS | word_set("""type, kind, category, issue, bug, defect, 
     tag, c, i, t, x, release, upcoming, ga, beta, launch, ship, soon, longterm, to, have, fix, risk, very""")
 _PHRASES = re.compile(r"\b(?:data (?:loss|corruption)|show stopper|very high|blocks (?:the )?release)\b")
 _LEVEL = re.compile(r"(?:(?:bug|issue) )?(?:(p|s)(?:riority|rio|ri|everity|ev)? ?){1,2}(\d)\b ?(.*)")
+# With no other level beside it, s3 is a storage service.
+_SERVICE = re.compile(r"s3\b")
 _FIELD = re.compile(r"(?:\w+ ){0,2}(?:severity|priority)(?: level| of \w+ \w+)?")
 
 
@@ -39,7 +41,7 @@ class SeverityRule:
 
     >>> rule = SeverityRule(["P0", "P1", "P2", "data loss"])
     >>> rule.is_severe(["bug", "P0"]), rule.description
-    (True, 'the labels P0 and data loss')
+    (True, "the labels 'P0' and 'data loss'")
     """
 
     def __init__(
@@ -78,11 +80,11 @@ class SeverityRule:
         self, labels: Iterable[str], excerpt: Sequence[str] = (), priorities: Iterable[str] = ()
     ) -> bool:
         """Whether a fault with these labels, this excerpt and these cells of a file is severe."""
-        labels = tuple(labels)
+        labels, priorities = tuple(labels), tuple(priorities)
         if not (self._labels.isdisjoint(labels) and self._priorities.isdisjoint(priorities)):
             return True
-        # A maintainer's label outranks the reporter's own view.
-        return any(self._severe_answers(excerpt)) and not any(map(_is_rating, labels))
+        # A maintainer's label or field outranks the reporter's own view.
+        return any(self._severe_answers(excerpt)) and not (priorities or any(map(is_rating, labels)))
 
     def _severe_answers(self, excerpt: Sequence[str]) -> Iterator[str]:
         for answer in answers_to(_FIELD, excerpt):
@@ -101,6 +103,8 @@ def _severe_among(words_of: dict[str, str]) -> tuple[set[str], list[str]]:
             scales[level[1]][name] = int(level[2])
     unclear: list[str] = []
     for levels in scales.values():
+        if all(_SERVICE.match(words_of[name]) and ranks[name] is None for name in levels):
+            continue
         worst = _worst_level(levels, ranks)
         severe |= {name for name, level in levels.items() if level == worst and ranks[name] is None}
         severe |= {name for name, level in levels.items() if level == worst == 0}
@@ -142,9 +146,10 @@ def _rank(words: str) -> int | None:
     return min((_RANK_OF[word] for word in parts if word in _RANK_OF), default=None)
 
 
-def _is_rating(label: str) -> bool:
+def is_rating(label: str) -> bool:
+    """Whether a label is a level of priority or severity."""
     words = plain_words(label)
-    return _rank(words) is not None or bool(_LEVEL.fullmatch(words))
+    return _rank(words) is not None or bool(_LEVEL.fullmatch(words) and not _SERVICE.match(words))
 
 
 def _as_priority(text: str) -> str:

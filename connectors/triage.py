@@ -10,7 +10,7 @@ from itertools import chain
 from connectors.bug_forms import Kind, bug_forms
 from connectors.fault_rule import FaultRule, Judgement, Reason
 from connectors.forms import plain_heading
-from connectors.label_words import CACHED_LABELS, is_bug_label, is_other_kind, plain_words
+from connectors.label_words import CACHED_LABELS, is_bug_label, is_other_kind, is_unfixed_outcome, plain_words
 from connectors.patterns import matches_any
 from connectors.records import Issue
 
@@ -25,12 +25,14 @@ _NO_FAILURE = re.compile(r"nice to have|chore|discuss|wish|feature|enhancement|f
 
 _PORT = re.compile(r"(?:(?:status|type|kind) )?(back|forward) ?port(?: (?:to |of )?(?:release )?v?[\dx ]+)?")
 _BRANCH = re.compile(r"(?:release |branch )?v?\d+ [\dx ]+")
+# A report that is closed unfixed this soon was turned down. Later, it may have been swept away as stale.
+_TRIAGED_WITHIN = timedelta(days=14)
 _COPIED_WITHIN = timedelta(days=14)
 
 
 def judge_issues(issues: Sequence[Issue], rule: FaultRule) -> list[Judgement]:
     """Whether each issue counts, and why. The issues are all of one tracker's, oldest first."""
-    judged = [rule.judge(one.labels, one.type, one.state_reason, one.author) for one in issues]
+    judged = [_by_labels(issue, rule) for issue in issues]
     for at, issue in enumerate(issues if rule.exclude_authors else ()):
         # With a bug label or without, so that no check takes them for bugs that went unlabelled.
         if issue.author and matches_any(issue.author, rule.exclude_authors):
@@ -46,6 +48,17 @@ def judge_issues(issues: Sequence[Issue], rule: FaultRule) -> list[Judgement]:
                 else sign
             )
     return _with_copies_once(issues, judged)
+
+
+def changed_by_signs(issues: Sequence[Issue], rule: FaultRule) -> dict[int, Judgement]:
+    """The verdicts that an issue's labels and type alone would not give, by its place. Any order will do."""
+    order = sorted(range(len(issues)), key=lambda at: (issues[at].created_at, issues[at].number))
+    judged = zip(order, judge_issues([issues[at] for at in order], rule), strict=True)
+    return {at: one for at, one in judged if one != _by_labels(issues[at], rule)}
+
+
+def _by_labels(issue: Issue, rule: FaultRule) -> Judgement:
+    return rule.judge(issue.labels, issue.type, issue.state_reason, issue.author)
 
 
 def title_tags(title: str) -> list[str]:
@@ -85,7 +98,14 @@ class _Signs:
         other = _other_kind(issue.labels, issue.type)
         if not other and sign.reason is Reason.FORM:
             other = _other_kind(tuple(title_tags(issue.title)[:1]), None)
-        return Judgement(False, Reason.OTHER_KIND, other) if other else sign
+        if other:
+            return Judgement(False, Reason.OTHER_KIND, other)
+        if issue.closed_at and issue.closed_at - issue.created_at <= _TRIAGED_WITHIN:
+            outcomes = (*issue.labels, issue.state_reason or "")
+            if outcome := next(filter(is_unfixed_outcome, outcomes), None):
+                name = self._rule.dismissal(issue.labels, issue.state_reason) or outcome.replace("_", " ")
+                return Judgement(False, Reason.DISMISSED, name)
+        return sign
 
     def _named_in_settings(self, issue: Issue) -> Judgement | None:
         for pattern in self._rule.titles or ():

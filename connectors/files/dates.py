@@ -77,7 +77,10 @@ class DateReader:
         possible = [self._order] if self._order else list(ORDERS)
         for text, readings in known.items():
             if not readings:
-                raise column.error(texts.index(text), "is not a date such as 2026-01-31 or 31/Jan/26")
+                advice = ": export the file in English" if re.search(r"\d\W[^\W\d]{3,}\W\d", text) else ""
+                raise column.error(
+                    texts.index(text), f"is not a date such as 2026-01-31 or 31/Jan/26{advice}"
+                )
             if not (left := [candidate for candidate in possible if candidate in readings]):
                 reason = (
                     "as --date-order says" if self._order else "like those above it: write all dates alike"

@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain
 
-from connectors.fault_rule import FaultRule, Reason
+from connectors.fault_rule import FaultRule, Judgement, Reason
 from connectors.files import issue_fields, names
 from connectors.files.errors import ReadError, counted, listed, quoted
 from connectors.files.grid import Grid
 from connectors.files.names import Role
 from connectors.files.trackers import Tracker
-from connectors.label_words import is_dismissal
+from connectors.label_words import is_dismissal, plain_words
 
 # These are matched against `names.squeezed` texts, beside the English words that the rule knows.
 _BUG_TYPE = re.compile(
@@ -21,6 +21,7 @@ _BUG_TYPE = re.compile(
         "ошибка|баг|дефект|故障|错误"
     )
 )
+_OWN_BUG_TYPE = re.compile(r"(?!.*\b(?:not?|non)\b)(?:.+ (?:bug|defect)|(?:bug|defect) (?:sub ?)?task)")
 _DISMISSAL = re.compile(
     names.plain(
         "(itens)?dupli(c|k|qu|z)[a-z]{0,6}|doppelt|дубликат|дубль|"
@@ -36,13 +37,16 @@ _TRUTHS = {"true": True, "yes": True, "y": True, "1": True} | dict.fromkeys(
 _DISMISSED, _UNLABELLED = "duplicate or invalid", "with no bug label"
 _LEFT_OUT = {
     Reason.DISMISSED: _DISMISSED,
+    Reason.COPY: "copied for other branches",
     Reason.AUTHOR: "by excluded authors",
     Reason.NOT_REQUIRED: "without a required label",
 }
 
 
-def find_faults(grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tuple[str, ...]]) -> list[bool]:
-    """Whether each issue is a fault. Refuses a list in which none is."""
+def find_faults(
+    grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tuple[str, ...]], signs: dict[int, Judgement]
+) -> list[bool]:
+    """Whether each issue is a fault. `signs` overrule the labels. Refuses a list in which none is."""
     header, kinds = grid.header, _kinds(grid, rule)
     has_types = header.has(Role.TYPE, Role.IS_BUG)
     types_decide = header.has(Role.IS_BUG) or len({names.squeezed(kind) for kind in set(kinds) if kind}) > 1
@@ -81,6 +85,8 @@ def find_faults(grid: Grid, tracker: Tracker, rule: FaultRule, labels: list[tupl
     states = issue_fields.cells(grid, Role.RESOLUTION, Role.STATUS)
     authors = issue_fields.authors(grid) if rule.exclude_authors else [None] * len(grid)
     reasons = list(map(why_not, kinds, labels, states, issue_fields.texts(grid, Role.SEVERITY), authors))
+    for at, sign in signs.items():
+        reasons[at] = "" if sign.is_fault else _LEFT_OUT.get(sign.reason, reasons[at])
     left_out = Counter(filter(None, reasons))
     if all(reasons):
         raise _no_faults(left_out, kinds, labels)
@@ -113,7 +119,7 @@ def _kinds(grid: Grid, rule: FaultRule) -> list[str]:
 def _as_the_rule_spells(kind: str, rule: FaultRule) -> str:
     word = names.squeezed(kind)
     if not has_own_types(rule):
-        return "Bug" if _BUG_TYPE.fullmatch(word) else kind
+        return "Bug" if _BUG_TYPE.fullmatch(word) or _OWN_BUG_TYPE.fullmatch(plain_words(kind)) else kind
     return next((named for named in rule.types if word and names.squeezed(named) == word), kind)
 
 

@@ -6,22 +6,25 @@ from functools import cache
 
 from connectors.files.grid import Grid
 from connectors.files.names import Role
+from connectors.text import clean_text
 
 _NO_VALUE = frozenset({"", "-", "--", "---", "n/a", "N/A", "NA", "nan", "NaN", "null", "NULL", "[]"})
+_UNSAID = frozenset({"Unknown", "None", "Unspecified", "Undefined", "Not set", "TBD"})
+_NAME_IN_A_DICT = re.compile(r"""['"]name['"]: *(['"])(.{0,200}?)\1""")
 _LIST_IN_BRACKETS = re.compile(r"\[ *(['\"].*['\"]) *\]")
 
 
 def tidy(text: str) -> str:
-    """With one spelling for each accent, and plain spaces."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    """With one spelling for each accent, plain spaces and no control codes."""
+    return clean_text(text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " "))
 
 
 def texts(grid: Grid, role: Role) -> list[str | None]:
     """The first filled cell among the role's columns."""
     found: list[str | None] = [None] * len(grid)
     for column in reversed(grid.columns_for(role)):
-        own = column.cells if all(map(str.isascii, column.cells)) else map(tidy, column.cells)
-        found = [later if cell in _NO_VALUE else cell for cell, later in zip(own, found, strict=True)]
+        cells = zip(map(tidy, column.cells), found, strict=True)
+        found = [later if cell in _NO_VALUE or (later and cell in _UNSAID) else cell for cell, later in cells]
     return found
 
 
@@ -62,7 +65,9 @@ def authors(grid: Grid) -> list[str | None]:
 
 
 def _split(cell: str, separator: str) -> list[str]:
+    # A script may have printed its list into the cell.
+    if cell.startswith("[{"):
+        return [name for _, name in _NAME_IN_A_DICT.findall(cell)]
     if printed := _LIST_IN_BRACKETS.fullmatch(cell):
-        # A script has printed its list into the cell.
         return [entry.strip(" '\"") for entry in printed[1].split(",")]
     return re.split(separator, cell)

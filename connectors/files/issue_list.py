@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, tzinfo
-from itertools import compress, pairwise
+from itertools import compress, pairwise, repeat
 from operator import attrgetter
 
 import numpy as np
 
-from connectors.fault_rule import FaultRule
+from connectors.fault_rule import FaultRule, Judgement
 from connectors.files import dates, issue_fields, names
 from connectors.files.errors import ReadError, counted, listed, quoted
 from connectors.files.grid import Grid, read_grid
@@ -21,10 +21,14 @@ from connectors.files.options import ReadOptions
 from connectors.files.stray_dates import rows_with_sound_dates
 from connectors.files.table import FaultTable, ListedIssue, describe
 from connectors.files.trackers import Tracker, signs_of_a_partial_export, tracker_of
+from connectors.forms import read_form
+from connectors.records import Issue
+from connectors.triage import changed_by_signs
 from connectors.versions.excerpt import body_excerpt
 
 _LONGEST_TITLE = 256
 _UNIX_ZERO = date(1970, 1, 1)
+_FORGES = (Tracker.GITHUB, Tracker.GITLAB)
 _REPORTED_ROLES = (Role.VERSIONS, Role.PRIORITY, Role.SEVERITY, Role.COMPONENTS)
 
 
@@ -48,8 +52,10 @@ def read_issue_list(
         _refuse_hidden_counts(grid, understood, days)
     if dated not in header.indexes(Role.CREATED):
         grid.notes.append(f"dated by {quoted(column.name)}")
-    labels = issue_fields.lists(grid, Role.LABELS)
-    is_fault = find_faults(grid, tracker, rule, labels)
+    rows = list(_listed_issues(grid, tracker, created, _closing_times(grid, date_reader, created, today)))
+    bodies = next((grid.columns[at].cells for at in _body_columns(header, tracker)), [""] * len(grid))
+    signs = _signs(rows, bodies, rule) if tracker in _FORGES and not header.has(Role.IS_BUG) else {}
+    is_fault = find_faults(grid, tracker, rule, [row.labels for row in rows], signs)
     if not options.stray_dates and _UNIX_ZERO in compress(days, is_fault):
         raise column.error(days.index(_UNIX_ZERO), "stands for an unknown date: give the real one")
     sound = rows_with_sound_dates(column, days, is_fault, options, today, grid.notes)
@@ -60,8 +66,9 @@ def read_issue_list(
     start, last = min(found), dates.last_day_observed(options, max(days[at] for at in sound), today)
     faults = np.bincount([(day - start).days for day in found], minlength=(last - start).days + 1)
 
-    closed = _closing_times(grid, date_reader, created, today)
-    rows = list(_listed_issues(grid, tracker, created, closed, is_fault, labels))
+    for at in {*compress(range(len(rows)), is_fault), *signs}:
+        excerpt = body_excerpt(bodies[at])
+        rows[at] = rows[at]._replace(is_fault=is_fault[at], excerpt=excerpt, sign=signs.get(at))
     issues = tuple(sorted(map(rows.__getitem__, sound), key=attrgetter("created_at")))
     grid.notes.extend(
         _recognised_columns(grid, tracker) + signs_of_a_partial_export(grid, tracker, len(whole))
@@ -71,23 +78,15 @@ def read_issue_list(
 
 
 def _listed_issues(
-    grid: Grid,
-    tracker: Tracker,
-    created: list[datetime],
-    closed: list[datetime | None],
-    is_fault: list[bool],
-    labels: list[tuple[str, ...]],
+    grid: Grid, tracker: Tracker, created: list[datetime], closed: list[datetime | None]
 ) -> Iterator[ListedIssue]:
+    """As yet, none is a fault."""
     any_column = next(iter(grid.columns.values()))
     resolutions = issue_fields.texts(grid, Role.RESOLUTION)
-    if not grid.header.has(Role.RESOLUTION) and tracker not in (Tracker.GITHUB, Tracker.GITLAB):
+    if not grid.header.has(Role.RESOLUTION) and tracker not in _FORGES:
         # Redmine and YouTrack say in its state how an issue ended.
         states = issue_fields.texts(grid, Role.STATUS)
         resolutions = [state if end else None for state, end in zip(states, closed, strict=True)]
-    excerpts: list[tuple[str, ...]] = [()] * len(grid)
-    for index in _body_columns(grid.header, tracker):
-        for at in compress(range(len(grid)), is_fault):
-            excerpts[at] = body_excerpt(grid.columns[index].cells[at])
     return map(
         ListedIssue,
         (
@@ -97,8 +96,8 @@ def _listed_issues(
         ((title or "")[:_LONGEST_TITLE] for title in issue_fields.texts(grid, Role.SUMMARY)),
         created,
         closed,
-        is_fault,
-        labels,
+        repeat(False),
+        issue_fields.lists(grid, Role.LABELS),
         issue_fields.texts(grid, Role.TYPE),
         resolutions,
         issue_fields.authors(grid),
@@ -106,8 +105,20 @@ def _listed_issues(
         issue_fields.texts(grid, Role.PRIORITY),
         issue_fields.texts(grid, Role.SEVERITY),
         issue_fields.lists(grid, Role.COMPONENTS, commas_part=tracker is not Tracker.BUGZILLA),
-        excerpts,
+        repeat(()),
     )
+
+
+def _signs(rows: list[ListedIssue], bodies: list[str], rule: FaultRule) -> dict[int, Judgement]:
+    """An export from GitHub or GitLab is judged as its repository would be."""
+    issues = []
+    for row, body in zip(rows, bodies, strict=True):
+        number = int(row.key) if row.key.isdecimal() and len(row.key) < 10 else 0
+        # To GitLab every issue is of the type Issue.
+        kind = None if (row.type or "").casefold() == "issue" else row.type
+        known = {"title": row.title, "author": row.author, **read_form(body)._asdict()}
+        issues.append(Issue(number, row.created_at, row.closed_at, row.labels, kind, row.resolution, **known))
+    return changed_by_signs(issues, rule)
 
 
 def _closing_times(
@@ -126,7 +137,7 @@ def _closing_times(
 
 def _body_columns(header: Header, tracker: Tracker) -> list[int]:
     """The column of Markdown bodies, if there is one."""
-    known = ("body", "description") if tracker in (Tracker.GITHUB, Tracker.GITLAB) else ("body",)
+    known = ("body", "description") if tracker in _FORGES else ("body",)
     return [at for at, name in enumerate(header.names) if names.squeezed(name) in known][:1]
 
 

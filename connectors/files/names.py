@@ -118,7 +118,7 @@ _NAMES = (
         "losung|resolucion|resolucao|risoluzione|oplossing|rozwiazanie|решение|резолюция|解決状況|解决结果|해결책",
     ),
     (Role.STATUS, "(bug)?status(name)?|state|etat|statut|estado|situacao|stato|статус|ステータス|状态|상태"),
-    (Role.SEVERITY, "(bug|defect)?severity|schweregrad|severite|gravite|(sever|grav)[ie]dade?|серьезность"),
+    (Role.SEVERITY, "(bug|defect)?severity(level)?|schweregrad|(sever|grav)(ite|[ie]dade?)|серьезность"),
     (Role.PULL_REQUEST, "(is)?pullrequest|pullrequest(html)?url"),
     (
         Role.CLOSED,

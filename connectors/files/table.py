@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from connectors.fault_rule import Judgement
 from connectors.files.errors import counted, listed
 
 Floats = NDArray[np.float64]
@@ -33,6 +34,8 @@ class ListedIssue(NamedTuple):
     components: tuple[str, ...]
     excerpt: tuple[str, ...]
     """For a fault from GitHub or GitLab, the lines of its body that may state a version or a component."""
+    sign: Judgement | None = None
+    """The verdict, where its title, its form or the other issues changed what its labels say."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,7 +80,7 @@ def _read_issue(context: Context, item: dict[str, Any]) -> Issue:
         number=item["number"],
         created_at=read_time(item["created_at"]),
         closed_at=read_time(item.get("closed_at") or item["updated_at"]) if is_closed else None,
-        labels=tuple(sorted(read_text(label) for label in labels if label)),
+        labels=tuple(sorted(filter(None, map(read_text, labels)))),
         type=read_text((item.get("type") or {}).get("name")) or None,
         state_reason=item.get("state_reason"),
         is_pull_request=pull_request is not None,

@@ -14,6 +14,7 @@ from connectors.github.errors import Unavailable
 from connectors.github.paging import PAGE_SIZE, Pager
 from connectors.github.session import Page, Session
 from connectors.records import Commit, Issue, Record, Release, Repository, Run
+from connectors.text import clean_text
 
 log = logging.getLogger(__name__)
 
@@ -138,5 +139,4 @@ def write_time(moment: datetime) -> str:
 
 
 def read_text(value: object) -> str:
-    """JSON can hold half of an emoji, which UTF-8 and so the store cannot."""
-    return "" if value is None else str(value).encode(errors="replace").decode()
+    return "" if value is None else clean_text(str(value))

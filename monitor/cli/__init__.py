@@ -20,11 +20,12 @@ def main() -> None:
         # A name that the terminal's encoding lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")
     from monitor.cli.app import app
+    from monitor.formatting import printable
 
     try:
         app(prog_name="relmon")
     except UserError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print("Error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         sys.exit(2)
     except Exception:
         # Python's own exit code of 1 would read as the gate's "not met".

@@ -6,9 +6,15 @@ from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from connectors.fault_rule import Judgement, Reason
+from connectors.fault_rule import FaultRule, Judgement, Reason
 from connectors.files.table import ListedIssue
-from connectors.label_words import CACHED_LABELS, is_blocker_label, is_duplicate_label, is_regression_label
+from connectors.label_words import (
+    CACHED_LABELS,
+    is_blocker_label,
+    is_dismissal,
+    is_duplicate_label,
+    is_regression_label,
+)
 from connectors.patterns import matches_any
 from connectors.records import Issue
 from connectors.triage import judge_issues, title_tags
@@ -86,12 +92,9 @@ def rows_of_repository(issues: Sequence[Issue], options: TargetOptions) -> list[
 
 
 def rows_of_file(issues: Sequence[ListedIssue], options: TargetOptions) -> list[IssueRow]:
-    """The reader's verdict stands: a file can mark and dismiss bugs in columns that no rule knows of."""
     rule, rows = options.bugs.rule, []
     for issue in issues:
-        judged = rule.judge(issue.labels, issue.type, issue.resolution, issue.author)
-        if judged.is_fault != issue.is_fault:
-            judged = Judgement(issue.is_fault, Reason.EVERY_ISSUE if issue.is_fault else Reason.DISMISSED)
+        judged = _verdict_of_the_reader(issue, rule)
         priorities = tuple(filter(None, (issue.priority, issue.severity)))
         rows.append(
             IssueRow(
@@ -125,6 +128,18 @@ def blocker_labels(labels: tuple[str, ...], patterns: tuple[str, ...] | None) ->
     return tuple(
         one for one in labels if (is_blocker_label(one) if patterns is None else matches_any(one, patterns))
     )
+
+
+def _verdict_of_the_reader(issue: ListedIssue, rule: FaultRule) -> Judgement:
+    """It stands: a file can mark and dismiss bugs in columns and languages that no rule knows of."""
+    judged = issue.sign or rule.judge(issue.labels, issue.type, issue.resolution, issue.author)
+    if judged.is_fault == issue.is_fault:
+        return judged
+    if issue.is_fault:
+        return Judgement(True, Reason.TYPE, issue.type) if issue.type else Judgement(True, Reason.EVERY_ISSUE)
+    if judged.reason is Reason.LABEL and issue.type and not is_dismissal(issue.resolution or ""):
+        return Judgement(False, Reason.OTHER_KIND, issue.type)
+    return Judgement(False, Reason.DISMISSED, issue.resolution or "")
 
 
 def _may_yet_count(judged: Judgement, closed_at: datetime | None) -> bool:
