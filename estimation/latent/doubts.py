@@ -5,16 +5,20 @@ from typing import Literal
 
 import numpy as np
 
+from estimation.data import Floats
 from estimation.latent.changes import Changes
 from estimation.latent.constants import YEAR
 from estimation.shares import share_evidence
 
 FEWEST_DAYS = YEAR
-FEWEST_FIXES, FIXES_DAYS = 20, 3 * YEAR
-IMPORT_DAYS, IMPORT_SHARE, DAYS_AFTER_IMPORT = 7, 0.5, 2 * YEAR
 DORMANT_DAYS = 180
-RECENT_DAYS, USUAL_DAYS = (60, 120, 240, YEAR, 1.5 * YEAR), 2 * YEAR
-COLLAPSE, COLLAPSE_EVIDENCE = 1 / 3, 10.0
+# In real projects, 5% to 50% of the changes to the code are recognisable fixes.
+FEWEST_FIXES, LEAST_FIX_SHARE, FIXES_DAYS = 20, 0.02, 3 * YEAR
+IMPORT_DAYS, DAYS_AFTER_IMPORT = 7, 2 * YEAR
+# Each of these spans of the latest days is compared with the two years before it.
+RECENT_DAYS, USUAL_DAYS = (30, 60, 90, 135, 180, 270, YEAR, 1.5 * YEAR), 2 * YEAR
+# Fixes have collapsed below this part of their usual share, given that much log-likelihood ratio.
+COLLAPSE, COLLAPSE_EVIDENCE = 0.35, 8.0
 
 Code = Literal["import", "short_history", "dormant", "fixes_unrecognised", "few_fixes"]
 
@@ -40,36 +44,44 @@ class Doubt:
 
 def find_doubt(changes: Changes) -> Doubt | None:
     """The doubt that comes first in the table of `Doubt`."""
-    if changes.days < DAYS_AFTER_IMPORT and _begins_with_import(changes):
-        return Doubt("import", changes.days, DAYS_AFTER_IMPORT)
+    imported = _days_since_import(changes)
+    if imported is not None and imported < DAYS_AFTER_IMPORT:
+        return Doubt("import", imported, DAYS_AFTER_IMPORT)
     if changes.days < FEWEST_DAYS:
         return Doubt("short_history", changes.days, FEWEST_DAYS)
-    ages = changes.ages[(changes.added > 0) | (changes.origin >= 0)]
+    ages, fix_ages = changes.ages[(changes.added > 0) | (changes.origin >= 0)], changes.ages[changes.fixes]
     if ages[-1] > DORMANT_DAYS:
         return Doubt("dormant", float(ages[-1]), DORMANT_DAYS)
-    fix_ages = changes.ages[changes.fixes]
-    if collapse := _collapse(ages, fix_ages):
-        return collapse
-    if (fixes := int((fix_ages < FIXES_DAYS).sum())) < FEWEST_FIXES:
-        return Doubt("few_fixes", fixes, FEWEST_FIXES, min(FIXES_DAYS, changes.days))
-    return None
+    return _collapse(ages, fix_ages) or _few_fixes(ages, fix_ages)
 
 
-def _begins_with_import(changes: Changes) -> bool:
-    """Whether most lines came at once at the start, so that their true age is unknown."""
-    first = changes.added[changes.ages > changes.days - IMPORT_DAYS]
-    return changes.days > 4 * IMPORT_DAYS and first.sum() > IMPORT_SHARE * changes.added.sum()
+def _days_since_import(changes: Changes) -> float | None:
+    """An import is a week that has most of all lines ever added, with next to none before it."""
+    if changes.days <= 4 * IMPORT_DAYS:
+        return None
+    before = np.append(0, np.cumsum(changes.added))
+    in_week = before[np.searchsorted(changes.landed, changes.landed + IMPORT_DAYS)] - before[:-1]
+    is_import = (changes.added > 0) & (in_week > before[-1] / 2) & (before[:-1] < in_week / 10)
+    return float(changes.ages[is_import][-1]) if is_import.any() else None
 
 
-def _collapse(ages: np.ndarray, fix_ages: np.ndarray) -> Doubt | None:
-    """Compares the share of fixes among the latest changes with that in the two years before them."""
+def _few_fixes(ages: Floats, fix_ages: Floats) -> Doubt | None:
+    fixes = int((fix_ages < FIXES_DAYS).sum())
+    needed = max(FEWEST_FIXES, round(LEAST_FIX_SHARE * int((ages < FIXES_DAYS).sum())))
+    return Doubt("few_fixes", fixes, needed, min(FIXES_DAYS, float(ages[0]))) if fixes < needed else None
+
+
+def _collapse(ages: Floats, fix_ages: Floats) -> Doubt | None:
+    """Compares the share of fixes among the latest changes with their usual share."""
     recent = np.array(RECENT_DAYS)
 
-    def counts(of: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def counts(of: Floats) -> tuple[Floats, Floats]:
         lately, in_all = np.searchsorted(of[::-1], [recent, recent + USUAL_DAYS]).astype(float)
         return lately, in_all - lately
 
     (changed, usually_changed), (fixed, usually_fixed) = counts(ages), counts(fix_ages)
+    # A rush of other changes thins the fixes out without hiding any, so it counts only up to twice the usual.
+    changed = np.clip(2 * usually_changed * recent / np.clip(ages[0] - recent, 1, USUAL_DAYS), fixed, changed)
     expected = changed * usually_fixed / np.maximum(usually_changed, 1)
     fall = -share_evidence(fixed, changed, usually_fixed, usually_changed) * (fixed < COLLAPSE * expected)
     worst = int(np.argmax(fall))
