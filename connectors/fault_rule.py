@@ -36,11 +36,32 @@ class Reason(StrEnum):
     AUTHOR = "author"
 
 
+_WHY = {
+    Reason.LABEL: "has the label {}",
+    Reason.TYPE: "has the type {}",
+    Reason.EVERY_ISSUE: "every issue counts",
+    Reason.SCALE: "has {}, a level of the scale for bugs",
+    Reason.TITLE: "has {} in its title",
+    Reason.FORM: "came from the bug form, which asks {}",
+    Reason.NO_BUG_LABEL: "nothing marks it as a bug",
+    Reason.OTHER_KIND: "triaged as {}",
+    Reason.COPY: "copies a bug for another branch",
+    Reason.DISMISSED: "dismissed as {}",
+    Reason.NOT_REQUIRED: "has none of bugs.require_labels",
+    Reason.AUTHOR: "filed by {}, one of bugs.exclude_authors",
+}
+
+
 class Judgement(NamedTuple):
     is_fault: bool
     reason: Reason
     name: str = ""
     """The label, type, heading or author that decided, where one did."""
+
+    @property
+    def why(self) -> str:
+        """The reason in words."""
+        return _WHY[self.reason].format(f"'{self.name}'" if self.name else "no bug")
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,7 @@ _OTHER_KIND = re.compile(
         tracking(?: issue)?, announcement""")
     + "(?: requests?| accepted)?"
 )
+_ANY_KIND = re.compile(r"(?:issue )?(?:type|kind|category) .+")
 _MILESTONE = one_of(r"release, releases, ship, launch, ga, rc, beta, alpha, stable, final, next, v?\d+, x")
 _BLOCKER = re.compile(
     rf"(?:(?:{_KIND}|{_STATUS}|{_WEIGHT}|{_MILESTONE}|prio|pri|p|sev|flag|bug|critical|upcoming|confirmed) )*"
@@ -188,6 +189,12 @@ def asks_for_triage(label: str) -> bool:
 def is_other_kind(label: str) -> bool:
     """Whether a label or an issue type calls an issue a feature, a question or other work that is no bug."""
     return bool(_OTHER_KIND.fullmatch(plain_words(label)))
+
+
+@lru_cache(maxsize=CACHED_LABELS)
+def names_a_kind(label: str) -> bool:
+    """Whether a label says what an issue is, in whatever words, as `type: dependency-upgrade` does."""
+    return is_other_kind(label) or bool(_ANY_KIND.fullmatch(plain_words(label)))
 
 
 @lru_cache(maxsize=CACHED_LABELS)

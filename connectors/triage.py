@@ -185,7 +185,7 @@ def _with_copies_once(issues: Sequence[Issue], judged: list[Judgement]) -> list[
                 and issue.created_at - first.created_at <= _COPIED_WITHIN
             )
         if is_copy:
-            judged[at] = Judgement(False, Reason.COPY, port)
+            judged[at] = Judgement(False, Reason.COPY)
         else:
             first_titled[title] = issue, branch
         counted.add(issue.number)

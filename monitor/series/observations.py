@@ -59,6 +59,15 @@ class Tally(Frozen):
     issues: int
 
 
+class Decided(Frozen):
+    """The issues that count, or do not, for one reason."""
+
+    why: str
+    issues: int
+    samples: tuple[str, ...]
+    """The keys of the latest few."""
+
+
 class Counting(Frozen):
     """Which of a tracker's issues count as faults."""
 
@@ -74,6 +83,12 @@ class Counting(Frozen):
     """The setting that would add the likeliest of those."""
     recent_ratio: float | None
     """The share of the last 91 days' issues that count."""
+    without_label: tuple[Decided, ...] = ()
+    """Those that count by their form, their title or a scale."""
+    ruled_out: tuple[Decided, ...] = ()
+    """`dismissed`, by reason."""
+    lookalikes: Decided | None = None
+    """The last year's issues that read like bug reports and do not count, where they are many."""
 
 
 class Doubt(Frozen):

@@ -60,6 +60,7 @@ class IssueRow(NamedTuple):
     is_regression: bool = False
     has_blocker_label: bool = False
     """Whether or not it is a fault, but never where it was dismissed."""
+    type: str | None = None
 
 
 def rows_of_repository(issues: Sequence[Issue], options: TargetOptions) -> list[IssueRow]:
@@ -79,6 +80,7 @@ def rows_of_repository(issues: Sequence[Issue], options: TargetOptions) -> list[
             excerpt=issue.excerpt,
             priorities=_values(_RATING_FIELD, issue.fields),
             components=_values(_COMPONENT_FIELD, issue.fields),
+            type=issue.type,
             milestone=issue.milestone,
             reactions=issue.reactions,
             is_duplicate=_is_duplicate((*issue.labels, issue.state_reason or "")),
@@ -112,6 +114,7 @@ def rows_of_file(issues: Sequence[ListedIssue], options: TargetOptions) -> list[
                 versions=issue.versions,
                 priorities=priorities,
                 components=issue.components,
+                type=issue.type,
                 is_duplicate=_is_duplicate((*issue.labels, issue.resolution or "")),
                 is_regression=_is_regression(issue.labels, issue.type, issue.title),
                 has_blocker_label=bool(blocker_labels(issue.labels + priorities, options.blockers.labels))

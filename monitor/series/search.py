@@ -8,6 +8,9 @@ def search_for(since: str, counting: Counting | None, narrowing: str) -> str:
     marks = [f"type:{_quoted(one.name)}" for one in counting.by_type] if counting else []
     if counting and counting.by_label:
         marks.insert(0, label_search(*(one.name for one in counting.by_label)))
+    if counting and counting.without_label:
+        # No search finds the reports from one form, and too many are better than too few.
+        marks = []
     any_mark = f"({' OR '.join(marks)})" if len(marks) > 1 else "".join(marks)
     return " ".join(filter(None, ("is:issue", f"created:>={since}", any_mark, narrowing)))
 

@@ -66,7 +66,7 @@ _LAGS = {
 _CODE = re.compile(
     r"(\bbugs: \{\w+: \[.{0,2000}?\]\}"
     r"|\b(?:bugs|components|goals|read|releases|severe|window)\.[a-z_]+"
-    r"|\brelmon (?:check-config|report|run)\b"
+    r"|\brelmon (?:check-config|issues|report|run)\b"
     r"|(?<![\w-])--[a-z][a-z-]+"
     r"|\bdeploy/[\w/-]+\.yml)"
 )
