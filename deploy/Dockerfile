@@ -7,6 +7,10 @@ RUN python -m venv /opt/relmon \
     && install -m 755 deploy/probe.py /opt/relmon/bin/relmon-probe
 
 FROM python:3.11-slim-trixie
+# relmon reads the code's history from clones, which it keeps in the state folder.
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends git \
+    && rm -rf /var/lib/apt/lists/*
 # A new volume takes this folder's owner.
 RUN groupadd --gid 10001 relmon \
     && useradd --uid 10001 --gid 10001 --no-log-init --home-dir /var/lib/relmon relmon \

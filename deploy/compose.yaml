@@ -62,6 +62,8 @@ services:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?choose a password and put it in deploy/.env}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/relmon-fleet.json
       GF_ANALYTICS_REPORTING_ENABLED: "false"
+      # An update at the start unloads a bundled data source, and then cannot write its replacement.
+      GF_PLUGINS_PREINSTALL_AUTO_UPDATE: "false"
     ports: ["127.0.0.1:3000:3000"]
     volumes:
       - ./grafana/provisioning/datasources:/etc/grafana/provisioning/datasources:ro

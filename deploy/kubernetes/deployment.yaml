@@ -16,6 +16,8 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
+      # The first process is then the pod's own, which reaps what an interrupted git leaves behind.
+      shareProcessNamespace: true
       terminationGracePeriodSeconds: 20
       securityContext:
         runAsNonRoot: true

@@ -6,4 +6,5 @@ metadata:
 spec:
   accessModes: [ReadWriteOnce]
   resources:
-    requests: {storage: 5Gi}
+    # The store, a backup, and a clone of each repository whose code is read: up to `code.max_size` each.
+    requests: {storage: 20Gi}

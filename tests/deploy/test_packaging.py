@@ -184,3 +184,15 @@ def test_the_pod_runs_as_the_images_user_and_keeps_its_store_on_the_volume():
     options = parsed(IMAGE_COMMAND)
     assert Path(options["state_dir"]).is_relative_to(mounts[claimed])
     assert Path(options["config"]).parent == mounts["settings"]
+
+
+def test_grafana_keeps_the_plugins_of_its_image():
+    assert SERVICES["grafana"]["environment"]["GF_PLUGINS_PREINSTALL_AUTO_UPDATE"] == "false"
+
+
+def test_git_is_there_to_run_and_has_room_for_clones():
+    assert re.search(r"apt-get install .* git\b", DOCKERFILE.rpartition("\nFROM ")[2])
+    assert not re.search(r"^(NoExecPaths|TasksMax|PrivateNetwork|IPAddressDeny|RootDirectory)=", UNIT, re.M)
+    assert read_yaml("kubernetes/network-policy.yaml")["spec"]["policyTypes"] == ["Ingress"]
+    room = read_yaml("kubernetes/volume-claim.yaml")["spec"]["resources"]["requests"]["storage"]
+    assert int(room.removesuffix("Gi")) >= 20
