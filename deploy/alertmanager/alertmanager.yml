@@ -15,7 +15,7 @@ route:
 
 # One incident is one message.
 inhibit_rules:
-  # The drop of all faults names the slices that dropped with it.
+  # The page of a drop in all bugs names the slices that dropped with it.
   - source_matchers: ['alertname="RelmonReliabilityDropped"']
     target_matchers: ['alertname="RelmonSliceDropped"']
     equal: [job, repo]

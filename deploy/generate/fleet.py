@@ -91,7 +91,10 @@ def _repositories() -> table.Panel:
         Column("New faults expected", _FLEET.now("relmon_forecast_faults", HORIZON), {"decimals": 1}),
         Column("As many as", _FLEET.now("relmon_forecast_faults_upper", HORIZON), COUNT),
         Column(
-            "Faults left", _FLEET.faults_left(), COUNT | {"noValue": "cannot tell"}, {"what": "Which are"}
+            "Reports to come",
+            _FLEET.on_latest_release("relmon_release_residual_faults"),
+            COUNT | {"noValue": "cannot tell"},
+            {"line": "On release"},
         ),
         Column("Open faults", _FLEET.now("relmon_faults_open"), COUNT),
         Column("CI passing", _FLEET.now("relmon_ci_success_ratio", 'branch_kind="default"'), SHARE),
@@ -109,7 +112,7 @@ def _repositories() -> table.Panel:
     description = (
         f"Click a name for its dashboard. State: {frame.STATE_HELP} Forecasts look $horizon ahead, and "
         '"As many as" is the upper end of their 90% interval. CI is that of the default branch. '
-        f"Faults left: {frame.FAULTS_LEFT_HELP}"
+        f"Reports to come: {frame.TO_COME_HELP}"
     )
     url = frame.dashboard_url(frame.REPOSITORY_UID) + "&var-repo=${__value.raw:percentencode}"
     name_style = {"links": [{"title": "Open its dashboard", "url": url}], "custom.minWidth": 220}
@@ -124,7 +127,6 @@ def _repositories() -> table.Panel:
         )
         .min_width(110)
         .override_by_name("Repository", properties(name_style))
-        .override_by_name("Which are", properties({"custom.minWidth": 210}))
         .override_by_name("State", properties({"custom.minWidth": 170}))
         .sort_by(panels.sorted_by("State"))
     )

@@ -19,10 +19,7 @@ LEVEL_COLORS = {"alarm": "red", "warning": "orange", "unknown": "gray", "ok": "g
 STATE_WORDS: Words = {
     URGENCY[label]: (label.capitalize(), LEVEL_COLORS[level]) for label, level in STATES.items()
 }
-FAULTS_LEFT_HELP = (
-    "The faults left to find in the present window, where reports have clearly slowed. Otherwise the reports "
-    f"that will name the latest release line in the coming year. {REPORTS_END}"
-)
+TO_COME_HELP = f"The reports that will name the latest release series in the coming year. {REPORTS_END}"
 STATE_HELP = (
     "The most urgent thing that holds, as on relmon's own pages. Cannot tell: the counts are in doubt. "
     "Stale: the data are too old for estimates. "

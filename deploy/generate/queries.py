@@ -39,24 +39,11 @@ class Scope:
         backfilled = f"last_over_time({series}[{day}]) unless on (repo) {was_scraped}"
         return f"(max by ({by}) ({scraped}) or max by ({by}) ({backfilled}))"
 
-    def faults_left(self, end: str = "") -> str:
-        """The window's residual or, where that is not trusted, the latest line's. `what` says which.
-
-        `end` is `_lower` or `_upper` for an end of its interval.
-        """
-        is_trusted = f"{self.now('relmon_residual_trusted')} == 1"
-        of_window = f"{self.now(f'relmon_residual_faults{end}')} < Inf and {is_trusted}"
-        residual, line_is_trusted, is_latest = (
-            self.now(metric, where, by="repo, line")
-            for metric, where in (
-                (f"relmon_release_residual_faults{end}", ""),
-                ("relmon_release_residual_trusted", ""),
-                ("relmon_release_info", 'latest="true"'),
-            )
-        )
-        of_line = f"{residual} and {line_is_trusted} == 1 and {is_latest} unless on (repo) {is_trusted}"
-        worded = f'label_replace({of_line}, "what", "Reports still to come on $1", "line", "(.*)")'
-        return f"{labelled(of_window, 'what', 'Faults left to find')} or max by (repo, what) ({worded})"
+    def on_latest_release(self, metric: str) -> str:
+        """A gauge of the reports to come, by `line`, where relmon trusts it."""
+        is_trusted = f"{self.now('relmon_release_residual_trusted', by='repo, line')} == 1"
+        is_latest = self.now("relmon_release_info", 'latest="true"', by="repo, line")
+        return f"{self.now(metric, by='repo, line')} and {is_trusted} and {is_latest}"
 
     def data_age(self) -> str:
         return f"time() - {self.now('relmon_last_sync_timestamp_seconds', FAULT_SOURCES)}"
@@ -73,3 +60,13 @@ def urgency(scope: Scope) -> str:
 
 def labelled(expression: str, label: str, value: str) -> str:
     return f'label_replace({expression}, "{label}", "{value}", "", "")'
+
+
+def as_day(midnight: str) -> str:
+    """A 1 whose label `day` is the date that begins then, as text: Grafana would move a time to its own zone.
+
+    Thirteen hours on, it is that date in UTC too, for a midnight in any zone from UTC−10 to UTC+13.
+    """
+    later = f"{midnight} + 13 * 3600"
+    digits = f'count_values("day", year({later}) * 10000 + month({later}) * 100 + day_of_month({later}))'
+    return f'label_replace({digits}, "day", "$1-$2-$3", "day", "(....)(..)(..)")'

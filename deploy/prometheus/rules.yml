@@ -10,41 +10,22 @@ groups:
       severity: critical
       scope: repository
     annotations:
-      summary: '{{ with printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q,kind="bot"}` $labels.job
-        $labels.repo | query }}{{ with first . }}A bot is flooding {{ $labels.repo }} with reports.{{
-        end }}{{ else }}The reliability of {{ $labels.repo }} has dropped.{{ end }}'
-      description: 'Faults in {{ $labels.repo }} are arriving faster than chance explains{{ with printf
-        `relmon_reliability_drop_rate_factor{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
-        with first . }}, at {{ printf "%.1f" .Value }} times the usual rate{{ end }}{{ end }}.{{ with
-        printf `relmon_drop_faults_expected{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
-        with first . }} {{ with printf `relmon_drop_start_timestamp_seconds{job=%[1]q,repo=%[2]q}` $labels.job
-        $labels.repo | query }}{{ with first . }}Since {{ humanizeTimestamp .Value | reReplaceAll `:[\d.]+
-        \+0000` "" }}{{ end }}{{ else }}Since the rise began{{ end }} there have been {{ with printf `relmon_drop_faults_observed{job=%[1]q,repo=%[2]q}`
-        $labels.job $labels.repo | query }}{{ with first . }}{{ printf "%.0f" .Value }}{{ end }}{{ end
-        }} reports, against {{ printf "%.1f" .Value }} expected.{{ end }}{{ end }}{{ range printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q}`
-        $labels.job $labels.repo | query | sortByLabel "kind" }}{{ if eq .Labels.kind "bot" }} It is a
-        bot''s flood: {{ .Labels.suspect }} filed most of the excess.{{ else if eq .Labels.kind "component"
-        }} Most of the excess is in component {{ .Labels.suspect }}.{{ else }} Most of the excess names
-        release {{ .Labels.suspect }}.{{ end }}{{ end }}{{ with printf `relmon_reliability_drop_info{job=%[1]q,repo=%[2]q}`
-        $labels.job $labels.repo | query }}{{ with first . }} Release {{ .Labels.release }} came just
-        before.{{ end }}{{ end }}{{ with printf `relmon_release_worse{job=%[1]q,repo=%[2]q} == 1 and ignoring
-        (latest) relmon_release_info{latest="true"}` $labels.job $labels.repo | query }}{{ with first
-        . }} Release {{ .Labels.line }} is doing worse than earlier ones.{{ end }}{{ end }}{{ range printf
-        `relmon_slice_drop{job=%[1]q,repo=%[2]q} == 1 unless on (kind, slice) label_replace(relmon_drop_suspect_info{job=%[1]q,repo=%[2]q},
-        "slice", "$1", "suspect", "(.+)")` $labels.job $labels.repo | query | sortByLabel "slice" }} The
-        alarm is also on for {{ if eq .Labels.kind "severity" }}severe faults{{ else }}component {{ .Labels.slice
-        }}{{ end }}.{{ end }}'
+      summary: The reliability of {{ $labels.repo }} has dropped.
+      description: In {{ $labels.repo }}, bug reports are arriving faster than chance explains. Its page
+        in relmon has the suspects and the reports.
       runbook: docs/runbooks.md#relmonreliabilitydropped
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}#alarm{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}#alarm{{ end }}{{ end }}'
       runbook_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}#runbook{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}#runbook{{ end }}{{ end }}'
   - alert: RelmonSliceDropped
     expr: max without (instance, pod) (relmon_slice_drop == 1 unless on (job, repo) relmon_counts_in_doubt{reason="label_renamed"})
     for: 2m
@@ -53,41 +34,24 @@ groups:
       severity: critical
       scope: repository
     annotations:
-      summary: '{{ with printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q,kind="bot"}` $labels.job
-        $labels.repo | query }}{{ with first . }}A bot is flooding {{ $labels.repo }} with reports.{{
-        end }}{{ else }}The reliability of {{ $labels.repo }} has dropped for {{ if eq $labels.kind "severity"
-        }}severe faults{{ else }}component {{ $labels.slice }}{{ end }}.{{ end }}'
-      description: 'In {{ $labels.repo }}, reports of {{ if eq $labels.kind "severity" }}severe faults{{
-        else }}component {{ $labels.slice }}{{ end }} are arriving faster than chance explains.{{ with
-        printf `relmon_drop_faults_expected{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query }}{{
-        with first . }} {{ with printf `relmon_drop_start_timestamp_seconds{job=%[1]q,repo=%[2]q}` $labels.job
-        $labels.repo | query }}{{ with first . }}Since {{ humanizeTimestamp .Value | reReplaceAll `:[\d.]+
-        \+0000` "" }}{{ end }}{{ else }}Since the rise began{{ end }} there have been {{ with printf `relmon_drop_faults_observed{job=%[1]q,repo=%[2]q}`
-        $labels.job $labels.repo | query }}{{ with first . }}{{ printf "%.0f" .Value }}{{ end }}{{ end
-        }} reports{{ with printf `relmon_reliability_drop{job=%[1]q,repo=%[2]q} == 1` $labels.job $labels.repo
-        | query }}{{ with first . }} in the whole repository{{ end }}{{ else }}{{ with printf `count(relmon_slice_drop{job=%[1]q,repo=%[2]q}
-        == 1) > 1` $labels.job $labels.repo | query }}{{ with first . }} in the slice with the clearest
-        rise{{ end }}{{ end }}{{ end }}, against {{ printf "%.1f" .Value }} expected.{{ end }}{{ end }}{{
-        range printf `relmon_drop_suspect_info{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query
-        | sortByLabel "kind" }}{{ if eq .Labels.kind "bot" }} It is a bot''s flood: {{ .Labels.suspect
-        }} filed most of the excess.{{ else if eq .Labels.kind "component" }} Most of the excess is in
-        component {{ .Labels.suspect }}.{{ else }} Most of the excess names release {{ .Labels.suspect
-        }}.{{ end }}{{ end }}{{ with printf `relmon_reliability_drop_info{job=%[1]q,repo=%[2]q}` $labels.job
-        $labels.repo | query }}{{ with first . }} Release {{ .Labels.release }} came just before.{{ end
-        }}{{ end }}{{ with printf `relmon_release_worse{job=%[1]q,repo=%[2]q} == 1 and ignoring (latest)
-        relmon_release_info{latest="true"}` $labels.job $labels.repo | query }}{{ with first . }} Release
-        {{ .Labels.line }} is doing worse than earlier ones.{{ end }}{{ end }}'
+      summary: The reliability of {{ $labels.repo }} has dropped for {{ if eq $labels.kind "severity"
+        }}severe bugs{{ else }}component {{ $labels.slice }}{{ end }}.
+      description: In {{ $labels.repo }}, reports of {{ if eq $labels.kind "severity" }}severe bugs{{
+        else }}component {{ $labels.slice }}{{ end }} are arriving faster than chance explains. Its page
+        in relmon has the suspects and the reports.
       runbook: docs/runbooks.md#relmonslicedropped
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}#alarm{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}#alarm{{ end }}{{ end }}'
       runbook_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}#runbook{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}#runbook{{ end }}{{ end }}'
   - alert: RelmonReleaseWorse
     expr: max without (instance, pod) (relmon_release_worse == 1 and ignoring (latest) relmon_release_info{latest="true"}
       or max without (alertname, alertstate, scope, severity) (ALERTS{alertname="RelmonReleaseWorse",
@@ -110,10 +74,11 @@ groups:
         end }}{{ end }}).{{ end }}{{ end }}
       runbook: docs/runbooks.md#relmonreleaseworse
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonCountsInDoubt
     expr: max without (instance, pod) (relmon_counts_in_doubt == 1)
     for: 1h
@@ -134,10 +99,11 @@ groups:
         goal counts as met, and a drop may go unseen.
       runbook: docs/runbooks.md#relmoncountsindoubt
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonReliabilityBelowGoal
     expr: max without (instance, pod) (relmon_goal_reliability_ratio < ignoring (horizon) group_left (horizon)
       relmon_goal_min_reliability_ratio)
@@ -158,10 +124,11 @@ groups:
         }}{{ with first . }} The goal is {{ humanizePercentage .Value }}.{{ end }}{{ end }}
       runbook: docs/runbooks.md#relmonreliabilitybelowgoal
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonResidualFaultsAboveGoal
     expr: max without (instance, pod) (relmon_goal_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"}
       == 0)
@@ -171,20 +138,22 @@ groups:
       severity: warning
       scope: repository
     annotations:
-      summary: '{{ $labels.repo }} has more faults left than its goal allows.'
+      summary: '{{ $labels.repo }} has more reports to come than its goal allows.'
       description: About {{ printf "%.1f" $value }} {{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,release!=""}`
         $labels.job $labels.repo | query }}{{ with first . }}reports are still to come on {{ if eq .Labels.release
         "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }} of {{ $labels.repo
-        }}.{{ end }}{{ else }}faults are left to find in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
-        $labels.job $labels.repo | query }}{{ with first . }} (slice {{ .Labels.slice }}){{ end }}{{ end
-        }}.{{ end }}{{ with printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}` $labels.job
-        $labels.repo | query }}{{ with first . }} The goal is at most {{ .Value }}.{{ end }}{{ end }}
+        }}.{{ end }}{{ else }}reports are still to come in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
+        $labels.job $labels.repo | query }}{{ with first . }} (slice {{ .Labels.slice }}){{ end }}{{ else
+        }} (all bugs){{ end }}.{{ end }}{{ with printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}`
+        $labels.job $labels.repo | query }}{{ with first . }} The goal is at most {{ .Value }}.{{ end
+        }}{{ end }}
       runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonCIFailing
     expr: max without (instance, pod) (relmon_ci_failure_streak >= 3)
     for: 2m
@@ -198,10 +167,11 @@ groups:
         branch of {{ $labels.repo }}.
       runbook: docs/runbooks.md#relmoncifailing
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
 - name: relmon-daemon
   rules:
   - alert: RelmonDown
@@ -263,13 +233,14 @@ groups:
     annotations:
       summary: The data of {{ $labels.repo }} are stale.
       description: The faults of {{ $labels.repo }} were last read {{ humanizeDuration $value }} ago.
-        Its estimates are withdrawn after two days.
+        relmon retries by itself. Its estimates are withdrawn after two days.
       runbook: docs/runbooks.md#relmondatastale
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonSyncFailing
     expr: max without (instance, pod) (relmon_sync_success == 0)
     for: 30m
@@ -280,13 +251,14 @@ groups:
     annotations:
       summary: relmon cannot read {{ $labels.repo }}.
       description: Reading the {{ $labels.source }} of {{ $labels.repo }} has failed for at least 30m.
-        Its page in relmon gives the reason.
+        relmon retries by itself. Its page gives the reason.
       runbook: docs/runbooks.md#relmonsyncfailing
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonFirstSyncUnfinished
     expr: max without (instance, pod) (relmon_target_info unless ignoring (kind, source) relmon_last_sync_timestamp_seconds{source=~"issues|file"})
     for: 6h
@@ -296,13 +268,14 @@ groups:
       scope: daemon
     annotations:
       summary: '{{ $labels.repo }} has no data yet.'
-      description: The first sync of {{ $labels.repo }} has not finished after 6h.
+      description: The first sync of {{ $labels.repo }} has not finished after 6h. relmon retries by itself.
       runbook: docs/runbooks.md#relmonfirstsyncunfinished
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonFitFailing
     expr: max without (instance, pod) (relmon_fit_success == 0)
     for: 30m
@@ -312,14 +285,15 @@ groups:
       scope: daemon
     annotations:
       summary: relmon cannot fit its models to {{ $labels.repo }}.
-      description: '{{ $labels.repo }} has had no estimates for at least 30m, because its fit fails. Its
-        page in relmon gives the reason.'
+      description: '{{ $labels.repo }} has had no estimates for at least 30m, because its fit fails. relmon
+        retries by itself. Its page gives the reason.'
       runbook: docs/runbooks.md#relmonfitfailing
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
-        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""}, "url", "http://$1",
-        "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{ .Labels.url }}/repos/{{
-        if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo }}{{ else }}?name={{
-        urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+        or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+        relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+        "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first . }}{{
+        .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+        }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
   - alert: RelmonFitsStalled
     expr: max without (instance, pod) (relmon_fits_pending > 0 unless ignoring (repo) time() - relmon_last_fit_timestamp_seconds
       < 3600)
@@ -343,7 +317,7 @@ groups:
     annotations:
       summary: relmon's GitHub quota is low.
       description: Only {{ humanizePercentage $value }} of this hour's {{ $labels.resource }} quota is
-        left, so new faults may be seen late.
+        left, so new faults may be seen late. relmon goes on after the refill.
       runbook: docs/runbooks.md#relmonquotalow
   - alert: RelmonSettingsRefused
     expr: max without (instance, pod) (relmon_settings_reload_success == 0)
@@ -354,6 +328,6 @@ groups:
       scope: daemon
     annotations:
       summary: relmon refused its new settings.
-      description: relmon has run on its old settings for at least 5m since a reload failed. It may not
-        survive a restart.
+      description: relmon has run on its old settings for at least 5m since a reload failed. Its pages
+        give the reason. It may not survive a restart.
       runbook: docs/runbooks.md#relmonsettingsrefused

@@ -2,6 +2,8 @@
 
 import math
 import time
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from monitor.presentation.status import STATES, state_name
 from monitor.targets.demo_projects import PROJECTS
@@ -127,12 +129,30 @@ def test_the_fleet_ranks_and_counts_every_state_and_shows_only_trusted_estimates
         for row in ranked
     ] == [(state, state.capitalize()) for state in STATES]
     assert table["options"]["sortBy"] == [{"displayName": "State", "desc": True}]
-    assert {(*row["metric"].values(), row["value"][1]) for row in columns["Faults left"]} == {
-        ("improving", "Faults left to find", "4"),
-        ("steady", "Reports still to come on 2.0", "30"),
+    assert {(*row["metric"].values(), row["value"][1]) for row in columns["Reports to come"]} == {
+        ("2.0", "improving", "30"),
+        ("2.0", "steady", "30"),
     }
     assert counted_under.pop("worsening") == ["Worsening", "CI failing"]
     assert counted_under["bot flood"] == ["Reliability dropped"]
     assert counted_under["cannot tell"] == ["Counts in doubt"]
     for state, under in counted_under.items():
         assert len(under) == (STATES[state] != "ok"), state
+
+
+def test_the_day_on_which_a_rise_began_is_text_that_no_time_zone_moves(tmp_path):
+    zones = ("UTC", "America/Los_Angeles", "Pacific/Honolulu", "Asia/Tokyo", "Pacific/Auckland")
+    midnights = {zone: datetime(2026, 3, 1, tzinfo=ZoneInfo(zone)).timestamp() for zone in zones}
+    gauges = {
+        zone: {"drop_faults_observed": 9, "drop_start_timestamp_seconds": at}
+        for zone, at in midnights.items()
+    }
+    with with_gauges(tmp_path, gauges | {"no dates": {"drop_faults_observed": 9}}) as server:
+        viewer = Viewer(server, "repository")
+        shown = [
+            one for repo in (*zones, "no dates", "calm") for one in viewer.show("The rise", "stat", repo=repo)
+        ]
+    assert [(one["metric"]["day"], one["value"][1]) for one in shown] == [
+        *[("2026-03-01", "9")] * len(zones),
+        ("it began", "9"),
+    ]

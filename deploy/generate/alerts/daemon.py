@@ -7,6 +7,7 @@ from deploy.generate.queries import FAULT_SOURCES
 
 # A relmon that pushes, or has vanished from discovery, has no address.
 _RELMON = "relmon{{ with $labels.instance }} at {{ . }}{{ end }}"
+_RETRIES = "relmon retries by itself."
 
 ABOUT_RELMON = (
     Alert(
@@ -56,7 +57,7 @@ ABOUT_RELMON = (
         f" > ignoring (repo, source) group_left () relmon_poll_interval_seconds + {limits.STALE_AFTER}",
         f"The data of {REPO} are stale.",
         f"The faults of {REPO} were last read {{{{ humanizeDuration $value }}}} ago. "
-        "Its estimates are withdrawn after two days.",
+        f"{_RETRIES} Its estimates are withdrawn after two days.",
     ),
     Alert(
         "RelmonSyncFailing",
@@ -65,7 +66,7 @@ ABOUT_RELMON = (
         "relmon_sync_success == 0",
         f"relmon cannot read {REPO}.",
         f"Reading the {{{{ $labels.source }}}} of {REPO} has failed for at least "
-        f"{duration(limits.HOLD_SYNC)}. Its page in relmon gives the reason.",
+        f"{duration(limits.HOLD_SYNC)}. {_RETRIES} Its page gives the reason.",
     ),
     Alert(
         "RelmonFirstSyncUnfinished",
@@ -74,7 +75,7 @@ ABOUT_RELMON = (
         "relmon_target_info"
         f" unless ignoring (kind, source) relmon_last_sync_timestamp_seconds{{{FAULT_SOURCES}}}",
         f"{REPO} has no data yet.",
-        f"The first sync of {REPO} has not finished after {duration(limits.HOLD_FIRST_SYNC)}.",
+        f"The first sync of {REPO} has not finished after {duration(limits.HOLD_FIRST_SYNC)}. {_RETRIES}",
     ),
     Alert(
         "RelmonFitFailing",
@@ -83,7 +84,7 @@ ABOUT_RELMON = (
         "relmon_fit_success == 0",
         f"relmon cannot fit its models to {REPO}.",
         f"{REPO} has had no estimates for at least {duration(limits.HOLD_FIT)}, because its fit fails. "
-        "Its page in relmon gives the reason.",
+        f"{_RETRIES} Its page gives the reason.",
     ),
     Alert(
         "RelmonFitsStalled",
@@ -104,7 +105,7 @@ ABOUT_RELMON = (
         " and relmon_github_quota_reset_timestamp_seconds > time()",
         "relmon's GitHub quota is low.",
         "Only {{ humanizePercentage $value }} of this hour's {{ $labels.resource }} quota is left, "
-        "so new faults may be seen late.",
+        "so new faults may be seen late. relmon goes on after the refill.",
         about="job",
     ),
     Alert(
@@ -114,7 +115,7 @@ ABOUT_RELMON = (
         "relmon_settings_reload_success == 0",
         "relmon refused its new settings.",
         f"relmon has run on its old settings for at least {duration(limits.HOLD_DAEMON)} since a reload "
-        "failed. It may not survive a restart.",
+        "failed. Its pages give the reason. It may not survive a restart.",
         about="job",
     ),
 )

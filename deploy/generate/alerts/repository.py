@@ -2,13 +2,10 @@
 
 from deploy.generate import thresholds as limits
 from deploy.generate.alerts.alert import Alert
-from deploy.generate.alerts.templates import REPO, for_each, looked_up, own
+from deploy.generate.alerts.templates import REPO, looked_up, own
 from deploy.generate.doubts import DOUBTS
 
 _ONE_DECIMAL = '{{ printf "%.1f" .Value }}'
-_BOT = own("relmon_drop_suspect_info", 'kind="bot"')
-_WHOLE_IS_ON = f"{own('relmon_reliability_drop')} == 1"
-_SLICES_ON = f"{own('relmon_slice_drop')} == 1"
 # A label that is only partly read makes a rise of its own, which the pages call no drop either.
 _UNLESS_RENAMED = 'unless on (job, repo) relmon_counts_in_doubt{reason="label_renamed"}'
 _IS_LATEST = 'and ignoring (latest) relmon_release_info{latest="true"}'
@@ -18,45 +15,8 @@ _IN_SLICE = " (slice {{ .Labels.slice }})"
 _LINE = (
     '{{ if eq .Labels.release "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }}'
 )
-
-
-def _slice(labels: str) -> str:
-    return (
-        f'{{{{ if eq {labels}.kind "severity" }}}}severe faults'
-        f"{{{{ else }}}}component {{{{ {labels}.slice }}}}{{{{ end }}}}"
-    )
-
-
-def _since_the_start(of_what: str = "") -> str:
-    """The rise's start, and its reports against those expected."""
-    start = r'{{ humanizeTimestamp .Value | reReplaceAll `:[\d.]+ \+0000` "" }}'
-    observed = looked_up(own("relmon_drop_faults_observed"), '{{ printf "%.0f" .Value }}')
-    since = looked_up(own("relmon_drop_start_timestamp_seconds"), f"Since {start}", "Since the rise began")
-    return looked_up(
-        own("relmon_drop_faults_expected"),
-        f" {since} there have been {observed} reports{of_what}, against {_ONE_DECIMAL} expected.",
-    )
-
-
-# A drop mutes the alerts of the same incident, so it has to say what they would.
-_LEADS = (
-    for_each(
-        own("relmon_drop_suspect_info"),
-        "kind",
-        '{{ if eq .Labels.kind "bot" }} It is a bot\'s flood: {{ .Labels.suspect }} filed most of the excess.'
-        '{{ else if eq .Labels.kind "component" }} Most of the excess is in component {{ .Labels.suspect }}.'
-        "{{ else }} Most of the excess names release {{ .Labels.suspect }}.{{ end }}",
-    )
-    + looked_up(own("relmon_reliability_drop_info"), " Release {{ .Labels.release }} came just before.")
-    + looked_up(
-        f"{own('relmon_release_worse')} == 1 {_IS_LATEST}",
-        " Release {{ .Labels.line }} is doing worse than earlier ones.",
-    )
-)
-
-
-def _drop_summary(otherwise: str) -> str:
-    return looked_up(_BOT, f"A bot is flooding {REPO} with reports.", otherwise)
+_SLICE = '{{ if eq $labels.kind "severity" }}severe bugs{{ else }}component {{ $labels.slice }}{{ end }}'
+_TOO_FAST = "are arriving faster than chance explains. Its page in relmon has the suspects and the reports."
 
 
 def _of_line(metric: str, text: str) -> str:
@@ -69,18 +29,8 @@ ABOUT_REPOSITORIES = (
         "critical",
         limits.HOLD_DROP,
         f"relmon_reliability_drop == 1 {_UNLESS_RENAMED}",
-        _drop_summary(f"The reliability of {REPO} has dropped."),
-        f"Faults in {REPO} are arriving faster than chance explains"
-        + looked_up(own("relmon_reliability_drop_rate_factor"), f", at {_ONE_DECIMAL} times the usual rate")
-        + "."
-        + _since_the_start()
-        + _LEADS
-        + for_each(
-            f"{_SLICES_ON} unless on (kind, slice) label_replace({own('relmon_drop_suspect_info')}, "
-            '"slice", "$1", "suspect", "(.+)")',
-            "slice",
-            f" The alarm is also on for {_slice('.Labels')}.",
-        ),
+        f"The reliability of {REPO} has dropped.",
+        f"In {REPO}, bug reports {_TOO_FAST}",
         about="drop",
     ),
     Alert(
@@ -88,17 +38,8 @@ ABOUT_REPOSITORIES = (
         "critical",
         limits.HOLD_DROP,
         f"relmon_slice_drop == 1 {_UNLESS_RENAMED}",
-        _drop_summary(f"The reliability of {REPO} has dropped for {_slice('$labels')}."),
-        f"In {REPO}, reports of {_slice('$labels')} are arriving faster than chance explains."
-        # The figures are those of all faults or else of the clearest slice, which need not be this one.
-        + _since_the_start(
-            looked_up(
-                _WHOLE_IS_ON,
-                " in the whole repository",
-                looked_up(f"count({_SLICES_ON}) > 1", " in the slice with the clearest rise"),
-            )
-        )
-        + _LEADS,
+        f"The reliability of {REPO} has dropped for {_SLICE}.",
+        f"In {REPO}, reports of {_SLICE} {_TOO_FAST}",
         about="drop",
     ),
     Alert(
@@ -153,12 +94,12 @@ ABOUT_REPOSITORIES = (
         "warning",
         limits.HOLD_GOAL,
         'relmon_goal_residual_faults and ignoring (goal) relmon_goal_met{goal="residual"} == 0',
-        f"{REPO} has more faults left than its goal allows.",
+        f"{REPO} has more reports to come than its goal allows.",
         'About {{ printf "%.1f" $value }} '
         + looked_up(
             _GOAL_ON_LINE,
             f"reports are still to come on {_LINE} of {REPO}.",
-            f"faults are left to find in {REPO}{looked_up(_GOAL_ON_SLICE, _IN_SLICE)}.",
+            f"reports are still to come in {REPO}{looked_up(_GOAL_ON_SLICE, _IN_SLICE, ' (all bugs)')}.",
         )
         + looked_up(own("relmon_goal_max_residual_faults"), " The goal is at most {{ .Value }}."),
     ),

@@ -33,19 +33,18 @@ def looked_up(expression: str, text: str, otherwise: str = "") -> str:
     return f"{{{{ with {query(expression)} }}}}{{{{ with first . }}}}{text}{{{{ end }}}}{rest}{{{{ end }}}}"
 
 
-def for_each(expression: str, order: str, text: str) -> str:
-    """The text once for each sample, in the order of one label."""
-    return f'{{{{ range {query(expression)} | sortByLabel "{order}" }}}}{text}{{{{ end }}}}'
-
-
 def page_url(anchor: str = "") -> str:
     """The target's page, under `web.external_url` or else at the scraped address.
 
     Empty where neither is known, as behind a Pushgateway.
     """
     stated = f"relmon_page_info{{@job}} and on (job, instance) {own('relmon_target_info')}"
-    with_address = own("relmon_target_info", 'instance!=""')
-    scraped = f'label_replace({with_address}, "url", "http://$1", "instance", "(.+)")'
+    address = own("relmon_target_info", 'instance!=""')
+    with_tls = f"{address} and on (job, instance) relmon_tls_enabled == 1"
+    scraped = " or on () ".join(
+        f'label_replace({series}, "url", "{scheme}://$1", "instance", "(.+)")'
+        for scheme, series in (("https", with_tls), ("http", address))
+    )
     name = (
         f"{{{{ if match `{_PLAIN_NAME}` $labels.repo }}}}{REPO}"
         "{{ else }}?name={{ urlquery $labels.repo }}{{ end }}"

@@ -46,10 +46,10 @@ def history() -> Panels:
     estimate, trusted = REPO.history("relmon_residual_faults"), REPO.history("relmon_residual_trusted")
     lines = {"Expected": f"{estimate} and {trusted} == 1", "Not trusted": f"{estimate} and {trusted} == 0"}
     residual = graph(
-        "Faults left in the window",
-        "Residual faults with their 90% band. Decide on them only where there is a thick blue line: "
-        "elsewhere the data did not support an estimate. The band has no top where they set no bound. "
-        "A new window starts a new count.",
+        "Reports to come on all bugs",
+        "By the growth models of the window, with a 90% band. Decide on them only where there is a "
+        "thick blue line: elsewhere the data did not support an estimate. The band has no top where they "
+        "set no bound. A new window starts a new count.",
         {
             LOWER: REPO.history("relmon_residual_faults_lower"),
             "{{line}}": " or ".join(labelled(query, "line", name) for name, query in lines.items()),
@@ -89,12 +89,12 @@ def _verdicts() -> Builder[model.Panel]:
     return panels.timeline(
         "Alarm, trend and trust",
         "Whether faults arrived faster than chance explains, whether they were slowing down or speeding up "
-        "over the window, and whether the data supported an estimate of the faults left.",
+        "over the window, and whether the data supported an estimate of the reports to come.",
         {
             "Alarm": REPO.history("relmon_reliability_drop"),
             # No trend is given while the counts are in doubt.
             "Trend": f"{trend} or 20 + {REPO.history('relmon_trend_state')}",
-            "Faults left": f"20 + {REPO.history('relmon_residual_trusted')}",
+            "Reports to come on all bugs": f"20 + {REPO.history('relmon_residual_trusted')}",
         },
         NO_ESTIMATE,
         {

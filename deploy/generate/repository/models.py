@@ -22,7 +22,7 @@ def models() -> Panels:
         (
             Column("AIC", of_best("relmon_model_aic"), {"decimals": 1}),
             Column("Reliability", of_best("relmon_model_reliability_ratio", HORIZON), CHANCE),
-            Column("Faults left", of_best("relmon_model_residual_faults"), COUNT),
+            Column("Reports to come on all bugs", of_best("relmon_model_residual_faults"), COUNT),
         ),
         NO_ESTIMATE,
         (24, 6),

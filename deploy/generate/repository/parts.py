@@ -2,13 +2,14 @@
 
 from deploy.generate import panels
 from deploy.generate.panels import Column, figures
-from deploy.generate.queries import HORIZON
+from deploy.generate.queries import HORIZON, as_day, labelled
 from deploy.generate.repository.common import LOWER, REPO, UPPER, Panels, band
-from deploy.generate.styles import CHANCE, COLORED_TEXT, COUNT, properties, worded
+from deploy.generate.styles import CHANCE, COLORED_TEXT, COUNT, worded
 from monitor.presentation.sentences import REPORTS_END
 
 _NO_LINES = "No release lines"
 _NO_ALARM = "No alarm is on"
+_NO_DAY = labelled("vector(1)", "day", "it began")
 _DAYS = {"unit": "suffix:days", "decimals": 0}
 
 
@@ -31,7 +32,7 @@ def releases() -> Panels:
             (
                 Column("Age", f"{of_line('relmon_release_age_seconds')} / 86400", _DAYS),
                 Column("Reports so far", of_line("relmon_release_faults_observed"), COUNT),
-                Column("Still to come", to_come("relmon_release_residual_faults"), COUNT | unknown),
+                Column("Reports to come", to_come("relmon_release_residual_faults"), COUNT | unknown),
                 Column(LOWER, to_come("relmon_release_residual_faults_lower"), COUNT),
                 Column(UPPER, to_come("relmon_release_residual_faults_upper"), COUNT),
                 Column(
@@ -61,7 +62,7 @@ def releases() -> Panels:
     is_latest = REPO.history("relmon_release_info", 'latest="true"', by="line")
     is_trusted = f"{REPO.history('relmon_release_residual_trusted', by='line')} == 1"
     latest = panels.graph(
-        "Reports still to come on the latest release",
+        "Reports to come on the latest release",
         "The estimate as it stood at each moment, with its 90% band. It jumps when a new line comes out, "
         "and has a gap where relmon could not tell.",
         {
@@ -74,22 +75,18 @@ def releases() -> Panels:
 
 
 def alarm_and_components() -> Panels:
-    yield (
-        figures(
-            "The rise",
-            "While an alarm is on: when the rise began, and the reports since then against those that the "
-            "usual rate would have brought. Of all faults, or else of the slice with the clearest rise.",
-            {
-                "Began": f"1000 * {REPO.now('relmon_drop_start_timestamp_seconds')}",
-                "Reports": REPO.now("relmon_drop_faults_observed"),
-                "Expected": REPO.now("relmon_drop_faults_expected"),
-            },
-            _NO_ALARM,
-            width=12,
-        )
-        .decimals(0)
-        .override_by_query("A", properties({"unit": "time:YYYY-MM-DD"}))
-    )
+    yield figures(
+        "The rise",
+        "While an alarm is on: the reports since the day on which the rise began, against those that the "
+        "usual rate would have brought. Of all bugs, or else of the slice with the clearest rise.",
+        {
+            "Reports since {{day}}": f"{REPO.now('relmon_drop_faults_observed')} * on () group_left (day) "
+            f"({as_day(REPO.now('relmon_drop_start_timestamp_seconds'))} or on () {_NO_DAY})",
+            "Expected": REPO.now("relmon_drop_faults_expected"),
+        },
+        _NO_ALARM,
+        width=12,
+    ).decimals(0)
     kinds = {
         "bot": ("A bot's flood", "orange"),
         "component": ("Component", "red"),

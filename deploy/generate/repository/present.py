@@ -8,7 +8,7 @@ from deploy.generate.doubts import DOUBTS
 from deploy.generate.frame import NO_ESTIMATE
 from deploy.generate.panels import figures
 from deploy.generate.queries import HORIZON, SEVERE, labelled, urgency
-from deploy.generate.repository.common import LOWER, REPO, UPPER, Panels, band
+from deploy.generate.repository.common import REPO, Panels, band
 from deploy.generate.styles import chances, properties, worded
 
 
@@ -25,12 +25,11 @@ def _key_figures() -> Panels:
         .color_mode(BigValueColorMode.BACKGROUND_SOLID)
     )
     yield figures(
-        "Faults left",
-        f"{frame.FAULTS_LEFT_HELP} The two ends are the 90% interval.",
+        "Reports to come on the latest release",
+        f"{frame.TO_COME_HELP} The two ends are the 90% interval.",
         {
-            LOWER: REPO.faults_left("_lower"),
-            "{{what}}": REPO.faults_left(),
-            UPPER: REPO.faults_left("_upper"),
+            name.replace("Expected", "Expected on {{line}}"): REPO.on_latest_release(metric)
+            for name, metric in band("relmon_release_residual_faults").items()
         },
         "Cannot tell",
         width=8,

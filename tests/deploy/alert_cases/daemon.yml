@@ -112,7 +112,7 @@ tests:
           - exp_labels: {job: relmon, repo: a/stale, source: issues, severity: warning, scope: daemon}
             exp_annotations:
               summary: The data of a/stale are stale.
-              description: The faults of a/stale were last read 13h 5m 0s ago. Its estimates are withdrawn after two days.
+              description: The faults of a/stale were last read 13h 5m 0s ago. relmon retries by itself. Its estimates are withdrawn after two days.
               runbook: docs/runbooks.md#relmondatastale
               page_url: ""
 
@@ -129,7 +129,7 @@ tests:
           - exp_labels: {job: relmon, repo: a/b, source: runs, severity: warning, scope: daemon}
             exp_annotations:
               summary: relmon cannot read a/b.
-              description: Reading the runs of a/b has failed for at least 30m. Its page in relmon gives the reason.
+              description: Reading the runs of a/b has failed for at least 30m. relmon retries by itself. Its page gives the reason.
               runbook: docs/runbooks.md#relmonsyncfailing
               page_url: ""
 
@@ -150,7 +150,7 @@ tests:
           - exp_labels: {job: relmon, repo: a/never, kind: github, severity: warning, scope: daemon}
             exp_annotations:
               summary: a/never has no data yet.
-              description: The first sync of a/never has not finished after 6h.
+              description: The first sync of a/never has not finished after 6h. relmon retries by itself.
               runbook: docs/runbooks.md#relmonfirstsyncunfinished
               page_url: ""
 
@@ -169,7 +169,7 @@ tests:
               summary: relmon cannot fit its models to a/broken.
               description: >-
                 a/broken has had no estimates for at least 30m, because its fit fails.
-                Its page in relmon gives the reason.
+                relmon retries by itself. Its page gives the reason.
               runbook: docs/runbooks.md#relmonfitfailing
               page_url: ""
 
@@ -213,7 +213,7 @@ tests:
           - exp_labels: {job: relmon, resource: core, severity: warning, scope: daemon}
             exp_annotations:
               summary: relmon's GitHub quota is low.
-              description: Only 10% of this hour's core quota is left, so new faults may be seen late.
+              description: Only 10% of this hour's core quota is left, so new faults may be seen late. relmon goes on after the refill.
               runbook: docs/runbooks.md#relmonquotalow
 
   - name: a refused reload that is mended at once, then one that is not
@@ -231,5 +231,5 @@ tests:
               summary: relmon refused its new settings.
               description: >-
                 relmon has run on its old settings for at least 5m since a reload failed.
-                It may not survive a restart.
+                Its pages give the reason. It may not survive a restart.
               runbook: docs/runbooks.md#relmonsettingsrefused

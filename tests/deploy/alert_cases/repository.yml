@@ -56,13 +56,13 @@ tests:
         exp_alerts:
           - exp_labels: {job: relmon, repo: a/above, severity: warning, scope: repository}
             exp_annotations:
-              summary: a/above has more faults left than its goal allows.
-              description: About 28.6 faults are left to find in a/above. The goal is at most 10.
+              summary: a/above has more reports to come than its goal allows.
+              description: About 28.6 reports are still to come in a/above (all bugs). The goal is at most 10.
               runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
               page_url: ""
           - exp_labels: {job: relmon, repo: a/line, severity: warning, scope: repository}
             exp_annotations:
-              summary: a/line has more faults left than its goal allows.
+              summary: a/line has more reports to come than its goal allows.
               description: About 55.0 reports are still to come on the latest release of a/line. The goal is at most 40.
               runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
               page_url: ""
