@@ -2,6 +2,7 @@
 
 import tomllib
 from importlib.metadata import requires
+from itertools import product
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -15,9 +16,21 @@ FOR_USERS = [Requirement(text) for text in (*PROJECT["dependencies"], *EXTRAS["d
 FOR_DEVELOPERS = [Requirement(text) for text in (*EXTRAS["test"], *EXTRAS["dev"]) if "relmon[" not in text]
 
 
-def pins(name):
-    lines = (line.split("==") for line in (ROOT / name).read_text().splitlines() if not line.startswith("#"))
-    return {canonicalize_name(package): Version(version) for package, version in lines}
+def pins(name, **machine):
+    lines = (Requirement(line) for line in (ROOT / name).read_text().splitlines() if not line.startswith("#"))
+    held = [one for one in lines if not one.marker or one.marker.evaluate(machine)]
+    pinned = {canonicalize_name(one.name): Version(str(one.specifier).removeprefix("==")) for one in held}
+    assert len(pinned) == len(held), "a package is pinned twice"
+    return pinned
+
+
+def test_each_python_and_machine_has_one_pin_of_each_package():
+    everywhere = product(range(11, 16), ("linux", "darwin"), ("x86_64", "arm64"))
+    for minor, system, processor in everywhere:
+        machine = {"python_version": f"3.{minor}", "sys_platform": system, "platform_machine": processor}
+        pinned = pins("constraints.txt", **machine)
+        assert pinned.keys() == pins("constraints.txt").keys()
+        assert all(pinned[canonicalize_name(one.name)] in one.specifier for one in FOR_USERS)
 
 
 def test_the_lowest_versions_that_ci_tries_are_the_lower_bounds():

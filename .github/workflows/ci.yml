@@ -16,5 +16,8 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
-      # Lint, the main job on the lowest versions that we allow, and every test on the pinned ones.
+      # To build actionlint.
+      - uses: actions/setup-go@v6
+        with: {go-version: stable, cache: false}
+      # Lint, wheels for other machines, the main job on the lowest versions that we allow, and every test on the pinned ones.
       - run: bash .ci/run
