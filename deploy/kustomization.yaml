@@ -16,7 +16,7 @@ images:
   # No image is published. Build one, push it, and give its name as newName.
   - name: relmon
     newName: relmon
-    # A new tag is what starts an upgrade. Back up first: docs/deploying.md has the steps.
+    # A new tag is what starts an upgrade. Back up first: docs/operating.md has the steps.
     newTag: 0.2.0
 
 labels:

@@ -1,4 +1,4 @@
-# The volume without the daemon, for `relmon backup` and `relmon restore`. docs/deploying.md has the steps.
+# The volume without the daemon, for `relmon backup` and `relmon restore`. docs/operating.md has the steps.
 apiVersion: v1
 kind: Pod
 metadata:
