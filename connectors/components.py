@@ -44,7 +44,7 @@ _HANDLING = word_set("""status, state, stage, type, kind, category, issue, needs
     platform, arch, browser, windows, linux, macos, android, ios, waiting, wait, awaiting, pending, review,
     blocked, help, good, confirmed, reproduced, repro, workaround, upstream, community, customer,
     pr, progress, info, locked, bug, regression, exp, experience, frequency, contribution,
-    contributions, accepted, investigate""")
+    contributions, accepted, investigate, reviewed, answered, other, novice, expert""")
 _MOST_LIKELY = 8
 _DOTTED = re.compile(r"[a-z_]{2,}(?:\.[a-z_][a-z\d_]+)+")
 _NO_SUBPACKAGE = re.compile(r"\.(?:js|ts|py|rs|net|com|org|io|dev|md|json|ya?ml|toml|txt|exe)$")
@@ -190,6 +190,7 @@ def _may_be_a_component(label: str) -> bool:
     words = plain_words(label)
     return (
         _is_name(label)
+        and not label.endswith("?")
         and _HANDLING.isdisjoint(words.split())
         and not re.search(r"\b(?:v?\d+|[a-z]\d(?<!s3))\b", words)
         and not any(says(label) for says in says_more)

@@ -158,7 +158,10 @@ def _is_duplicate(names: tuple[str, ...]) -> bool:
 
 
 def _is_regression(labels: tuple[str, ...], issue_type: str | None, title: str) -> bool:
-    tags = title_tags(title) if "egression" in title or "EGRESSION" in title else ()
-    return any(map(is_regression_label, (*labels, issue_type or "", *tags))) or bool(
-        _TITLED_REGRESSION.search(title)
+    if is_regression_label(issue_type or "") or any(map(is_regression_label, labels)):
+        return True
+    # The search is slow, and few titles could match.
+    words = title.casefold()
+    return ("regress" in words or " since " in words or " after up" in words) and (
+        any(map(is_regression_label, title_tags(title))) or bool(_TITLED_REGRESSION.search(title))
     )
