@@ -173,7 +173,7 @@ def _raise_revision(db: Connection, repo_id: int) -> None:
 
 def _keep_earliest_dates(db: Connection, repo_id: int) -> None:
     db.execute(
-        "INSERT INTO tag_dates SELECT repo_id, tag, min(published_at, coalesce(tagged_at, published_at)) "
+        "INSERT INTO tag_dates SELECT repo_id, tag, published_at "
         f"FROM releases WHERE {PENDING} ON CONFLICT (repo_id, tag) "
         "DO UPDATE SET earliest = excluded.earliest WHERE excluded.earliest < earliest",
         {"repo": repo_id},
