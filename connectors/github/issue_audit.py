@@ -16,7 +16,6 @@ from connectors.github.passes import OVERLAP, Context, read_text, read_time
 from connectors.records import Issue
 
 _MOST_SUSPECTS_AT_ONCE = 200
-_MOST_LABEL_PAGES = 20
 # Deleted issues and discussions leave gaps too, so one number would tell too little.
 _GAPS_ASKED_FOR = 3
 # While they are hidden. In a repository that has none, no page would show that the permission has come.
@@ -95,8 +94,8 @@ class Audit:
         if not given or context.coverage is None:
             return
         known = self._stored.labels_before_pass()
-        if known and given - known and (listed := _listed_labels(context)):
-            self._note_renames(known - listed)
+        if known and given - known and (listed := context.whole_list("/labels")):
+            self._note_renames(known - {read_text(label["name"]) for label in listed})
 
     def check_pulls(self) -> None:
         """Without the Pull requests permission, GitHub leaves them out of the list and says nothing."""
@@ -164,21 +163,6 @@ class Audit:
             pull["number"] for pull in page.data if read_time(pull["created_at"]) < page.date - OVERLAP
         ]
         return bool(settled) and not self._stored.issues_numbered(settled)
-
-
-def _listed_labels(context: Context) -> set[str] | None:
-    """None where GitHub does not give them all."""
-    names, url = set(), context.list_url("/labels")
-    for _ in range(_MOST_LABEL_PAGES):
-        try:
-            page = context.page(url)
-        except Refused:
-            return None
-        names |= {read_text(label["name"]) for label in page.data}
-        if not page.next:
-            return names
-        url = page.next
-    return None
 
 
 def _names(issue: Issue) -> set[str]:

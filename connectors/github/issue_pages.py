@@ -42,13 +42,8 @@ def linked_page(context: Context, link: str, etag: str | None = None) -> Page | 
 
 def one_issue(context: Context, number: int) -> Issue | None:
     """None where it was deleted or transferred."""
-    try:
-        item = context.session.get(context.url(f"/issues/{number}"), dict, follows_redirects=False).data
-    except Refused as refusal:
-        if refusal.status in _GONE:
-            return None
-        raise
-    return _read_issue(context, item)
+    page = context.session.find(context.url(f"/issues/{number}"), _GONE, follows=False)
+    return page and _read_issue(context, page.data)
 
 
 def read_issues(context: Context, page: Page) -> list[Issue]:

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any, ClassVar, Protocol, Self
@@ -10,7 +11,7 @@ from typing import Any, ClassVar, Protocol, Self
 from pydantic import BaseModel, ConfigDict
 
 from connectors.batch import Batch, Coverage, Finish, Notes
-from connectors.github.errors import Unavailable
+from connectors.github.errors import Refused, Unavailable
 from connectors.github.paging import PAGE_SIZE, Pager
 from connectors.github.session import Page, Session
 from connectors.records import Commit, Issue, Record, Release, Repository, Run
@@ -21,6 +22,7 @@ log = logging.getLogger(__name__)
 SECOND = timedelta(seconds=1)
 # A change can take a moment to show in GitHub's lists.
 OVERLAP = timedelta(minutes=1)
+_MOST_PAGES_OF_A_SHORT_LIST = 20
 
 
 class Stored(Protocol):
@@ -74,6 +76,18 @@ class Context:
 
     def page(self, url: str, etag: str | None = None, rows_in: str | None = None) -> Page:
         return self.pager.get(self.session, url, etag, rows_in)
+
+    def whole_list(self, path: str, rows_in: str | None = None) -> list[dict[str, Any]]:
+        """The rows of a short list. Empty where GitHub does not give them all."""
+        rows, url = [], self.list_url(path)
+        with suppress(Refused):
+            for _ in range(_MOST_PAGES_OF_A_SHORT_LIST):
+                page = self.page(url, rows_in=rows_in)
+                rows += page.data[rows_in] if rows_in else page.data
+                if not page.next:
+                    return rows
+                url = page.next
+        return []
 
     def query(self, query: str, **variables: object) -> dict[str, Any]:
         """The `repository` of a GraphQL query that takes `$owner` and `$name` and asks for `databaseId`."""

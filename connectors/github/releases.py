@@ -14,12 +14,11 @@ from pydantic import Field
 
 from connectors.batch import BEGINNING, Batch, Coverage, Finish
 from connectors.github import tags
-from connectors.github.absences import Absences
 from connectors.github.errors import GitHubError, RateLimited, Refused
 from connectors.github.paging import rows_in_list
 from connectors.github.passes import Context, Cursor, CursorPart, read_optional_time, read_text, read_time
 from connectors.github.session import Page
-from connectors.github.tags import Tags
+from connectors.github.tags import Absences, Tags
 from connectors.records import Release
 
 

@@ -16,6 +16,7 @@ from connectors.records import Repository
 
 # A former name redirects, which costs quota. It is still asked now and then: another may have taken it.
 _TRUST_FORMER_NAME = timedelta(hours=1)
+_GONE = (403, 404, 410, 451)
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,8 @@ def _all_of_owner(
     del cursor.pages[cursor.pages_read :]
     listed = {repo_id for page in cursor.pages for repo_id in page.ids}
     # Pages can be short, and shift when a repository is deleted, so being absent from them proves nothing.
-    checked = (_read_by_id(session, repo_id) for repo_id in known_ids if repo_id not in listed)
-    unlisted = [repository for repository in checked if repository]
+    urls = (session.url(f"/repositories/{repo_id}") for repo_id in known_ids if repo_id not in listed)
+    unlisted = [_read_repository(page.data) for url in urls if (page := session.find(url, _GONE))]
     listed |= {found.id for found in unlisted if found.name.lower().startswith(f"{owner.lower()}/")}
     cursor.pages_read = 0
     yield Found(unlisted, cursor.dump(), tuple(sorted(listed)))
@@ -114,15 +115,6 @@ def _first_page(session: Session, owner: str, cursor: _Cursor, etag: str | None)
             raise
     cursor.is_user = True
     return read("users")
-
-
-def _read_by_id(session: Session, repo_id: int) -> Repository | None:
-    try:
-        return _read_repository(session.get(session.url(f"/repositories/{repo_id}"), dict).data)
-    except Refused as refusal:
-        if refusal.status in (403, 404, 410, 451):
-            return None
-        raise
 
 
 def _read_repository(item: dict[str, Any]) -> Repository:

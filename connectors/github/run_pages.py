@@ -6,7 +6,6 @@ from datetime import datetime
 from typing import Any
 
 from connectors.batch import BEGINNING
-from connectors.github.errors import Refused
 from connectors.github.paging import first_row
 from connectors.github.passes import OVERLAP, Context, read_optional_time, read_text, read_time, write_time
 from connectors.github.session import Page
@@ -41,12 +40,7 @@ def ends_early(url: str, page: Page) -> bool:
 
 def one_run(context: Context, run_id: int, etag: str | None = None) -> Page | None:
     """None where it was deleted or has expired."""
-    try:
-        return context.session.get(context.url(f"/actions/runs/{run_id}"), dict, etag)
-    except Refused as refusal:
-        if refusal.status in (404, 410):
-            return None
-        raise
+    return context.session.find(context.url(f"/actions/runs/{run_id}"), (404, 410), etag)
 
 
 def workflow_labels(context: Context, runs: Sequence[Run], renews: bool) -> dict[int, str]:
@@ -86,16 +80,8 @@ def _is_workflows_name(names_of_runs: list[str]) -> bool:
 
 
 def _listed_workflows(context: Context) -> dict[int, str]:
-    names: dict[int, str] = {}
-    url: str | None = context.list_url("/actions/workflows")
-    while url:
-        try:
-            page = context.page(url, rows_in="workflows")
-        except Refused:
-            break
-        names |= {item["id"]: read_text(item["name"]) for item in page.data["workflows"] if item.get("name")}
-        url = page.next
-    return names
+    listed = context.whole_list("/actions/workflows", "workflows")
+    return {item["id"]: read_text(item["name"]) for item in listed if item.get("name")}
 
 
 def read_run(item: dict[str, Any]) -> Run:

@@ -3,7 +3,7 @@
 import itertools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -12,7 +12,7 @@ from urllib.parse import urlencode, urljoin
 from connectors.github import replies
 from connectors.github.backoff import Backoff
 from connectors.github.client import Client
-from connectors.github.errors import GitHubError, Overloaded, Stopped, TimedOut, Unavailable
+from connectors.github.errors import GitHubError, Overloaded, Refused, Stopped, TimedOut, Unavailable
 from connectors.github.transport import Response
 
 RETRY_BACKOFF = Backoff(timedelta(seconds=0.4), timedelta(seconds=4))
@@ -54,10 +54,10 @@ class Session:
         client: Client,
         stop: threading.Event,
         headroom: Callable[[], int],
-        on_failure: Callable[[Unavailable, float], None] = lambda error, asked_at: None,
+        on_outcome: Callable[[Unavailable | None, float], None] = lambda error, asked_at: None,
     ) -> None:
-        """`on_failure` hears of each request that fails, with the `time.monotonic()` at which it was made."""
-        self._on_failure = on_failure
+        """`on_outcome` hears each request's error, or None, and the `time.monotonic()` of its start."""
+        self._on_outcome = on_outcome
         self.client = client
         self._stop = stop
         self._headroom = headroom
@@ -89,6 +89,17 @@ class Session:
             last=self.client.transport.link("last", url, response),
         )
 
+    def find(
+        self, url: str, gone: Collection[int], etag: str | None = None, follows: bool = True
+    ) -> Page | None:
+        """One thing, or None where GitHub refuses it with a status that means it is `gone`."""
+        try:
+            return self.get(url, dict, etag, follows)
+        except Refused as refusal:
+            if refusal.status in gone:
+                return None
+            raise
+
     def graphql(self, query: str, **variables: object) -> dict[str, Any]:
         """The reply's data, in which whatever GitHub could not give is None."""
         body = {"query": query, "variables": variables}
@@ -107,7 +118,7 @@ class Session:
                 if not (response.status == 304 and request.etag) and not isinstance(response.data, shape):
                     raise Unavailable("GitHub's reply was cut off, or not the API's JSON (see github.url).")
             except Unavailable as error:
-                self._on_failure(error, asked_at)
+                self._on_outcome(error, asked_at)
                 retries = (
                     0 if isinstance(error, TimedOut) else 1 if isinstance(error, Overloaded) else _RETRIES
                 )
@@ -118,6 +129,7 @@ class Session:
                 self._wait(RETRY_BACKOFF.delay(failures).total_seconds())
                 failures += 1
             else:
+                self._on_outcome(None, asked_at)
                 client.failures_in_a_row = 0
                 return response
 

@@ -58,7 +58,7 @@ class SyncJob:
         self._is_long = False
         self._show_progress_at = 0.0
         self._silences = 0
-        self._session = Session(shared.client, stop, self._headroom, self._request_failed)
+        self._session = Session(shared.client, stop, self._headroom, self._note_outcome)
         shared.outages.waits(task)
         self._pages = self._look_up() if task.source == LOOKUP else self._sync()
 
@@ -78,8 +78,6 @@ class SyncJob:
         try:
             for count, _ in enumerate(self._pages, start=1):
                 shared.schedule.served(self.task)
-                shared.outages.answered(self.task.source)
-                self._silences = 0
                 if count == _SLICE_PAGES or time.monotonic() > deadline:
                     self._is_long = True
                     return True
@@ -162,10 +160,13 @@ class SyncJob:
             records = state.pending
             yield
 
-    def _request_failed(self, error: Unavailable, asked_at: float) -> None:
+    def _note_outcome(self, error: Unavailable | None, asked_at: float) -> None:
         """Shows a failure while the job goes on trying, which can take many timeouts."""
         shared = self._shared
-        if isinstance(error, TimedOut | Unreachable):
+        if error is None:
+            self._silences = 0
+            shared.outages.answered(self.task.source)
+        elif isinstance(error, TimedOut | Unreachable):
             self._silences += isinstance(error, Unanswered)
             shared.outages.timed_out(self.task, asked_at, lambda task: self._show_failure(task, error))
             if self._silences >= _SILENCES_THAT_FAIL:

@@ -9,12 +9,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from connectors.batch import BEGINNING, Batch
-from connectors.github import SOURCES
 from connectors.github.repositories import Found
 from connectors.records import Repository
 from monitor.settings.schema import Settings
-from monitor.store import Lookup, SourceHealth, Store, StoreError, SyncState
-from monitor.sync.watchlist import LOOKUP, Task, Watched, Watchlist, resolve
+from monitor.store import Lookup, Store, StoreError, SyncState
+from monitor.sync.watchlist import LOOKUP, Task, Watched, Watchlist, resolve, synced
 
 _UNTRIED = SyncState()
 _SAME_WAIT = timedelta(seconds=5)
@@ -56,20 +55,9 @@ class StateCache:
             by_name = {}
             for repo_id, options in sorted(watchlist.repositories.items()):
                 repository = self._repositories[repo_id]
-                sources: dict[str, SourceHealth] = {
-                    source: self.state(Task(source, repo_id)).health
-                    for source in SOURCES
-                    if source in options.sources
-                }
+                sources = {source: self.state(Task(source, repo_id)).health for source in synced(options)}
                 by_name[repository.name.lower()] = Watched(
-                    repository.name,
-                    repo_id,
-                    options,
-                    self._revisions[repo_id],
-                    sources,
-                    repository.html_url,
-                    repository.is_private,
-                    repository,
+                    repository.name, repo_id, options, self._revisions[repo_id], sources, repository
                 )
         return [watched for _, watched in sorted((watchlist.unresolved | by_name).items())]
 

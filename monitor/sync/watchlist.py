@@ -35,11 +35,16 @@ class Watched:
     options: TargetOptions
     revision: int
     sources: dict[str, SourceHealth]
-    url: str = ""
-    is_private: bool | None = None
-    """None: not known yet."""
     repository: Repository | None = None
     """As GitHub last gave it. A push moves its `pushed_at`, and not the revision."""
+
+    @property
+    def url(self) -> str:
+        return self.repository.html_url if self.repository else ""
+
+    @property
+    def is_private(self) -> bool | None:
+        return self.repository.is_private if self.repository else None
 
 
 @dataclass
@@ -55,7 +60,7 @@ class Watchlist:
         return self.lookups + [
             Task(source, repo_id)
             for repo_id, options in self.repositories.items()
-            for source in _synced(options)
+            for source in synced(options)
         ]
 
 
@@ -72,7 +77,7 @@ def resolve(settings: Settings, lookups: Mapping[str, Lookup], known: Mapping[in
                 if _rules(watchlist.repositories.setdefault(found[0], target)) != _rules(target):
                     watchlist.conflicts.add(known[found[0]].name)
             else:
-                sources: dict[str, SourceHealth] = dict.fromkeys(_synced(target), lookup.state.health)
+                sources: dict[str, SourceHealth] = dict.fromkeys(synced(target), lookup.state.health)
                 watchlist.unresolved.setdefault(name, Watched(target.repo, None, target, 0, sources))
     for target in settings.targets:
         if isinstance(target, OrgTarget):
@@ -85,7 +90,7 @@ def resolve(settings: Settings, lookups: Mapping[str, Lookup], known: Mapping[in
     return watchlist
 
 
-def _synced(options: TargetOptions) -> list[str]:
+def synced(options: TargetOptions) -> list[str]:
     """`code` comes through git, and is not among them."""
     return [source for source in SOURCES if source in options.sources]
 

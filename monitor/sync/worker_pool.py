@@ -13,9 +13,9 @@ STALL_SECONDS = 3.0
 _MOST_THREADS_OF_A_PRIORITY = 8
 # A priority that has had no turn for this long gets one, whatever is more urgent.
 _STARVATION_SECONDS = 30
-_PLAN_SECONDS = 1
+PLAN_SECONDS = 1
 _WAKE_SECONDS = 0.1
-_GRACE_SECONDS = 1
+GRACE_SECONDS = 1
 
 
 class Job(Protocol):
@@ -60,7 +60,7 @@ class WorkerPool:
             if (
                 priority != planned_for_priority
                 or priority is None
-                or time.monotonic() - planned_at > _PLAN_SECONDS
+                or time.monotonic() - planned_at > PLAN_SECONDS
             ):
                 jobs = self._jobs()
                 first_runs &= jobs
@@ -75,8 +75,8 @@ class WorkerPool:
                 if planned_for_priority is None and not self._running:
                     return
             self._start_slices()
-            self._collect(_WAKE_SECONDS if self._urgent_priority() is not None else _PLAN_SECONDS / 2)
-        deadline = time.monotonic() + _GRACE_SECONDS
+            self._collect(_WAKE_SECONDS if self._urgent_priority() is not None else PLAN_SECONDS / 2)
+        deadline = time.monotonic() + GRACE_SECONDS
         while self._running and time.monotonic() < deadline:
             self._collect(_WAKE_SECONDS)
         self._queues.clear()

@@ -4,7 +4,7 @@ import pytest
 
 from connectors.github import paging
 from tests.fake_github import Clock, FakeGitHub
-from tests.monitor.sync.rig import START, Rig, without_waits
+from tests.monitor.sync.rig import START, Rig, without_sockets, without_waits
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +37,10 @@ def repo(github, rig):
 def pages_of_ten(monkeypatch):
     """Several pages then need only a small history."""
     monkeypatch.setattr(paging, "PAGE_SIZES", (10, 5, 1))
+
+
+@pytest.fixture
+def no_sockets(github):
+    """For what does not turn on HTTP, which takes half of the time."""
+    with without_sockets(github):
+        yield

@@ -2,10 +2,13 @@
 
 import threading
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+from unittest.mock import patch
 
 from connectors.github import session, throttle
 from connectors.github.backoff import Backoff
 from connectors.github.clocks import Clocks
+from connectors.github.errors import Unavailable
 from monitor.settings.schema import Settings
 from monitor.store import Store
 from monitor.sync import SyncService
@@ -19,6 +22,21 @@ def without_waits(set_attribute=setattr):
     set_attribute(session, "RETRY_BACKOFF", Backoff(timedelta(), timedelta()))
     set_attribute(throttle, "RESPONSE_SECONDS_A_SECOND", 1000)
     set_attribute(throttle, "WINDOW_SECONDS", 0)
+
+
+def without_sockets(github):
+    """A patch under which requests reach the fake by a call, for tests that make thousands."""
+
+    def exchange(url, headers, body):
+        answer = github.answer(github.parse(url, headers, body), headers.get("If-None-Match"))
+        if isinstance(answer, str):
+            raise Unavailable("The connection to GitHub was dropped.")
+        status, reply_headers, text = answer
+        # As `Connection` does.
+        status = 308 if status == 301 else status
+        return status, {name: str(value) for name, value in reply_headers.items()}, text.decode()
+
+    return patch("connectors.github.connection.Connection", lambda *_: SimpleNamespace(exchange=exchange))
 
 
 class Rig:

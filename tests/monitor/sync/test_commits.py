@@ -1,9 +1,13 @@
 """The store holds exactly the commits of the default branch."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.fake_github import Reply, error
 from tests.monitor.sync.rig import fill, nth, to
+
+pytestmark = pytest.mark.usefixtures("no_sockets")
 
 
 def test_new_commits_cost_a_comparison_even_when_they_are_dated_long_ago(rig, repo):
@@ -44,7 +48,7 @@ def test_the_old_history_stays_until_the_rewritten_one_is_whole(rig, repo):
     before = rig.history(repo)
     repo.rewind(5)
     rig.interrupt_at(nth(1, "/graphql"))
-    assert rig.history(repo) == before
+    assert replace(rig.history(repo), repository=before.repository) == before
     rig.sync()
     rig.assert_exact(repo)
 

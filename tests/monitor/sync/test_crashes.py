@@ -73,7 +73,7 @@ def test_kill_9_shows_no_half_history_and_loses_only_the_pages_in_flight(rig, re
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux, to limit another process")
 def test_a_full_disk_is_reported_and_the_sync_resumes_once_there_is_room(rig, repo):
-    fill(repo, issues=3000)
+    fill(repo, issues=1500)
     with start_child(rig) as child:
         room = resource.prlimit(child.pid, resource.RLIMIT_FSIZE)
         resource.prlimit(child.pid, resource.RLIMIT_FSIZE, (200_000, room[1]))

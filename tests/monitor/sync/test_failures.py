@@ -5,11 +5,13 @@ from datetime import timedelta
 
 import pytest
 
+from connectors.github import throttle
 from monitor.sync import worker_pool
 from tests.fake_github import CUT_OFF, DROP, Reply, error
 from tests.monitor.sync.rig import fill, nth, once, to
 from tests.programs import free_port, wait_for
 
+SOON = timedelta(seconds=0.05)
 GLITCHES = {
     "500": error(500),
     "502 page": Reply(502, b"<html>Unicorn!</html>"),
@@ -94,9 +96,21 @@ def test_a_secondary_limit_that_names_no_time_means_a_minute_and_then_longer(rig
 def test_a_reply_that_never_comes_times_out(rig, repo, github):
     answer = threading.Event()
     github.fault = lambda request: answer.wait() and None
-    rig.start(repo.name, github={"timeout": timedelta(seconds=0.05)}).poll()
+    rig.start(repo.name, github={"timeout": SOON}).poll()
     answer.set()
     assert "did not answer within 0.05 s" in rig.health(repo).error
+
+
+def test_replies_that_never_come_fail_a_fleet_and_use_none_of_its_response_time(rig, github, monkeypatch):
+    names = [github.add_repo(f"acme/part{index}").name for index in range(5)]
+    rig.start(*({"repo": name, "sources": ["issues"]} for name in names)).poll()
+    # At this rate, one timeout that was charged would hold up the next request for days.
+    monkeypatch.setattr(throttle, "RESPONSE_SECONDS_A_SECOND", 1e-7)
+    answer = threading.Event()
+    github.fault = lambda request: answer.wait() and None
+    rig.start(*({"repo": name, "sources": ["issues"]} for name in names), github={"timeout": SOON}).poll()
+    answer.set()
+    assert all("did not answer" in rig.health(name).error for name in names)
 
 
 def test_a_server_that_is_not_there_is_logged_once(rig, caplog):
@@ -125,6 +139,8 @@ def test_one_bad_repository_holds_up_no_other(rig, repo, github, fault):
 
 def test_others_are_polled_while_a_request_hangs_and_stop_ends_the_poll(rig, repo, github, monkeypatch):
     monkeypatch.setattr(worker_pool, "STALL_SECONDS", 0.05)
+    monkeypatch.setattr(worker_pool, "PLAN_SECONDS", 0.05)
+    monkeypatch.setattr(worker_pool, "GRACE_SECONDS", 0.05)
     hung, answer, stop = github.add_repo("acme/hung"), threading.Event(), threading.Event()
     github.fault = lambda request: answer.wait() and None if request.repo == hung.name else None
     rig.start(hung.name, repo.name, github={"timeout": "1h"})

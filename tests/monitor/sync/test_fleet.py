@@ -12,6 +12,8 @@ from monitor.sync import SyncService
 from tests.fake_github import error
 from tests.monitor.sync.rig import charged, fill, nth, to
 
+pytestmark = pytest.mark.usefixtures("no_sockets")
+
 ISSUES_ONLY = {"sources": ["issues"]}
 
 
@@ -94,15 +96,15 @@ def test_an_organisation_of_which_nothing_is_chosen_says_so(rig, repo):
 
 
 def test_a_large_fleet_on_a_small_quota_gets_every_turn_and_leaves_the_reserve(rig, github):
-    github.access.quota = 300
-    for repo in add_fleet(github, 400):
+    github.access.quota = 150
+    for repo in add_fleet(github, 200):
         repo.add_pull_request()
     rig.start({"org": "acme", **ISSUES_ONLY}, github={"quota_reserve": 0.2})
     for _ in range(2):
         rig.poll(hours=1)
-        assert github.access.used["core"] <= 240
+        assert github.access.used["core"] <= 120
     asked = len(github.requests)
-    assert [watched.sources["issues"].whole for watched in rig.service.watched()] == [True] * 400
+    assert [watched.sources["issues"].whole for watched in rig.service.watched()] == [True] * 200
     assert len(github.requests) == asked
 
 

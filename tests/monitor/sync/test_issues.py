@@ -5,6 +5,8 @@ import pytest
 from tests.fake_github import Reply, error
 from tests.monitor.sync.rig import charged, fill, nth, once, spread, to
 
+pytestmark = pytest.mark.usefixtures("no_sockets")
+
 
 @pytest.mark.parametrize("count", [36, 100, 101, 236])
 def test_pull_requests_are_counted_exactly_and_never_as_issues(rig, repo, count):

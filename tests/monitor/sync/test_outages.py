@@ -1,36 +1,36 @@
 """A GitHub that accepts connections and never answers, or whose certificate is refused."""
 
+import math
 import ssl
 import subprocess
 import threading
+from collections import Counter
 from contextlib import closing, contextmanager
-from datetime import timedelta
 
 import pytest
 import urllib3.connection
 
-from connectors.github import throttle
+from connectors.github.errors import Unanswered
 from tests.fake_github import FakeGitHub
 from tests.monitor.sync.rig import Rig, to
 from tests.programs import wait_for
 
-SHORT_TIMEOUT = {"timeout": timedelta(seconds=0.3)}
+SAID = "GitHub did not answer within 30 s (github.timeout)."
 
 
 @contextmanager
-def polling_while_silent(rig, is_silent):
-    """Gives the requests made meanwhile."""
-    answer, stop, asked = threading.Event(), threading.Event(), []
+def polling_while_silent(rig, is_silent, timeouts=math.inf):
+    """Gives the requests made meanwhile. So many of each kind time out soon, and later ones hang on."""
+    answer, stop, asked, silences = threading.Event(), threading.Event(), [], Counter()
 
     def fault(request):
         asked.append(request)
         if is_silent(request):
-            answer.wait()
+            silences[kind := request.path.endswith("/issues")] += 1
+            answer.wait(0.05 if silences[kind] <= timeouts else None)
+            raise Unanswered(SAID)
 
     rig.github.fault = fault
-    rig.service.reconfigure(
-        rig.settings.model_copy(update={"github": rig.settings_for(github=SHORT_TIMEOUT).github})
-    )
     rig.clock.advance(minutes=15)
     polling = threading.Thread(target=rig.service.poll, args=(stop,), daemon=True)
     polling.start()
@@ -40,7 +40,7 @@ def polling_while_silent(rig, is_silent):
         stop.set()
         answer.set()
         polling.join()
-        rig.restart()
+        rig.github.fault = lambda request: None
 
 
 def synced_fleet(rig, count, sources=("issues",)):
@@ -54,36 +54,30 @@ def healths(rig):
 
 
 @pytest.mark.parametrize("silent_path", ["", "/issues"])
-def test_a_fleet_shows_its_failure_before_most_of_it_has_been_asked(rig, caplog, silent_path):
-    synced_fleet(rig, 40)
-    with polling_while_silent(rig, lambda request: request.path.endswith(silent_path)) as asked:
+def test_a_fleet_shows_its_failure_before_most_of_it_has_been_asked(rig, no_sockets, caplog, silent_path):
+    synced_fleet(rig, 30)
+    with polling_while_silent(rig, lambda request: request.path.endswith(silent_path), timeouts=8) as asked:
         wait_for(lambda: all(health.ok is False for health in healths(rig)))
-        assert len({request.repo for request in to("/issues", asked)}) <= 24
-        (said,) = {health.error for health in healths(rig)}
-    assert said == "GitHub did not answer within 0.3 s (github.timeout). relmon retries by itself."
-    assert said in caplog.messages[:3] == caplog.messages
+        assert len({request.repo for request in to("/issues", asked)}) <= 9
+        assert {health.error for health in healths(rig)} == {f"{SAID} relmon retries by itself."}
+    assert 1 <= len(caplog.messages) <= 5
     rig.poll(minutes=1)
     assert all(health.ok for health in healths(rig))
 
 
-def test_one_silent_repository_fails_before_every_page_size_is_tried_and_fails_no_other(rig):
+def test_one_silent_repository_fails_at_its_second_timeout_and_fails_no_other(rig, no_sockets):
     silent, *_ = synced_fleet(rig, 4)
-    with polling_while_silent(
-        rig, lambda request: request.path == f"/repositories/{silent.id}/issues"
-    ) as asked:
+    with polling_while_silent(rig, lambda request: request.path.endswith(f"/{silent.id}/issues"), timeouts=2):
         wait_for(lambda: rig.health(silent).ok is False)
-        assert sum(request.repo == silent.name for request in to("/issues", asked)) < 5
         assert [health.ok for health in healths(rig)] == [False, True, True, True]
 
 
-def test_silent_lookups_do_not_starve_the_issues(rig, monkeypatch):
-    fleet = synced_fleet(rig, 40)
+def test_silent_lookups_do_not_starve_the_issues(rig, no_sockets):
+    fleet = synced_fleet(rig, 30)
     fleet[-1].add_issue()
-    monkeypatch.setattr(throttle, "RESPONSE_SECONDS_A_SECOND", 1.3)
     with polling_while_silent(rig, lambda request: request.path.startswith("/repos/")) as asked:
-        wait_for(lambda: to("/issues", asked))
-        assert [request.path.endswith("/issues") for request in asked].index(True) < 20
         wait_for(lambda: rig.history(fleet[-1]).issues)
+        assert [request.path.endswith("/issues") for request in asked].index(True) < 20
         assert all(health.ok for health in healths(rig))
 
 

@@ -9,6 +9,8 @@ from connectors.github import tags
 from tests.fake_github import error
 from tests.monitor.sync.rig import charged, fill, spread, to
 
+pytestmark = pytest.mark.usefixtures("no_sockets")
+
 
 def test_releases_are_published_promoted_and_deleted(rig, repo):
     fill(repo, releases=130)

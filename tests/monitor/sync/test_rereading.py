@@ -7,7 +7,7 @@ import pytest
 
 from tests.monitor.sync.rig import charged, fill, to
 
-pytestmark = pytest.mark.usefixtures("pages_of_ten")
+pytestmark = pytest.mark.usefixtures("no_sockets", "pages_of_ten")
 
 
 def restart_after(rig, script):

@@ -8,6 +8,8 @@ from monitor.series.ci import ci_health
 from tests.fake_github import Reply
 from tests.monitor.sync.rig import START, fill, nth, spread, to
 
+pytestmark = pytest.mark.usefixtures("no_sockets")
+
 
 def add_runs(repo, count, days):
     return [repo.add_run(created_at=at) for at in spread(repo.clock, count, days)]

@@ -6,7 +6,7 @@ from tests.fake_github import CUT_SHORT, EMPTY, HOLED, LIES, STALE, Reply, error
 from tests.fake_github.shapes import show_run
 from tests.monitor.sync.rig import fill, nth, once, spread, stored, to, truth
 
-pytestmark = pytest.mark.usefixtures("pages_of_ten")
+pytestmark = pytest.mark.usefixtures("no_sockets", "pages_of_ten")
 
 
 def always(lie, path):

@@ -1,8 +1,8 @@
 """Counts the requests that syncing takes, and checks the store against many random histories.
 
-    python -m benchmarks sync_requests first-sync URL OWNER/NAME   # a server on loopback with that history
-    python -m benchmarks sync_requests fleet [--repositories 1000]  # simulated
-    python -m benchmarks sync_requests turmoil [--seeds 1000]       # simulated
+    python -m benchmarks sync first-sync URL OWNER/NAME   # a server on loopback with that history
+    python -m benchmarks sync fleet [--repositories 1000]  # simulated
+    python -m benchmarks sync turmoil [--seeds 1000]       # simulated
 
 It exits with 1 where a store ends up wrong.
 """
@@ -22,16 +22,16 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 from urllib.parse import urlsplit
 
+from benchmarks.support.options import benchmark_parser
 from benchmarks.support.tables import print_table
-from connectors.github import connection, paging
-from connectors.github.errors import Unavailable
+from connectors.github import paging
 from monitor.settings.schema import Settings
 from monitor.store import Store
 from monitor.sync import SyncService
 from tests.fake_github import TOKEN, Clock, FakeGitHub, Repo
 from tests.fake_github.repo import Issue
 from tests.monitor.sync.random_history import Turmoil
-from tests.monitor.sync.rig import START, Rig, charged, spread, stored, truth, without_waits
+from tests.monitor.sync.rig import START, Rig, charged, spread, stored, truth, without_sockets, without_waits
 
 _IDLE_POLLS = 10
 _TICK_SECONDS = 150
@@ -134,7 +134,7 @@ def turmoil(seeds: range) -> bool:
         with _rig() as rig, ExitStack() as patches:
             if seed % _FULL_SIZE_EVERY:
                 patches.enter_context(patch.object(paging, "PAGE_SIZES", _SMALL_PAGE_SIZES))
-                patches.enter_context(patch.object(connection, "Connection", _Shortcut(rig.github)))
+                patches.enter_context(without_sockets(rig.github))
             history = Turmoil(rig, seed, paging.PAGE_SIZES[0])
             history.run(_ROUNDS)
             requests += len(rig.github.requests)
@@ -151,33 +151,15 @@ def turmoil(seeds: range) -> bool:
     return not unequal
 
 
-class _Shortcut:
-    """Stands in for `Connection`, and calls the fake GitHub without a socket."""
-
-    def __init__(self, github: FakeGitHub) -> None:
-        self._github = github
-
-    def __call__(self, url: str, timeout: float) -> "_Shortcut":
-        return self
-
-    def exchange(self, url: str, headers: dict[str, str], body: object) -> tuple[int, dict[str, str], str]:
-        answer = self._github.answer(self._github.parse(url, headers, body), headers.get("If-None-Match"))
-        if isinstance(answer, str):
-            raise Unavailable("The connection to GitHub was dropped.")
-        status, reply_headers, text = answer
-        # As `Connection` does.
-        status = 308 if status == 301 else status
-        return status, {name: str(value) for name, value in reply_headers.items()}, text.decode()
-
-
 @contextmanager
 def _rig() -> Iterator[Rig]:
-    without_waits()
     with (
+        ExitStack() as patches,
         TemporaryDirectory() as folder,
         FakeGitHub(Clock(START)) as github,
         closing(Rig(github, Path(folder))) as rig,
     ):
+        without_waits(lambda *change: patches.enter_context(patch.object(*change)))
         yield rig
 
 
@@ -207,8 +189,11 @@ def _loopback(url: str) -> str:
 
 
 def main(argv: list[str]) -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parts = parser.add_subparsers(required=True)
+    parser = benchmark_parser(__doc__)
+    parser.set_defaults(
+        run=lambda given: turmoil(range(1, 2)) if given.quick else parser.error("name a part")
+    )
+    parts = parser.add_subparsers()
     first = parts.add_parser("first-sync")
     first.add_argument("url", type=_loopback)
     first.add_argument("name")
@@ -222,4 +207,8 @@ def main(argv: list[str]) -> None:
     shaken.set_defaults(run=lambda given: turmoil(range(given.first_seed, given.first_seed + given.seeds)))
     given = parser.parse_args(argv)
     logging.disable(logging.WARNING)
-    sys.exit(0 if given.run(given) else 1)
+    try:
+        if not given.run(given):
+            sys.exit(1)
+    finally:
+        logging.disable(logging.NOTSET)
