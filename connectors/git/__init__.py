@@ -14,6 +14,7 @@ from connectors.git.errors import (
     UnknownRef,
 )
 from connectors.git.history import read_history
+from connectors.git.keeper import remove_clone, update_clone
 from connectors.git.records import Change, CodeHistory, CodeRules, Rule, Tag
 
 __all__ = [
@@ -34,5 +35,7 @@ __all__ = [
     "UnknownRef",
     "is_clone",
     "read_history",
+    "remove_clone",
     "revision",
+    "update_clone",
 ]

@@ -15,7 +15,7 @@ from typing import Any
 
 log = logging.getLogger(__name__)
 
-_VERSIONS = {"messages": 1, "lines": 1}
+_VERSIONS = {"messages": 2, "lines": 2}
 """Raise one whenever the same history would give other contents."""
 _KEPT = 4
 """Files of one kind for one clone. Replays and other settings may need their own."""

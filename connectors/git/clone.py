@@ -5,6 +5,7 @@ repository that borrows its objects, so its config, attributes, hooks, grafts an
 """
 
 import hashlib
+import logging
 import os
 import re
 import tempfile
@@ -15,6 +16,8 @@ from pathlib import Path
 
 from connectors.git.errors import EmptyRepository, NotAClone
 from connectors.git.program import Failed, Git, plain_errors
+
+log = logging.getLogger(__name__)
 
 LARGEST_FILE = 2 << 20
 """In bytes. Nobody writes a larger source file by hand."""
@@ -120,12 +123,12 @@ class View(Git):
     """The temporary repository."""
 
     def __init__(self, folder: Path, objects: Path, hash_length: int) -> None:
-        self._folder, self._is_sha256 = folder, hash_length == 64
+        self._folder = folder
         (folder / "borrowed").symlink_to(objects)
         (folder / "objects/info").mkdir()
         (folder / "objects/info/alternates").write_text("../borrowed\n")
         # Some versions of git read a bare repository's attributes from HEAD, unless given another tree.
-        empty_tree = hashlib.new("sha256" if self._is_sha256 else "sha1", b"tree 0\0").hexdigest()
+        empty_tree = hashlib.new("sha256" if hash_length == 64 else "sha1", b"tree 0\0").hexdigest()
         super().__init__(folder, {**_VIEW_SETTINGS, "attr.tree": empty_tree})
 
     def skip_diffs(self, patterns: list[str]) -> None:
@@ -149,7 +152,9 @@ class View(Git):
         ref = self._folder / "refs/replace" / blob
         if ref.exists():
             return False
-        ref.write_text(self.text("hash-object", "-w", "--stdin", lines=["\0"]) + "\n")
+        if not any(ref.parent.iterdir()):
+            log.warning("The clone lacks the content of some files, such as %s. They are left out.", blob)
+        ref.write_text(self.text("hash-object", "-w", "--stdin", lines=["\0missing"]) + "\n")
         return True
 
 
@@ -176,15 +181,15 @@ def _git_dir(path: Path) -> Path | None:
         inner = folder / ".git"
         if inner.is_file():
             inner = folder / os.fsdecode(inner.read_bytes()).removeprefix("gitdir:").strip()
-            return inner.resolve() if _is_git_dir(inner) else None
-        if _is_git_dir(inner):
+            return inner.resolve() if is_git_dir(inner) else None
+        if is_git_dir(inner):
             return inner
-        if _is_git_dir(folder):
+        if is_git_dir(folder):
             return folder
     return None
 
 
-def _is_git_dir(folder: Path) -> bool:
+def is_git_dir(folder: Path) -> bool:
     return (folder / "HEAD").is_file() and (_common_dir(folder) / "objects").is_dir()
 
 

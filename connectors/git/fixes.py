@@ -44,7 +44,8 @@ def decide(
         elif has_convention and message.type:
             yield False, Rule.CONVENTION
         else:
-            yield (message.has_fix_words and message.type != OTHER) or message.type == FIX, Rule.WORDS
+            has_words = message.has_fix_words or (message.says_fixes_issue and not fault_issues)
+            yield message.type == FIX or (has_words and message.type != OTHER), Rule.WORDS
 
 
 def _conventions(messages: Sequence[Message]) -> Iterator[bool]:

@@ -15,16 +15,15 @@ from connectors.git.clone import Clone, View
 from connectors.git.diffs import read_diffs
 from connectors.git.errors import Stopped, UnknownRef
 from connectors.git.fixes import decide
-from connectors.git.mainline import Mainline, in_order
+from connectors.git.mainline import DAY, Mainline, in_order
 from connectors.git.paths import PathRules
 from connectors.git.program import plain_errors
 from connectors.git.records import Change, CodeHistory, CodeRules, LinesByDirectory, Rule
 from connectors.git.tags import TaggedCommit, is_behind_trunk, placed_tags, read_tags
 from connectors.git.tracer import Step, Trace, Tracer
 
-SAVE_EVERY = 15.0
-"""Seconds of tracing that a crash can lose."""
-_DAY = 86_400
+SAVE_EVERY = 5.0
+"""Seconds of tracing that a crash can lose. It is more where saving takes long."""
 
 
 def read_history(
@@ -55,18 +54,20 @@ def read_history(
         )
         if clone.is_partial:
             return history
-        tags = read_tags(view, clone)
+        tags = read_tags(view, clone, now)
         ref, moment = _resolve(view, tags, at)
         head = ref or clone.head
         file = CacheFile(cache_dir, clone.common_dir, "messages", (clone.shallow, tuple(rules.fix_messages)))
         line = _mainline(view, file, head, tags, rules, check)
         if moment is not None:
-            line, moment = _replayed(line, moment, now, is_ref=bool(ref))
-            line.place_tagged(view, [tag.commit for tag in tags if tag.time <= moment])
+            whole, indexes = line, line.indexes()
+            line, moment = _replayed(whole, moment, now, is_ref=bool(ref))
+            tags = [tag for tag in tags if whole.held_by(tag.commit, indexes) < len(line.commits)]
+            line.place_tagged(view, [tag.commit for tag in tags])
         path_rules = PathRules.of(view, line.commits[-1], rules)
         file = CacheFile(cache_dir, clone.common_dir, "lines", (clone.shallow, path_rules))
         steps = _steps(view, file, line, path_rules, progress, check, keep_longer=at is not None)
-        is_behind = at is None and is_behind_trunk(view, clone)
+        is_behind = bool(ref) or is_behind_trunk(view, clone)
 
     landed = in_order(line.times, now if moment is None else min(moment, now))
     decisions = decide(
@@ -83,8 +84,11 @@ def read_history(
         head=line.commits[-1],
         changes=tuple(_changes(line, landed, steps, decisions, directories)),
         lines_by_directory=_summed((one.directory, one.length) for one in files.values() if one.length),
-        tags=placed_tags(tags, line, landed, now + _DAY if moment is None else moment, is_behind=is_behind),
+        tags=placed_tags(tags, line, landed, now + DAY if moment is None else moment, is_behind=is_behind),
         at=None if moment is None else datetime.fromtimestamp(moment, UTC),
+        is_shallow=any(
+            commit == line.commits[0] or commit in line.merged for commit in clone.shallow.split()
+        ),
         branch=clone.branch if head == clone.head else None,
     )
 
@@ -100,8 +104,8 @@ def _resolve(
             (tag for tag in tags if at in (tag.name, f"tags/{tag.name}", f"refs/tags/{tag.name}")), None
         ):
             return tag.commit, tag.time
-        for name in (at, f"origin/{at}") if at.isprintable() else ():
-            commit = view.answer("rev-parse", "-q", "--verify", "--end-of-options", f"{name}^{{commit}}")
+        for name in (at, f"origin/{at}") if at.isprintable() and not at.startswith("-") else ():
+            commit = view.answer("rev-parse", "-q", "--verify", f"{name}^{{commit}}")
             if commit and commit.isalnum():
                 return commit, 0
         try:
@@ -164,14 +168,14 @@ def _steps(
     if len(trace.steps) >= total:
         return trace.steps[:total]
     view.skip_diffs(rules.never_product())
-    tracer, saved_at = Tracer(trace, view, rules), time.monotonic()
+    tracer, save_at = Tracer(trace, view, rules), time.monotonic() + SAVE_EVERY
     try:
         for index, diffs in enumerate(read_diffs(view, line.commits, len(trace.steps)), len(trace.steps)):
             check()
             tracer.follow(line.commits[index], diffs, is_reformat=index in reformats)
-            if time.monotonic() - saved_at >= SAVE_EVERY:
+            if (began := time.monotonic()) >= save_at:
                 file.save(trace.to_json())
-                saved_at = time.monotonic()
+                save_at = began + SAVE_EVERY * max(1, 4 * (time.monotonic() - began))
             if progress:
                 progress(index + 1, total)
     except Stopped:
@@ -184,7 +188,7 @@ def _steps(
 def _reformats(view: View, line: Mainline) -> set[int]:
     """The changes that .git-blame-ignore-revs lists, and merges of which it lists half the commits."""
     content = view.blob(f"{line.commits[-1]}:.git-blame-ignore-revs") or b""
-    listed = set(re.findall(r"^\s*?([0-9a-f]{40,64})\b", content.decode("latin-1").lower(), re.MULTILINE))
+    listed = set(re.findall(r"^[ \t]*([0-9a-f]{40,64})\b", content.decode("latin-1").lower(), re.MULTILINE))
     if not listed:
         return set()
     sizes = Counter(places[0] for places in line.merged.values())

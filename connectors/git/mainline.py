@@ -12,7 +12,7 @@ from connectors.git.messages import Message, read_message
 
 _FIRST_LIKELY_TIME = 315_532_800
 """1980. An earlier time comes from a clock that was never set."""
-_DAY = 86_400
+DAY = 86_400
 
 
 class _Commit(NamedTuple):
@@ -71,7 +71,7 @@ class Mainline:
         tagged = {commit: index for commit, index in old.tagged.items() if index < shared - 1}
         line = Mainline(list(old.commits), list(old.times), list(old.messages), dict(old.merged), tagged)
         indexes = line.indexes()
-        unread = _read_commits(view, [head, *(f"^{commit}" for commit in old.commits[-1:])])
+        unread = _read_commits(view, [head, *(f"^{commit}" for commit in old.commits[-1:])], check)
         for commit in reversed(new):
             check()
             index, own = len(line.commits), unread.pop(commit)
@@ -123,9 +123,10 @@ class Mainline:
         return sorted([*self.indexes().items(), *((sha, places[0]) for sha, places in self.merged.items())])
 
 
-def _read_commits(view: View, revisions: list[str]) -> dict[str, _Commit]:
+def _read_commits(view: View, revisions: list[str], check: Callable[[], None]) -> dict[str, _Commit]:
     commits = {}
     for record in view.records("log", "-z", "--format=%H %P%n%ct%n%B", *revisions, "--", separator=b"\0"):
+        check()
         shas, time, text = record.decode(errors="replace").split("\n", 2)
         sha, *parents = shas.split()
         commits[sha] = _Commit(parents, int(time) if time.isdigit() else 0, text)
@@ -160,7 +161,7 @@ def in_order(times: Sequence[int], now: int) -> list[int]:
     ends: list[int] = []
     lengths = []
     for time in times:
-        length = bisect_right(ends, time) if _FIRST_LIKELY_TIME <= time <= now + _DAY else None
+        length = bisect_right(ends, time) if _FIRST_LIKELY_TIME <= time <= now + DAY else None
         if length is not None:
             ends[length : length + 1] = [time]
         lengths.append(length)

@@ -15,6 +15,7 @@ from connectors.versions.scrubbing import scrubbed
 _CHUNK = 1 << 16
 _FIXED = {
     "LC_ALL": "C",
+    "HOME": os.devnull,
     "GIT_CONFIG_NOSYSTEM": "1",
     "GIT_CONFIG_GLOBAL": os.devnull,
     "GIT_ATTR_NOSYSTEM": "1",
@@ -22,6 +23,7 @@ _FIXED = {
     "GIT_OPTIONAL_LOCKS": "0",
     "GIT_NO_LAZY_FETCH": "1",
     "GIT_ALLOW_PROTOCOL": "none",
+    "GIT_LITERAL_PATHSPECS": "1",
     "GIT_FLUSH": "0",
 }
 # Only what it takes to find and start git itself.
@@ -38,13 +40,11 @@ class Git:
         variables: Mapping[str, str] | None = None,
     ) -> None:
         settings = {"core.fsmonitor": "false", "core.hooksPath": os.devnull, **(config or {})}
+        self._command = ["git", *(part for item in settings.items() for part in ("-c", "=".join(item)))]
         self._environment = {
             **{name: os.environ[name] for name in _INHERITED if name in os.environ},
             **_FIXED,
             "GIT_DIR": os.fspath(git_dir),
-            "GIT_CONFIG_COUNT": str(len(settings)),
-            **{f"GIT_CONFIG_KEY_{place}": key for place, key in enumerate(settings)},
-            **{f"GIT_CONFIG_VALUE_{place}": value for place, value in enumerate(settings.values())},
             **(variables or {}),
         }
 
@@ -60,7 +60,7 @@ class Git:
         """The process, which is killed afterwards with all that it started. It inherits the files `keep`."""
         try:
             process = subprocess.Popen(
-                ["git", *arguments],
+                [*self._command, *arguments],
                 stdin=stdin,
                 stdout=stdout,
                 stderr=stderr,

@@ -1,12 +1,16 @@
 """A clone's tags, and where each left the first-parent line."""
 
+import io
 import os
+import re
 from datetime import UTC, datetime
 from typing import NamedTuple
 
 from connectors.git.clone import TRUNKS, Clone, View
-from connectors.git.mainline import Mainline
+from connectors.git.mainline import DAY, Mainline
 from connectors.git.records import Tag
+
+_TIME = re.compile(rb"^(?:tagger|committer) .*> (\d+) ", re.MULTILINE)
 
 
 class TaggedCommit(NamedTuple):
@@ -15,19 +19,21 @@ class TaggedCommit(NamedTuple):
     time: int
 
 
-def read_tags(view: View, clone: Clone) -> list[TaggedCommit]:
-    """Those that lead to a commit."""
-    refs = [ref for ref in clone.refs if ref.startswith("refs/tags/")]
-    if not refs:
-        return []
-    peeled = view.text("cat-file", "--batch-check", lines=[f"{clone.refs[ref]}^{{commit}}" for ref in refs])
-    dated = view.text("for-each-ref", "--format=%(refname) %(creatordate:unix)", "refs/tags")
-    times = dict(row.split(" ") for row in dated.split("\n"))
-    return [
-        TaggedCommit(ref.removeprefix("refs/tags/"), row.split()[0], int(times.get(ref) or 0))
-        for ref, row in zip(refs, peeled.split("\n"), strict=True)
-        if row.split()[1] == "commit"
-    ]
+def read_tags(view: View, clone: Clone, now: int) -> list[TaggedCommit]:
+    """Those that lead to a commit. The time is 0 where it is missing or lies in the future."""
+    refs = {ref: target for ref, target in clone.refs.items() if ref.startswith("refs/tags/")}
+    peeled = view.text(
+        "cat-file", "--batch-check", lines=[f"{target}^{{commit}}" for target in refs.values()]
+    )
+    rows = zip(refs, map(str.split, peeled.splitlines()), strict=True)
+    commits = {ref: row[0] for ref, row in rows if row[1] == "commit"}
+    objects = io.BytesIO(view.output("cat-file", "--batch", lines=[refs[ref] for ref in commits]))
+    tags = []
+    for ref, commit in commits.items():
+        header = objects.read(int(objects.readline().split()[2]) + 1).partition(b"\n\n")[0]
+        time = int(found[1]) if (found := _TIME.search(header)) else 0
+        tags.append(TaggedCommit(ref.removeprefix("refs/tags/"), commit, 0 if time > now + DAY else time))
+    return tags
 
 
 def placed_tags(

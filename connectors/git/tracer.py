@@ -11,9 +11,12 @@ from typing import Any, NamedTuple
 
 from connectors.git.clone import View
 from connectors.git.diffs import FileDiff, Hunk
+from connectors.git.file_kinds import HEADER_LINES, is_minified, says_generated
 from connectors.git.moves import Edit, carry_origins
-from connectors.git.paths import HEADER_LINES, PathRules, looks_generated
+from connectors.git.paths import PathRules
 from connectors.git.suspects import EditedFile, suspect, touches_code
+
+_LINK_MODE = "120000"
 
 
 class Touch(NamedTuple):
@@ -98,7 +101,7 @@ class Tracer:
         all_edits = [edit for file in edited for edit in file.edits]
         carry_origins(all_edits, is_reformat=is_reformat)
         is_code = not is_reformat and touches_code(edited)
-        origin, faulty_file = (is_code and suspect(edited)) or (None, None)
+        origin, faulty_file = (is_code and suspect(edited, index)) or (None, None)
         for (number, old, edits), (path, remains) in zip(edited, places, strict=True):
             origins = _applied(old, edits, index)
             if remains:
@@ -117,30 +120,31 @@ class Tracer:
             return diff.hunks() if file and not diff.is_binary else None
         if not self._is_product(path):
             return None
-        if diff.is_binary and (file or diff.old_path is None):
-            return None
         if file or diff.old_path is None:
-            hunks = diff.hunks()
-        elif self._may_join(diff):
-            hunks = self._whole(commit, path)
-            if not hunks:
-                return None
+            hunks = None if diff.is_binary else diff.hunks()
         else:
-            return None
-        is_generated = bool(hunks) and hunks[0].start < HEADER_LINES and looks_generated(hunks[0].added)
-        return None if is_generated and not self._rules.is_vouched_for(path) else hunks
+            hunks = self._whole(commit, path) if _may_join(diff) else None
+        if hunks and hunks[0].start < HEADER_LINES:
+            is_generated = says_generated(hunks[0].added) or (not file and is_minified(hunks[0].added))
+            if is_generated and not self._rules.is_handwritten(path):
+                return None
+        return hunks
 
-    def _may_join(self, diff: FileDiff) -> bool:
-        """Whether a file that was left out may have become code: it was renamed, binary, or had a header."""
-        if diff.old_path != diff.new_path or diff.is_binary:
-            return True
-        return any(hunk.start < HEADER_LINES and looks_generated(hunk.removed) for hunk in diff.hunks()[:3])
-
-    def _whole(self, commit: str, path: str) -> list[Hunk]:
+    def _whole(self, commit: str, path: str) -> list[Hunk] | None:
         content = self._view.blob(f"{commit}:{path}")
-        if not content or b"\0" in content[:8000]:
-            return []
-        return [Hunk(0, [], content.removesuffix(b"\n").split(b"\n"))]
+        if content is None or b"\0" in content[:8000]:
+            return None
+        if b"\n" not in content and self._view.text("ls-tree", commit, "--", path).startswith(_LINK_MODE):
+            return None
+        return [Hunk(0, [], content.removesuffix(b"\n").split(b"\n"))] if content else []
+
+
+def _may_join(diff: FileDiff) -> bool:
+    """Whether a file that was left out may have become code."""
+    if diff.old_path != diff.new_path or diff.is_binary:
+        return True
+    top = [hunk.removed for hunk in diff.hunks() if hunk.start < HEADER_LINES]
+    return any(says_generated(lines) or is_minified(lines) for lines in top)
 
 
 def _applied(old: "array[int]", edits: list[Edit], index: int) -> "array[int]":
