@@ -29,6 +29,11 @@ class Interval(Protocol):
     def upper(self) -> float | None: ...
 
 
+class Count(Interval, Protocol):
+    @property
+    def mean(self) -> float: ...
+
+
 def chance(probability: float) -> str:
     """A probability in per cent. Never 0% or 100%: no forecast is that sure."""
     if probability < 0.01:
@@ -104,7 +109,28 @@ def residual_range(residual: Interval) -> str:
         return "unknown"
     if residual.upper is None:
         return f"{amount(residual.lower)} or more"
-    return f"{amount(residual.lower)} to {amount(residual.upper)}"
+    return " to ".join(dict.fromkeys((amount(residual.lower), amount(residual.upper))))
+
+
+def is_few(count: Count) -> bool:
+    """Whether its mean is a fraction of a fault, which nobody can expect."""
+    return count.mean < 0.95
+
+
+def expected(count: Count) -> str:
+    """A forecast count with its range, such as "about 12 (7 to 18)" or "at most 2"."""
+    if is_few(count):
+        return f"at most {amount(count.upper)}" if count.upper else "none"
+    return f"about {amount(count.mean)} ({residual_range(count)})"
+
+
+def mean_and_range(count: Count) -> str:
+    """The same for a table's cell."""
+    return expected(count).removeprefix("about ")
+
+
+def mean(count: Count) -> str:
+    return "under 1" if is_few(count) else amount(count.mean)
 
 
 def printable(text: str) -> str:

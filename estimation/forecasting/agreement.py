@@ -61,7 +61,7 @@ def residual(data: FaultData) -> Residual:
 
 
 def forecast_and_residual(
-    data: FaultData, window: FaultData | None = None, distrust: str | None = None
+    data: FaultData, window: FaultData | None = None, may_cap: bool = True
 ) -> tuple[Forecaster, Residual]:
     """A forecaster and a residual that agree at every horizon.
 
@@ -71,7 +71,7 @@ def forecast_and_residual(
     Args:
         data: The whole history, which the forecast learns from.
         window: Its last part, which the residual belongs to. By default it is all of it.
-        distrust: An outside reason not to trust the residual, as a sentence. The forecast is then not capped.
+        may_cap: False where there is an outside reason not to trust the residual: the forecast then stands.
 
     >>> data = FaultData(time=range(1, 91), faults=[round(20 * 0.96**day) for day in range(90)])
     >>> forecaster, left = forecast_and_residual(data)
@@ -88,9 +88,7 @@ def forecast_and_residual(
     if counts is None:
         return forecaster, left
     capped, left = _reconcile(forecaster, left, counts, window)
-    if distrust and left.trusted:
-        return forecaster, replace(left, trusted=False, reason=distrust)
-    return capped, left
+    return capped if may_cap else forecaster, left
 
 
 def _reconcile(

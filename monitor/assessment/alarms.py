@@ -2,11 +2,10 @@
 
 import math
 from datetime import timedelta
-from typing import Any
 
 from estimation.alarm import Drop, Group, current_suspects
 from monitor.assessment.analysis import Analysis, is_on
-from monitor.assessment.results import AlarmEpisode, CurrentDrop, ListedReport, SliceName, Suspect
+from monitor.assessment.results import AlarmEpisode, CurrentDrop, ListedReport, Named, Suspect
 from monitor.formatting import when
 from monitor.series.days import midnight
 from monitor.series.search import search_for
@@ -49,38 +48,33 @@ def episode_of(drop: Drop, series: TargetSeries) -> AlarmEpisode:
 def current_drop(analysis: Analysis) -> CurrentDrop | None:
     """The whole's alarm if it is on, or else the clearest of the slices' that are, explained."""
     series = analysis.series
-    by_slice: dict[tuple[Any, str], list[Drop]] = {
-        (one.kind, one.name): drops for one, drops in zip(series.slices, analysis.slice_drops, strict=True)
-    }
+    by_slice = analysis.slice_drops
     on = {key: drops[-1] for key, drops in by_slice.items() if is_on(drops)}
     of_whole = is_on(analysis.drops)
     if not (of_whole or on):
         return None
     alarmed = sorted(on, key=lambda key: -_surprise(on[key]))
     episode = episode_of(analysis.drops[-1] if of_whole else on[alarmed[0]], series)
-    groups = [
-        Group(one.kind, one.name, one.counts, by_slice.get((one.kind, one.name), ()))
-        for one in series.candidates
-    ]
+    groups = [Group(*one.subject, one.counts, by_slice.get(one.subject, ())) for one in series.candidates]
     suspects = tuple(
         Suspect.model_validate(one, from_attributes=True)
         for one in current_suspects(series.data, analysis.drops, groups)
     )
     # Listed are the reports that the episode's figures are about, narrowed to the chief suspect.
-    chief = (suspects[0].kind, suspects[0].name) if suspects else None
+    chief = suspects[0].subject if suspects else None
     focus = chief if of_whole else alarmed[0]
     reports = [
         ListedReport(key=one.key, title=one.title, time=one.time)
         for one in series.latest_reports
-        if one.time >= episode.since and (focus is None or one.is_in(*focus))
+        if one.time >= episode.since and (focus is None or focus in one.subjects)
     ]
-    narrowing = next((one.search for one in series.candidates if (one.kind, one.name) == focus), "")
+    narrowing = next((one.search for one in series.candidates if one.subject == focus), "")
     start, zone = series.facts.start, analysis.options.timezone
     return CurrentDrop(
         episode=episode,
         began_at=midnight(start + timedelta(days=int(episode.since)), zone) if start else None,
         of_whole=of_whole,
-        slices=tuple(SliceName(kind=kind, name=name) for kind, name in alarmed),
+        slices=tuple(Named(kind=kind, name=name) for kind, name in alarmed),
         suspects=suspects,
         reports=tuple(reports[:_MOST_REPORTS]),
         search=search_for(when(episode.since, series.facts), series.facts.counting, narrowing),

@@ -1,10 +1,10 @@
 """The estimators for one target's series, each worked out when first needed."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,16 +15,21 @@ from estimation.forecasting import Forecaster, SliceForecaster, forecast_and_res
 from estimation.releases import ReleaseResiduals, release_residuals
 from estimation.residuals import Residual
 from monitor.assessment.window import choose_window, obstacle_to
-from monitor.assessment.withholding import IN_DOUBT
+from monitor.series.caveats import Caveat
 from monitor.series.observations import Frozen
 from monitor.series.series import TargetSeries
+from monitor.series.subjects import Subject
 from monitor.settings import TargetOptions
 from monitor.settings.schema import Fitting
 
 log = logging.getLogger(__name__)
 
+Result = TypeVar("Result")
+
 _USUAL_DAYS = 28
-_ALARM_REASON = "Faults are arriving faster than before, which the growth curves do not allow for."
+_RISING = Caveat(
+    "rising", "Faults are arriving faster than before, which the growth curves do not allow for."
+)
 
 
 def is_on(drops: Sequence[Drop]) -> bool:
@@ -81,12 +86,12 @@ class Analysis:
 
     @cached_property
     def forecast_and_residual(self) -> tuple[Forecaster, Residual]:
-        return forecast_and_residual(self.data, self.window, self._distrust)
+        return forecast_and_residual(self.data, self.window, self._may_cap)
 
     def of_other_counts(self, counts: Counts) -> tuple[Forecaster, Residual]:
         """The same for other daily counts over the same days and window."""
         data = FaultData(self.data.time, counts)
-        return forecast_and_residual(data, data.since(self.window_start[0]), self._distrust)
+        return forecast_and_residual(data, data.since(self.window_start[0]), self._may_cap)
 
     @property
     def forecaster(self) -> Forecaster:
@@ -114,27 +119,39 @@ class Analysis:
         return release_residuals(released, reports, self.data.end, start=self.start.lines)
 
     @cached_property
-    def slice_forecasters(self) -> list[SliceForecaster]:
-        return forecast_slices(self.forecaster, self._slice_counts) if self.series.slices else []
+    def slice_forecasters(self) -> dict[Subject, SliceForecaster]:
+        return self._by_slice(lambda counts: forecast_slices(self.forecaster, counts))
 
     @cached_property
-    def slice_drops(self) -> list[list[Drop]]:
-        if not self.series.slices:
-            return []
-        return slice_episodes(self.series.data, self._slice_counts, self.options.alarm.sensitivity)
+    def slice_drops(self) -> dict[Subject, list[Drop]]:
+        sensitivity = self.options.alarm.sensitivity
+        return self._by_slice(lambda counts: slice_episodes(self.series.data, counts, sensitivity))
 
-    @property
-    def _slice_counts(self) -> Counts:
-        return np.array([one.counts for one in self.series.slices])
+    def _by_slice(self, estimate: Callable[[Counts], Sequence[Result]]) -> dict[Subject, Result]:
+        slices = self.series.slices
+        results = estimate(np.array([one.counts for one in slices])) if slices else ()
+        return {one.subject: result for one, result in zip(slices, results, strict=True)}
 
-    @property
-    def _distrust(self) -> str | None:
+    @cached_property
+    def window_caveats(self) -> tuple[Caveat, ...]:
         """Why the window's residual is not to be trusted, whatever its curves say."""
-        if self.series.facts.doubts:
-            return IN_DOUBT
         if obstacle := obstacle_to(self.options.window, self.series):
-            return f"The window cannot be applied, as {obstacle}."
-        return _ALARM_REASON if is_on(self.drops) else None
+            return (Caveat("window", f"The window cannot be applied, as {obstacle}.", "Set another window."),)
+        return (_RISING,) if is_on(self.drops) else ()
+
+    @property
+    def _may_cap(self) -> bool:
+        """A residual that will not be believed must not hold the forecast down."""
+        return not (self.series.facts.doubts or self.window_caveats)
+
+    @property
+    def next_start(self) -> WarmStart:
+        """The fits that have been worked out, and the earlier ones in place of the others."""
+        done = vars(self)
+        return WarmStart(
+            fits=tuple(one.to_dict() for one in self.fits) if "fits" in done else self.start.fits,
+            lines=self.line_residuals.state if "line_residuals" in done else self.start.lines,
+        )
 
     @cached_property
     def _stored_fits(self) -> list[Fit]:

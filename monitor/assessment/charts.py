@@ -23,7 +23,6 @@ _FAN_SHARES = np.array([1, 2, 3, 5, 7, 10, 14, 21, 28]) / 28
 
 
 def charts(analysis: Analysis) -> Charts:
-    """All but the fitted curves, which change with the covariates too."""
     series, window, forecaster = analysis.series, analysis.window, analysis.forecaster
     start, ahead = analysis.window_opens, max(analysis.horizons.values())
     edges, counts, are_weeks = _bins(series)
@@ -34,7 +33,6 @@ def charts(analysis: Analysis) -> Charts:
         shown = [release for release in shown if release.starts_line][-_MOST_RELEASES:]
     return Charts(
         observed=_observed(window, start),
-        fitted=(),
         fan=fan(forecaster.over, ahead),
         reliability=_reliability(forecaster, ahead),
         bin_edges=rounded(edges),

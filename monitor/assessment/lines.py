@@ -7,29 +7,14 @@ from monitor.assessment.analysis import Analysis
 from monitor.assessment.charts import fan, rounded
 from monitor.assessment.results import LineEstimate, Polyline, RateFactor
 from monitor.assessment.summaries import cannot_tell, horizon_forecasts, residual_estimate
-from monitor.series.series import LineSeries, TargetSeries
+from monitor.series.caveats import Bars, Caveat, barring
+from monitor.series.series import LineSeries
+from monitor.series.subjects import LATEST
 
-LATEST = "latest"
 NEWEST_LINES = 5
 MOST_LINES = 8
 _STILL_REPORTED_DAYS = 91
 _CURVE_POINTS = 25
-
-
-def line_named(series: TargetSeries, name: str) -> LineSeries | None:
-    """The line that a user means by `latest`, `5.2`, `v5.2`, `5.2.x`, or a version or tag in it."""
-    wanted = name.strip().casefold()
-    if wanted == LATEST:
-        return next((line for line in series.lines if line.is_latest), None)
-    version = wanted.removeprefix("v")
-    return next(
-        (
-            line
-            for line in reversed(series.lines)
-            if wanted == line.tag.casefold() or version == line.name or version.startswith(f"{line.name}.")
-        ),
-        None,
-    )
 
 
 def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
@@ -39,27 +24,29 @@ def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
     asked = [
         line
         for name in (analysis.options.goals.release, LATEST)
-        if name and (line := line_named(series, name))
+        if name and (line := series.line_named(name))
     ]
     active = [line for line in newest_first if (line.reports > end - _STILL_REPORTED_DAYS).any()]
     shown = list(dict.fromkeys(line.name for line in (*asked, *newest_first[:NEWEST_LINES], *active)))[
         :MOST_LINES
     ]
-    focus = line_named(series, analysis.options.goals.release or LATEST)
+    focus = series.line_named(analysis.options.goals.release or LATEST)
     return tuple(_estimate(analysis, line, line is focus) for line in newest_first if line.name in shown)
 
 
-def residual_of(analysis: Analysis, line: LineSeries) -> LineResidual | str:
+def residual_of(analysis: Analysis, line: LineSeries) -> LineResidual | Caveat:
     """The line's residual, or why it has none."""
-    versioning = analysis.series.facts.versioning
-    if versioning and versioning.obstacle:
-        return versioning.obstacle
+    if barred := barring(analysis.series.facts.caveats, line.subject, Bars.FIGURES):
+        return barred[0]
     if not line.is_seen_whole:
-        return "It is older than the tracker, so its first reports are not known."
-    left = analysis.line_residuals.get(line.name)
-    if left is None:
-        return "It came out after the data end."
-    return left.reason if left.estimate is None else left
+        why = "It is older than the tracker, so its first reports are not known."
+    elif (left := analysis.line_residuals.get(line.name)) is None:
+        why = "It came out after the data end."
+    elif left.estimate is None:
+        why = left.reason
+    else:
+        return left
+    return Caveat("no_estimate", why, subject=line.subject)
 
 
 def _estimate(analysis: Analysis, line: LineSeries, in_focus: bool) -> LineEstimate:
@@ -73,10 +60,10 @@ def _estimate(analysis: Analysis, line: LineSeries, in_focus: bool) -> LineEstim
         latest=line.is_latest,
         in_focus=in_focus,
         observed=len(line.reports),
-        residual=cannot_tell(left) if isinstance(left, str) else residual_estimate(left),
+        residual=cannot_tell(left.sentence) if isinstance(left, Caveat) else residual_estimate(left),
         by_age=_by_age(line, age),
     )
-    if isinstance(left, str):
+    if isinstance(left, Caveat):
         return counted
     factor = left.rate_factor
     estimated = {

@@ -1,7 +1,7 @@
-"""What relmon says about one target. Gauges, pages, JSON and commands all read these.
+"""What was estimated of one target. The verdict decides what of it may be said.
 
 A `time` counts from the start of the series, in the assessment's `unit`. Nothing here is NaN or
-infinite, so the JSON is strict: what is unknown or unbounded is None. Field names are the JSON's.
+infinite, so the JSON is strict: what is unknown or unbounded is None.
 """
 
 from datetime import datetime
@@ -11,10 +11,9 @@ from pydantic import Field
 
 from estimation.models.names import Family
 from estimation.trend import TrendState
-from monitor.series.observations import Frozen, Observations, ReleaseMark, SliceKind
-from monitor.series.series import Part, SuspectKind
-
-Outcome = Literal["met", "not_met", "cannot_tell"]
+from monitor.series.caveats import Caveat
+from monitor.series.observations import Frozen, Observations, ReleaseMark
+from monitor.series.subjects import ALL, Kind, Subject
 
 
 class HorizonForecast(Frozen):
@@ -46,6 +45,10 @@ class ResidualEstimate(Frozen):
     trusted: bool
     reason: str
 
+    @property
+    def is_known(self) -> bool:
+        return self.trusted and self.estimate is not None
+
 
 class AlarmEpisode(Frozen):
     """A spell of faults arriving faster than chance explains. It lasts while `until` is None."""
@@ -60,19 +63,21 @@ class AlarmEpisode(Frozen):
     expected: float | None = None
 
 
-class Suspect(Frozen):
+class Named(Frozen):
+    kind: Kind
+    name: str
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.kind, self.name)
+
+
+class Suspect(Named):
     """A component, release line or bot that holds most of an alarm's excess."""
 
-    kind: SuspectKind
-    name: str
     observed: int
     expected: float
     share: float
-
-
-class SliceName(Frozen):
-    kind: SliceKind
-    name: str
 
 
 class ListedReport(Frozen):
@@ -90,7 +95,7 @@ class CurrentDrop(Frozen):
     began_at: datetime | None
     """The start of the episode's first day. None for data without dates."""
     of_whole: bool
-    slices: tuple[SliceName, ...]
+    slices: tuple[Named, ...]
     """Those whose own alarm is on, the clearest first."""
     suspects: tuple[Suspect, ...]
     reports: tuple[ListedReport, ...]
@@ -136,11 +141,15 @@ class ModelSummary(Frozen):
     effects: tuple[Coefficient, ...]
 
 
-class GoalCheck(Frozen):
-    goal: Literal["reliability", "residual"]
-    outcome: Outcome
-    value: float | None
-    explanation: str
+class Focus(Frozen):
+    """One subject's figures, as goals need them."""
+
+    subject: Subject
+    reliability: float | None
+    """The chance of no new fault within the goals' horizon. None where the residual says why not."""
+    residual: ResidualEstimate
+    if_unlabelled: "Focus | None" = None
+    """The same if the recent shortfall of faults were late labels, where there is one."""
 
 
 class Advice(Frozen):
@@ -149,7 +158,8 @@ class Advice(Frozen):
     until_reliability: float | None
     until_residual: float | None
     virtual_testing: float | None
-    sentences: tuple[str, ...]
+    reason: str | None
+    """Why a goal is not within reach."""
 
 
 class Polyline(Frozen):
@@ -174,8 +184,6 @@ class Charts(Frozen):
 
     observed: Polyline
     """Cumulative faults of the window, from 0 at its start to now."""
-    fitted: tuple[Polyline, ...]
-    """The best models' cumulative faults, from the window's start to the end of the fan."""
     fan: Fan
     reliability: Polyline
     """The chance of no new fault against time ahead: as far as the fan, or until little chance is left."""
@@ -200,7 +208,22 @@ class RateFactor(Frozen):
     reason: str
 
 
-class LineEstimate(Frozen):
+class SubjectEstimate(Frozen):
+    """What all faults, a release line and a slice have in common."""
+
+    outlooks: tuple[HorizonForecast, ...] = ()
+
+    @property
+    def subject(self) -> Subject:
+        return ALL
+
+    @property
+    def outlook(self) -> HorizonForecast | None:
+        """The middle horizon, which is a week by default."""
+        return self.outlooks[len(self.outlooks) // 2] if self.outlooks else None
+
+
+class LineEstimate(SubjectEstimate):
     """One release line. Its residual is the reports that will name it in the coming 365 days."""
 
     line: str
@@ -212,7 +235,6 @@ class LineEstimate(Frozen):
     """It is the one that the goals name, or else the latest."""
     observed: int
     residual: ResidualEstimate
-    outlooks: tuple[HorizonForecast, ...] = ()
     rate_factor: RateFactor | None = None
     by_age: Polyline
     """For the plot: its reports so far against its age."""
@@ -220,44 +242,49 @@ class LineEstimate(Frozen):
     """For the plot, of the line in focus alone: the coming year."""
 
     @property
+    def subject(self) -> Subject:
+        return Subject("release", self.line)
+
+    @property
     def is_worse(self) -> bool:
         return self.rate_factor is not None and self.rate_factor.is_worse
 
 
-class SliceEstimate(SliceName):
+class SliceEstimate(Named, SubjectEstimate):
     observed: int
     open: int | None
     recent: int
     """Faults of the last 28 days."""
     weekly: tuple[int, ...]
     """For the plot: faults in each of the last weeks."""
-    outlooks: tuple[HorizonForecast, ...]
     alarm: AlarmEpisode | None
     """The alarm that is on now."""
-    obstacle: str | None
-    """Why its silence cannot be believed."""
 
 
-class Estimates(Frozen):
+class Estimates(SubjectEstimate):
+    """Of all faults, with those of their parts."""
+
     fitted_at: datetime
     fit_seconds: float
     iterations: int
     end: float
     """The time at which the data end, and the forecasts begin."""
     intensity: float
-    outlooks: tuple[HorizonForecast, ...]
     weights: dict[str, float]
     window: FittedWindow
     residual: ResidualEstimate
     trend: TrendState | Literal["cannot_tell"]
     alarms: tuple[AlarmEpisode, ...]
     """Recent alarms, oldest first."""
-    goals: tuple[GoalCheck, ...]
+    focus: tuple[Focus, ...]
+    """What the goals name: all faults, or else a slice, a line, or both in that order."""
     advice: Advice | None
     models: tuple[ModelSummary, ...]
     """Every family, lowest AIC first. Failed fits are left out."""
     failed_models: tuple[str, ...]
     charts: Charts
+    fitted: tuple[Polyline, ...]
+    """For the plot: the best models' cumulative faults, from the window's start to the end of the fan."""
     steps: dict[str, int] = Field(default_factory=dict)
     """The last fit's steps, by method."""
     effects: tuple[CovariateEffect, ...] | None = None
@@ -265,6 +292,8 @@ class Estimates(Frozen):
     lines: tuple[LineEstimate, ...] = ()
     """Newest first."""
     slices: tuple[SliceEstimate, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
+    """Those that only the estimators see."""
 
     @property
     def latest_line(self) -> LineEstimate | None:
@@ -289,7 +318,7 @@ class Estimates(Frozen):
         return self.alarms[-1] if self.alarms and self.alarms[-1].until is None else None
 
     def slice_named(self, name: str) -> SliceEstimate | None:
-        return next((one for one in self.slices if one.name.casefold() == name.strip().casefold()), None)
+        return next((one for one in self.slices if one.subject.is_slice_named(name)), None)
 
     def best(self, family: Family) -> ModelSummary | None:
         return next((model for model in self.models if model.family == family), None)
@@ -302,5 +331,5 @@ class Assessment(Frozen):
     fit_error: str | None = None
     drop: CurrentDrop | None = None
     """Also after a failed fit."""
-    digests: dict[Part, str] = Field(default_factory=dict)
-    """Those of the series that it was made from. Empty where it is to be made again."""
+    digests: dict[str, str] = Field(default_factory=dict)
+    """Of what each section was made from. Empty where it is to be made again."""

@@ -10,20 +10,14 @@ from monitor.cli.options import (
     Config,
     File,
     FileOrTarget,
-    Horizons,
-    MaxResidual,
-    MinReliability,
     Question,
     Reading,
-    Release,
-    Slice,
     StateDir,
-    Window,
-    with_reading_flags,
+    with_shared_flags,
 )
 
 
-@with_reading_flags
+@with_shared_flags
 def fit(
     reading: Reading,
     file: File,
@@ -62,44 +56,37 @@ def fit(
         print_comparison(comparison)
 
 
-@with_reading_flags
+@with_shared_flags
 def forecast(
     reading: Reading,
+    question: Question,
     source: FileOrTarget,
-    horizons: Horizons = None,
-    min_reliability: MinReliability = None,
-    max_residual: MaxResidual = None,
-    window: Window = None,
-    release: Release = None,
-    slice: Slice = None,
     as_json: AsJson = False,
     config: Config = None,
     state_dir: StateDir = None,
 ) -> None:
-    """Show coming faults, faults left and release advice."""
+    """Show the reports to expect, the faults left in the code, and release advice."""
     from monitor.cli.forecast_text import print_forecast
     from monitor.cli.output import print_json
     from monitor.cli.resolving import assessed, resolve
     from monitor.presentation.json_views import target_document
 
-    target = assessed(
-        resolve(source, config, state_dir),
-        reading,
-        Question(horizons, window, min_reliability, max_residual, release, slice),
-    )
+    target = assessed(resolve(source, config, state_dir), reading, question)
     if as_json:
         print_json(target_document(target))
     else:
         print_forecast(target)
 
 
-@with_reading_flags
+@with_shared_flags
 def backtest(
     reading: Reading,
     source: FileOrTarget,
-    horizon: Annotated[int, Option(min=1, help="Intervals to forecast.")] = 28,
-    step: Annotated[int, Option(min=1, help="Intervals from one forecast to the next.")] = 28,
-    min_train: Annotated[int, Option(min=1, help="Intervals before the first forecast.")] = 182,
+    horizon: Annotated[
+        str, Option(metavar="TIME", help="How far to forecast: 7d, or a number of intervals.")
+    ] = "28",
+    step: Annotated[str, Option(metavar="TIME", help="From one forecast to the next.")] = "28",
+    min_train: Annotated[str, Option(metavar="TIME", help="The data before the first forecast.")] = "182",
     release: Annotated[
         str | None,
         Option(
@@ -116,7 +103,7 @@ def backtest(
     from monitor.cli.backtest_table import print_backtest
     from monitor.cli.output import print_json
     from monitor.cli.release_backtest import backtest_lines, print_release_backtest
-    from monitor.cli.resolving import resolve, series_of_file, with_flags
+    from monitor.cli.resolving import intervals_in, resolve, series_of_file, with_flags
     from monitor.errors import as_user_error
 
     resolved = resolve(source, config, state_dir)
@@ -134,25 +121,21 @@ def backtest(
         if resolved.catalog
         else series_of_file(Path(source), reading)
     )
+    lengths = {"--horizon": horizon, "--step": step, "--min-train": min_train}
     with as_user_error():
-        result = run_backtest(series.data, horizon, step, min_train)
+        result = run_backtest(series.data, *(intervals_in(*one, series) for one in lengths.items()))
     if as_json:
         print_json({"data": series.facts.note, **result.to_dict()})
     else:
         print_backtest(result, series.facts)
 
 
-@with_reading_flags
+@with_shared_flags
 def report(
     reading: Reading,
+    question: Question,
     source: FileOrTarget,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
-    horizons: Horizons = None,
-    min_reliability: MinReliability = None,
-    max_residual: MaxResidual = None,
-    window: Window = None,
-    release: Release = None,
-    slice: Slice = None,
     config: Config = None,
     state_dir: StateDir = None,
 ) -> None:
@@ -162,34 +145,16 @@ def report(
     from monitor.web import report_html
 
     refuse_to_overwrite(output, inputs=(Path(source), config))
-    target = assessed(
-        resolve(source, config, state_dir),
-        reading,
-        Question(horizons, window, min_reliability, max_residual, release, slice),
-    )
+    target = assessed(resolve(source, config, state_dir), reading, question)
     write(report_html(target).encode(), output)
     note(f"Wrote {output}")
 
 
-@with_reading_flags
+@with_shared_flags
 def gate(
     reading: Reading,
+    question: Question,
     source: FileOrTarget,
-    min_reliability: MinReliability = None,
-    horizon: Annotated[
-        str | None, Option(metavar="TIME", help="The horizon of --min-reliability.  [default: 7d]")
-    ] = None,
-    max_residual: MaxResidual = None,
-    window: Window = None,
-    release: Release = None,
-    slice: Slice = None,
-    max_age: Annotated[
-        str | None,
-        Option(
-            metavar="TIME",
-            help="How old the data may be for a goal to count as met.  [default: 3h for a repository]",
-        ),
-    ] = None,
     summary: Annotated[
         Path | None,
         Option(metavar="FILE", envvar="GITHUB_STEP_SUMMARY", help="Append a Markdown summary to this."),
@@ -203,18 +168,21 @@ def gate(
     Goals that no flag gives come from the target's settings. None is met on old or doubted data, or while a
     drop alarm is on.
     """
-    from monitor.cli.gate_decision import decide, for_the_gate, markdown, parse_max_age, print_decision
+    from monitor.cli.gate_text import markdown, print_decision
     from monitor.cli.output import print_json, write
     from monitor.cli.resolving import assessed, resolve
+    from monitor.errors import UserError
+    from monitor.presentation.gate import decide
     from monitor.presentation.json_views import target_document
 
-    question = Question([horizon] if horizon else None, window, min_reliability, max_residual, release, slice)
-    oldest = parse_max_age(max_age)
-    resolved = resolve(source, config, state_dir)
-    target = for_the_gate(assessed(resolved, reading, question), resolved, oldest)
+    target = assessed(resolve(source, config, state_dir), reading, question)
+    if not target.options.goals.limits:
+        raise UserError(
+            "There is no goal to check. Give --min-reliability, --max-residual, or goals in the settings."
+        )
     decision = decide(target)
     if as_json:
-        print_json({"outcome": decision.outcome, "reasons": decision.reasons, **target_document(target)})
+        print_json({"outcome": decision.outcome, "reasons": decision.sentences, **target_document(target)})
     else:
         print_decision(decision, target)
     if summary:

@@ -1,17 +1,19 @@
 """What the gauges would have said at the end of each past day, as OpenMetrics."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from prometheus_client.openmetrics.exposition import generate_latest
 
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
-from monitor.assessment.results import Assessment
 from monitor.exporters.exposition import Families, Labels, assessment_families
+from monitor.presentation.verdict import Verdict
 from monitor.series.days import local_day, midnight
 from monitor.series.series import TargetSeries
 from monitor.settings import Settings, TargetOptions
+from monitor.targets.target import Target
 
 # Prometheus keeps about this much in memory, and blocks must not overlap it.
 _HEAD_BLOCK = timedelta(hours=3)
@@ -25,23 +27,24 @@ def ends_of_days(first: datetime, last: datetime, days: int, options: TargetOpti
     return [moment.astimezone(UTC) - timedelta(seconds=1) for moment in midnights]
 
 
-def past_assessments(
+def past_verdicts(
     series_at: Callable[[datetime], TargetSeries | None],
     moments: Iterable[datetime],
-    options: TargetOptions,
+    target: Target,
     settings: Settings,
-) -> Iterator[tuple[datetime, Assessment]]:
+) -> Iterator[tuple[datetime, Verdict]]:
     start = WarmStart()
     for moment in moments:
         if series := series_at(moment):
             assessment, start = assess(
-                Analysis(series, options, settings.horizon_days, settings.fitting, start)
+                Analysis(series, target.options, settings.horizon_days, settings.fitting, start)
             )
-            yield moment, assessment
+            # Today's failed sync says nothing of that day.
+            yield moment, Verdict(replace(target, assessment=assessment, sources={}))
 
 
-def open_metrics(assessments: Iterable[tuple[datetime, Assessment]], labels: Labels) -> bytes:
-    finished = list(assessment_families([(labels, one, moment.timestamp()) for moment, one in assessments]))
+def open_metrics(verdicts: Iterable[tuple[datetime, Verdict]], labels: Labels) -> bytes:
+    finished = list(assessment_families([(labels, one, moment.timestamp()) for moment, one in verdicts]))
     for family in finished:
         # OpenMetrics wants each series in one piece. The sort is stable, so time still rises.
         family.samples.sort(key=lambda sample: sorted(sample.labels.items()))

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import Field, dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -48,33 +48,6 @@ TargetName = Annotated[
 FileOrTarget = Annotated[
     str, Argument(metavar="FILE|TARGET", help="A data file, or a target that `relmon run` has synced.")
 ]
-Window = Annotated[
-    str | None,
-    Option(
-        metavar="RULE",
-        help="The stretch to fit: auto, all, a first date, a length (365d) or a tag pattern ('v*.0').",
-    ),
-]
-Horizons = Annotated[
-    list[str] | None,
-    Option(
-        "--horizon",
-        metavar="TIME",
-        help="How far ahead: 7d, or a number of the data's time units. Repeatable; a goal uses the first.",
-    ),
-]
-MinReliability = Annotated[
-    float | None,
-    Option(metavar="CHANCE", help="The least chance of no new fault within the horizon, such as 0.9."),
-]
-MaxResidual = Annotated[
-    float | None, Option(metavar="FAULTS", help="The most faults that may be left to find.")
-]
-Release = Annotated[
-    str | None,
-    Option(metavar="LINE|latest", help="Only the reports that name this release line, such as 5.2."),
-]
-Slice = Annotated[str | None, Option(metavar="NAME", help="Only this slice: severe, or a component's name.")]
 
 
 @dataclass(frozen=True)
@@ -99,37 +72,76 @@ class Reading:
 
 @dataclass(frozen=True)
 class Question:
-    """What a command asks of a target, beyond its settings."""
+    """What a command asks of a target, beyond its settings. A field with a goal's key sets that goal."""
 
-    horizons: list[str] | None = None
-    window: str | None = None
-    min_reliability: float | None = None
-    max_residual: float | None = None
-    release: str | None = None
-    slice: str | None = None
+    min_reliability: Annotated[
+        float | None,
+        Option(metavar="CHANCE", help="The least chance of no new fault within the horizon, such as 0.9."),
+    ] = None
+    max_residual: Annotated[
+        float | None, Option(metavar="FAULTS", help="The most reports that may still be to come.")
+    ] = None
+    release: Annotated[
+        str | None,
+        Option(metavar="LINE|latest", help="Only the reports that name this release line, such as 5.2."),
+    ] = None
+    slice: Annotated[
+        str | None, Option(metavar="NAME", help="Only this slice: severe, or a component's name.")
+    ] = None
+    horizon: Annotated[
+        list[str] | None,
+        Option(
+            metavar="TIME",
+            help="How far ahead: 7d, or a number of the data's units. Repeatable. Goals use the first.",
+        ),
+    ] = None
+    window: Annotated[
+        str | None,
+        Option(
+            metavar="RULE",
+            help="The stretch to fit: auto, all, a first date, a length (365d) or a tag pattern ('v*.0').",
+        ),
+    ] = None
+    max_age: Annotated[
+        str | None,
+        Option(
+            metavar="TIME",
+            help="How old the data may be for a goal to count as met.  [default: 3h for a repository]",
+        ),
+    ] = None
 
 
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives the command a flag for each field of `Reading` and `ReadOptions`, passed to it as `reading`."""
+def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Puts a flag for each of their fields in place of the command's parameters `question` and `reading`."""
+    parameters = inspect.signature(command).parameters
+    of_question = {field.name: field.type for field in fields(Question) if "question" in parameters}
+    of_issues = {field.name: field.type for field in fields(Reading) if field.name != "read"}
     of_file = {
         field.name: Annotated[field.type, Option(help=field.metadata["description"], metavar=_metavar(field))]
         for field in fields(ReadOptions)
     }
-    of_issues = {field.name: field.type for field in fields(Reading) if field.name != "read"}
 
     @functools.wraps(command)
     def with_flags(**values: Any) -> None:
-        read = ReadOptions(**{name: values.pop(name) for name in of_file})
-        reading = Reading(read, **{name: values.pop(name) for name in of_issues})
-        command(reading=reading, **values)
+        def taken(flags: Iterable[str]) -> dict[str, Any]:
+            return {name: values.pop(name) for name in flags}
 
-    own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in (of_issues | of_file).items()
+        if of_question:
+            values["question"] = Question(**taken(of_question))
+        command(reading=Reading(ReadOptions(**taken(of_file)), **taken(of_issues)), **values)
+
+    def as_parameters(flags: dict[str, Any]) -> list[inspect.Parameter]:
+        kind = inspect.Parameter.KEYWORD_ONLY
+        return [inspect.Parameter(name, kind, default=None, annotation=one) for name, one in flags.items()]
+
+    own = [
+        one.replace(kind=one.KEYWORD_ONLY)
+        for one in parameters.values()
+        if one.name not in ("reading", "question")
     ]
-    with_flags.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {one.name: one.annotation for one in own + added}
+    every = [*as_parameters(of_question), *own, *as_parameters(of_issues | of_file)]
+    with_flags.__signature__ = inspect.Signature(every)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {one.name: one.annotation for one in every}
     return with_flags
 
 

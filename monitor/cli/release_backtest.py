@@ -3,22 +3,23 @@
 from dataclasses import replace
 
 from estimation.releases import ReleaseBacktest, backtest_releases
-from monitor.assessment.lines import line_named
 from monitor.cli.output import print_table, say
 from monitor.errors import UserError
 from monitor.formatting import amount, counted, share
 from monitor.presentation.sentences import REPORTS_END
+from monitor.series.caveats import Bars, barring
 from monitor.series.series import TargetSeries
+from monitor.series.subjects import ANY_RELEASE
 
 ALL = "all"
 
 
 def backtest_lines(series: TargetSeries, release: str) -> ReleaseBacktest:
     """Of every line, or of the one that `release` names."""
-    versioning = series.facts.versioning
     if not any(len(line.reports) for line in series.lines):
-        why = versioning.obstacle if versioning else "They need a list of issues, not counts alone."
-        raise UserError(f"No report names a release line. {why or ''}".strip())
+        barred = barring(series.facts.caveats, ANY_RELEASE, Bars.FIGURES)
+        why = barred[0].sentence if barred else "That takes a list of issues with their versions."
+        raise UserError(f"No report names a release line. {why}")
     lines = [line for line in series.lines if line.is_seen_whole]
     result = backtest_releases(
         {line.name: line.released for line in lines},
@@ -27,7 +28,7 @@ def backtest_lines(series: TargetSeries, release: str) -> ReleaseBacktest:
     )
     if release.casefold() == ALL:
         return result
-    if not (chosen := line_named(series, release)):
+    if not (chosen := series.line_named(release)):
         raise UserError(
             f"--release: there is no line {release!r}. Give {ALL}, or one of "
             f"{', '.join(one.name for one in lines[-8:])}."

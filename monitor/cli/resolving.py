@@ -13,14 +13,13 @@ import numpy as np
 from connectors.files.options import ReadOptions
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
-from monitor.assessment.lines import LATEST, line_named
-from monitor.assessment.slices import slice_index
 from monitor.assessment.window import obstacle_to
 from monitor.cli.options import Question, Reading
 from monitor.cli.output import note
 from monitor.errors import UserError, suggestion
 from monitor.series.from_file import read_as_written
-from monitor.series.series import SEVERE, TargetSeries
+from monitor.series.series import TargetSeries
+from monitor.series.subjects import LATEST, SEVERE
 from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
 from monitor.settings.loader import checked_flag
 from monitor.settings.targets import LONGEST_HORIZON, Goals
@@ -28,7 +27,7 @@ from monitor.settings.values import format_duration, in_days, parse_duration
 from monitor.store import NoStoreError
 from monitor.targets.catalog import Catalog, UnknownTargetError
 from monitor.targets.files import read_file, unread_file
-from monitor.targets.freshness import with_assessment
+from monitor.targets.freshness import Watch, with_assessment
 from monitor.targets.target import Target
 
 Options = TypeVar("Options", bound=TargetOptions)
@@ -81,14 +80,15 @@ def with_flags(resolved: Resolved, reading: Reading, question: Question) -> Targ
 
 
 def assessed(resolved: Resolved, reading: Reading, question: Question) -> Target:
+    max_age = None if question.max_age is None else _duration("--max-age", question.max_age)
     target = with_flags(resolved, reading, question)
     if target.revision is None:
         return target
     series, options, catalog = target.series(), target.options, resolved.catalog
     _refuse_what_is_not_there(question, series, options)
     lengths: Collection[float] = resolved.settings.horizon_days.values()
-    if question.horizons:
-        lengths = [_parse_horizon(text, series) for text in question.horizons]
+    if question.horizon:
+        lengths = [_parse_horizon(text, series) for text in question.horizon]
         options = options.changed("goals", horizon=timedelta(days=lengths[0]))
     elif catalog is None:
         own_scale = _horizons_in_own_unit(series)
@@ -98,12 +98,8 @@ def assessed(resolved: Resolved, reading: Reading, question: Question) -> Target
     horizons = {_label(length, series): length for length in sorted(lengths)}
     start, settings = catalog.warm_start(target) if catalog else WarmStart(), resolved.settings
     assessment, _ = assess(Analysis(series, options, horizons, settings.fitting, start))
-    target = replace(target, options=options)
-    return (
-        catalog.with_assessment(target, assessment)
-        if catalog
-        else with_assessment(target, assessment, settings.interval)
-    )
+    watch = catalog.watch_of(target) if catalog else Watch(settings.interval)
+    return with_assessment(replace(target, options=options), assessment, watch._replace(max_age=max_age))
 
 
 def _refuse_what_is_not_there(question: Question, series: TargetSeries, options: TargetOptions) -> None:
@@ -111,18 +107,20 @@ def _refuse_what_is_not_there(question: Question, series: TargetSeries, options:
 
     `latest` and `severe` are no mistake where there are none: relmon cannot tell.
     """
+    if question.max_age and series.facts.as_of is None:
+        raise UserError("--max-age: the data have no dates, so their age is not known.")
     if question.window and (obstacle := obstacle_to(options.window, series)):
         raise UserError(
             f"--window: {obstacle}. Give auto, all, a date, a length such as 90d, or a tag pattern."
         )
-    if question.release and series.lines and not line_named(series, question.release):
+    if question.release and series.lines and not series.line_named(question.release):
         names = ", ".join(line.name for line in series.lines[: -_NAMES_SHOWN - 1 : -1])
         raise UserError(
             f"--release: no line {question.release!r} has come out. Give {LATEST}, or one of {names}."
         )
     name = question.slice
-    if name and name.casefold() != SEVERE and slice_index(series, name) is None:
-        known = [one.name for one in series.slices]
+    if name and name.casefold() != SEVERE and not series.slice_named(name):
+        known = [one.subject.name for one in series.slices]
         hint = suggestion(name, known) or (
             f" There are {', '.join(known)}." if known else " It has no slices."
         )
@@ -135,8 +133,8 @@ def _announced(series: TargetSeries) -> TargetSeries:
 
 
 def _with_question(options: Options, question: Question) -> Options:
-    for key in ("min_reliability", "max_residual", "release", "slice"):
-        if (value := getattr(question, key)) is not None:
+    for key, value in asdict(question).items():
+        if key in Goals.model_fields and key != "horizon" and value is not None:
             options = options.changed("goals", **{key: checked_flag(Goals, key, value)})
     if question.window is not None:
         window = checked_flag(TargetOptions, "window", _window_rule(question.window))
@@ -179,6 +177,26 @@ def _parse_horizon(text: str, series: TargetSeries) -> float:
     if not 1e-6 <= length <= longest:
         raise UserError(f"--horizon {text}: give more than 0 and at most {longest:g} {series.facts.unit}s.")
     return length
+
+
+def _duration(flag: str, text: str) -> timedelta:
+    try:
+        return parse_duration(text)
+    except ValueError as error:
+        raise UserError(f"{flag}: {error}.") from None
+
+
+def intervals_in(flag: str, text: str, series: TargetSeries) -> int:
+    """A flag's number of intervals, given as that or as a length of time."""
+    if re.fullmatch(r"[+-]?\d{1,9}(\.\d*)?", text.strip()):
+        intervals = float(text)
+    elif series.facts.unit == "day":
+        intervals = in_days(_duration(flag, text)) / float(np.median(series.data.widths))
+    else:
+        raise UserError(f"{flag} {text}: the data have no dates, so give a number of intervals.")
+    if intervals < 1 or not math.isclose(intervals, round(intervals)):
+        raise UserError(f"{flag} {text}: give a whole number of the data's intervals, and at least one.")
+    return round(intervals)
 
 
 def _horizons_within(series: TargetSeries, lengths: list[float]) -> list[float]:

@@ -1,14 +1,16 @@
 """Every target in one table, with what needs attention first."""
 
 from monitor.cli.output import print_table, say
-from monitor.formatting import amount, chance, residual_range
+from monitor.formatting import chance, mean_and_range
 from monitor.presentation.sentences import (
     comparison_sentence,
     counting_sentences,
+    estimate_and_range,
     line_sentence,
     versioned_sentence,
 )
-from monitor.presentation.status import URGENCY, faults_left, headline_forecast, status_of
+from monitor.presentation.status import URGENCY, status_of
+from monitor.presentation.verdict import Verdict
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
 
@@ -19,7 +21,7 @@ _HEADERS = (
     "ahead",
     "new faults\n(90% range)",
     "chance\nof none",
-    "faults left\n(90% range)",
+    "reports to come\n(90% range)",
 )
 
 
@@ -39,22 +41,16 @@ def _row(target: Target) -> list[str]:
         status_of(target).label,
         str(target.current.facts.faults_observed) if target.current else "-",
     ]
-    if not (estimates := target.estimates):
+    verdict = Verdict(target)
+    if not (verdict.to_come and (ahead := verdict.estimates and verdict.forecast(verdict.estimates))):
         return [*row, "-", "-", "-", "-"]
-    ahead, (left, line) = headline_forecast(estimates), faults_left(estimates)
-    return [
-        *row,
-        ahead.horizon,
-        f"{amount(ahead.mean)} ({amount(ahead.lower)} to {amount(ahead.upper)})",
-        chance(ahead.reliability),
-        f"{amount(left.estimate)} ({residual_range(left)}){f' in {line.line}' if line else ''}"
-        if left.trusted and left.estimate is not None
-        else "cannot tell",
-    ]
+    left, line = verdict.to_come
+    to_come = estimate_and_range(left) + (f" on {line.line}" if line else "")
+    return [*row, ahead.horizon, mean_and_range(ahead), chance(ahead.reliability), to_come]
 
 
 def _remarks(target: Target) -> list[str]:
-    said, estimates = status_of(target), target.estimates
+    said, estimates = status_of(target), Verdict(target).estimates
     remarks = [said.sentence] if not estimates or said.level in ("alarm", "warning") else []
     errors = (source.error for source in target.sources.values() if source.error)
     remarks += [error for error in errors if error not in said.sentence]

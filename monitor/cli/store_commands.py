@@ -59,7 +59,7 @@ def backfill(
     Each day is assessed from its own past alone. Load the result with
     `promtool tsdb create-blocks-from openmetrics FILE DATA_FOLDER`.
     """
-    from monitor.cli.backfill import ends_of_days, open_metrics, past_assessments
+    from monitor.cli.backfill import ends_of_days, open_metrics, past_verdicts
     from monitor.cli.output import write
     from monitor.cli.progress import counting
     from monitor.targets.catalog import Catalog
@@ -69,8 +69,8 @@ def backfill(
     target = catalog.find(name)
     first, last, series_at = catalog.past(target)
     moments = counting(ends_of_days(first, last, days, target.options), "Assessing past days")
-    assessments = past_assessments(series_at, moments, target.options, catalog.settings)
-    write(open_metrics(assessments, labels | {"repo": target.name}), output)
+    verdicts = past_verdicts(series_at, moments, target, catalog.settings)
+    write(open_metrics(verdicts, labels | {"repo": target.name}), output)
 
 
 def _label(text: str) -> tuple[str, str]:

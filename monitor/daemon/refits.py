@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from monitor.assessment.analysis import Analysis, WarmStart
-from monitor.assessment.assess import after_failed_fit, assess, changed_parts
+from monitor.assessment.assess import after_failed_fit, assess, needs_a_fit
 from monitor.assessment.results import Assessment
 from monitor.daemon.executors import open_executor
 from monitor.presentation.sentences import counting_sentences
 from monitor.settings import Settings
 from monitor.store import SourceHealth, StoreError
-from monitor.targets.freshness import with_assessment
+from monitor.targets.freshness import Watch, with_assessment
 from monitor.targets.result_cache import ResultCache, settings_digest
 from monitor.targets.target import Target
 
@@ -68,7 +68,7 @@ class Refits:
         if progress and progress.load_error and not assessment:
             failed = SourceHealth(ok=False, error=progress.load_error)
             target = replace(target, sources=dict.fromkeys(target.sources, failed))
-        return with_assessment(target, assessment, self._settings.interval, is_watched=True)
+        return with_assessment(target, assessment, Watch(self._settings.interval, has_daemon=True))
 
     def follow(self, targets: Iterable[Target], settings: Settings) -> None:
         """Forgets the targets that are gone, and the assessments that were made under other settings."""
@@ -126,7 +126,7 @@ class Refits:
             return
         analysis = Analysis(series, target.options, settings.horizon_days, settings.fitting)
         try:
-            if not changed_parts(series, previous):
+            if not needs_a_fit(analysis, previous):
                 self._keep(progress, assess(analysis, previous)[0])
                 return
             executor = self._executor = self._executor or open_executor(settings.fitting)
@@ -154,7 +154,6 @@ class Refits:
             self._fail(progress, running.analysis, error)
         else:
             progress.was_interrupted = False
-            _log_news(progress.target.name, progress.assessment, assessment)
             self._keep(progress, assessment, start)
 
     def _interrupt(self, progress: _Progress, analysis: Analysis | None, error: BaseException) -> None:
@@ -184,6 +183,7 @@ class Refits:
             progress.load_error = f"Its stored history cannot be read: {reason}"
 
     def _keep(self, progress: _Progress, assessment: Assessment, start: WarmStart | None = None) -> None:
+        _log_news(progress.target.name, progress.assessment, assessment)
         progress.assessment = assessment
         try:
             self._cache.save_assessment(progress.target, progress.settings_digest, assessment)
@@ -197,13 +197,15 @@ def _log_news(name: str, before: Assessment | None, after: Assessment) -> None:
     """What is counted, after a first sync, and each doubt as it arises."""
     facts = after.facts
     if after.estimates is None:
-        log.warning("%s has no faults, so it gets no estimates. %s", name, facts.note)
+        if not (after.fit_error or (before and before.facts.note == facts.note)):
+            log.warning("%s has no faults, so it gets no estimates from issues. %s", name, facts.note)
         return
-    log.debug("%s: fitted in %.2f s", name, after.estimates.fit_seconds)
+    if not (before and before.digests == after.digests):
+        log.debug("%s: fitted in %.2f s", name, after.estimates.fit_seconds)
     if facts.counting and not (before and before.facts.counting):
         log.info("%s: %s", name, " ".join(counting_sentences(facts)))
-    known = {doubt.reason for doubt in before.facts.doubts} if before else set()
-    for doubt in (doubt for doubt in facts.doubts if doubt.reason not in known):
+    known = {doubt.code for doubt in before.facts.doubts} if before else set()
+    for doubt in (doubt for doubt in facts.doubts if doubt.code not in known):
         log.warning("%s: the counts are in doubt. %s %s", name, doubt.cause, doubt.remedy)
 
 

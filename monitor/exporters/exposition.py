@@ -8,8 +8,8 @@ from prometheus_client import generate_latest
 from prometheus_client.metrics_core import Metric as MetricFamily
 from prometheus_client.registry import Collector
 
-from monitor.assessment.results import Assessment
 from monitor.exporters.catalogue import DAEMON, FIT, OF_ASSESSMENT, TARGET, Metric
+from monitor.presentation.verdict import Verdict
 from monitor.targets.snapshot import Snapshot
 
 Labels = Mapping[str, str]
@@ -51,27 +51,27 @@ class Families(Collector):
 
 
 class Renderer:
-    """Writes scrapes in the text format, redoing only the targets whose assessment is new."""
+    """Writes scrapes in the text format, redoing only the targets whose verdict rests on something new."""
 
     def __init__(self) -> None:
-        self._last: dict[str, tuple[Assessment, dict[str, bytes]]] = {}
+        self._last: dict[str, tuple[Verdict, dict[str, bytes]]] = {}
 
     def render(self, snapshot: Snapshot) -> bytes:
-        assessed = {target.name: target.current for target in snapshot.targets if target.current}
-        self._last = {name: (one, self._samples_of(name, one)) for name, one in assessed.items()}
+        self._last = {target.name: self._samples_of(Verdict(target)) for target in snapshot.targets}
         chunks = []
         for name, header in _HEADERS.items():
             if samples := [by_metric[name] for _, by_metric in self._last.values() if name in by_metric]:
                 chunks += [header, *samples]
         return b"".join([*chunks, generate_latest(Families(_health_families(snapshot)))])
 
-    def _samples_of(self, name: str, assessment: Assessment) -> dict[str, bytes]:
+    def _samples_of(self, verdict: Verdict) -> tuple[Verdict, dict[str, bytes]]:
         """The lines of samples, by their metric's name."""
-        if name in self._last and self._last[name][0] is assessment:
-            return self._last[name][1]
-        return {
+        name = verdict.target.name
+        if (last := self._last.get(name)) and last[0].has_the_grounds_of(verdict):
+            return last
+        return verdict, {
             family.name: generate_latest(Families([family])).removeprefix(_HEADERS[family.name])
-            for family in assessment_families([({"repo": name}, assessment, None)])
+            for family in assessment_families([({"repo": name}, verdict, None)])
         }
 
 
@@ -81,7 +81,7 @@ def render(snapshot: Snapshot) -> bytes:
 
 
 def assessment_families(rows: list[Row]) -> Iterator[MetricFamily]:
-    """The families of every gauge that is read from an assessment."""
+    """The families of every gauge that is read from a verdict."""
     for group in OF_ASSESSMENT:
         sources = [(labels, source, time) for labels, one, time in rows if (source := group.source(one))]
         yield from families(group.metrics, sources)

@@ -2,22 +2,28 @@
 
 from collections.abc import Iterable
 
-from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, SliceName, Suspect
+from monitor.assessment.focus import NOTHING_SEVERE
+from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, ResidualEstimate, Suspect
 from monitor.formatting import amount, counted, listed, residual_range, share, when
+from monitor.series.caveats import Bars, barring
 from monitor.series.lines import FORM_ADVICE
 from monitor.series.observations import Import, Observations, Tally
+from monitor.series.subjects import ANY_RELEASE
 
 REPORTS_END = "Reports end because faults run out, and because users move on to newer releases."
+
+METHODS = {
+    "steady_rate": "The rate has always been the same",
+    "recent_rate": "The recent rate holds",
+    "trend": "The recent rise or fall goes on",
+    "growth_curve": "Faults run out along a growth curve",
+}
 
 _NAMES_SHOWN = 5
 
 
-def slice_title(one: SliceName) -> str:
-    return "severe faults" if one.kind == "severity" else f"component {one.name}"
-
-
-def drop_sentence(drop: CurrentDrop, facts: Observations) -> str:
-    """Since when, how many reports against how many expected, and where to look."""
+def drop_sentences(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
+    """Since when and how many reports against how many expected, and then where to look."""
     episode = drop.episode
     figures = f"{episode.rate_factor:.1f} times the usual rate since {when(episode.since, facts)}"
     if episode.observed is not None and episode.expected is not None:
@@ -25,53 +31,50 @@ def drop_sentence(drop: CurrentDrop, facts: Observations) -> str:
     if bot := flooding_bot(drop):
         return (
             f"A bot's flood: faults have been arriving at {figures}, "
-            f"and {bot.name} filed {bot.observed:,} of them. "
-            f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.'
+            f"and {bot.name} filed {bot.observed:,} of them.",
+            f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.',
         )
-    if drop.of_whole:
-        opening, suspects = f"Reliability has dropped: faults have been arriving at {figures}.", drop.suspects
-    else:
-        first = drop.slices[0]
-        opening = (
-            f"Reliability has dropped for {slice_title(first)}: reports have been arriving at {figures}."
-        )
-        suspects = tuple(one for one in drop.suspects if (one.kind, one.name) != (first.kind, first.name))
-    where = f" Most of the excess {listed(map(_place, suspects))}." if suspects else ""
-    named = {(one.kind, one.name) for one in suspects}
-    others = [one for one in drop.slices[not drop.of_whole :] if (one.kind, one.name) not in named]
-    also = f" The alarm is also on for {listed(map(slice_title, others))}." if others else ""
-    release = f" Release {episode.after_release} came just before the alarm." if episode.after_release else ""
-    return f"{opening}{where}{also}{release}"
+    slices, suspects = [one.subject for one in drop.slices], [one.subject for one in drop.suspects]
+    opening = f"Reliability has dropped: faults have been arriving at {figures}."
+    if not drop.of_whole:
+        first = slices.pop(0)
+        opening = f"Reliability has dropped for {first.words.title}: reports have been arriving at {figures}."
+        suspects = [one for one in suspects if one != first]
+    others = [one.words.title for one in slices if one not in suspects]
+    details = (
+        suspects and f"Most of the excess {listed(one.words.place for one in suspects)}.",
+        others and f"The alarm is also on for {listed(others)}.",
+        episode.after_release and f"Release {episode.after_release} came just before the alarm.",
+    )
+    return opening, " ".join(one for one in details if one)
 
 
 def flooding_bot(drop: CurrentDrop) -> Suspect | None:
     return next((one for one in drop.suspects if one.kind == "bot"), None)
 
 
-def _place(suspect: Suspect) -> str:
-    return (
-        f"is in component {suspect.name}" if suspect.kind == "component" else f"names release {suspect.name}"
-    )
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
-def doubt_sentence(facts: Observations) -> str:
-    """Each doubt's cause and remedy."""
-    return " ".join(f"{doubt.cause} {doubt.remedy}" for doubt in facts.doubts)
+def estimate_and_range(left: ResidualEstimate) -> str:
+    return f"{amount(left.estimate or 0)} ({residual_range(left)})" if left.is_known else "cannot tell"
 
 
 def residual_sentence(estimates: Estimates) -> str:
     left = estimates.residual
-    if left.trusted and left.estimate is not None:
-        return f"About {counted(left.estimate, 'fault')} left to find ({residual_range(left)}). {left.reason}"
-    return f"relmon cannot tell how many faults are left. {left.reason}"
+    if left.is_known:
+        reports = counted(left.estimate or 0, "report")
+        return f"About {reports} still to come ({residual_range(left)}). {left.reason}"
+    return f"relmon cannot tell how many reports are still to come in all. {left.reason}"
 
 
 def line_sentence(line: LineEstimate) -> str:
     left, so_far = line.residual, f"Release {line.line} has had {counted(line.observed, 'report')}"
     if early := reports_before_release(line):
         so_far += f" ({early:,} before it came out)"
-    if left.trusted and left.estimate is not None:
-        more = f"about {amount(left.estimate)} more ({residual_range(left)})"
+    if left.is_known:
+        more = f"about {amount(left.estimate or 0)} more ({residual_range(left)})"
         return f"{so_far}, with {more} still to come in a year."
     if not line.observed:
         return f"relmon cannot tell how many reports on release {line.line} are still to come. {left.reason}"
@@ -118,8 +121,8 @@ def comparison_figures(line: LineEstimate) -> str:
 
 def versioned_sentence(facts: Observations) -> str:
     """What the lines' figures leave out. Empty where most reports name a version, or there are no figures."""
-    versioning = facts.versioning
-    if not (versioning and versioning.is_partial and versioning.recent_ratio) or versioning.obstacle:
+    versioning, is_barred = facts.versioning, barring(facts.caveats, ANY_RELEASE, Bars.FIGURES)
+    if is_barred or not (versioning and versioning.is_partial and versioning.recent_ratio):
         return ""
     return (
         f"Only {share(versioning.recent_ratio)} of recent reports name a version, "
@@ -164,9 +167,7 @@ def slicing_sentences(facts: Observations, estimates: Estimates) -> list[str]:
         else ""
     )
     sentences = [
-        f"Severe faults are recognised by {slicing.severe}."
-        if estimates.severe
-        else "No fault is marked as severe. Name the labels that mark one under severe.labels.",
+        f"Severe faults are recognised by {slicing.severe}." if estimates.severe else NOTHING_SEVERE,
         slicing.unclear_scale,
         f"Components are recognised by {slicing.components}.{busiest}"
         if shown

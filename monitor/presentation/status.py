@@ -1,18 +1,11 @@
 """A target's one state, in plain words, and how urgently it needs a look."""
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from monitor.assessment.results import (
-    Assessment,
-    Estimates,
-    HorizonForecast,
-    LineEstimate,
-    ResidualEstimate,
-    SliceEstimate,
-)
-from monitor.formatting import amount, chance, data_reach, span
-from monitor.presentation.sentences import comparison_sentence, doubt_sentence, drop_sentence, flooding_bot
+from monitor.assessment.results import CurrentDrop, Estimates
+from monitor.formatting import chance, data_reach, expected, span
+from monitor.presentation.sentences import comparison_sentence, drop_sentences, flooding_bot
+from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
 from monitor.targets.target import Target
 
@@ -46,21 +39,21 @@ _TRENDS = {
 }
 
 
-@dataclass(frozen=True)
-class Status:
+class Status(NamedTuple):
     label: str
     """One of `STATES`."""
-    sentence: str
+    headline: str
+    detail: str = ""
+    doubts: str = ""
+    """Their causes and remedies, which a page sets apart."""
 
     @property
     def level(self) -> Level:
         return STATES[self.label]
 
-
-class FaultsLeft(NamedTuple):
-    residual: ResidualEstimate
-    line: LineEstimate | None
-    """None where the residual is the window's."""
+    @property
+    def sentence(self) -> str:
+        return " ".join(filter(None, (self.headline, self.detail, self.doubts)))
 
 
 def state_name(label: str) -> str:
@@ -69,66 +62,47 @@ def state_name(label: str) -> str:
 
 
 def status_of(target: Target) -> Status:
-    error, assessment = target.error, target.assessment
+    verdict = Verdict(target)
+    facts, estimates = verdict.facts, target.estimates
+    error, doubts = target.error or "", " ".join(one.sentence for one in verdict.doubts)
     if target.stale:
-        return Status("stale", f"The data are too old to say anything about today. {error or ''}".strip())
-    if assessment is None:
-        if error:
-            return Status("no data", f"There are no data yet. {error}")
-        return Status("syncing", "The first sync or fit is under way.")
-    if alarm := _alarm_status(assessment):
-        return alarm
-    facts, estimates = assessment.facts, assessment.estimates
-    if assessment.fit_error:
-        return Status("fit failed", f"The fit failed: {assessment.fit_error}")
+        return Status("stale", "The data are too old to say anything about today.", error)
+    if not (target.assessment and facts):
+        if target.fault_source.ok is False:
+            return Status("no data", "There are no data yet.", error)
+        return Status("syncing", "The first sync or fit is under way.", error)
+    if unread := next((one for one in verdict.caveats if one.code == "being_read"), None):
+        return Status("syncing", "The first sync is under way.", unread.cause)
+    if verdict.drop:
+        return _alarmed(verdict.drop, facts, doubts)
+    if target.assessment.fit_error:
+        return Status("fit failed", "The fit failed:", target.assessment.fit_error)
     if estimates is None:
-        return Status(
-            "no faults", f"With no faults on record, relmon cannot tell. {facts.note or ''}".strip()
-        )
-    failing = Status("sync failing", f"The figures are {data_reach(facts)}. {error}") if error else None
-    if failing and [doubt.reason for doubt in facts.doubts] == ["old_data"]:
+        return Status("no faults", "With no faults on record, relmon cannot tell.", facts.note or "")
+    failing = Status("sync failing", f"The figures are {data_reach(facts)}.", error) if error else None
+    if failing and [one.code for one in verdict.doubts] == ["old_data"]:
         return failing
-    if facts.doubts:
-        return Status(
-            "cannot tell", f"relmon cannot tell, as the counts are in doubt. {doubt_sentence(facts)}"
-        )
-    said = _estimated_status(estimates, facts)
+    if doubts:
+        return Status("cannot tell", "relmon cannot tell, as the counts are in doubt.", doubts=doubts)
+    said = _estimated(verdict, estimates, facts)
     return failing if failing and said.level in ("ok", "unknown") else said
 
 
-def headline_forecast(figures: Estimates | LineEstimate | SliceEstimate) -> HorizonForecast:
-    """The middle horizon, which is a week by default."""
-    return figures.outlooks[len(figures.outlooks) // 2]
-
-
-def faults_left(estimates: Estimates) -> FaultsLeft:
-    """The residual to lead with: the window's, or the latest line's where the window cannot tell."""
-    line = estimates.line_in_focus
-    if line and line.residual.trusted and not estimates.residual.trusted:
-        return FaultsLeft(line.residual, line)
-    return FaultsLeft(estimates.residual, None)
-
-
-def _alarm_status(assessment: Assessment) -> Status | None:
-    drop, facts = assessment.drop, assessment.facts
-    # A label that is only partly read makes a rise of its own.
-    if drop is None or any(doubt.reason == "label_renamed" for doubt in facts.doubts):
-        return None
+def _alarmed(drop: CurrentDrop, facts: Observations, doubts: str) -> Status:
     if flooding_bot(drop):
-        return Status("bot flood", drop_sentence(drop, facts))
-    return Status("reliability dropped", f"{drop_sentence(drop, facts)} {doubt_sentence(facts)}".strip())
+        return Status("bot flood", *drop_sentences(drop, facts))
+    return Status("reliability dropped", *drop_sentences(drop, facts), doubts=doubts)
 
 
-def _estimated_status(estimates: Estimates, facts: Observations) -> Status:
-    for check in estimates.goals:
-        if check.outcome == "not_met":
-            return Status("goal not met", check.explanation)
+def _estimated(verdict: Verdict, estimates: Estimates, facts: Observations) -> Status:
+    if missed := next((one for one in verdict.goals if one.outcome == "not_met"), None):
+        return Status("goal not met", missed.explanation)
     if (line := estimates.latest_line) and line.is_worse:
         return Status("release worse", comparison_sentence(line))
-    ahead = headline_forecast(estimates)
-    return Status(
-        estimates.trend.replace("_", " "),
-        f"{_TRENDS[estimates.trend]}: expect about {amount(ahead.mean)} "
-        f"in the next {span(ahead.length, facts)} ({amount(ahead.lower)} to {amount(ahead.upper)}), "
-        f"and the chance of none is {chance(ahead.reliability)}.",
-    )
+    headline = _TRENDS[estimates.trend]
+    if ahead := estimates.outlook:
+        headline += (
+            f": expect {expected(ahead)} in the next {span(ahead.length, facts)}, "
+            f"and the chance of none is {chance(ahead.reliability)}"
+        )
+    return Status(estimates.trend.replace("_", " "), f"{headline}.")

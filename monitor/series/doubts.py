@@ -10,9 +10,10 @@ from connectors.history import History
 from estimation import doubt
 from estimation.floods import FLOOD_DAY_ISSUES, Flood
 from monitor.formatting import counted, listed, moment, share, when
+from monitor.series.caveats import Caveat
 from monitor.series.counting import labels_left_out, setting_to_add, tallies
 from monitor.series.days import local_day
-from monitor.series.observations import Doubt, Import, Observations
+from monitor.series.observations import Import, Observations
 from monitor.series.reports import Reports
 from monitor.settings import TargetOptions
 from monitor.settings.counting import Bugs
@@ -24,14 +25,14 @@ _LABELS_NAMED = 4
 
 def labelling_doubts(
     reports: Reports, found: Iterable[doubt.Doubt], facts: Observations, bugs: Bugs
-) -> Iterator[Doubt]:
+) -> Iterator[Caveat]:
     for one in found:
         since = when(one.since, facts)
         part = f"{one.matching:,} of {counted(one.issues, 'issue')} ({share(one.recent)})"
         usually = "" if one.reason == "few_counted" else f", against {share(one.usual)} before"
         if one.reason == "awaiting_triage":
-            yield Doubt(
-                reason=one.reason,
+            yield Caveat(
+                code=one.reason,
                 cause=(
                     f"Since {since}, {part} still await triage{usually}, so bugs among them are not counted."
                 ),
@@ -39,8 +40,8 @@ def labelling_doubts(
             )
             continue
         opening = "Issues keep coming, but only" if one.matching else "Issues keep coming, but"
-        yield Doubt(
-            reason=one.reason,
+        yield Caveat(
+            code=one.reason,
             cause=f"{opening} {part} since {since} count as faults{usually}.",
             remedy=_labelling_remedy(reports, one.since, bugs),
         )
@@ -73,7 +74,7 @@ def imports_among(floods: Iterable[Flood], reports: Reports | None = None) -> tu
 
 def flood_doubts(
     floods: Iterable[Flood], facts: Observations, reports: Reports | None = None
-) -> Iterator[Doubt]:
+) -> Iterator[Caveat]:
     """For recent floods that cannot be told from a real burst. They stay in the counts."""
     for one in (one for one in floods if one.faults >= FLOOD_DAY_ISSUES and not one.is_import):
         days, faults = ", ".join(when(day, facts) for day in one.days), counted(one.faults, "fault")
@@ -83,7 +84,7 @@ def flood_doubts(
         else:
             cause = f"{faults} came all at once on {days}, as in an import."
             remedy = f"If it was one, leave it out with bugs: {{ignore_days: [{days}]}}."
-        yield Doubt(reason="flood", cause=cause, remedy=remedy)
+        yield Caveat(code="flood", cause=cause, remedy=remedy)
 
 
 def _bot_behind(flood: Flood, reports: Reports | None) -> str | None:
@@ -92,24 +93,24 @@ def _bot_behind(flood: Flood, reports: Reports | None) -> str | None:
     return next((bot for bot, count in filed.items() if bot and 2 * count > flood.faults), None)
 
 
-def silence_doubts(reports: Reports, facts: Observations) -> Iterator[Doubt]:
+def silence_doubts(reports: Reports, facts: Observations) -> Iterator[Caveat]:
     """For a tracker that is open, but which its users seem to have left."""
-    if any(known.reason == "tracker_closed" for known in facts.doubts):
+    if any(known.code == "tracker_closed" for known in facts.doubts):
         return
     issues = reports.daily(reports.may_be_faults)
     if since := doubt.tracker_silent_since(issues):
-        yield Doubt(
-            reason="tracker_closed",
+        yield Caveat(
+            code="tracker_closed",
             cause=f"Issues of every kind stopped abruptly around {when(since, facts)}.",
             remedy="If reports now go elsewhere, watch that tracker.",
         )
 
 
-def repository_doubts(history: History, options: TargetOptions) -> Iterator[Doubt]:
+def repository_doubts(history: History, options: TargetOptions) -> Iterator[Caveat]:
     repository, until = history.repository, history.coverage["issues"].until
     if history.renamed_labels:
-        yield Doubt(
-            reason="label_renamed",
+        yield Caveat(
+            code="label_renamed",
             cause=(
                 f"The label {listed(map(repr, history.renamed_labels))} was renamed, and is only partly read."
             ),
@@ -117,8 +118,8 @@ def repository_doubts(history: History, options: TargetOptions) -> Iterator[Doub
         )
     if repository.is_archived or not repository.has_issues:
         state = "The repository is archived" if repository.is_archived else "Its issues are switched off"
-        yield Doubt(
-            reason="tracker_closed",
+        yield Caveat(
+            code="tracker_closed",
             cause=f"{state}, so nobody can report a fault here.",
             remedy="Watch the tracker that has taken over.",
         )
@@ -127,8 +128,8 @@ def repository_doubts(history: History, options: TargetOptions) -> Iterator[Doub
     if newest := next(
         (one for one in ahead if local_day(one.created_at, options.timezone) not in ignored), None
     ):
-        yield Doubt(
-            reason="clock",
+        yield Caveat(
+            code="clock",
             cause=f"Issue {newest.number} is dated {moment(newest.created_at)}, well after the last sync.",
             remedy="Check this machine's clock. If the date is wrong, list it under bugs.ignore_days.",
         )

@@ -14,6 +14,7 @@ from estimation.bins import is_daily
 from estimation.data import FaultData
 from estimation.floods import find_floods, without_days
 from monitor.errors import UserError
+from monitor.series.caveats import Caveat
 from monitor.series.days import Days, local_day, midnight
 from monitor.series.doubts import flood_doubts, imports_among
 from monitor.series.from_reports import series_from_reports
@@ -22,10 +23,16 @@ from monitor.series.observations import Observations
 from monitor.series.reports import Reports
 from monitor.series.rows import rows_of_file
 from monitor.series.series import TargetSeries
+from monitor.series.subjects import ANY_RELEASE
 from monitor.settings import FileTarget
 from monitor.settings.values import in_days
 
-_NO_RELEASES = "A file has no release dates of its own. Give them with --releases FILE, or read.releases."
+_NO_RELEASES = Caveat(
+    "no_versions",
+    "A file has no release dates of its own.",
+    "Give them with --releases FILE, or read.releases.",
+    ANY_RELEASE,
+)
 
 
 @dataclass(frozen=True)
@@ -107,9 +114,10 @@ def series_from_file(history: FileHistory, target: FileTarget) -> TargetSeries:
     reports = Reports(rows_of_file(history.issues, target), days, data.time, target.bugs.ignore_days)
     if any(one.closed_at for one in history.issues):
         facts = facts.model_copy(update={"faults_open": reports.faults.closed_at.tolist().count(None)})
-    no_releases = None if target.read.releases else _NO_RELEASES
+    if not target.read.releases:
+        facts = facts.model_copy(update={"caveats": (_NO_RELEASES,)})
     return series_from_reports(
-        target.name, reports, data.covariates, releases, facts, target, history.ends_today, no_releases
+        target.name, reports, data.covariates, releases, facts, target, history.ends_today
     )
 
 
@@ -131,7 +139,7 @@ def _without_floods(series: TargetSeries, target: FileTarget) -> TargetSeries:
     found = {
         "faults_observed": int(as_counted.sum()),
         "imports": imports_among(floods),
-        "doubts": tuple(flood_doubts(floods, facts)),
+        "caveats": tuple(flood_doubts(floods, facts)),
     }
     data = FaultData(data.time, counts, covariates=data.covariates)
     return replace(series, data=data, facts=facts.model_copy(update=found), as_counted=as_counted)

@@ -1,10 +1,12 @@
 """A repository's records as daily series."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
 from connectors.history import History
 from connectors.records import Issue
+from monitor.series.caveats import Caveat
 from monitor.series.ci import ci_health, is_ci
 from monitor.series.counting import labels_left_out
 from monitor.series.covariates import daily_covariates
@@ -15,10 +17,10 @@ from monitor.series.observations import Observations
 from monitor.series.reports import Reports
 from monitor.series.rows import rows_of_repository
 from monitor.series.series import TargetSeries
+from monitor.series.subjects import ANY_RELEASE, Subject
 from monitor.settings import TargetOptions
 
 _MOST_LABELS_SHOWN = 40
-_REREADING = "The store is from an earlier relmon, and the issues are being read again for their versions."
 
 
 def series_from_history(history: History, options: TargetOptions) -> TargetSeries:
@@ -48,9 +50,9 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         faults_open=reports.faults.closed_at.tolist().count(None),
         ci=ci_health(history, now),
         note=None if len(reports.faults) else _why_no_faults(history, reports),
-        doubts=tuple(repository_doubts(history, options)),
+        caveats=(*repository_doubts(history, options), *_unread(history, options)),
     )
-    facts = facts.model_copy(update={"doubts": (*facts.doubts, *silence_doubts(reports, facts))})
+    facts = facts.model_copy(update={"caveats": (*facts.caveats, *silence_doubts(reports, facts))})
     releases = history.releases if "releases" in history.coverage else ()
     return series_from_reports(
         history.repository.name,
@@ -60,8 +62,21 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         facts,
         options,
         ends_today=True,
-        no_versions_because=None if history.has_details else _REREADING,
     )
+
+
+def _unread(history: History, options: TargetOptions) -> Iterator[Caveat]:
+    """For what the store does not hold yet."""
+    if "releases" in options.sources and "releases" not in history.coverage:
+        yield Caveat("releases_unread", "The releases are still being read.", subject=ANY_RELEASE)
+    if history.is_read_again:
+        return
+    cause = "The store is from an earlier relmon, and the issues are being read again."
+    remedy = "That ends by itself, as GitHub's quota allows."
+    yield from (Caveat("rereading", cause, remedy, Subject(kind)) for kind in ("severity", "next", "patch"))
+    if not history.has_details:
+        yield Caveat("rereading", cause, remedy, Subject("component"))
+        yield Caveat("no_versions", cause, remedy, ANY_RELEASE)
 
 
 def history_until(history: History, moment: datetime) -> History:

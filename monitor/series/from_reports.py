@@ -9,7 +9,7 @@ from connectors.records import Release
 from connectors.versions.lines import release_lines
 from estimation.data import FaultData, Floats
 from estimation.doubt import cautious_faults, find_doubts
-from monitor.series.candidates import candidates_among, latest_reports
+from monitor.series.candidates import candidates_among, groups_of_faults, latest_reports
 from monitor.series.counting import counting_of, names_another_kind, repair_seconds
 from monitor.series.doubts import flood_doubts, imports_among, labelling_doubts
 from monitor.series.lines import find_lines, release_marks
@@ -28,7 +28,6 @@ def series_from_reports(
     facts: Observations,
     options: TargetOptions,
     ends_today: bool,
-    no_versions_because: str | None = None,
 ) -> TargetSeries:
     """`facts` are what the source alone knows, and are completed here."""
     faults, issues = reports.faults, reports.may_be_faults
@@ -37,7 +36,7 @@ def series_from_reports(
         update={"faults_observed": len(faults), "counting": counting_of(reports, options.bugs)}
     )
     family = release_lines(releases, options.releases.tags, name)
-    lines = find_lines(reports, family, name, options.releases, facts, no_versions_because)
+    lines = find_lines(reports, family, name, options.releases, facts)
     slices = find_slices(reports, name, options, facts)
     # Who counts only some bugs on purpose expects a small share.
     is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
@@ -57,18 +56,20 @@ def series_from_reports(
         for one in find_doubts(counts, opened, untriaged, other_kinds)
         if not (is_narrowed and one.reason == "few_counted")
     ]
-    doubts = (
-        *facts.doubts,
+    caveats = (
+        *facts.caveats,
         *labelling_doubts(reports, found, facts, options.bugs),
         *flood_doubts(reports.floods, facts, reports),
+        *lines.caveats,
+        *slices.caveats,
     )
-    cautious = cautious_faults(counts, opened, other_kinds)
+    cautious, groups = cautious_faults(counts, opened, other_kinds), groups_of_faults(reports, lines, slices)
     completed = {
         "repair_seconds": facts.as_of and repair_seconds(faults, facts.as_of),
         "versioning": lines.versioning,
         "slicing": slices.slicing,
         "imports": imports_among(reports.floods, reports),
-        "doubts": doubts if len(faults) else (),
+        "caveats": tuple(one for one in caveats if len(faults) or not one.is_doubt),
     }
     return TargetSeries(
         data=FaultData(reports.ends, counts, covariates=covariates),
@@ -79,6 +80,6 @@ def series_from_reports(
         cautious=None if np.array_equal(cautious, counts) else cautious,
         slices=slices.slices,
         lines=lines.lines,
-        candidates=candidates_among(reports, lines, slices),
-        latest_reports=latest_reports(reports, lines, slices),
+        candidates=candidates_among(reports, groups, slices),
+        latest_reports=latest_reports(reports, groups),
     )

@@ -11,10 +11,12 @@ from connectors.versions.finder import VersionFinder
 from connectors.versions.lines import TagFamily
 from estimation.doubt import find_doubts
 from monitor.formatting import share, when
+from monitor.series.caveats import Caveat
 from monitor.series.days import Days
 from monitor.series.observations import Observations, ReleaseMark, Versioning
 from monitor.series.reports import Reports, where
 from monitor.series.series import LineSeries
+from monitor.series.subjects import ANY_RELEASE
 from monitor.settings.counting import Releases
 
 FORM_ADVICE = "Ask for the version in the issue form: relmon ships one as deploy/github/bug-report.yml."
@@ -32,6 +34,7 @@ class FoundLines(NamedTuple):
     versioning: Versioning
     of_faults: list[str | None]
     """Each fault's line, or None."""
+    caveats: tuple[Caveat, ...]
 
 
 def release_marks(releases: Sequence[Release], family: TagFamily, days: Days) -> tuple[ReleaseMark, ...]:
@@ -56,13 +59,13 @@ def find_lines(
     name: str,
     options: Releases,
     facts: Observations,
-    obstacle: str | None,
 ) -> FoundLines:
-    """`name` is the repository's. `obstacle` is one that the caller knows of."""
+    """`name` is the repository's."""
+    is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
     faults = reports.faults
     if not family.lines:
-        versioning = Versioning(tags="", recent_ratio=None, obstacle=obstacle or _no_lines(options))
-        return FoundLines((), versioning, [None] * len(faults))
+        caveats = () if is_explained else (_no_lines(options),)
+        return FoundLines((), Versioning(tags="", recent_ratio=None), [None] * len(faults), caveats)
     line_of = VersionFinder(family, name, options.version_labels, options.version_heading).line_of
     named = list(
         map(line_of, *(faults[one].tolist() for one in ("labels", "excerpt", "versions", "created_at")))
@@ -84,30 +87,37 @@ def find_lines(
     )
     recent = usual.line.tolist()[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
     ratio = 1 - recent.count(None) / len(recent) if recent else None
-    obstacle = obstacle or _too_few_versions(reports, usual, ratio, facts)
-    return FoundLines(
-        lines, Versioning(tags=family.description, recent_ratio=ratio, obstacle=obstacle), named
-    )
+    too_few = None if is_explained else _too_few_versions(reports, usual, ratio, facts)
+    versioning = Versioning(tags=family.description, recent_ratio=ratio)
+    return FoundLines(lines, versioning, named, (too_few,) if too_few else ())
 
 
-def _no_lines(options: Releases) -> str:
+def _no_versions(cause: str, remedy: str) -> Caveat:
+    return Caveat("no_versions", cause, remedy, ANY_RELEASE)
+
+
+def _no_lines(options: Releases) -> Caveat:
     if options.tags:
-        return f"No release or tag with a version matches releases.tags ({options.tags!r})."
-    return "There is no release or tag with a version. If there should be, name them with releases.tags."
+        cause = f"No release or tag with a version matches releases.tags ({options.tags!r})."
+        return _no_versions(cause, "Give a pattern that matches the product's tags.")
+    return _no_versions(
+        "There is no release or tag with a version.", "If there should be, name them with releases.tags."
+    )
 
 
 def _too_few_versions(
     reports: Reports, faults: pd.DataFrame, ratio: float | None, facts: Observations
-) -> str | None:
+) -> Caveat | None:
     if not ratio:
-        return f"No recent report names a version. {FORM_ADVICE}"
+        return _no_versions("No recent report names a version.", FORM_ADVICE)
     if ratio < _LEAST_VERSIONED:
-        return f"Only {share(ratio)} of recent reports name a version. {FORM_ADVICE}"
+        return _no_versions(f"Only {share(ratio)} of recent reports name a version.", FORM_ADVICE)
     # A line would look quiet if the form had stopped asking.
     for one in find_doubts(reports.daily(where(faults, faults.line.notna())), reports.daily(faults)):
         if one.reason == "share_collapsed" and one.usual:
-            return (
+            return _no_versions(
                 f"Since {when(one.since, facts)} only {share(one.recent)} of reports name a version, against "
-                f"{share(one.usual)} before. If the issue form has changed, set releases.version_heading."
+                f"{share(one.usual)} before.",
+                "If the issue form has changed, set releases.version_heading.",
             )
     return None

@@ -1,21 +1,11 @@
-"""What was counted of a target, with no model involved. Field names are the JSON's."""
+"""What was counted of a target, with no model involved."""
 
 from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-DoubtReason = Literal[
-    "share_collapsed",
-    "awaiting_triage",
-    "few_counted",
-    "label_renamed",
-    "flood",
-    "tracker_closed",
-    "old_data",
-    "clock",
-]
-SliceKind = Literal["severity", "component"]
+from monitor.series.caveats import Caveat
 
 _MOST_NAME_A_VERSION = 0.75
 
@@ -91,14 +81,6 @@ class Counting(Frozen):
     """The last year's issues that read like bug reports and do not count, where they are many."""
 
 
-class Doubt(Frozen):
-    """Why the counts cannot be taken at face value, and what to do about it."""
-
-    reason: DoubtReason
-    cause: str
-    remedy: str
-
-
 class Import(Frozen):
     """Days on which a tracker was filled from elsewhere. The estimates take them for usual days."""
 
@@ -116,8 +98,6 @@ class Versioning(Frozen):
     """The family of tags that was followed, in words."""
     recent_ratio: float | None
     """The share of recent faults that name a version."""
-    obstacle: str | None
-    """Why no line gets an estimate, with the remedy."""
 
     @property
     def is_partial(self) -> bool:
@@ -151,4 +131,9 @@ class Observations(Frozen):
     versioning: Versioning | None = None
     slicing: Slicing | None = None
     imports: tuple[Import, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def doubts(self) -> list[Caveat]:
+        """Why the counts cannot be taken at face value."""
+        return [one for one in self.caveats if one.is_doubt]

@@ -1,19 +1,21 @@
-"""Slices of the faults: the severe ones, and the busiest components."""
+"""Slices of the faults: the severe ones, and the busiest components. A kind of slice is a row here."""
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from connectors.components import ComponentRule
 from connectors.severity import SeverityRule
 from estimation.data import Counts
 from estimation.doubt import find_doubts, slice_silence
 from monitor.formatting import share, when
+from monitor.series.caveats import Caveat
 from monitor.series.observations import Observations, Slicing
 from monitor.series.reports import Reports, where
-from monitor.series.series import SEVERE, SliceSeries
+from monitor.series.series import Group
+from monitor.series.subjects import SEVERE, Kind, Subject
 from monitor.settings import TargetOptions
 
 MOST_COMPONENTS = 15
@@ -22,62 +24,86 @@ _RANKED_EVERY_DAYS = 28
 # Fewer in a year make no component worth a row, and may be a stray label.
 _FEWEST_FAULTS = 3
 
+Names = list[tuple[str, ...]]
+"""For each fault, the slices of one kind that it is in."""
+
+
+class SliceKind(NamedTuple):
+    kind: Kind
+    sort: Callable[[Reports, str, TargetOptions], tuple[Names, dict[str, Any]]]
+    """Given the repository's name too: the faults' slices, and how they were told, as fields of `Slicing`."""
+    marked: str
+    """Ends "3 of 40 faults ..."."""
+    setting: str
+    divides_all: bool
+    """Most faults should be in one, of many. Otherwise there is one slice, for a few."""
+
 
 class FoundSlices(NamedTuple):
-    slices: tuple[SliceSeries, ...]
+    slices: tuple[Group, ...]
     slicing: Slicing
-    is_severe: list[bool]
-    components: list[tuple[str, ...]]
-    """Each fault's components."""
+    of_faults: dict[Kind, Names]
+    caveats: tuple[Caveat, ...]
 
 
-def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Observations) -> FoundSlices:
-    """`name` is the repository's."""
+def _by_severity(reports: Reports, _: str, options: TargetOptions) -> tuple[Names, dict[str, Any]]:
     issues, faults = reports.issues, reports.faults
-    labels, excerpts = faults.labels.tolist(), faults.excerpt.tolist()
-    severity = SeverityRule(
+    rule = SeverityRule(
         chain.from_iterable(issues.labels.tolist()),
         options.severe.labels,
         chain.from_iterable(issues.priorities.tolist()),
     )
+    is_severe = map(rule.is_severe, *(faults[one].tolist() for one in ("labels", "excerpt", "priorities")))
+    names: Names = [(SEVERE,) if one else () for one in is_severe]
+    return names, {"severe": rule.description, "unclear_scale": rule.unclear}
+
+
+def _by_component(reports: Reports, name: str, options: TargetOptions) -> tuple[Names, dict[str, Any]]:
+    labels, excerpts, given = (reports.faults[one].tolist() for one in ("labels", "excerpt", "components"))
     rule = ComponentRule(chain.from_iterable(labels), name, options.components.labels, excerpts)
-    is_severe = list(map(severity.is_severe, labels, excerpts, faults.priorities.tolist()))
-    components = list(map(rule.components_of, labels, excerpts, faults.components.tolist()))
-    is_open = (
-        [closed is None for closed in faults.closed_at.tolist()] if facts.faults_open is not None else None
-    )
-    slices, whole = [], reports.daily(faults)
-    # Where no fault was ever severe, the label may simply not be in use.
-    if any(is_severe):
-        still_open = sum(compress(is_open, is_severe)) if is_open else None
-        counts = reports.daily(where(faults, is_severe))
-        obstacle = _silence(counts, whole, facts, "are marked as severe", "severe.labels")
-        slices.append(SliceSeries("severity", SEVERE, counts, sum(is_severe), still_open, obstacle))
-    days, names = by_component(faults.day.tolist(), components)
-    observed = Counter(names)
-    if kept := _kept_components(days, names, len(reports.ends) - 1, options.goals.slice):
-        opened = Counter(chain.from_iterable(compress(components, is_open or ())))
-        lapse = _labelling_lapse(reports.daily(where(faults, list(map(bool, components)))), whole, facts)
-        for one, counts in zip(kept, reports.daily_by(days, names, kept), strict=True):
-            obstacle = lapse or _silence(counts, whole, facts, f"are in {one}", "components.labels")
-            still_open = opened[one] if is_open else None
-            slices.append(SliceSeries("component", one, counts, observed[one], still_open, obstacle))
-    slicing = Slicing(
-        severe=severity.description,
-        unclear_scale=severity.unclear,
-        components=rule.description or ("the file's own column" if kept else ""),
-        components_found=len(observed),
-    )
-    return FoundSlices(tuple(slices), slicing, is_severe, components)
+    names = list(map(rule.components_of, labels, excerpts, given))
+    found = len(set(chain.from_iterable(names)))
+    told_by = rule.description or ("the file's own column" if found else "")
+    return names, {"components": told_by, "components_found": found}
 
 
-def by_component(days: Sequence[int], components: Sequence[tuple[str, ...]]) -> tuple[list[int], list[str]]:
-    """The day and the component, for each fault and each of its components."""
-    repeated = [day for day, names in zip(days, components, strict=True) for _ in names]
-    return repeated, list(chain.from_iterable(components))
+SLICE_KINDS = (
+    SliceKind("severity", _by_severity, "are marked as severe", "severe.labels", divides_all=False),
+    SliceKind("component", _by_component, "are in {}", "components.labels", divides_all=True),
+)
 
 
-def _kept_components(days: list[int], names: list[str], today: int, of_goal: str | None) -> list[str]:
+def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Observations) -> FoundSlices:
+    """`name` is the repository's. A slice that no fault was ever in is left out: it may not be in use."""
+    faults = reports.faults
+    is_open = [closed is None for closed in faults.closed_at.tolist()]
+    slices: list[Group] = []
+    caveats: list[Caveat] = []
+    of_faults: dict[Kind, Names] = {}
+    told_by: dict[str, Any] = {}
+    for row in SLICE_KINDS:
+        of_faults[row.kind], fields = row.sort(reports, name, options)
+        told_by |= fields
+        days, names = by_name(faults.day.tolist(), of_faults[row.kind])
+        observed, opened = Counter(names), Counter(chain(*compress(of_faults[row.kind], is_open)))
+        today = len(reports.ends) - 1
+        kept = _busiest(days, names, today, options.goals.slice) if row.divides_all else list(observed)
+        groups = [
+            Group(Subject(row.kind, one), counts, observed[one], facts.faults_open and opened[one])
+            for one, counts in zip(kept, reports.daily_by(days, names, kept) if kept else (), strict=True)
+        ]
+        slices += groups
+        caveats += _unused_labels(row, groups, of_faults[row.kind], reports, facts)
+    return FoundSlices(tuple(slices), Slicing(**told_by), of_faults, tuple(caveats))
+
+
+def by_name(days: Sequence[int], of_faults: Sequence[tuple[str, ...]]) -> tuple[list[int], list[str]]:
+    """The day and the name, for each fault and each of the groups that it is in."""
+    repeated = [day for day, names in zip(days, of_faults, strict=True) for _ in names]
+    return repeated, list(chain.from_iterable(of_faults))
+
+
+def _busiest(days: list[int], names: list[str], today: int, of_goal: str | None) -> list[str]:
     """The busiest of the year before the last ranking, which is every four weeks.
 
     Free places go to the others as they reach the fewest faults, so none is ever pushed out in between.
@@ -96,23 +122,35 @@ def _kept_components(days: list[int], names: list[str], today: int, of_goal: str
     return list(dict.fromkeys([*asked, *kept]))[:MOST_COMPONENTS]
 
 
-def _labelling_lapse(placed: Counts, whole: Counts, facts: Observations) -> str | None:
-    """Why the components' silence cannot be believed, given the faults that have one."""
+def _unused_labels(
+    row: SliceKind, groups: list[Group], of_faults: Names, reports: Reports, facts: Observations
+) -> Iterator[Caveat]:
+    """Why the silence of all these slices, or of one, cannot be believed."""
+    if not groups:
+        return
+    whole = reports.daily(reports.faults)
+    if row.divides_all:
+        placed = reports.daily(where(reports.faults, list(map(bool, of_faults))))
+        if lapse := _labelling_lapse(row, placed, whole, facts):
+            yield lapse
+            return
+    for one in groups:
+        if (found := slice_silence(one.counts, whole)) and found.usual:
+            yield Caveat(
+                "label_unused",
+                f"Since {when(found.since, facts)}, {found.matching:,} of {found.issues:,} faults "
+                f"{row.marked.format(one.subject.name)}, against {share(found.usual)} before.",
+                f"If a label was dropped or replaced, label them or set {row.setting}.",
+                one.subject,
+            )
+
+
+def _labelling_lapse(row: SliceKind, placed: Counts, whole: Counts, facts: Observations) -> Caveat | None:
     for one in find_doubts(placed, whole):
         if one.reason == "share_collapsed" and one.usual:
-            return (
-                f"Since {when(one.since, facts)} only {share(one.recent)} of faults have a component, "
-                f"against {share(one.usual)} before. Label them, or set components.labels."
+            cause = (
+                f"Since {when(one.since, facts)} only {share(one.recent)} of faults have a {row.kind}, "
+                f"against {share(one.usual)} before."
             )
+            return Caveat("label_unused", cause, f"Label them, or set {row.setting}.", Subject(row.kind))
     return None
-
-
-def _silence(counts: Counts, whole: Counts, facts: Observations, marked: str, setting: str) -> str | None:
-    """Why one slice's silence cannot be believed."""
-    found = slice_silence(counts, whole)
-    if not (found and found.usual):
-        return None
-    return (
-        f"Since {when(found.since, facts)}, {found.matching:,} of {found.issues:,} faults {marked}, against "
-        f"{share(found.usual)} before. If a label was dropped or replaced, label them or set {setting}."
-    )

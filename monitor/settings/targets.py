@@ -72,6 +72,11 @@ class Goals(Section):
     release: str | None = Field(default=None, min_length=1)
     """Hold only this release line to the goals: `latest`, or a name such as `"5.2"`."""
 
+    @property
+    def limits(self) -> dict[str, float]:
+        """Those that are set, by their key."""
+        return {key: value for key, value in self if key.startswith(("min_", "max_")) and value is not None}
+
 
 class AlarmOptions(Section):
     sensitivity: Annotated[Literal["low", "normal", "high"], AnyCase] = "normal"

@@ -14,7 +14,6 @@ from monitor.errors import UserError, suggestion
 from monitor.series.days import Days, midnight
 from monitor.series.from_file import file_until, read_until_saved, series_from_file
 from monitor.series.from_history import history_until, series_from_history
-from monitor.series.observations import Doubt
 from monitor.series.series import TargetSeries
 from monitor.settings import FileTarget, Flags, RepoTarget, Settings, load_settings
 from monitor.settings.values import parse_repo_name
@@ -22,7 +21,7 @@ from monitor.store import NoStoreError, Store
 from monitor.sync import read_watched
 from monitor.targets.demo import DemoFeed
 from monitor.targets.files import read_file
-from monitor.targets.freshness import daemon_stopped, with_assessment
+from monitor.targets.freshness import Watch, daemon_stopped, with_assessment
 from monitor.targets.github import repository_targets
 from monitor.targets.result_cache import ResultCache, is_demo
 from monitor.targets.snapshot import Snapshot
@@ -50,23 +49,20 @@ class Catalog:
     def snapshot(self) -> Snapshot:
         """Every target with the daemon's last assessment, or a fresh one where that will not do."""
         targets = self._watched + [read_file(file) for file in self._files]
-        return Snapshot(
-            datetime.now(UTC), tuple(self.with_assessment(one, self._latest(one)) for one in targets)
-        )
+        assessed = (with_assessment(one, self._latest(one), self.watch_of(one)) for one in targets)
+        return Snapshot(datetime.now(UTC), tuple(assessed))
 
-    def with_assessment(self, target: Target, assessment: Assessment | None) -> Target:
-        """The target with that assessment, and with any doubt that the age of its data raises."""
-        is_watched = target.kind == "file" or self._store.has_daemon()
-        stalled = self.stopped_syncing if is_watched and target.kind == "github" else None
-        return with_assessment(target, assessment, self.settings.interval, is_watched, stalled)
+    def watch_of(self, target: Target) -> Watch:
+        """A file that the settings name is taken to be watched, and needs no store."""
+        return Watch(self.settings.interval, True) if target.kind == "file" else self._watch
 
     @cached_property
-    def stopped_syncing(self) -> Doubt | None:
-        """The doubt that a daemon raises which should be syncing this store, and is not."""
-        return (
-            daemon_stopped(self._watched, self.settings.interval)
-            if self._cache.last_ran_as_daemon()
-            else None
+    def _watch(self) -> Watch:
+        interval, is_expected = self.settings.interval, self._cache.last_ran_as_daemon()
+        return Watch(
+            interval,
+            self._store.has_daemon(),
+            daemon_stopped(self._watched, interval) if is_expected else None,
         )
 
     def _latest(self, target: Target) -> Assessment | None:

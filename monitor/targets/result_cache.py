@@ -82,15 +82,15 @@ class ResultCache:
         self._store.save_result(f"assessment:{target.key}", result.model_dump(mode="json"))
 
     def assessment(self, target: Target, settings: Settings) -> Assessment | None:
-        """The target's last assessment, if it was made under these settings.
-
-        Another version's has no digests.
-        """
-        found = self._read(f"assessment:{target.key}", _CachedResult)
-        if found is None or found.settings_digest != settings_digest(target, settings):
+        """The target's last assessment, if this version made it under these settings."""
+        key = f"assessment:{target.key}"
+        document = self._store.result(key)
+        if not isinstance(document, dict) or document.get("relmon_version") != _VERSION:
             return None
-        is_own = found.relmon_version == _VERSION
-        return found.assessment if is_own else found.assessment.model_copy(update={"digests": {}})
+        found = _validated(key, document, _CachedResult)
+        return (
+            found.assessment if found and found.settings_digest == settings_digest(target, settings) else None
+        )
 
     def save_warm_start(self, target: Target, start: WarmStart) -> None:
         self._store.save_result(f"fits:{target.key}", start.model_dump())
@@ -99,9 +99,12 @@ class ResultCache:
         return self._read(f"fits:{target.key}", WarmStart) or WarmStart()
 
     def _read(self, key: str, kind: type[Document]) -> Document | None:
-        document = self._store.result(key)
-        try:
-            return None if document is None else kind.model_validate(document)
-        except ValidationError as error:
-            log.warning("The cached %s cannot be read, and is passed over: %s", key, error.errors()[0]["msg"])
-            return None
+        return _validated(key, self._store.result(key), kind)
+
+
+def _validated(key: str, document: object, kind: type[Document]) -> Document | None:
+    try:
+        return None if document is None else kind.model_validate(document)
+    except ValidationError as error:
+        log.warning("The cached %s cannot be read, and is passed over: %s", key, error.errors()[0]["msg"])
+        return None

@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 
 from monitor.assessment.results import Assessment, Estimates
 from monitor.errors import UserError
+from monitor.series.caveats import Caveat
 from monitor.series.series import TargetSeries
 from monitor.settings import Settings, TargetOptions
 from monitor.store import SourceHealth
@@ -30,6 +31,8 @@ class Target:
     assessment: Assessment | None = None
     stale: bool = False
     """The last sync is too long ago for the assessment to describe today."""
+    caveats: tuple[Caveat, ...] = ()
+    """Those that the age of its data raises."""
 
     def series(self) -> TargetSeries:
         if self.revision is None:

@@ -4,22 +4,25 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from estimation.releases.rate_factor import LEAST_WORSE
-from monitor.assessment.results import Assessment, CurrentDrop, Estimates, LineEstimate
-from monitor.assessment.withholding import IN_DOUBT
+from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate
 from monitor.formatting import amount, counted, listed, share, when
-from monitor.presentation.sentences import (
-    comparison_figures,
-    comparison_label,
-    doubt_sentence,
-    flooding_bot,
-    slice_title,
-)
-from monitor.presentation.status import Level, Status
+from monitor.presentation.gate import decide
+from monitor.presentation.goals import Outcome
+from monitor.presentation.sentences import capitalised, comparison_figures, comparison_label, flooding_bot
+from monitor.presentation.status import Level, status_of
+from monitor.presentation.verdict import Verdict
+from monitor.series.caveats import Bars, barring
 from monitor.series.observations import Observations
-from monitor.targets.target import Target
+from monitor.series.subjects import ALL
+
+OUTCOMES: dict[Outcome, tuple[Level, str]] = {
+    "met": ("ok", "Goal met"),
+    "not_met": ("warning", "Goal not met"),
+    "cannot_tell": ("unknown", "Cannot tell"),
+}
 
 _READY = "Is it ready?"
-_SYNC_FAILED = "The last sync failed, so new faults may be missing."
+_IN_DOUBT = "The counts are in doubt."
 # One failed run is often a flaky test.
 _FAILURES_IN_A_ROW = 2
 _NAMES_SHOWN = 3
@@ -34,73 +37,45 @@ class Answer(NamedTuple):
     """The section that says more."""
 
 
-def headline_and_detail(status: Status, facts: Observations | None) -> tuple[str, str]:
-    """The verdict's first sentence, for large type, and the rest but for the doubts, which stand apart."""
-    sentence = status.sentence.removesuffix(doubt_sentence(facts) if facts else "").strip()
-    first, stop, rest = sentence.partition(": " if status.label == "fit failed" else ". ")
-    return first + stop.strip(), rest
-
-
-def answers(target: Target, status: Status, is_report: bool) -> list[Answer]:
+def answers(verdict: Verdict, is_report: bool) -> list[Answer]:
     """Is it ready, is it worse, and what broke? None of them without estimates."""
-    if not ((current := target.current) and (estimates := current.estimates)):
+    if not ((facts := verdict.facts) and (estimates := verdict.estimates)):
         return []
-    facts = current.facts
-    ready = _readiness(target, estimates) if estimates.goals else _without_a_goal(status, is_report)
-    broken = _breakage(target, current, estimates, status)
+    ready = _readiness(verdict) if verdict.goals else _without_a_goal(verdict, is_report)
+    broken = _breakage(verdict, estimates, facts)
     # Counts alone name no release.
-    return [ready, _comparison(estimates, facts), broken] if facts.versioning else [ready, broken]
-
-
-def is_alarmed(status: Status) -> bool:
-    return status.label in ("reliability dropped", "bot flood")
+    return [ready, _comparison(verdict, estimates, facts), broken] if facts.versioning else [ready, broken]
 
 
 def culprit(drop: CurrentDrop) -> str:
     """The bot, slice or release that an alarm points to. Empty where none stands out."""
     if bot := flooding_bot(drop):
         return bot.name
-    if not drop.of_whole:
-        return slice_title(drop.slices[0])
-    if not drop.suspects:
-        return ""
-    chief = drop.suspects[0]
-    return f"{'component' if chief.kind == 'component' else 'release'} {chief.name}"
+    named = drop.suspects if drop.of_whole else drop.slices
+    return named[0].subject.words.title if named else ""
 
 
-def goals_outcome(target: Target, estimates: Estimates) -> tuple[Level, str]:
-    """As the gate has it: a missed goal settles it, and none is met after a failed sync."""
-    outcomes = {check.outcome for check in estimates.goals}
-    if "not_met" in outcomes:
-        return "warning", "Goal not met"
-    if "cannot_tell" in outcomes or target.error:
-        return "unknown", "Cannot tell"
-    return "ok", "Goals met" if len(estimates.goals) > 1 else "Goal met"
-
-
-def _without_a_goal(status: Status, is_report: bool) -> Answer:
+def _without_a_goal(verdict: Verdict, is_report: bool) -> Answer:
     how = (
         "Give relmon report the option --min-reliability or --max-residual."
         if is_report
         else "Set goals.min_reliability or goals.max_residual, and relmon says whether they are met."
     )
-    alarm = ["An alarm is on: look into that first."] if is_alarmed(status) else []
+    alarm = ["An alarm is on: look into that first."] if verdict.drop else []
     return Answer(_READY, "unknown", "No goal is set", [*alarm, how])
 
 
-def _readiness(target: Target, estimates: Estimates) -> Answer:
-    reasons = [check.explanation for check in estimates.goals]
-    if target.error:
-        reasons.insert(0, _SYNC_FAILED)
-    has_advice = estimates.advice and estimates.advice.sentences
-    return Answer(_READY, *goals_outcome(target, estimates), reasons, "advice" if has_advice else "")
+def _readiness(verdict: Verdict) -> Answer:
+    decision = decide(verdict.target)
+    level, short = OUTCOMES[decision.outcome]
+    short = "Goals met" if level == "ok" and len(verdict.goals) > 1 else short
+    return Answer(_READY, level, short, decision.reasons, "advice" if verdict.advice_sentences else "")
 
 
-def _comparison(estimates: Estimates, facts: Observations) -> Answer:
+def _comparison(verdict: Verdict, estimates: Estimates, facts: Observations) -> Answer:
     line = estimates.line_in_focus
     question = f"Is {line.line if line else 'it'} worse than earlier releases?"
-    obstacle = facts.versioning.obstacle if facts.versioning else None
-    if obstacle or line is None:
+    if (obstacle := verdict.obstacle()) or line is None:
         return Answer(question, "unknown", "Cannot tell", [obstacle or "No release line has come out."])
     anchor = "lines" if any(one.residual.estimate is not None for one in estimates.lines) else ""
     level, label = _comparison_level(line), comparison_label(line)
@@ -108,8 +83,8 @@ def _comparison(estimates: Estimates, facts: Observations) -> Answer:
         unclear = "No sign of it" if level == "ok" else "Not clearly"
         short = {"worse": "Worse", "better": "No, better"}.get(label, unclear)
         return Answer(question, level, short, [f"{comparison_figures(line)}.{_coverage(facts)}"], anchor)
-    if facts.doubts:
-        why = IN_DOUBT
+    if verdict.doubts:
+        why = _IN_DOUBT
     elif line.residual.trusted:
         why = f"Too few reports to compare, {counted(max(round(line.age), 1), 'day')} after it came out."
     else:
@@ -130,17 +105,17 @@ def _comparison_level(line: LineEstimate) -> Level:
     return "ok" if factor and line.residual.trusted and factor.upper < LEAST_WORSE else "unknown"
 
 
-def _breakage(target: Target, current: Assessment, estimates: Estimates, status: Status) -> Answer:
-    question, facts = "What broke?", current.facts
-    ci = _failing_workflows(facts)
-    if current.drop and is_alarmed(status):
-        short, where = _where_to_look(current.drop, facts)
-        return Answer(question, status.level, short, [where, *ci], "alarm")
-    if facts.doubts or target.error:
-        why = IN_DOUBT if facts.doubts else _SYNC_FAILED
+def _breakage(verdict: Verdict, estimates: Estimates, facts: Observations) -> Answer:
+    question, ci = "What broke?", _failing_workflows(facts)
+    if verdict.drop:
+        short, where = _where_to_look(verdict.drop, facts)
+        return Answer(question, status_of(verdict.target).level, short, [where, *ci], "alarm")
+    # With no alarm on, what bars every goal also bars the word that all is calm.
+    if unsure := barring(verdict.caveats, ALL, Bars.MET):
+        why = _IN_DOUBT if unsure[0].is_doubt else unsure[0].cause
         return Answer(question, "unknown", "Cannot tell", [why, *ci], "ci" if ci else "")
     are_few = estimates.trend == "too_few_faults"
-    has_components = any(not one.obstacle for one in estimates.components)
+    has_components = any(one.outlooks for one in estimates.components)
     calm = (
         "With so few faults, only a large rise would show."
         if are_few
@@ -164,7 +139,7 @@ def _where_to_look(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
         if observed is None or expected is None
         else f"{counted(observed, 'report')} since {since}, against {amount(expected)} expected."
     )
-    return short[0].upper() + short[1:], figures + clue
+    return capitalised(short), figures + clue
 
 
 def _failing_workflows(facts: Observations) -> list[str]:

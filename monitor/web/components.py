@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from monitor.assessment.results import Estimates, SliceEstimate
-from monitor.presentation.status import headline_forecast
 from monitor.settings.targets import Goals
 
 _ROWS_SHOWN = 8
@@ -24,7 +23,7 @@ def slice_rows(estimates: Estimates, goals: Goals) -> SliceRows:
 
     rows = sorted(
         estimates.slices,
-        key=lambda one: (one.kind != "severity", not leads(one), -headline_forecast(one).mean),
+        key=lambda one: (one.kind != "severity", not leads(one), -(one.outlook.mean if one.outlook else 0)),
     )
     shown = max(_ROWS_SHOWN, sum(map(leads, rows)))
     return (

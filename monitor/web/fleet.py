@@ -3,11 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 
 from monitor.presentation.status import URGENCY, Level, Status, status_of
+from monitor.presentation.verdict import Verdict
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
-from monitor.web.answers import culprit, goals_outcome, is_alarmed
+from monitor.web.answers import culprit
 
 PAGE_ROWS = 100
 
@@ -18,21 +20,24 @@ _LONGEST_COMPARED = 100
 @dataclass(frozen=True)
 class Row:
     target: Target
-    verdict: Status
+    status: Status
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(self.target)
 
     @property
     def remark(self) -> str:
         """What the state leaves unsaid: where an alarm points, which release is worse, or how goals stand."""
-        current, estimates = self.target.current, self.target.estimates
-        if current and current.drop and is_alarmed(self.verdict):
-            return culprit(current.drop)
-        if not estimates or self.verdict.label == "cannot tell":
+        verdict, label = self.verdict, self.status.label
+        if verdict.drop:
+            return culprit(verdict.drop)
+        if label == "cannot tell":
             return ""
-        if (line := estimates.latest_line) and line.is_worse:
-            return f"release {line.line}" + " is worse" * (self.verdict.label != "release worse")
-        if estimates.goals and self.verdict.label != "goal not met":
-            level, outcome = goals_outcome(self.target, estimates)
-            return outcome.lower() if level == "ok" else "goal: cannot tell"
+        if verdict.estimates and (line := verdict.estimates.latest_line) and line.is_worse:
+            return f"release {line.line}" + " is worse" * (label != "release worse")
+        if verdict.goals and verdict.facts and label != "goal not met":
+            return {"met": "goal met", "not_met": "goal not met"}.get(verdict.outcome, "goal: cannot tell")
         return ""
 
     @property
@@ -46,7 +51,7 @@ class Row:
 
     @property
     def rank(self) -> tuple[int, bool, int, str]:
-        urgency = URGENCY.index(self.verdict.level)
+        urgency = URGENCY.index(self.status.level)
         return urgency, not self.failing_sources, -self.failure_streak, self.target.name.casefold()
 
 
@@ -71,12 +76,12 @@ def listing(snapshot: Snapshot, search: str, level: str, page: str) -> Listing:
         if all(word in target.name.casefold() for word in words)
     ]
     chosen = next((known for known in URGENCY if known == level), None)
-    rows = sorted((row for row in found if chosen in (None, row.verdict.level)), key=lambda row: row.rank)
+    rows = sorted((row for row in found if chosen in (None, row.status.level)), key=lambda row: row.rank)
     pages = max(-(-len(rows) // PAGE_ROWS), 1)
     number = max(1, min(int(page[:9]), pages)) if page.isdecimal() else 1
     shown = rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
     return Listing(
-        search, chosen, Counter(row.verdict.level for row in found), len(rows), number, pages, shown
+        search, chosen, Counter(row.status.level for row in found), len(rows), number, pages, shown
     )
 
 

@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, SliceEstimate
-from monitor.formatting import amount, chance, counted, residual_range, span, when
-from monitor.presentation.sentences import slice_title
-from monitor.presentation.status import faults_left, headline_forecast
+from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, ResidualEstimate, SliceEstimate
+from monitor.formatting import amount, chance, counted, mean, residual_range, span, when
+from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
-from monitor.settings.targets import Goals
-from monitor.web.phrases import between, times
+from monitor.web.phrases import times
 
 _CANNOT_TELL = "cannot tell"
 
@@ -21,58 +19,57 @@ class Figure(NamedTuple):
     """The section that the remark links to."""
 
 
-def key_figures(
-    estimates: Estimates, facts: Observations, goals: Goals, drop: CurrentDrop | None
-) -> list[Figure]:
+def key_figures(verdict: Verdict) -> list[Figure]:
     """None while the counts are in doubt: hidden faults make every one of them look better."""
-    if facts.doubts:
+    estimates, facts, goals = verdict.estimates, verdict.facts, verdict.target.options.goals
+    if not (estimates and facts and (outlook := verdict.forecast(estimates))):
         return []
-    outlook = headline_forecast(estimates)
     ahead = span(outlook.length, facts)
     in_focus = estimates.slice_named(goals.slice) if goals.slice else None
-    slices = {one.name: one for one in (estimates.severe, in_focus) if one}
+    slices = {one.subject: one for one in (estimates.severe, in_focus) if one}
     return [
         Figure(
-            f"New faults in {ahead}", amount(outlook.mean), f"likely {between(outlook.lower, outlook.upper)}"
+            f"New faults in {ahead}",
+            mean(outlook),
+            f"likely {residual_range(outlook) if outlook.upper else 'none'}",
         ),
         Figure("Chance of no new fault", chance(outlook.reliability), f"in the next {ahead}"),
         *(_of_slice(one, ahead) for one in slices.values()),
-        *_left(estimates, goals),
-        *_direction(estimates, facts, drop),
+        *_to_come(verdict, estimates),
+        *_direction(estimates, facts, verdict.drop),
     ]
 
 
 def _of_slice(one: SliceEstimate, ahead: str) -> Figure:
     name = "Chance of no severe fault" if one.kind == "severity" else f"Chance of none in {one.name}"
-    if one.obstacle:
+    if not one.outlook:
         return Figure(name, _CANNOT_TELL, "Why not", "components")
     remark = f"in {ahead}; less if the rise lasts" if one.alarm else f"in the next {ahead}"
-    return Figure(name, chance(headline_forecast(one).reliability), remark)
+    return Figure(name, chance(one.outlook.reliability), remark)
 
 
-def _left(estimates: Estimates, goals: Goals) -> list[Figure]:
+def _to_come(verdict: Verdict, estimates: Estimates) -> list[Figure]:
     """The window's residual or a line's, and both where a goal is about a line."""
-    left, line = faults_left(estimates)
-    if line:
-        return [_of_line(line)]
-    asked = [_of_line(focus)] if goals.release and (focus := estimates.line_in_focus) else []
-    name = "Faults left to find"
-    if left.trusted and left.estimate is not None:
-        return [Figure(name, amount(left.estimate), f"likely {residual_range(left)}"), *asked]
-    return asked or [Figure(name, _CANNOT_TELL, "Why not", "left")]
+    line = estimates.line_in_focus
+    is_asked = verdict.target.options.goals.release or (verdict.to_come and verdict.to_come.line)
+    of_line = [_residual(line.residual, line)] if line and is_asked else []
+    of_window = [_residual(estimates.residual, None)]
+    return of_window + of_line if estimates.residual.is_known or not of_line else of_line
 
 
-def _of_line(line: LineEstimate) -> Figure:
-    name, left = f"Reports to come on {line.line}", line.residual
-    if left.trusted and left.estimate is not None:
-        return Figure(name, amount(left.estimate), f"likely {residual_range(left)} in a year")
-    return Figure(name, _CANNOT_TELL, "Why not", "left")
+def _residual(left: ResidualEstimate, line: LineEstimate | None) -> Figure:
+    name = f"Reports to come on {line.line}" if line else "Reports to come in all"
+    if not left.is_known:
+        return Figure(name, _CANNOT_TELL, "Why not", "left")
+    return Figure(
+        name, amount(left.estimate or 0), f"likely {residual_range(left)}{' in a year' * bool(line)}"
+    )
 
 
 def _direction(estimates: Estimates, facts: Observations, drop: CurrentDrop | None) -> list[Figure]:
     """The window's trend, unless something more recent says otherwise."""
     if drop:
-        name = "Rate of faults" if drop.of_whole else f"Rate of {slice_title(drop.slices[0])}"
+        name = "Rate of faults" if drop.of_whole else f"Rate of {drop.slices[0].subject.words.title}"
         return [
             Figure(
                 name, f"{times(drop.episode.rate_factor)} usual", f"since {when(drop.episode.since, facts)}"

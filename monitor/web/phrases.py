@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from monitor.assessment.results import Charts
 from monitor.formatting import amount, span
+from monitor.presentation.sentences import METHODS
 from monitor.series.observations import Observations
 
 _MODELS = {
@@ -50,12 +51,6 @@ _COVARIATES = {
     "ci_failures": "CI failures",
     "ci_minutes": "CI minutes",
 }
-_METHODS = {
-    "steady_rate": "The rate has always been the same",
-    "recent_rate": "The recent rate holds",
-    "trend": "The recent rise or fall goes on",
-    "growth_curve": "Faults run out along a growth curve",
-}
 _LAGS = {
     "same day": "on the same day",
     "weeks before": "a day, over the two weeks before",
@@ -65,8 +60,8 @@ _LAGS = {
 # A setting with its value, a setting's name, a command, a flag, or a file that relmon ships.
 _CODE = re.compile(
     r"(\bbugs: \{\w+: \[.{0,2000}?\]\}"
-    r"|\b(?:bugs|components|goals|read|releases|severe|window)\.[a-z_]+"
-    r"|\brelmon (?:check-config|issues|report|run)\b"
+    r"|\b(?:alarm|blockers|bugs|code|components|goals|read|releases|severe|window)\.[a-z_]+"
+    r"|\brelmon (?:changes|check-config|gate|issues|report|run)\b"
     r"|(?<![\w-])--[a-z][a-z-]+"
     r"|\bdeploy/[\w/-]+\.yml)"
 )
@@ -93,7 +88,7 @@ def lag_title(lag: str) -> str:
 
 
 def method_title(name: str) -> str:
-    return _METHODS.get(name, name)
+    return METHODS.get(name, name)
 
 
 def bins_title(charts: Charts, facts: Observations) -> str:
@@ -104,10 +99,6 @@ def bins_title(charts: Charts, facts: Observations) -> str:
     if not all(math.isclose(width, first, rel_tol=1e-3) for width in others[:-1]):
         return "Faults in each interval"
     return f"Faults every {span(first, facts).removeprefix('1 ')}"
-
-
-def between(lower: float, upper: float) -> str:
-    return amount(lower) if lower == upper else f"{amount(lower)} to {amount(upper)}"
 
 
 def model_residual(residual: float | None) -> str:

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from monitor import formatting
-from monitor.presentation import sentences, status
+from monitor.presentation import sentences
 from monitor.web import phrases
 from monitor.web.plots import strips
 
@@ -34,8 +34,6 @@ _TEMPLATES.globals.update(
     style=Markup(_STYLE),
     policy=POLICY,
     icon=f"data:image/svg+xml;base64,{_ICON}",
-    faults_left=status.faults_left,
-    headline_forecast=status.headline_forecast,
     sentences=sentences,
     sparkline=strips.sparkline,
 )
@@ -46,7 +44,7 @@ _TEMPLATES.filters.update(
     data_reach=formatting.data_reach,
     residual_range=formatting.residual_range,
     when=formatting.when,
-    between=phrases.between,
+    expected=formatting.expected,
     bins_title=phrases.bins_title,
     change=phrases.change,
     covariate_title=phrases.covariate_title,
@@ -56,6 +54,7 @@ _TEMPLATES.filters.update(
     model_residual=phrases.model_residual,
     method_title=phrases.method_title,
     model_title=phrases.model_title,
+    mean=formatting.mean,
     moment=formatting.moment,
     share=formatting.share,
     span=formatting.span,
@@ -63,6 +62,7 @@ _TEMPLATES.filters.update(
     with_code=phrases.with_code,
     zip=zip,
 )
+_TEMPLATES.tests.update(few=formatting.is_few)
 
 
 def render(template: str, **values: object) -> str:

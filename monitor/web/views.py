@@ -1,11 +1,12 @@
 """The HTML pages."""
 
-from monitor.assessment.results import CurrentDrop, Estimates
+from monitor.assessment.results import Estimates
 from monitor.presentation.status import URGENCY, status_of
+from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
-from monitor.web.answers import answers, headline_and_detail, is_alarmed
+from monitor.web.answers import answers
 from monitor.web.components import slice_rows
 from monitor.web.fleet import Listing
 from monitor.web.key_figures import key_figures
@@ -21,25 +22,22 @@ def report_html(target: Target) -> str:
 
 
 def repository_html(target: Target, links: Links | None, refusal: str | None = None) -> str:
-    facts = target.assessment.facts if target.assessment else None
-    estimates = target.estimates
-    status = status_of(target)
-    drop = target.current.drop if target.current and is_alarmed(status) else None
-    headline, detail = headline_and_detail(status, facts)
+    verdict = Verdict(target)
+    facts, estimates = target.assessment.facts if target.assessment else None, verdict.estimates
     return render(
         "repository.html",
         refusal=refusal,
         links=links,
         github=github_links(target),
         target=target,
-        verdict=status,
-        headline=headline,
-        detail=detail,
-        answers=answers(target, status, is_report=links is None),
+        verdict=verdict,
+        status=status_of(target),
+        answers=answers(verdict, is_report=links is None),
+        key_figures=key_figures(verdict),
         facts=facts,
-        drop=drop,
+        drop=verdict.drop,
         estimates=estimates,
-        **(_figures(target, estimates, facts, drop) if estimates and facts else {}),
+        **(_figures(target, estimates, facts) if estimates and facts else {}),
     )
 
 
@@ -58,12 +56,9 @@ def not_found_html(name: str | None, suggestions: list[str], links: Links, refus
     return render("not_found.html", links=links, refusal=refusal, name=name, suggestions=suggestions)
 
 
-def _figures(
-    target: Target, estimates: Estimates, facts: Observations, drop: CurrentDrop | None
-) -> dict[str, object]:
+def _figures(target: Target, estimates: Estimates, facts: Observations) -> dict[str, object]:
     now = "end of data" if target.kind == "file" else "now"
     return {
-        "key_figures": key_figures(estimates, facts, target.options.goals, drop),
         "lines": line_plots(estimates),
         "slices": slice_rows(estimates, target.options.goals),
         "history": figures.history(estimates, facts, now),

@@ -6,7 +6,7 @@ import yaml
 
 from deploy.generate import thresholds
 from deploy.generate.alerts import rule_groups
-from deploy.generate.doubts import DOUBTS
+from monitor.series.caveats import DOUBTS
 from monitor.series.observations import DoubtReason
 from tests.daemons import ROOT
 from tests.deploy.shipped import DEPLOY, passes, rules

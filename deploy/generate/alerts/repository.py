@@ -3,7 +3,7 @@
 from deploy.generate import thresholds as limits
 from deploy.generate.alerts.alert import Alert
 from deploy.generate.alerts.templates import REPO, looked_up, own
-from deploy.generate.doubts import DOUBTS
+from monitor.series.caveats import DOUBTS
 
 _ONE_DECIMAL = '{{ printf "%.1f" .Value }}'
 # A label that is only partly read makes a rise of its own, which the pages call no drop either.

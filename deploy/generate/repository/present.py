@@ -4,7 +4,7 @@ from grafana_foundation_sdk.builders import stat
 from grafana_foundation_sdk.models.common import BigValueColorMode, VizOrientation
 
 from deploy.generate import frame
-from deploy.generate.doubts import DOUBTS
+from monitor.series.caveats import DOUBTS
 from deploy.generate.frame import NO_ESTIMATE
 from deploy.generate.panels import figures
 from deploy.generate.queries import HORIZON, SEVERE, labelled, urgency

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from monitor.assessment.results import Assessment
 from monitor.exporters.catalogue.alarms import ALARMS
 from monitor.exporters.catalogue.counts import CI, COUNTS
-from monitor.exporters.catalogue.estimates import ESTIMATES
+from monitor.exporters.catalogue.estimates import ESTIMATES, GOALS
 from monitor.exporters.catalogue.health import DAEMON, FIT, TARGET
 from monitor.exporters.catalogue.metric import Metric
 from monitor.exporters.catalogue.parts import LINES, SLICES
+from monitor.presentation.verdict import Verdict
 
 __all__ = ["ALL", "DAEMON", "FIT", "OF_ASSESSMENT", "TARGET", "Metric"]
 
 
 class Group(NamedTuple):
     title: str
-    source: Callable[[Assessment], Any]
+    source: Callable[[Verdict], Any]
     """What its metrics are read from. None leaves them out."""
     metrics: tuple[Metric[Any], ...]
 
@@ -24,11 +24,12 @@ class Group(NamedTuple):
 # These describe today, so they go once the data are stale, and can be backfilled for any past day.
 OF_ASSESSMENT = (
     Group("Counts", lambda one: one.facts, COUNTS),
-    Group("Forecast, residual, goals and models", lambda one: one.estimates, ESTIMATES),
+    Group("Doubts and goals", lambda one: one, GOALS),
+    Group("Forecast, residual and models", lambda one: one.estimates, ESTIMATES),
     Group("Release lines", lambda one: one.estimates, LINES),
     Group("Slices", lambda one: one.estimates, SLICES),
-    Group("Alarms", lambda one: one, ALARMS),
-    Group("CI", lambda one: one.facts.ci, CI),
+    Group("Alarms", lambda one: one.target.current, ALARMS),
+    Group("CI", lambda one: one.facts and one.facts.ci, CI),
 )
 
 ALL: tuple[Metric[Any], ...] = (

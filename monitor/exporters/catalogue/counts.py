@@ -31,12 +31,6 @@ COUNTS: tuple[Metric[Observations], ...] = (
         "Share of recent faults that name a version. The figures of release lines cover only those.",
         lambda f: f.versioning.recent_ratio if f.versioning else None,
     ),
-    Metric(
-        "relmon_counts_in_doubt",
-        "1 for each reason why the counts cannot be taken at face value. Absent where there is none.",
-        lambda f: {doubt.reason: 1 for doubt in f.doubts},
-        ("reason",),
-    ),
 )
 
 CI: tuple[Metric[CiHealth], ...] = (

@@ -8,6 +8,8 @@ from estimation.models.names import FAMILIES
 from estimation.trend import TrendState
 from monitor.assessment.results import CovariateEffect, Estimates, HorizonForecast, ModelSummary
 from monitor.exporters.catalogue.metric import DAY, Metric, Reading
+from monitor.presentation.goals import GOAL_KINDS
+from monitor.presentation.verdict import Verdict
 
 
 def _by_horizon(name: str, help: str, read: Callable[[HorizonForecast], float]) -> Metric[Estimates]:
@@ -31,11 +33,37 @@ def _seconds(days: float | None) -> float | None:
     return None if days is None else days * DAY
 
 
-def _time_to_goals(estimates: Estimates) -> Reading:
-    if not (advice := estimates.advice):
+def _time_to_goals(verdict: Verdict) -> Reading:
+    if not (advice := verdict.advice):
         return None
     return {"reliability": _seconds(advice.until_reliability), "residual": _seconds(advice.until_residual)}
 
+
+def _goal_value(goal: str, name: str, help: str) -> Metric[Verdict]:
+    return Metric(name, help, lambda v: next((check.value for check in v.goals if check.goal == goal), None))
+
+
+GOALS: tuple[Metric[Verdict], ...] = (
+    Metric(
+        "relmon_counts_in_doubt",
+        "1 for each reason why the counts cannot be taken at face value. Absent where there is none.",
+        lambda v: {doubt.code: 1 for doubt in v.doubts},
+        ("reason",),
+    ),
+    Metric(
+        "relmon_goal_met",
+        "1 where the goal is met, 0 where not. Absent where relmon cannot tell.",
+        lambda v: {c.goal: c.outcome == "met" for c in v.goals if c.outcome != "cannot_tell"},
+        ("goal",),
+    ),
+    *(_goal_value(kind.name, *kind.value_gauge) for kind in GOAL_KINDS if kind.value_gauge),
+    Metric(
+        "relmon_goal_wait_seconds",
+        "Expected time until the goal is met. Absent where it is not within reach.",
+        _time_to_goals,
+        ("goal",),
+    ),
+)
 
 ESTIMATES: tuple[Metric[Estimates], ...] = (
     _by_horizon(
@@ -83,28 +111,6 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
         "All are 0 where the counts are in doubt and it would be improving or steady.",
         lambda e: {state: state == e.trend for state in get_args(TrendState)},
         ("state",),
-    ),
-    Metric(
-        "relmon_goal_met",
-        "1 where the reliability or residual goal is met, 0 where not. Absent where relmon cannot tell.",
-        lambda e: {c.goal: c.outcome == "met" for c in e.goals if c.outcome != "cannot_tell"},
-        ("goal",),
-    ),
-    Metric(
-        "relmon_goal_reliability_ratio",
-        "Chance of no new fault within the reliability goal's own horizon.",
-        lambda e: next((check.value for check in e.goals if check.goal == "reliability"), None),
-    ),
-    Metric(
-        "relmon_goal_residual_faults",
-        "The residual that the goal is held against: the window's, a slice's or a release line's.",
-        lambda e: next((check.value for check in e.goals if check.goal == "residual"), None),
-    ),
-    Metric(
-        "relmon_goal_wait_seconds",
-        "Expected time until the goal is met. Absent where it is not within reach.",
-        _time_to_goals,
-        ("goal",),
     ),
     Metric(
         "relmon_model_info",

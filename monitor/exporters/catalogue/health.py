@@ -4,12 +4,18 @@ from importlib.metadata import version
 
 from monitor.assessment.results import Estimates
 from monitor.exporters.catalogue.metric import Metric
+from monitor.presentation.goals import GOAL_KINDS
 from monitor.presentation.status import state_name, status_of
 from monitor.settings.values import format_duration
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
 
 VERSION = version("relmon")
+
+
+def _goal_limit(setting: str, name: str, help: str) -> Metric[Target]:
+    return Metric(name, help, lambda t: getattr(t.options.goals, setting))
+
 
 FIT: tuple[Metric[Estimates], ...] = (
     Metric(
@@ -46,11 +52,7 @@ TARGET: tuple[Metric[Target], ...] = (
         lambda t: {format_duration(t.options.goals.horizon): t.options.goals.min_reliability},
         ("horizon",),
     ),
-    Metric(
-        "relmon_goal_max_residual_faults",
-        "The most residual faults that the settings accept.",
-        lambda t: t.options.goals.max_residual,
-    ),
+    *(_goal_limit(kind.setting, *kind.limit_gauge) for kind in GOAL_KINDS if kind.limit_gauge),
     Metric(
         "relmon_goal_info",
         "The slice and the release line that the goals are about, where the settings name either.",

@@ -27,10 +27,7 @@ def _by_slice_and_horizon(
         name,
         help,
         lambda e: {
-            (one.kind, one.name, ahead.horizon): read(ahead)
-            for one in e.slices
-            if not one.obstacle
-            for ahead in one.outlooks
+            (one.kind, one.name, ahead.horizon): read(ahead) for one in e.slices for ahead in one.outlooks
         },
         ("kind", "slice", "horizon"),
     )

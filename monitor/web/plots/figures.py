@@ -10,7 +10,7 @@ from monitor.formatting import amount, chance, counted, percent, span, when
 from monitor.series.observations import Observations
 from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
-from monitor.web.phrases import between, model_title, shortened
+from monitor.web.phrases import model_title, shortened
 from monitor.web.plots.axes import ahead_axis, chance_axis, count_axis, time_axis
 from monitor.web.plots.canvas import Plot, Point
 
@@ -28,7 +28,7 @@ def history(estimates: Estimates, facts: Observations, now: str) -> Plot:
     """The window's cumulative faults, the best fitted curves and the forecast."""
     charts, window = estimates.charts, estimates.window
     top = window.faults + max(charts.fan.q95[-1], charts.fan.mean[-1])
-    fitted_top = max((value for curve in charts.fitted for value in curve.value), default=0)
+    fitted_top = max((value for curve in estimates.fitted for value in curve.value), default=0)
     plot = Plot(
         time_axis(window.start, estimates.end + charts.fan.ahead[-1], facts),
         count_axis(0, max(top, min(fitted_top, _FITTED_HEADROOM * top))),
@@ -68,7 +68,7 @@ def fitted_curves(estimates: Estimates) -> list[tuple[ModelSummary, Polyline]]:
     """The best model without covariates and the best with, of whatever family, each with its curve."""
     by_kind = {bool(model.covariates): model for model in reversed(estimates.models)}
     best = [by_kind[kind] for kind in sorted(by_kind)]
-    return [pair for pair in zip(best, estimates.charts.fitted, strict=True) if pair[1].time]
+    return [pair for pair in zip(best, estimates.fitted, strict=True) if pair[1].time]
 
 
 def arrivals(estimates: Estimates, facts: Observations) -> Plot:
@@ -115,7 +115,8 @@ def reliability(estimates: Estimates, facts: Observations, goals: Goals) -> Plot
             hint = f"{chance(outlook.reliability)} over {span(outlook.length, facts)}"
             plot.dot("outlook", outlook.length, outlook.reliability, hint)
     horizon = in_days(goals.horizon)
-    if goals.min_reliability is not None and plot.x.holds(horizon):
+    # A goal for a slice or a release is not this curve's.
+    if goals.min_reliability and not (goals.slice or goals.release) and plot.x.holds(horizon):
         hint = f"Goal: {percent(goals.min_reliability)} over {span(horizon, facts)}"
         plot.dot("goal", horizon, goals.min_reliability, hint)
     return plot
@@ -165,5 +166,5 @@ def _forecast_in_words(estimates: Estimates, facts: Observations) -> str:
     fan = estimates.charts.fan
     return (
         f"Forecast: about {amount(fan.mean[-1])} more in {span(fan.ahead[-1], facts)} "
-        f"({between(fan.q05[-1], fan.q95[-1])})."
+        f"({amount(fan.q05[-1])} to {amount(fan.q95[-1])})."
     )

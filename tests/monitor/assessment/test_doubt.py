@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from monitor.cli.gate_decision import decide
+
 from monitor.presentation.sentences import counting_sentences
 from monitor.presentation.status import status_of
 from tests.monitor.histories import at

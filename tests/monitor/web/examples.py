@@ -5,12 +5,12 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import numpy as np
+from monitor.assessment.withholding import withheld
 
 from estimation.data import FaultData
 from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
 from monitor.assessment.results import CovariateEffect
-from monitor.assessment.withholding import withheld
 from monitor.series.from_history import series_from_history
 from monitor.series.observations import Doubt, Observations, Tally
 from monitor.series.series import TargetSeries

@@ -1,0 +1,151 @@
+"""What may be said of a target, decided once. The gate, pages, gauges, JSON and text only format it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from monitor.assessment.results import (
+    Advice,
+    CurrentDrop,
+    Estimates,
+    HorizonForecast,
+    LineEstimate,
+    ResidualEstimate,
+    SubjectEstimate,
+)
+from monitor.presentation.goals import Check, Outcome, advice_sentences, believed, checks_of, worst
+from monitor.series.caveats import Bars, Caveat, barring
+from monitor.series.subjects import ANY_RELEASE, TARGET, Subject
+from monitor.targets.target import Target
+
+Estimate = TypeVar("Estimate", bound=SubjectEstimate)
+
+
+class ToCome(NamedTuple):
+    residual: ResidualEstimate
+    line: LineEstimate | None
+    """None where the residual is the window's."""
+
+
+class Verdict:
+    """A pure function of the target: its clock was read when it was given its assessment."""
+
+    def __init__(self, target: Target) -> None:
+        self.target, current = target, target.current
+        self.facts = current.facts if current else None
+        self.caveats = tuple(_caveats(target)) if current else ()
+        self.doubts = [one for one in self.caveats if one.is_doubt]
+
+    def has_the_grounds_of(self, other: "Verdict") -> bool:
+        """Whether it must say the same. The assessment was made under the target's options."""
+        return self.target.current is other.target.current and self.caveats == other.caveats
+
+    @cached_property
+    def drop(self) -> CurrentDrop | None:
+        """The alarm that calls for action."""
+        is_alarmed = any(one.code == "alarm" for one in self.caveats)
+        return self.target.current.drop if self.target.current and is_alarmed else None
+
+    @cached_property
+    def estimates(self) -> Estimates | None:
+        """The estimates without what the caveats bar. Bad news stands: hidden faults only add to it."""
+        estimates = self.target.estimates
+        if estimates is None or all(one.bars is Bars.MET for one in self.caveats):
+            return estimates
+        is_good_news = estimates.trend in ("improving", "steady")
+        of_window = [one for one in self.caveats if one.bars is Bars.WINDOW]
+        changes = {
+            "trend": "cannot_tell" if self.doubts and is_good_news else estimates.trend,
+            "residual": believed(estimates.residual, [*self.doubts, *of_window]),
+            "lines": tuple(map(self._believed_line, estimates.lines)),
+            "slices": tuple(map(self._believed, estimates.slices)),
+        }
+        return estimates.model_copy(update=changes)
+
+    def forecasts(self, of: SubjectEstimate) -> tuple[HorizonForecast, ...]:
+        """Those to show to people. Gauges and JSON keep a doubted one, with the doubt beside it."""
+        return () if self.doubts else of.outlooks
+
+    def forecast(self, of: SubjectEstimate) -> HorizonForecast | None:
+        return None if self.doubts else of.outlook
+
+    def obstacle(self, subject: Subject = ANY_RELEASE) -> str | None:
+        """Why the subject has no figures, with the remedy."""
+        return next((one.sentence for one in barring(self.caveats, subject, Bars.FIGURES)), None)
+
+    @cached_property
+    def to_come(self) -> ToCome | None:
+        """The residual to lead with: the window's, or where that cannot tell, that of the line in focus."""
+        if not (estimates := self.estimates):
+            return None
+        line = estimates.line_in_focus
+        if line and line.residual.trusted and not estimates.residual.trusted:
+            return ToCome(line.residual, line)
+        return ToCome(estimates.residual, None)
+
+    @cached_property
+    def goals(self) -> tuple[Check, ...]:
+        return checks_of(self.target, self.caveats)
+
+    @property
+    def outcome(self) -> Outcome:
+        return worst(self.goals)
+
+    @cached_property
+    def advice(self) -> Advice | None:
+        advice = self.estimates and self.estimates.advice
+        if not advice or self.doubts or any(one.caveats for one in self.goals):
+            return None
+        return advice.model_copy(update={"until_residual": None}) if self._is_residual_unsure else advice
+
+    @property
+    def advice_sentences(self) -> list[str]:
+        advice, facts = self.advice, self.facts
+        return advice_sentences(advice, self._is_residual_unsure, facts) if advice and facts else []
+
+    @property
+    def _is_residual_unsure(self) -> bool:
+        """Its estimate is within the goal, but its range is not."""
+        advice = self.estimates and self.estimates.advice
+        is_met = all(one.outcome == "met" for one in self.goals if one.goal == "residual")
+        return bool(advice and advice.until_residual == 0 and not is_met)
+
+    def _believed(self, one: Estimate) -> Estimate:
+        return one.model_copy(update={"outlooks": ()}) if self.obstacle(one.subject) else one
+
+    def _believed_line(self, line: LineEstimate) -> LineEstimate:
+        if not (caveats := barring(self.caveats, line.subject, Bars.GOOD_NEWS)):
+            return line
+        factor = line.rate_factor if line.is_worse else None
+        return self._believed(line).model_copy(
+            update={"residual": believed(line.residual, caveats), "rate_factor": factor}
+        )
+
+
+def _caveats(target: Target) -> Iterator[Caveat]:
+    """All that any layer has found, those that say most first."""
+    if not (current := target.current):
+        return
+    counted, releases = current.facts.caveats, target.sources.get("releases")
+    if target.error:
+        yield Caveat(
+            "sync_failed", "The last sync failed, so new faults may be missing.", target.error, TARGET
+        )
+    if releases and releases.ok is False:
+        cause = "The releases cannot be read, so a newer one may be missing."
+        failed = Caveat("sync_failed", cause, releases.error or "", ANY_RELEASE)
+        counted = tuple(
+            failed._replace(code=one.code) if one.code == "releases_unread" else one for one in counted
+        )
+        yield failed
+    elif any(one.code == "releases_unread" for one in counted):
+        yield Caveat("being_read", "The releases are still being read.", "That ends by itself.", TARGET)
+    yield from (*counted, *target.caveats, *(current.estimates.caveats if current.estimates else ()))
+    # A label that is only partly read makes a rise of its own.
+    if (drop := current.drop) and all(one.code != "label_renamed" for one in counted):
+        cause = "A drop alarm is on, and the forecast discounts a rise until it has lasted."
+        subjects = [*[TARGET] * drop.of_whole, *(one.subject for one in drop.slices)]
+        yield from (
+            Caveat("alarm", cause, "Once it is dealt with, list it under alarm.handled.", one)
+            for one in subjects
+        )
