@@ -89,7 +89,9 @@ def _of_line(analysis: Analysis, name: str) -> Focus:
         return _unknown(found.sentence).model_copy(update={"subject": line.subject})
     ahead = found.forecast(in_days(analysis.options.goals.horizon)) if found.trusted else None
     return Focus(
-        subject=line.subject, reliability=ahead.reliability if ahead else None, residual=residual_estimate(found)
+        subject=line.subject,
+        reliability=ahead.reliability if ahead else None,
+        residual=residual_estimate(found),
     )
 
 

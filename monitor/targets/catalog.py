@@ -46,10 +46,12 @@ class Catalog:
             targets = tuple(target.overlaid(self.settings.defaults) for target in last.targets)
             self.settings = last.overlaid(self.settings).model_copy(update={"targets": targets})
 
+    def targets(self) -> list[Target]:
+        return self._watched + [read_file(file) for file in self._files]
+
     def snapshot(self) -> Snapshot:
         """Every target with the daemon's last assessment, or a fresh one where that will not do."""
-        targets = self._watched + [read_file(file) for file in self._files]
-        assessed = (with_assessment(one, self._latest(one), self.watch_of(one)) for one in targets)
+        assessed = (with_assessment(one, self._latest(one), self.watch_of(one)) for one in self.targets())
         return Snapshot(datetime.now(UTC), tuple(assessed))
 
     def watch_of(self, target: Target) -> Watch:

@@ -1,13 +1,11 @@
 import re
 from pathlib import Path
-from typing import get_args
 
 import yaml
 
 from deploy.generate import thresholds
 from deploy.generate.alerts import rule_groups
 from monitor.series.caveats import DOUBTS
-from monitor.series.observations import DoubtReason
 from tests.daemons import ROOT
 from tests.deploy.shipped import DEPLOY, passes, rules
 from tests.programs import needs
@@ -53,4 +51,4 @@ def test_runbooks_become_links_once_they_have_an_address(monkeypatch):
 
 def test_every_reason_for_doubt_has_words_and_a_remedy():
     remedied = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/runbooks.md").read_text(), re.MULTILINE)
-    assert set(get_args(DoubtReason)) == DOUBTS.keys() <= set(remedied)
+    assert DOUBTS.keys() <= set(remedied)

@@ -8,6 +8,7 @@ from connectors.records import Issue, Release
 from connectors.versions.excerpt import body_excerpt
 from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
+from monitor.presentation.verdict import Verdict
 from monitor.series.from_history import series_from_history
 from monitor.settings import TargetOptions
 from monitor.settings.schema import Fitting
@@ -70,5 +71,9 @@ def assessed(one, **options):
     return target_of(analysis.series, options=analysis.options, assessment=assess(analysis)[0])
 
 
+def checks(one, **goals):
+    return Verdict(assessed(one, goals=goals)).goals
+
+
 def outcomes(one, **goals):
-    return [check.outcome for check in assessed(one, goals=goals).estimates.goals]
+    return [check.outcome for check in checks(one, **goals)]

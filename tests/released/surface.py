@@ -11,21 +11,25 @@ import typer.main
 
 import estimation
 from connectors.github.quota import Quota
+from connectors.records import ISSUE_FORMAT
 from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
 from monitor.cli.app import app
 from monitor.exporters import catalogue
 from monitor.exporters.exposition import render
 from monitor.presentation.json_views import target_document
+from monitor.series.from_history import series_from_history
 from monitor.settings.keys import all_keys
 from monitor.store import Store
 from monitor.targets.catalog import Catalog
+from monitor.targets.snapshot import Snapshot
 from tests.daemons import ROOT, relmon
 
 HERE = Path(__file__).parent
 NAMES = HERE / "names.txt"
 SCRAPE = HERE / "scrape.prom"
-FIRST_STORE = HERE / "store-1"
+RELEASES = sorted(HERE.glob("release-*"))
+GOLDEN_STORES = (HERE / "store-1", HERE / "release-0.2")
 VOLATILE = (
     "relmon_last_fit_timestamp",
     "relmon_fit_duration",
@@ -42,15 +46,22 @@ def upgraded(store, folder):
     return state_dir
 
 
-def assessed_afresh(state_dir):
-    """The store's targets as they were when it was written, by today's methods, with a daemon's own state."""
-    stored = Catalog(None, state_dir)
-    snapshot, targets = stored.snapshot(), []
-    for target in snapshot.targets:
-        assessment, _ = assess(
-            Analysis(stored.find(target.name).series(), target.options, stored.settings.horizon_days)
+def assessed_afresh(store, folder):
+    """The store's targets as they were when it was written, by today's methods, and once read again."""
+    stored, targets = Catalog(None, upgraded(store, folder)), []
+    for target in stored.targets():
+        series = series_from_history(
+            replace(stored.history(target), issue_format=ISSUE_FORMAT), target.options
         )
-        targets.append(replace(target, stale=False, assessment=assessment))
+        assessment, _ = assess(Analysis(series, target.options, stored.settings.horizon_days))
+        targets.append(replace(target, assessment=assessment))
+    return Snapshot(datetime.now(UTC), tuple(targets))
+
+
+def golden_snapshot(folder):
+    """The targets of the first store and of the first rich one, with a daemon's own state."""
+    first, rich = (assessed_afresh(store, folder) for store in GOLDEN_STORES)
+    targets = (*first.targets, *(replace(one, name=f"rich/{one.name}") for one in rich.targets))
     quota = Quota(4990, 5000, datetime(2027, 1, 1, tzinfo=UTC))
     daemon = {
         "quotas": {"core": quota},
@@ -58,7 +69,7 @@ def assessed_afresh(state_dir):
         "push_ok": True,
         "interval_seconds": 900,
     }
-    return replace(snapshot, targets=tuple(targets), **daemon)
+    return replace(first, targets=targets, **daemon)
 
 
 def steady_scrape(snapshot):
@@ -67,14 +78,14 @@ def steady_scrape(snapshot):
 
 
 def public_names(snapshot):
-    documents = [target_document(target) for target in snapshot.targets]
+    documents = [target_document(target, with_charts=True) for target in snapshot.targets]
     return {
         *_commands(),
         *(f"setting {'.'.join(key.path)}" for key in all_keys()),
         *(f"metric {one.name} {one.type} [{' '.join(one.labels)}]" for one in catalogue.ALL),
         *_python_api(),
         *_analysis_json(),
-        *(f"json {path}" for document in documents for path in _paths(document)),
+        *(f"json {path}" for document in documents for path in json_paths(document)),
     }
 
 
@@ -97,16 +108,18 @@ def _analysis_json():
         document = json.loads(relmon(name, ROOT / "examples/simulated.csv", *flags, "--json").stdout)
         yield from (
             f"json of {name} {path}"
-            for path in _paths(document)
+            for path in json_paths(document)
             if not path.startswith(("estimates.", "facts."))
         )
 
 
-def _paths(value, prefix=""):
+def json_paths(value, prefix="", with_types=False):
     if isinstance(value, list):
         for item in value:
-            yield from _paths(item, prefix)
+            yield from json_paths(item, prefix, with_types)
     elif isinstance(value, dict) and not prefix.endswith(("weights.", "failure_streaks.")):
         for key, child in value.items():
             yield prefix + key
-            yield from _paths(child, f"{prefix}{key}.")
+            yield from json_paths(child, f"{prefix}{key}.", with_types)
+    elif with_types and value is not None:
+        yield f"{prefix}{'number' if type(value) is int or type(value) is float else type(value).__name__}"

@@ -4,12 +4,12 @@ from grafana_foundation_sdk.builders import stat
 from grafana_foundation_sdk.models.common import BigValueColorMode, VizOrientation
 
 from deploy.generate import frame
-from monitor.series.caveats import DOUBTS
 from deploy.generate.frame import NO_ESTIMATE
 from deploy.generate.panels import figures
 from deploy.generate.queries import HORIZON, SEVERE, labelled, urgency
 from deploy.generate.repository.common import REPO, Panels, band
 from deploy.generate.styles import chances, properties, worded
+from monitor.series.caveats import DOUBTS
 
 
 def present() -> Panels:

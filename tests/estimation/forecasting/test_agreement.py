@@ -77,8 +77,8 @@ def test_a_forecast_that_plainly_contradicts_the_curves_withdraws_the_trust():
 
 def test_a_residual_distrusted_from_outside_caps_nothing():
     capped, trusted = forecast_and_residual(CAMPAIGN)
-    free, left = forecast_and_residual(CAMPAIGN, distrust="The alarm is on.")
-    assert (trusted.trusted, left.trusted, left.reason) == (True, False, "The alarm is on.")
+    free, left = forecast_and_residual(CAMPAIGN, may_cap=False)
+    assert (trusted.trusted, left.estimate) == (True, trusted.estimate)
     assert free.over(900).mean == Forecaster(CAMPAIGN).over(900).mean > capped.over(900).mean
 
 

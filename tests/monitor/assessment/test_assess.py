@@ -8,16 +8,20 @@ from estimation import forecast
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
 from monitor.assessment.window import choose_window
+from monitor.presentation.verdict import Verdict
 from monitor.settings import TargetOptions
-from tests.monitor.histories import daily_series, decaying_counts, steady_counts
+from tests.monitor.histories import daily_series, decaying_counts, steady_counts, target_of
 
 HORIZONS = {"1d": 1.0, "7d": 7.0}
 
 
+def verdict_on(series, stored=(), **options):
+    analysis = Analysis(series, TargetOptions(**options), HORIZONS, start=WarmStart(fits=stored))
+    return Verdict(target_of(options=analysis.options, assessment=assess(analysis)[0]))
+
+
 def estimates_of(series, stored=(), **options):
-    return assess(Analysis(series, TargetOptions(**options), HORIZONS, start=WarmStart(fits=stored)))[
-        0
-    ].estimates
+    return verdict_on(series, stored, **options).estimates
 
 
 def test_no_faults_is_no_evidence():
@@ -81,9 +85,10 @@ def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
     ids=["accelerating", "one fault", "all on one day", "one day old"],
 )
 def test_data_with_no_end_in_sight_get_no_trusted_residual(counts):
-    estimates = estimates_of(daily_series(counts), goals={"min_reliability": 0.9, "max_residual": 5})
+    verdict = verdict_on(daily_series(counts), goals={"min_reliability": 0.9, "max_residual": 5})
+    estimates = verdict.estimates
     assert not estimates.residual.trusted
-    assert estimates.goals[1].outcome == "cannot_tell"
+    assert verdict.goals[1].outcome == "cannot_tell"
     assert all(model.status != "failed" for model in estimates.models)
 
 
@@ -100,7 +105,7 @@ def test_a_residual_goal_is_met_only_by_the_whole_interval():
     left = estimates_of(series).residual
     assert left.trusted
     goals = (left.estimate - 1, left.upper - 1, left.upper)
-    missed, in_doubt, met = (estimates_of(series, goals={"max_residual": goal}) for goal in goals)
+    missed, in_doubt, met = (verdict_on(series, goals={"max_residual": goal}) for goal in goals)
     assert [one.goals[0].outcome for one in (missed, in_doubt, met)] == ["not_met", "cannot_tell", "met"]
     assert (in_doubt.advice.until_residual, met.advice.until_residual) == (None, 0)
 
@@ -131,7 +136,7 @@ def test_window_rules(rule, first, words):
 
 
 @pytest.mark.parametrize(("day", "is_kept"), [(-1, True), (-2, False)], ids=["today", "yesterday"])
-def test_effects_are_redone_only_where_a_whole_day_changed(day, is_kept):
+def test_effects_change_only_where_a_whole_day_changed(day, is_kept):
     commits = np.random.default_rng(2).poisson(3, 200)
     counts = np.random.default_rng(3).poisson(np.exp(0.3 * commits - 1))
 
@@ -142,5 +147,5 @@ def test_effects_are_redone_only_where_a_whole_day_changed(day, is_kept):
     before, _ = assess(analysis())
     counts[day] += 4
     (effect,) = assess(analysis(), before)[0].estimates.effects
-    assert (effect is before.estimates.effects[0]) == is_kept
+    assert (effect == before.estimates.effects[0]) == is_kept
     assert (effect,) == assess(analysis())[0].estimates.effects

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from monitor.cli.gate_decision import decide
 
+from monitor.presentation.gate import decide
 from monitor.presentation.sentences import counting_sentences
 from monitor.presentation.status import status_of
+from monitor.presentation.verdict import Verdict
 from tests.monitor.histories import at
 from tests.monitor.scrapes import scrape_of
 from tests.monitor.trackers import END, assessed, at_once, stream, tracker
@@ -17,7 +18,7 @@ EASY_GOALS = {"min_reliability": 0.01, "horizon": "1d", "max_residual": 10_000}
 
 
 def reasons(target):
-    return [doubt.reason for doubt in target.assessment.facts.doubts]
+    return [doubt.code for doubt in target.assessment.facts.doubts]
 
 
 @pytest.mark.parametrize(
@@ -146,7 +147,7 @@ def test_no_goal_is_met_beside_an_alarm():
         tracker(stream(0.2), stream(4, start=END - 4, seed=2)),
         goals={"min_reliability": 0.01, "horizon": "1d"},
     )
-    assert target.estimates.goals[0].value > 0.01
+    assert Verdict(target).goals[0].value > 0.01
     assert decide(target).outcome == "cannot_tell"
 
 

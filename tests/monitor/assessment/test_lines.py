@@ -4,9 +4,10 @@ from functools import cache
 import pytest
 
 from estimation import release_residuals
-from monitor.assessment.lines import MOST_LINES, line_named
+from monitor.assessment.lines import MOST_LINES
 from monitor.presentation.sentences import versioned_sentence
-from monitor.presentation.status import faults_left, status_of
+from monitor.presentation.status import status_of
+from monitor.presentation.verdict import Verdict
 from tests.monitor.histories import START, at
 from tests.monitor.scrapes import scrape_of
 from tests.monitor.trackers import END, analysis_of, assessed, outcomes, stream, tracker, with_lines
@@ -45,10 +46,10 @@ def test_the_gauges_are_the_python_apis_figures_for_the_reports_that_name_each_l
     )
 
 
-def test_faults_left_are_the_latest_lines_where_the_window_cannot_tell():
+def test_reports_to_come_are_the_latest_lines_where_the_window_cannot_tell():
     estimates = usual().estimates
     assert not estimates.residual.trusted
-    assert faults_left(estimates) == (estimates.lines[0].residual, estimates.lines[0])
+    assert Verdict(usual()).to_come == (estimates.lines[0].residual, estimates.lines[0])
 
 
 def test_a_line_with_three_times_the_reports_is_worse():
@@ -73,8 +74,8 @@ def test_a_lines_goal_is_met_only_by_its_whole_interval():
 
 @pytest.mark.parametrize("name", ["latest", "1.3", "v1.3", "1.3.x", "v1.3.0", " 1.3.7"])
 def test_a_line_is_found_as_users_name_it(name):
-    assert line_named(usual().series(), name).name == "1.3"
-    assert line_named(usual().series(), "1.30") is None
+    assert usual().series().line_named(name).name == "1.3"
+    assert usual().series().line_named("1.30") is None
 
 
 def test_where_few_reports_name_a_version_the_figures_say_what_they_cover():
@@ -101,7 +102,7 @@ def without_versions(one, since):
 )
 def test_a_line_that_only_seems_quiet_has_no_estimate(one, remedy):
     target = assessed(one, goals={"max_residual": 10_000, "release": "latest"})
-    (check,) = target.estimates.goals
+    (check,) = Verdict(target).goals
     assert (check.outcome, remedy in check.explanation) == ("cannot_tell", True)
     assert not scrape_of(target).find("relmon_release_residual_faults")
 

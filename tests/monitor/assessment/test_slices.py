@@ -3,15 +3,27 @@ from functools import cache
 
 import pytest
 
+from connectors.records import Release
 from monitor.assessment.assess import after_failed_fit, assess
 from monitor.presentation.json_views import target_document
 from monitor.presentation.status import status_of
+from monitor.presentation.verdict import Verdict
 from monitor.series.from_history import history_until
 from monitor.series.slices import MOST_COMPONENTS
 from monitor.targets.privacy import without_private_titles
 from tests.monitor.histories import at, target_of
 from tests.monitor.scrapes import scrape_of
-from tests.monitor.trackers import END, analysis_of, assessed, at_once, outcomes, stream, tracker
+from tests.monitor.trackers import (
+    END,
+    analysis_of,
+    assessed,
+    at_once,
+    checks,
+    outcomes,
+    stream,
+    tracker,
+    with_lines,
+)
 
 AREAS = ("api", "cli", "net", "sql", "web")
 SEVERE = stream(0.03, labels=["bug", "critical"], seed=20)
@@ -52,7 +64,7 @@ def test_goals_hold_one_slice():
 
 def test_no_severe_label_in_use_is_not_perfect_reliability():
     target = assessed(tracker(stream(1)), goals={"min_reliability": 0.5, "slice": "severe"})
-    assert (target.estimates.goals[0].outcome, target.estimates.slices) == ("cannot_tell", ())
+    assert (Verdict(target).goals[0].outcome, target.estimates.slices) == ("cannot_tell", ())
 
 
 def test_components_that_are_no_longer_labelled_meet_no_goal():
@@ -110,14 +122,14 @@ def with_many_labels():
 def test_five_thousand_labels_add_no_more_than_the_limit():
     series = analysis_of(with_many_labels()).series
     assert series.facts.slicing.components_found == 5030
-    assert [one.name[:4] for one in series.slices] == ["busy"] * MOST_COMPONENTS
+    assert [one.subject.name[:4] for one in series.slices] == ["busy"] * MOST_COMPONENTS
 
 
 def test_the_set_of_components_is_steady_and_has_room_for_the_goals_own():
     one = tracker(*(stream(0.1, labels=["bug", f"area/c{seed}"], seed=seed) for seed in range(30)))
 
     def kept(day, **options):
-        return {x.name for x in analysis_of(history_until(one, at(day)), **options).series.slices}
+        return {x.subject.name for x in analysis_of(history_until(one, at(day)), **options).series.slices}
 
     assert kept(364.5) == kept(377.5) == kept(391.5)
     outsider = min({f"c{seed}" for seed in range(30)} - kept(391.5))
@@ -137,8 +149,11 @@ def steady_part(estimates):
             one, issues=(*one.issues[:-1], replace(one.issues[-1], labels=("bug", "area/api", "P0")))
         ),
         lambda one: replace(one, merged_at=(at(390),)),
+        lambda one: replace(one, releases=(Release("v1.0.0", "", at(200)),)),
+        lambda one: replace(one, renamed_labels=("bug",)),
+        lambda one: history_until(one, at(END - 1)),
     ],
-    ids=["a new bug", "a closed one", "another label", "a merge"],
+    ids=["a new bug", "a closed one", "another label", "a merge", "a release", "a doubt", "another day"],
 )
 def test_redoing_only_what_changed_gives_the_answers_from_scratch(change):
     goals = {"min_reliability": 0.5, "slice": "severe"}
@@ -150,7 +165,27 @@ def test_redoing_only_what_changed_gives_the_answers_from_scratch(change):
 def test_a_merge_redoes_no_forecast():
     before, _ = assess(analysis_of(project()))
     after = analysis_of(replace(project(), merged_at=(at(390),)))
-    assert assess(after, before)[0].estimates.outlooks[0] is before.estimates.outlooks[0]
+    redone = {
+        name for name, digest in assess(after, before)[0].digests.items() if digest != before.digests[name]
+    }
+    assert redone == {"models", "effects"}
+
+
+def test_severe_means_the_severe_faults_and_never_a_component_of_that_name():
+    one = tracker(stream(1), stream(0.02, labels=["bug", "area/severe"], seed=2))
+    (check,) = checks(one, slice="severe", min_reliability=0.1)
+    assert (check.outcome, "severe.labels" in check.explanation) == ("cannot_tell", True)
+
+
+def test_adding_a_goal_for_another_slice_does_not_open_the_gate():
+    burst = stream(1.6, start=END - 12, labels=["bug", "area/db"], seed=5, version="1.3.0")
+    one = with_lines((5,) * 4, stream(0.3, labels=["bug", "area/db"], seed=4), SEVERE, burst)
+    assert not assessed(one).assessment.drop.of_whole
+    assert outcomes(one, release="latest", max_residual=1e5) == ["cannot_tell"]
+    assert outcomes(one, release="latest", max_residual=1e5, slice="severe", min_reliability=0.01) == [
+        "met",
+        "cannot_tell",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -169,7 +204,7 @@ def test_a_slice_whose_label_went_out_of_use_meets_no_goal(name, label, afterwar
         stream(0.5, start=300, labels=["bug", *afterwards], seed=3),
     )
     target = assessed(one, goals={"slice": name, "min_reliability": 0.3})
-    (check,) = target.estimates.goals
+    (check,) = Verdict(target).goals
     assert check.outcome == "cannot_tell"
     assert "If a label was dropped or replaced" in check.explanation
     assert outcomes(one, slice=name, min_reliability=0.999) == ["not_met"]
@@ -189,6 +224,6 @@ def test_no_component_meets_a_goal_once_components_are_no_longer_labelled():
         stream(0.1, end=300, labels=["bug", f"area/{name}"], seed=seed) for seed, name in enumerate(AREAS)
     )
     one = tracker(*areas, stream(0.5, start=300, seed=9))
-    (check,) = assessed(one, goals={"slice": "net", "min_reliability": 0.3}).estimates.goals
+    (check,) = checks(one, slice="net", min_reliability=0.3)
     assert check.outcome == "cannot_tell"
     assert "of faults have a component" in check.explanation

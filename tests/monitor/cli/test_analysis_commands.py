@@ -61,7 +61,7 @@ def test_forecast_gives_the_horizons_asked_for_and_advice(cli, daily_file):
     assert [one["horizon"] for one in estimates["outlooks"]] == ["3d", "14d"]
     assert estimates["goals"][0]["value"] == estimates["outlooks"][1]["reliability"]
     text = cli(*arguments).out
-    assert "left to find" in text
+    assert "still to come" in text
     assert "Advice:" in text
 
 
@@ -85,6 +85,9 @@ def test_backtest_has_an_origin_at_each_step_that_a_whole_horizon_follows(cli, d
     ]
     assert list(rows[0]["quantiles"]) == ["0.05", "0.25", "0.5", "0.75", "0.95"]
     assert "relative loss" in cli(*arguments).out
+    assert (
+        cli(*arguments[:2], "--horizon=10d", "--step=30d", "--min-train=30d", "--json").json["rows"] == rows
+    )
 
 
 @pytest.mark.parametrize(
@@ -130,6 +133,8 @@ def test_report_writes_a_page_but_never_over_its_input(cli, daily_file, tmp_path
         (("fit", "faults.csv", "--cumulative"), "goes with named covariates"),
         (("fit", "faults.csv", "--timezone", "Mars"), "--timezone: unknown time zone"),
         (("backtest", "faults.csv"), "182"),
+        (("backtest", "faults.csv", "--horizon", "36h"), "--horizon 36h: give a whole number"),
+        (("backtest", "faults.csv", "--step", "0"), "--step 0: give a whole number"),
         (("forecast", "missing.csv"), "There is no file missing.csv"),
         (("forecast", "acme/widget"), "There is no store"),
         (("forecast", "faults.csv", "--horizon", "0"), "--horizon 0: give more than 0"),
@@ -197,7 +202,7 @@ def test_help_imports_nothing_heavy():
 
 def test_a_horizon_of_a_minute_is_worded_as_one(cli, daily_file):
     said = cli("forecast", daily_file([0, 1] * 5 + [0] * 50), "--horizon", "1m").out
-    assert "under 0.001 in the next 1 minute" in said
+    assert "expect none in the next 1 minute" in said
 
 
 def test_a_bad_flag_is_named_for_a_target_that_looks_like_a_file(cli, daily_file, tmp_path):

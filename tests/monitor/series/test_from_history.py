@@ -7,6 +7,8 @@ from numpy.testing import assert_array_equal
 from connectors.batch import Coverage
 from connectors.files import covariates as files_covariates
 from connectors.records import Commit, Release
+from monitor.assessment.analysis import Analysis
+from monitor.assessment.sections import SECTIONS
 from monitor.formatting import when
 from monitor.series.covariates import COVARIATES
 from monitor.series.from_history import history_until, series_from_history
@@ -106,9 +108,13 @@ def test_there_is_no_churn_without_line_counts_and_no_covariate_of_a_dropped_sou
     ]
 
 
+def digests_of(series):
+    return [section.digest(Analysis(series, TargetOptions(), {})) for section in SECTIONS]
+
+
 def test_the_digest_moves_with_the_data_and_the_day_but_not_the_hour():
     def digest(until, *days):
-        return series_of(history(until, issues=tuple(map(bug, days)))).digests["faults"]
+        return digests_of(series_of(history(until, issues=tuple(map(bug, days)))))[0]
 
     assert digest(2.1, 1) == digest(2.9, 1)
     assert len({digest(2.9, 1), digest(3.1, 1), digest(2.9, 1, 2)}) == 3
@@ -165,7 +171,7 @@ def test_a_past_moment_knows_nothing_of_what_followed():
         merged_at=(at(2.7),),
     )
     expected, rebuilt = series_of(then), series_of(history_until(now, at(2.5)))
-    assert (rebuilt.facts, rebuilt.digests) == (expected.facts, expected.digests)
+    assert (rebuilt.facts, digests_of(rebuilt)) == (expected.facts, digests_of(expected))
 
 
 def test_dependabots_jobs_are_no_builds():

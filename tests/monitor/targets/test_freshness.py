@@ -4,7 +4,7 @@ import pytest
 
 from monitor.assessment.results import Assessment
 from monitor.store import SourceHealth
-from monitor.targets.freshness import with_assessment
+from monitor.targets.freshness import Watch, with_assessment
 from tests.monitor.histories import daily_series, target_of
 
 INTERVAL = timedelta(minutes=15)
@@ -16,7 +16,7 @@ def judged(synced_days_ago, fitted_days_ago):
     facts = series.facts.model_copy(update={"as_of": now - timedelta(fitted_days_ago)})
     sources = {"issues": SourceHealth(True, now - timedelta(synced_days_ago), whole=True)}
     return with_assessment(
-        target_of(series, sources=sources), Assessment(facts=facts, estimates=None), INTERVAL
+        target_of(series, sources=sources), Assessment(facts=facts, estimates=None), Watch(INTERVAL)
     )
 
 

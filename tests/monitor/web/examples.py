@@ -5,14 +5,14 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import numpy as np
-from monitor.assessment.withholding import withheld
 
 from estimation.data import FaultData
 from monitor.assessment.analysis import Analysis
 from monitor.assessment.assess import assess
 from monitor.assessment.results import CovariateEffect
+from monitor.series.caveats import Caveat
 from monitor.series.from_history import series_from_history
-from monitor.series.observations import Doubt, Observations, Tally
+from monitor.series.observations import Observations, Tally
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.store import SourceHealth
@@ -97,8 +97,7 @@ def with_line(target, **fields):
 
 
 def doubted(target, reason="share_collapsed", cause="The cause.", remedy="Set bugs.every_issue."):
-    doubt = Doubt(reason=reason, cause=cause, remedy=remedy)
-    return changed(target, assessment=withheld(target.assessment, doubt))
+    return with_facts(target, caveats=(Caveat(reason, cause, remedy),))
 
 
 def on_github(target, **fields):

@@ -1,15 +1,20 @@
+from dataclasses import replace
+from functools import cache
+
 import pytest
 
-from monitor.assessment.results import GoalCheck
 from monitor.formatting import amount, chance
-from monitor.presentation.status import headline_forecast
+from monitor.series.caveats import Caveat
+from monitor.series.subjects import Subject
 from monitor.settings import TargetOptions
 from monitor.settings.targets import Goals
 from tests.monitor.web.examples import (
     FAILING,
+    assessed,
     changed,
     doubted,
     exact_times,
+    project,
     simulated,
     with_drop,
     with_estimates,
@@ -19,29 +24,28 @@ from tests.monitor.web.examples import (
 from tests.monitor.web.reading import first_screen
 
 
-def with_outcomes(*outcomes):
-    checks = (
-        GoalCheck(goal="residual", outcome=one, value=None, explanation=f"It is {one}.") for one in outcomes
-    )
-    return with_estimates(simulated("engine"), goals=tuple(checks))
+@cache
+def with_goals(**goals):
+    engine = project("engine")
+    return assessed(replace(engine, options=engine.options.model_copy(update={"goals": Goals(**goals)})))
 
 
 @pytest.mark.parametrize(
-    ("outcomes", "answer"),
+    ("goals", "answer"),
     [
-        ((), "No goal is set Give relmon report the option --min-reliability"),
-        (("met", "met"), "Goals met It is met."),
-        (("met", "cannot_tell"), "Cannot tell It is met. It is cannot_tell."),
-        (("cannot_tell", "not_met"), "Goal not met"),
+        ({}, "No goal is set Give relmon report the option --min-reliability"),
+        ({"release": "latest", "min_reliability": 1e-9, "max_residual": 9000}, "Goals met The chance of"),
+        ({"min_reliability": 1e-9, "max_residual": 9000}, "Cannot tell The chance of"),
+        ({"min_reliability": 0.99, "max_residual": 9000}, "Goal not met"),
     ],
 )
-def test_ready_means_that_every_goal_is_met(outcomes, answer):
-    assert f"Is it ready? {answer}" in first_screen(with_outcomes(*outcomes))
+def test_ready_means_that_every_goal_is_met(goals, answer):
+    assert f"Is it ready? {answer}" in first_screen(with_goals(**goals))
 
 
 def test_after_a_failed_sync_nothing_is_ready_or_calm():
-    text = first_screen(changed(with_outcomes("met"), sources={"issues": FAILING}))
-    assert "Is it ready? Cannot tell The last sync failed" in text
+    text = first_screen(changed(simulated("engine"), sources={"issues": FAILING}))
+    assert "Is it ready? Cannot tell Cannot confirm the reliability goal. The last sync failed" in text
     assert "What broke? Cannot tell The last sync failed" in text
 
 
@@ -110,7 +114,7 @@ def test_a_rise_from_a_label_that_is_partly_read_is_no_alarm():
 def test_the_key_figures_have_severe_faults_and_the_latest_line():
     estimates, text = simulated("engine").estimates, first_screen(simulated("engine"))
     assert not estimates.residual.trusted
-    assert f"Chance of no severe fault {chance(headline_forecast(estimates.severe).reliability)}" in text
+    assert f"Chance of no severe fault {chance(estimates.severe.outlook.reliability)}" in text
     assert f"Reports to come on 5.1 {amount(estimates.latest_line.residual.estimate)} likely" in text
     assert "cannot tell" not in text.lower()
 
@@ -118,14 +122,12 @@ def test_the_key_figures_have_severe_faults_and_the_latest_line():
 def test_the_slice_and_the_line_that_the_goals_name_are_key_figures():
     target = changed(simulated("engine"), options=TargetOptions(goals=Goals(slice="API", release="5.1")))
     text = first_screen(with_estimates(target, residual=simulated("converging").estimates.residual))
-    assert all(name in text for name in ("Chance of none in api", "Faults left to find", "to come on 5.1"))
+    assert all(name in text for name in ("Chance of none in api", "Reports to come in all", "to come on 5.1"))
 
 
 def test_a_slice_whose_silence_is_not_believed_gets_no_chance():
-    slices = tuple(
-        changed(one, obstacle="Labelling stopped.") for one in simulated("engine").estimates.slices
-    )
-    text = first_screen(with_estimates(simulated("engine"), slices=slices))
+    caveats = [Caveat("label_unused", "Stopped.", "", Subject(kind)) for kind in ("severity", "component")]
+    text = first_screen(with_facts(simulated("engine"), caveats=caveats))
     assert "Chance of no severe fault cannot tell" in text
     assert "in a component" not in text
 

@@ -3,7 +3,6 @@ from urllib.parse import unquote
 import pytest
 
 from monitor.formatting import amount, chance, residual_range
-from monitor.presentation.status import headline_forecast
 from monitor.web.fleet import PAGE_ROWS
 from tests.monitor.web.examples import (
     FAILING,
@@ -85,8 +84,8 @@ def test_a_row_has_severe_reliability_the_latest_line_and_where_an_alarm_points(
     left = estimates.latest_line.residual
     site.show(simulated("engine"), simulated("regression"))
     text = Page(site.get("").text).text
-    severe = f"{chance(headline_forecast(estimates.severe).reliability)} in 7 days"
-    assert f"{severe} {amount(left.estimate)} ({residual_range(left)}) reports to come on 5.1" in text
+    severe = f"{chance(estimates.severe.outlook.reliability)} in 7 days"
+    assert f"{severe} {amount(left.estimate)} ({residual_range(left)}) on 5.1" in text
     assert "goals met" in text
     assert "reliability dropped component storage" in text
 

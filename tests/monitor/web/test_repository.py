@@ -8,6 +8,7 @@ from estimation.data import FaultData
 from estimation.models.names import GROUPS
 from monitor.assessment.results import ResidualEstimate
 from monitor.presentation.status import STATES, status_of
+from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Import
 from monitor.web.phrases import model_title, with_code
 from tests.monitor.web.examples import (
@@ -65,14 +66,14 @@ def test_each_state_explains_itself(name, words, has_plots):
 def test_goals_and_advice_are_shown():
     target = simulated("converging")
     page, estimates = page_of(target), target.estimates
-    sentences = [check.explanation for check in estimates.goals] + list(estimates.advice.sentences)
+    sentences = [check.explanation for check in Verdict(target).goals] + Verdict(target).advice_sentences
     assert all(sentence in page.text for sentence in sentences)
     assert page.of_class("goal")
 
 
 @pytest.mark.parametrize(
     ("upper", "trusted", "words"),
-    [(900, True, "About 777 faults left"), (900, False, "suggest 50 to 900"), (None, False, "50 or more")],
+    [(900, True, "About 777 reports still to come"), (900, False, "suggest 50 to 900"), (None, False, "50 or more")],
 )
 def test_only_a_trusted_residual_is_given_as_a_number(upper, trusted, words):
     left = ResidualEstimate(estimate=777, lower=50, upper=upper, trusted=trusted, reason="The reason.")
@@ -164,7 +165,7 @@ def test_the_manual_explains_every_state():
 
 def test_the_forecast_stands_where_no_model_could_be_fitted():
     target = simulated("quiet")
-    page = page_of(with_estimates(target, models=(), charts=changed(target.estimates.charts, fitted=())))
+    page = page_of(with_estimates(target, models=(), fitted=(), charts=changed(target.estimates.charts, fitted=())))
     assert "No growth model could be fitted" in page.text
     assert page.of_class("fan-outer")
 

@@ -6,6 +6,7 @@ import pytest
 
 from monitor.assessment.summaries import cannot_tell
 from monitor.formatting import amount, residual_range
+from monitor.presentation.verdict import Verdict
 from monitor.targets.privacy import without_private_titles
 from tests.monitor.web.examples import (
     HOME,
@@ -105,7 +106,7 @@ def test_a_low_share_of_versions_points_to_the_issue_form(ratio, is_said):
 
 def test_lines_without_an_estimate_say_why_and_get_no_plot():
     target = simulated("busy")
-    assert target.assessment.facts.versioning.obstacle in section(target, "left").text
+    assert Verdict(target).obstacle() in section(target, "left").text
     assert "by age" not in page_of(target).text
 
 
