@@ -65,7 +65,7 @@ def test_each_state_explains_itself(name, words, has_plots):
 
 def test_goals_and_advice_are_shown():
     target = simulated("converging")
-    page, estimates = page_of(target), target.estimates
+    page = page_of(target)
     sentences = [check.explanation for check in Verdict(target).goals] + Verdict(target).advice_sentences
     assert all(sentence in page.text for sentence in sentences)
     assert page.of_class("goal")
@@ -73,7 +73,11 @@ def test_goals_and_advice_are_shown():
 
 @pytest.mark.parametrize(
     ("upper", "trusted", "words"),
-    [(900, True, "About 777 reports still to come"), (900, False, "suggest 50 to 900"), (None, False, "50 or more")],
+    [
+        (900, True, "About 777 reports still to come"),
+        (900, False, "suggest 50 to 900"),
+        (None, False, "50 or more"),
+    ],
 )
 def test_only_a_trusted_residual_is_given_as_a_number(upper, trusted, words):
     left = ResidualEstimate(estimate=777, lower=50, upper=upper, trusted=trusted, reason="The reason.")
@@ -165,7 +169,7 @@ def test_the_manual_explains_every_state():
 
 def test_the_forecast_stands_where_no_model_could_be_fitted():
     target = simulated("quiet")
-    page = page_of(with_estimates(target, models=(), fitted=(), charts=changed(target.estimates.charts, fitted=())))
+    page = page_of(with_estimates(target, models=(), fitted=()))
     assert "No growth model could be fitted" in page.text
     assert page.of_class("fan-outer")
 
