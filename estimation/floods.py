@@ -102,10 +102,11 @@ def without_days(counts: ArrayLike, days: Iterable[int], last_width: float = 1.0
     return result
 
 
-def clip_floods(counts: Floats, widths: Floats) -> Floats:
+def clip_floods(counts: Floats, widths: Floats, rank: int | None = None) -> Floats:
     """Cuts each count that dwarfs all but a few around it, for counts whose issues are not known.
 
     It still counts as a bad day, and a flood that lasts for four days counts in full. `widths` are in days.
+    `rank` says which of the highest counts around is the measure, where that is not the fourth.
     """
     usual_width = np.median(widths)
     high = np.flatnonzero(counts > CLIP_MARGIN)
@@ -113,7 +114,7 @@ def clip_floods(counts: Floats, widths: Floats) -> Floats:
         return counts
     widths = np.maximum(widths, usual_width)
     size = min(CLIP_NEIGHBOURS, len(counts))
-    rank = min(CLIP_RANK, 2 + size // AROUND_DAYS) if usual_width < 2 else 2
+    rank = rank or (min(CLIP_RANK, 2 + size // AROUND_DAYS) if usual_width < 2 else 2)
     around = sliding_window_view(counts / widths, size)[np.clip(high - size // 2, 0, len(counts) - size)]
     peaks = np.partition(around, -rank, axis=1)[:, -rank]
     cut = counts.copy()

@@ -6,7 +6,15 @@ import numpy as np
 
 from benchmarks.support.judged_issues import Tracker
 from benchmarks.support.simulated import component_streams, labelled_stream, steady_stream
-from estimation.alarm import Sensitivity, drop_episodes, drop_signal, slice_episodes
+from estimation.alarm import (
+    AlarmRule,
+    Sensitivity,
+    drop_episodes,
+    drop_signal,
+    further_rise,
+    slice_episodes,
+    usual_rise,
+)
 from estimation.data import Counts, FaultData, Floats
 from estimation.doubt import find_doubts, tracker_silent_since
 from estimation.effects import Effect, covariate_effects
@@ -20,7 +28,7 @@ def whole_of(counts: Counts) -> FaultData:
     return FaultData(np.arange(1, counts.shape[1] + 1), counts.sum(axis=0))
 
 
-def false_alarms_a_year(rate: float, sensitivity: Sensitivity, streams: int) -> float:
+def false_alarms_a_year(rate: float, sensitivity: Sensitivity | AlarmRule, streams: int) -> float:
     random = np.random.default_rng(1)
     runs = (drop_episodes(steady_stream(random, rate, 3 * 365), sensitivity) for _ in range(streams))
     return sum(map(len, runs)) / (3 * streams)
@@ -33,7 +41,7 @@ def slices_false_alarms_a_year(slices: int, rate: float, sensitivity: Sensitivit
     return sum(len(drops) for run in found for drops in run) / (4 * streams)
 
 
-def median_delay(rate: float, sensitivity: Sensitivity, streams: int) -> float:
+def median_delay(rate: float, sensitivity: Sensitivity | AlarmRule, streams: int) -> float:
     """Days from a tripling to the alarm, counting its first day as 1. A miss counts as infinite."""
     random = np.random.default_rng(2)
     delays: list[float] = []
@@ -89,3 +97,36 @@ def windows(
 
 def look(faults: Floats, activity: dict[str, Floats]) -> tuple[Effect, ...] | None:
     return covariate_effects(FaultData(np.arange(1, WINDOW_DAYS + 1), faults, covariates=activity))
+
+
+def release_train(
+    random: np.random.Generator, rate: float, bump: float, last: float
+) -> tuple[FaultData, Floats]:
+    """Seven releases that add `bump` times the rate, and fade in a month. The last is `last` times as bad."""
+    released = 60 + np.append(0, random.integers(90, 150, 6)).cumsum() + random.random(7)
+    age = np.arange(int(released[-1]) + 42)[:, None] - np.floor(released)
+    rates = rate * (1 + bump * ((age >= 0) * np.exp(-np.abs(age) / 30)).sum(axis=1))
+    return steady_stream(random, rates * np.where(age[:, -1] >= 0, last, 1), len(rates)), released
+
+
+def share_of_releases_alarmed(
+    rate: float, bump: float, last: float, streams: int, told: bool = True
+) -> float:
+    """How often the last release of a train raises the alarm, which is `told` of the releases or not."""
+    random, alarmed = np.random.default_rng(5), 0
+    for _ in range(streams):
+        data, released = release_train(random, rate, bump, last)
+        drops = drop_episodes(data, rise=usual_rise(data.faults, [released]) if told else 1.0)
+        alarmed += any(drop.raised >= int(released[-1]) for drop in drops)
+    return alarmed / streams
+
+
+def share_raised_again(rate: float, factor: float, streams: int) -> float:
+    """How often a fourfold rise that changes by `factor` after two weeks has a further rise two weeks on."""
+    random, rates = np.random.default_rng(6), rate * np.repeat([1, 4, 4 * factor], [300, 14, 14])
+    runs = [
+        (data, drop_episodes(data)) for data in (steady_stream(random, rates, 328) for _ in range(streams))
+    ]
+    return float(
+        np.mean([bool(further_rise(data, on[-1])) for data, on in runs if on and 300 <= on[-1].raised < 314])
+    )

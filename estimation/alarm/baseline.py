@@ -9,12 +9,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from estimation.alarm.intervals import Intervals
 from estimation.bins import WEEK
-from estimation.data import Counts, Floats
+from estimation.data import Counts, FaultData, Floats
+from estimation.dispersion import weekly_dispersion
+from estimation.floods import clip_floods
 
-# Chosen, and checked by benchmarks/alarm_rates.py. The rate forgets half of what it knew over this many
+# The rate forgets half of what it knew over this many
 # faults, which keeps its standard error near 13%, but within these numbers of days and intervals.
 HALF_LIFE_FAULTS = 40
 SHORTEST_HALF_LIFE_DAYS, LONGEST_HALF_LIFE_DAYS = 28, 120
@@ -25,17 +27,45 @@ WEEKDAY_HALF_LIFE_DAYS = 365
 # Priors, each worth this many faults: the variance is twice the mean, and all weekdays are alike.
 PRIOR_DISPERSION, PRIOR_DISPERSION_FAULTS = 2.0, 20.0
 PRIOR_WEEKDAY_FAULTS = 8.0
-# Tuned by benchmarks/slice_alarms.py: how many faults the dispersion of all slices together is worth to each.
+# How many faults the dispersion of all slices together is worth to each.
 POOLED_DISPERSION_FAULTS = 200.0
 # The negative binomial needs more than 1, and a calm spell must not make the alarm jumpy.
 LEAST_DISPERSION = 1.2
 # A count is learned up to twice its mean plus this many deviations, or a flood would deafen the alarm.
 CLIPPING_DEVIATIONS = 4
-# The warm-up has no mean yet. There, a flood has this many faults and times the upper quartile.
-WARM_UP_FLOOD_FAULTS, WARM_UP_FLOOD_RATIO = 20, 10
 # A pass gains about one digit on real histories, so what is left after this change is about 1e-5.
-TOLERANCE, MOST_PASSES = 1e-4, 50
+TOLERANCE = 1e-4
+WEEKS_AND_MONTHS = (7, 14, 28, 29, 30, 31)
 _LARGEST_EXPONENT = 500
+
+
+class Intervals(NamedTuple):
+    """How long each interval is, and whether it is over."""
+
+    at_end: Counts
+    """1 where a failure falls exactly at the interval's end."""
+    width: Floats
+    full_width: Floats
+    """More than `width` where the interval may be unfinished, as today is."""
+    days: Floats
+    """Its length where it is a week or a month. Any other interval counts as a day."""
+    daily: NDArray[np.bool_]
+    """Whether it is a day, and so has a weekday."""
+
+    @classmethod
+    def of(cls, data: FaultData) -> "Intervals":
+        widths = data.widths
+        earlier = np.concatenate([np.full(3, widths[0]), widths])
+        shortest_of_late = np.minimum(np.minimum(earlier[:-3], earlier[1:-2]), earlier[2:-1])
+        counted = np.cumsum(data.failure_at_end) == 0
+        full = np.where(counted & (widths < shortest_of_late * (1 - 1e-9)), shortest_of_late, widths)
+        days = np.ones(len(data))
+        if full.max() >= min(WEEKS_AND_MONTHS):
+            days = np.where(counted & np.isin(full, WEEKS_AND_MONTHS), full, days)
+        return cls(data.failure_at_end, widths, full, days, counted & (np.abs(full - 1) < 1e-5))
+
+    def part(self, which: slice | Counts) -> "Intervals":
+        return Intervals._make(column[which] for column in self)
 
 
 class Baseline(NamedTuple):
@@ -47,18 +77,22 @@ class Baseline(NamedTuple):
     """The rate's standard error, as a share of it."""
     dispersion: Floats
     """The variance of an interval's count, as a multiple of its mean."""
-    weekday_factor: Floats
-    """One row, which all series share."""
+    pattern: Floats
+    """How many times the rate the interval is due, for its weekday and the age of the latest release."""
 
 
 def learn_baseline(
-    counts: Counts, intervals: Intervals, first: Counts, ready: Counts, passes: int = MOST_PASSES
+    counts: Counts, intervals: Intervals, first: Counts, ready: Counts, rise: Floats | float, passes: int
 ) -> Baseline:
     """The baseline of each row of `counts`. It learns from interval `first`, and holds from `ready`."""
     index = np.arange(counts.shape[1])
     begun, warm = (index >= first[:, None]).astype(float), (index >= ready[:, None]).astype(float)
-    observed = begun * _without_early_floods(counts, intervals.width, first, ready)
-    width = begun * intervals.width
+    observed = begun * counts
+    # The warm-up has no mean yet to clip by, so its upper quartile is the measure.
+    for row, early in enumerate(map(slice, first, ready)):
+        if (widths := intervals.width[early]).size and np.median(widths):
+            observed[row, early] = clip_floods(observed[row, early], widths, rank=len(widths) // 4 + 1)
+    width = begun * intervals.width * rise
     unclipped = np.where(warm * width > 0, 0.0, np.inf)
     shortest = np.maximum(SHORTEST_HALF_LIFE_DAYS / intervals.days, SHORTEST_HALF_LIFE_INTERVALS)
     longest = np.maximum(LONGEST_HALF_LIFE_DAYS / intervals.days, SHORTEST_HALF_LIFE_INTERVALS)
@@ -84,7 +118,15 @@ def learn_baseline(
         dispersion = _dispersion(warm * clipped, mean, largest_square, decay.slower(DISPERSION_HALF_LIVES))
         if _is_close(rate, earlier_rate) and _is_close(dispersion, earlier_dispersion):
             break
-    return Baseline(rate, np.sqrt(dispersion / faults), dispersion, weekday_factor[0])
+    return Baseline(
+        rate, np.sqrt(dispersion / faults), dispersion, weekday_factor * rise * np.ones(counts.shape)
+    )
+
+
+def usual_dispersion(rows: Counts) -> float:
+    """One figure for rows of daily counts, from each day beside the same weekday of the weeks around it."""
+    by_weekday = (row[day::WEEK] for row in rows for day in range(WEEK))
+    return max(weekly_dispersion(by_weekday, PRIOR_DISPERSION, weight=3), LEAST_DISPERSION)
 
 
 def _is_close(new: Floats, old: Floats) -> bool:
@@ -103,18 +145,6 @@ def _dispersion(counts: Floats, mean: Floats, largest_square: Floats, decay: "_D
         )
     estimate: Floats = (squares + prior * weight) / (expected + weight)
     return np.maximum(estimate, LEAST_DISPERSION)
-
-
-def _without_early_floods(counts: Counts, widths: Floats, first: Counts, ready: Counts) -> Floats:
-    """The counts, with a flood in the warm-up put at the rate of the warm-up's other intervals."""
-    result = counts.astype(float)
-    for row, start, stop in zip(result, first, ready, strict=True):
-        early, width = row[start:stop], widths[start:stop]
-        if early.max(initial=0) > WARM_UP_FLOOD_FAULTS and width.any():
-            quartile = np.quantile(early[width > 0] / width[width > 0], 0.75, method="lower")
-            flood = early > WARM_UP_FLOOD_FAULTS + WARM_UP_FLOOD_RATIO * quartile * width
-            early[flood] = width[flood] * early[~flood].sum() / width[~flood].sum()
-    return result
 
 
 class _Decay:

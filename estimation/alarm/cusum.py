@@ -13,21 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc, gammaln
 
-from estimation.alarm.baseline import Baseline
-from estimation.alarm.intervals import Intervals
+from estimation.alarm.baseline import Baseline, Intervals
 from estimation.daily import totals_before
 from estimation.data import Counts, Floats
 
-# Tuned by benchmarks/alarm_rates.py, so that one surge is one alarm, which ends soon after it.
-CLEARING_RATIO, CLEARING_THRESHOLD = 2.5, 3.0
-# Tuned by the same, for about as many false alarms at any rate: the threshold's rise with ln(faults a day).
-THRESHOLD_SLOPE = 0.55
-# Tuned by the same: one interval raises the alarm where ln(its chance) is this far beyond the threshold.
-BURST_MARGIN, SMALLEST_BURST, BURST_RATIO = 3.8, 5, 3
-# Chosen: an alarm lasts long enough to be seen, and a shift that has lasted six weeks is the new usual.
-SHORTEST_ALARM_DAYS, NEW_USUAL_AFTER_DAYS, LONGEST_ALARM_DAYS = 5, 42, 182
-# A project with a fault a month would take a season to gather the evidence that clears an alarm.
-CLEARING_SILENCE_DAYS = 21
 # Most excursions end at once, so they are followed in strides that grow. These only affect the speed.
 _STRIDE_GROWTH, _MOST_CELLS = 3, 2**18
 # How an excursion ends without an alarm: its evidence fell to 0, or it outlived the memory.
@@ -56,13 +45,31 @@ class Drop:
         return max(self.observed / (self.expected or 1.0), 1.0)
 
 
-class Memory(NamedTuple):
-    """How recent an alarm's faults must be, in intervals."""
+@dataclass(frozen=True)
+class AlarmRule:
+    """When the alarm is raised and cleared. `benchmarks.alarms` measures the rule, and sweeps it."""
 
-    to_raise: int
-    """The evidence must gather within this many."""
-    to_stay_on: int
-    """The alarm ends once the latest this many have at most one fault more than usual."""
+    threshold: float = 4.9
+    """The log-likelihood ratio that raises the alarm, at one fault a day."""
+    threshold_slope: float = 0.55
+    """Its rise with ln(faults a day), which gives about as many false alarms at any rate."""
+    raising_ratio: float = 3.0
+    """The multiple of the usual rate that the test looks for."""
+    clearing_ratio: float = 2.5
+    clearing_threshold: float = 3.0
+    """That multiple must be ruled out by this much, so that one surge is one alarm."""
+    burst_margin: float = 3.8
+    """One interval raises the alarm where ln(its chance) is this far beyond the threshold."""
+    smallest_burst: int = 5
+    burst_ratio: float = 3.0
+    shortest_days: int = 5
+    new_usual_days: int = 42
+    longest_days: int = 182
+    silence_days: int = 21
+    """A project with a fault a month would take a season to gather the evidence that clears an alarm."""
+    memory: int | None = None
+    """The evidence must gather within this many intervals, and the alarm ends once the latest half as many
+    have at most one fault more than usual."""
 
 
 class _Excursions(NamedTuple):
@@ -83,14 +90,7 @@ class Cusum:
     faults: Counts
     intervals: Intervals
     baseline: Baseline
-    threshold: float
-    """The log-likelihood ratio that raises the alarm, at one fault a day."""
-    raising_ratio: float
-    """The multiple of the usual rate that the test looks for."""
-    clearing_ratio: float = CLEARING_RATIO
-    """The multiple that must be ruled out for an alarm to clear."""
-    memory: Memory | None = None
-    """Without it, evidence gathers for as long as it takes."""
+    rule: AlarmRule
     echo: Floats | None = None
     """For evidence that starts to gather in each interval, how many times the threshold it needs."""
 
@@ -123,7 +123,7 @@ class Cusum:
     def _excursions(self, row: Counts, start: Counts) -> _Excursions:
         size = self.faults.shape[1]
         last, onset = np.full(len(start), size), np.full(len(start), _FADED)
-        oldest = self.memory.to_raise if self.memory else size
+        oldest = self.rule.memory or size
         live, cusum, age, stride = np.arange(len(start)), np.zeros(len(start)), 0, 1
         while len(live) and age < oldest:
             # Arrays are [step, excursion] from here on.
@@ -153,28 +153,28 @@ class Cusum:
         offset = row * self.faults.shape[1]
         rate, error, dispersion = (column.take(offset + start) for column in self.baseline[:3])
         faults, part = self.faults.take(offset + index), self.intervals.part(index)
-        cautious_rate = rate * (1 + error / 2) * self.baseline.weekday_factor[index]
+        cautious_rate = rate * (1 + error / 2) * self.baseline.pattern.take(offset + index)
         # An unfinished interval is judged as if nothing more will come, so its verdict can only rise.
         mean = cautious_rate * part.full_width
-        step = whole_step = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, self.raising_ratio)
+        step = whole_step = _log_likelihood_ratio(
+            faults, part.at_end, mean, dispersion, self.rule.raising_ratio
+        )
         # What is carried forward matters only where an interval follows.
         if ((part.width < part.full_width) & (index < self.faults.shape[1] - 1)).any():
             step = _log_likelihood_ratio(
-                faults, part.at_end, cautious_rate * part.width, dispersion, self.raising_ratio
+                faults, part.at_end, cautious_rate * part.width, dispersion, self.rule.raising_ratio
             )
-        burst = _is_burst(faults, mean, dispersion + mean * error**2, self.threshold)
-        threshold = self.threshold + _threshold_shift(part, rate)
+        burst = _is_burst(faults, mean, dispersion + mean * error**2, self.rule)
+        threshold = self.rule.threshold + _threshold_shift(part, rate, self.rule)
         return step, whole_step, threshold if self.echo is None else threshold * self.echo[start], burst
 
     def _episode(self, row: int, start: int, onset: int, raised: int) -> Drop | None:
         """Follows an alarm until the clearing CUSUM ends it. None if it has no more faults than expected."""
-        span = slice(onset, raised + 1 + 2 * LONGEST_ALARM_DAYS)
+        span = slice(onset, raised + 1 + 2 * self.rule.longest_days)
         part, age = self.intervals.part(span), raised - onset
         width = np.concatenate([part.full_width[: age + 1], part.width[age + 1 :]])
         observed = (self.faults[row, span] + part.at_end).cumsum()[age:]
-        expected = (
-            self.baseline.rate[row, start] * (width * self.baseline.weekday_factor[span]).cumsum()[age:]
-        )
+        expected = self.baseline.rate[row, start] * (width * self.baseline.pattern[row, span]).cumsum()[age:]
         if observed[0] <= expected[0]:
             return None
         cleared, end = self._clearing(row, start, raised, observed[1:] <= expected[1:])
@@ -187,25 +187,26 @@ class Cusum:
     ) -> tuple[int | None, int]:
         """Where an alarm clears, and where the rise ends. `spent` marks where no excess is left."""
         span = slice(raised + 1, raised + 1 + len(spent))
-        part, faults = self.intervals.part(span), self.faults[row, span]
+        rule, part, faults = self.rule, self.intervals.part(span), self.faults[row, span]
         finished = part.width >= part.full_width
         days = part.days * finished
         lasted = days.cumsum()
         # First against the rate before the rise, and later against the moving one: a lasting shift is usual.
-        held = np.where(lasted - days >= NEW_USUAL_AFTER_DAYS, np.arange(span.start, span.stop), start)
+        held = np.where(lasted - days >= rule.new_usual_days, np.arange(span.start, span.stop), start)
         rate, dispersion = self.baseline.rate[row, held], self.baseline.dispersion[row, held]
-        mean = rate * self.baseline.weekday_factor[span] * part.width
-        walk = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, self.clearing_ratio).cumsum()
+        mean = rate * self.baseline.pattern[row, span] * part.width
+        walk = _log_likelihood_ratio(faults, part.at_end, mean, dispersion, rule.clearing_ratio).cumsum()
         cusum = np.maximum.accumulate(np.maximum(walk, 0)) - walk
         silence = lasted - np.maximum.accumulate(lasted * (finished & (faults + part.at_end > 0)))
-        calm = (cusum >= CLEARING_THRESHOLD + _threshold_shift(part, rate) / 2) | (
-            silence >= CLEARING_SILENCE_DAYS
+        calm = (cusum >= rule.clearing_threshold + _threshold_shift(part, rate, rule) / 2) | (
+            silence >= rule.silence_days
         )
-        if self.memory:
+        if rule.memory:
+            totals, ends = totals_before(self.faults[row]), np.arange(span.start, span.stop) + 1
             calm |= (
-                self._recent_faults(row, span, self.memory.to_stay_on) <= rate * self.memory.to_stay_on + 1
+                totals[ends] - totals[np.maximum(ends - rule.memory // 2, 0)] <= rate * rule.memory / 2 + 1
             )
-        clears = (calm & (lasted >= SHORTEST_ALARM_DAYS)) | spent | (lasted >= LONGEST_ALARM_DAYS)
+        clears = (calm & (lasted >= rule.shortest_days)) | spent | (lasted >= rule.longest_days)
         clearing = np.flatnonzero(clears & finished)
         if not len(clearing) and span.stop == self.faults.shape[1]:
             return None, span.stop
@@ -213,16 +214,11 @@ class Cusum:
         rising = np.flatnonzero(((cusum == 0) & finished & ~spent)[: last + 1])
         return span.start + last, span.start + (int(rising[-1]) + 1 if len(rising) else 0)
 
-    def _recent_faults(self, row: int, span: slice, intervals: int) -> Floats:
-        """For each interval of the span, the faults of the latest so many."""
-        totals, ends = totals_before(self.faults[row]), np.arange(span.start, span.stop) + 1
-        return totals[ends] - totals[np.maximum(ends - intervals, 0)]
 
-
-def _threshold_shift(intervals: Intervals, rate: Floats) -> Floats:
+def _threshold_shift(intervals: Intervals, rate: Floats, rule: AlarmRule) -> Floats:
     """A busy project has more chances of a false alarm in a year, and evidence to spare."""
     faults_a_day = rate * intervals.full_width / intervals.days
-    shift = THRESHOLD_SLOPE * np.log(faults_a_day + (faults_a_day == 0))
+    shift = rule.threshold_slope * np.log(faults_a_day + (faults_a_day == 0))
     return np.where(intervals.at_end, 1.0, np.minimum(np.maximum(shift, -1.0), 1.0))
 
 
@@ -243,9 +239,9 @@ def _log_likelihood_ratio(
     return result
 
 
-def _is_burst(faults: Counts, mean: Floats, dispersion: Floats, threshold: float) -> NDArray[np.bool_]:
+def _is_burst(faults: Counts, mean: Floats, dispersion: Floats, rule: AlarmRule) -> NDArray[np.bool_]:
     """Whether an interval is so far out that it needs no others. To the CUSUM it may be one large cluster."""
-    burst: NDArray[np.bool_] = faults >= np.maximum(SMALLEST_BURST, BURST_RATIO * mean)
+    burst: NDArray[np.bool_] = faults >= np.maximum(rule.smallest_burst, rule.burst_ratio * mean)
     chance = betainc(faults[burst], mean[burst] / (dispersion[burst] - 1), 1 - 1 / dispersion[burst])
-    burst[burst] = chance < np.exp(-threshold - BURST_MARGIN)
+    burst[burst] = chance < np.exp(-rule.threshold - rule.burst_margin)
     return burst

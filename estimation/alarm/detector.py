@@ -1,23 +1,29 @@
 """The drop alarm of a whole series."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import kl_div
 
-from estimation.alarm.baseline import learn_baseline
-from estimation.alarm.cusum import Cusum, Drop
-from estimation.alarm.intervals import Intervals
-from estimation.data import FaultData
+from estimation.alarm.baseline import Intervals, learn_baseline, usual_dispersion
+from estimation.alarm.cusum import AlarmRule, Cusum, Drop
+from estimation.bins import WEEK
+from estimation.daily import totals_before
+from estimation.data import FaultData, Floats
+from estimation.weekdays import weekday_factors
 
 Sensitivity = Literal["low", "normal", "high"]
 
-# The log-likelihood ratio that raises the alarm at one fault a day. Tuned by benchmarks/alarm_rates.py
-# for about 0.15, 0.5 and 2 false alarms a year.
-THRESHOLDS = {"low": 6.5, "normal": 4.9, "high": 3.5}
-# Chosen: the alarm is to catch a tripling, once it has seen each weekday twice.
-RAISING_RATIO = 3.0
-WARM_UP_DAYS, WARM_UP_INTERVALS = 14, 4
+RULE = AlarmRule()
+# For about 0.15, 0.5 and 2 false alarms a year.
+THRESHOLDS = {"low": 6.5, "normal": RULE.threshold, "high": 3.5}
+# The alarm must have seen each weekday twice. A pass of the baseline gains about one digit.
+WARM_UP_DAYS, WARM_UP_INTERVALS, MOST_PASSES = 14, 4, 50
+# A further rise has this many times the level of up to so many days before it. It needs more evidence
+# than the first, since every day of the episode is tried.
+FURTHER_RATIO, LEVEL_DAYS, FURTHER_MARGIN = 1.75, 14, 1.5
 
 
 def drop_signal(data: FaultData, sensitivity: Sensitivity = "normal") -> NDArray[np.bool_]:
@@ -40,17 +46,60 @@ def drop_signal(data: FaultData, sensitivity: Sensitivity = "normal") -> NDArray
     return signal
 
 
-def drop_episodes(data: FaultData, sensitivity: Sensitivity = "normal") -> list[Drop]:
-    """Every episode of the alarm, oldest first. The arguments are those of `drop_signal`."""
-    threshold, intervals = raising_threshold(sensitivity), Intervals.of(data)
+def drop_episodes(
+    data: FaultData, sensitivity: Sensitivity | AlarmRule = "normal", rise: Floats | float = 1.0
+) -> list[Drop]:
+    """Every episode of the alarm, oldest first. `rise` is what `usual_rise` expects of the releases."""
+    rule, intervals = rule_for(sensitivity), Intervals.of(data)
     warm = np.searchsorted(intervals.days.cumsum(), WARM_UP_DAYS) + 1
     has_exposure = np.searchsorted(data.time, 0, side="right") + 1
     ready = np.array([max(warm, has_exposure, WARM_UP_INTERVALS)])
-    baseline = learn_baseline(data.counts[None], intervals, np.array([0]), ready)
-    return Cusum(data.faults[None], intervals, baseline, threshold, RAISING_RATIO).episodes(ready)[0]
+    baseline = learn_baseline(data.counts[None], intervals, np.array([0]), ready, rise, MOST_PASSES)
+    return Cusum(data.faults[None], intervals, baseline, rule).episodes(ready)[0]
 
 
-def raising_threshold(sensitivity: Sensitivity) -> float:
+def further_rise(
+    data: FaultData, drop: Drop, sensitivity: Sensitivity = "normal", rise: Floats | float = 1.0
+) -> Drop | None:
+    """The rest of an episode of daily counts, from where it clearly rose above its own level, if it did.
+
+    Example:
+        >>> data = FaultData(range(1, 116), [1] * 100 + [5] * 10 + [15] * 5)
+        >>> further_rise(data, drop_episodes(data)[0]).onset
+        110
+    """
+    before, span = data.faults[: drop.onset][-52 * WEEK :], slice(drop.onset, drop.end)
+    # Today is judged as if no more will come, as the alarm itself is.
+    weekdays = np.resize(np.roll(weekday_factors(before), -len(before)), drop.end - drop.onset)
+    faults, time = (
+        totals_before(data.faults[span]),
+        totals_before(weekdays * np.broadcast_to(rise, len(data))[span]),
+    )
+    age = drop.raised - drop.onset
+    # Each pair is a day on which the rise may have begun, and an end up to which it is weighed.
+    start, end = np.add(np.triu_indices(len(faults) - age - 1, 1), age + 1)
+    count, length = faults[end] - faults[start], time[end] - time[start]
+    evidence = np.full(len(start), np.inf)
+    # The onset may be early by chance, so the level is also taken from the day of the alarm on.
+    for first in (np.maximum(start - LEVEL_DAYS, 0), np.maximum(start - LEVEL_DAYS, age)):
+        earlier, earlier_length = faults[start] - faults[first], time[start] - time[first]
+        due = (count + earlier) * length / (length + earlier_length)
+        is_steep = count * earlier_length >= FURTHER_RATIO * earlier * length
+        evidence = np.minimum(
+            evidence, is_steep * (kl_div(count, due) + kl_div(earlier, count + earlier - due))
+        )
+    clear = evidence >= (rule_for(sensitivity).threshold + FURTHER_MARGIN) * usual_dispersion(before[None])
+    if not clear.any():
+        return None
+    at = np.argmax(evidence * (end == end[clear].min()))
+    onset, observed = int(start[at]), int(faults[-1] - faults[start[at]])
+    expected = float(drop.expected * (1 - time[onset] / time[-1]))
+    return Drop(drop.onset + onset, drop.onset + int(end[at]) - 1, drop.cleared, drop.end, observed, expected)
+
+
+def rule_for(sensitivity: Sensitivity | AlarmRule) -> AlarmRule:
+    if isinstance(sensitivity, AlarmRule):
+        return sensitivity
     if sensitivity not in THRESHOLDS:
         raise ValueError(f"sensitivity must be one of {', '.join(THRESHOLDS)}, not {sensitivity!r}")
-    return THRESHOLDS[sensitivity]
+    return replace(RULE, threshold=THRESHOLDS[sensitivity])

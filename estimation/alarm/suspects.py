@@ -7,26 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, logsumexp
 
-from estimation.alarm.baseline import (
-    LEAST_DISPERSION,
-    PRIOR_DISPERSION,
-    PRIOR_DISPERSION_FAULTS,
-    PRIOR_WEEKDAY_FAULTS,
-)
+from estimation.alarm.baseline import usual_dispersion
 from estimation.alarm.cusum import Drop
-from estimation.bins import WEEK
 from estimation.daily import daily_counts
 from estimation.data import Counts, FaultData, Floats
 from estimation.shares import share_evidence
+from estimation.weekdays import weekday_factors
 
 RELEASE = "release"
-# Tuned by benchmarks/slice_alarms.py: ln(Bayes factor) for a rise in a group against one in all reports,
+# ln(Bayes factor) for a rise in a group against one in all reports,
 # and the prior odds that the other reports rose as well, but apart from it.
 EVIDENCE, ODDS_OF_TWO_RISES = 4.3, 0.05
 MOST_OF_EXCESS = 0.5
-# Chosen: a rise may have begun this long before the alarm's onset, and is at least this steep.
+# A rise may have begun this long before the alarm's onset, and is at least this steep.
 LEAD_DAYS, LEAST_RISE = 28, 1.3
-# Chosen: the usual is that of the year before the onset, or of a shorter time that clearly differs from it.
+# The usual is that of the year before the onset, or of a shorter time that clearly differs from it.
 USUAL_DAYS, SHORTER_DAYS, SHIFT_EVIDENCE = 364, (91, 28, 14), 3.5
 # Groups have clearly lost reports where they lie this many standard deviations below their usual number.
 CLEAR_LOSS = 2.5
@@ -58,7 +53,9 @@ class Suspect:
     """How much of the whole's excess it holds, up to 1."""
 
 
-def current_suspects(data: FaultData, drops: Sequence[Drop], groups: Sequence[Group]) -> list[Suspect]:
+def current_suspects(
+    data: FaultData, drops: Sequence[Drop], groups: Sequence[Group], rise: Floats | float = 1.0
+) -> list[Suspect]:
     """The suspects of the alarms that are on, the whole's and the groups' own. Each kind has one at most.
 
     A group's own alarm does not make it a suspect, since that also comes on when everything rises.
@@ -67,13 +64,16 @@ def current_suspects(data: FaultData, drops: Sequence[Drop], groups: Sequence[Gr
         data: The whole series, in days.
         drops: Its episodes.
         groups: The candidates.
+        rise: What `usual_rise` expects of the releases.
     """
-    of_whole = episode_suspects(data, drops[-1], groups) if drops and drops[-1].cleared is None else []
+    of_whole = episode_suspects(data, drops[-1], groups, rise) if drops and drops[-1].cleared is None else []
     of_groups = [
         suspect
         for group in groups
         if group.drops and group.drops[-1].cleared is None
-        for suspect in episode_suspects(data, group.drops[-1], [g for g in groups if g.kind == group.kind])
+        for suspect in episode_suspects(
+            data, group.drops[-1], [g for g in groups if g.kind == group.kind], rise
+        )
         if suspect.name == group.name
     ]
     by_kind: dict[str, Suspect] = {}
@@ -82,7 +82,9 @@ def current_suspects(data: FaultData, drops: Sequence[Drop], groups: Sequence[Gr
     return list(by_kind.values())
 
 
-def episode_suspects(data: FaultData, drop: Drop, groups: Sequence[Group]) -> list[Suspect]:
+def episode_suspects(
+    data: FaultData, drop: Drop, groups: Sequence[Group], rise: Floats | float = 1.0
+) -> list[Suspect]:
     """For each kind, the group whose share clearly rose in an episode and which holds most of its excess.
 
     Example:
@@ -94,20 +96,22 @@ def episode_suspects(data: FaultData, drop: Drop, groups: Sequence[Group]) -> li
         ['parser']
     """
     kinds = dict.fromkeys(group.kind for group in groups)
-    found = (_suspect(data, drop, [group for group in groups if group.kind == kind]) for kind in kinds)
+    found = (_suspect(data, drop, [group for group in groups if group.kind == kind], rise) for kind in kinds)
     return [suspect for suspect in found if suspect]
 
 
-def _suspect(data: FaultData, drop: Drop, groups: Sequence[Group]) -> Suspect | None:
+def _suspect(data: FaultData, drop: Drop, groups: Sequence[Group], rise: Floats | float) -> Suspect | None:
     """The suspect among groups of one kind."""
     span = slice(max(drop.onset - USUAL_DAYS, 0), drop.end)
     whole, onset = data.counts[span], drop.onset - span.start
     counts = np.minimum([daily_counts(group.name, group.counts, len(data))[span] for group in groups], whole)
-    dispersion = _dispersion(np.vstack([counts, whole])[:, :onset])
+    dispersion = usual_dispersion(np.vstack([counts, whole])[:, :onset])
     # Each day's usual reports, and then each group's share of them.
     lead = min(LEAD_DAYS, onset // 2)
     first = onset - lead
-    usual = _usual_rate(whole[:first], dispersion) * (_weekday_factors(whole) * data.widths[span])[first:]
+    factors = np.broadcast_to(rise, len(data))[span]
+    exposure = np.resize(weekday_factors(whole[:onset]), len(whole)) * data.widths[span] * factors
+    usual = _usual_rate(whole[:first] / factors[:first], dispersion) * exposure[first:]
     usual_total, total = usual[lead:].sum(), whole[onset:].sum()
     observed = counts[:, onset:].sum(axis=1)
     usual_share, error = _usual_shares(counts[:, :onset], whole[:onset], dispersion)
@@ -155,23 +159,7 @@ def _log_mean_exp(values: Floats) -> float:
     return float(logsumexp(values) - np.log(values.size))
 
 
-def _dispersion(counts: Counts) -> float:
-    """Of all rows together, from each day's difference from the day a week before. Floods are left out."""
-    squares, sums = (counts[:, WEEK:] - counts[:, :-WEEK]) ** 2, counts[:, WEEK:] + counts[:, :-WEEK]
-    plain = squares <= 25 * sums
-    total = squares[plain].sum() + PRIOR_DISPERSION * PRIOR_DISPERSION_FAULTS
-    return max(float(total / (sums[plain].sum() + PRIOR_DISPERSION_FAULTS)), LEAST_DISPERSION)
-
-
-def _weekday_factors(whole: Counts) -> Floats:
-    weekday = np.arange(len(whole)) % WEEK
-    # Clipped, or a burst would pass for a busy weekday.
-    clipped = np.minimum(whole, np.quantile(whole, 0.95) + 1)
-    usual = clipped.mean() * np.bincount(weekday)
-    return ((np.bincount(weekday, clipped) + PRIOR_WEEKDAY_FAULTS) / (usual + PRIOR_WEEKDAY_FAULTS))[weekday]
-
-
-def _usual_rate(whole: Counts, dispersion: float) -> float:
+def _usual_rate(whole: Floats, dispersion: float) -> float:
     """Not from the last weeks alone: a general rise that began before the onset must not pass for usual."""
     late = whole[-SHORTER_DAYS[0] :]
     rate = whole.sum() / max(len(whole), 1)

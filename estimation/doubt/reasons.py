@@ -122,6 +122,8 @@ def has_collapsed(counted: Splits, explained: Counts) -> NDArray[np.bool_]:
     usual, recent = counted.usual, counted.recent
     collapsed = (
         (recent.days >= RULE.shortest_days)
+        # A tracker's first days are no measure of the months that follow.
+        & ((recent.days <= QUARTER_DAYS) | (usual.days >= QUARTER_DAYS / 3))
         & (usual.share * recent.issues - recent.part >= RULE.fewest_missing)
         & (recent.share <= RULE.collapsed_share * usual.share)
         & (counted.latest(RESUMED_FAULTS).share < RULE.resumed_share * usual.share)
@@ -176,7 +178,7 @@ def _backlog(waiting: Splits, faults: Counts) -> Doubt | None:
     may_hide_faults = (recent.days <= QUARTER_DAYS) | (
         (after * usual.issues < RULE.resumed_share * before * recent.issues)
         & (after * usual.days < FALLEN_RATE * before * recent.days)
-        & ((recent.days <= RULE.remembered_days) | (BACKLOG_RATIO * after <= recent.part))
+        & ((recent.days <= RULE.remembered_days) | (after <= RULE.collapsed_share * recent.part))
     )
     lasts = waiting.latest(RESUMED_FAULTS // 4).share >= (usual.share + far_more) / 2
     clear = (waiting.evidence >= RULE.evidence) & (recent.days >= BACKLOG_DAYS) & (recent.share >= far_more)

@@ -35,6 +35,8 @@ class DoubtRule:
     """An older change is how the project works, unless it left only this much counted."""
     usual_issues: int = 200
     """The usual share is that of the year before, or of this many issues where a year has fewer."""
+    least_rate_dispersion: float = 2.0
+    """Counts vary more than shares do."""
     drift: float = 0.14
     """The share by which a rate drifts, until the data say otherwise."""
 
@@ -122,7 +124,9 @@ class Splits:
             both = after.part + before.part
             expected = both * after.days / (after.days + before.days)
             ratio = kl_div(after.part, expected) + kl_div(before.part, both - expected)
-            fell |= (after.rate < to * before.rate) & (_independent(self.dispersion) * ratio >= evidence)
+            fell |= (after.rate < to * before.rate) & (
+                ratio >= evidence * max(self.dispersion, RULE.least_rate_dispersion)
+            )
         return fell
 
     @cached_property

@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
 
-from benchmarks.alarm_rates import false_alarms_a_year, median_delay
+from benchmarks.support.alarms import (
+    false_alarms_a_year,
+    median_delay,
+    share_of_releases_alarmed,
+    share_raised_again,
+)
 from benchmarks.support.simulated import by_week, steady_stream, with_exact_times
 from estimation import FaultData, drop_signal
-from estimation.alarm import drop_episodes
-from estimation.alarm.baseline import learn_baseline
-from estimation.alarm.intervals import Intervals
+from estimation.alarm import drop_episodes, further_rise, usual_rise
 
 
 def stream(rates, days, seed=1):
@@ -159,23 +162,42 @@ def test_an_alarm_with_no_excess_left_clears():
     assert all(drop.cleared and drop.observed > drop.expected for drop in drops)
 
 
-def test_the_baseline_is_what_a_day_by_day_recursion_gives():
-    counts = stream([0.5, 3, 0.1], [150, 60, 150]).faults
-    data = FaultData(np.arange(1, len(counts) + 1) * 2.0, counts)  # No weekdays in intervals of 2.
-    baseline = learn_baseline(counts[None], Intervals.of(data), np.array([0]), np.array([14]))
-    faults = exposure = intervals = squares = expected = 0.0
-    for index, count in enumerate(counts):
-        decay = 0.5 ** (1 / np.clip(40 * intervals / (faults + 1), 28, 120))
-        if index >= 14:
-            mean, dispersion = 2 * (faults + 1) / exposure, max((squares + 40) / (expected + 20), 1.2)
-            assert 2 * baseline.rate[0, index] == pytest.approx(mean, rel=1e-3)
-            assert baseline.dispersion[0, index] == pytest.approx(dispersion, rel=1e-3)
-            count = min(count, 2 * mean + 4 * np.sqrt(dispersion * (mean + 1)))
-            squares = decay**0.25 * squares + min((count - mean) ** 2, 16 * dispersion * (mean + 1))
-            expected = decay**0.25 * expected + (mean + count) / 2
-        faults, exposure, intervals = decay * faults + count, decay * exposure + 2, decay * intervals + 1
+@pytest.mark.parametrize("variance", [2, 6])
+def test_an_episode_expects_about_the_true_rate_however_clustered_the_reports(variance):
+    random = np.random.default_rng(4)
+    pasts = [steady_stream(random, 3, 350, variance).faults for _ in range(20)]
+    drops = [drop_episodes(daily(past, [30] * 7))[-1] for past in pasts]
+    assert np.mean([one.expected / (one.end - one.onset) for one in drops]) == pytest.approx(3, rel=0.15)
 
 
 def test_a_very_long_series_does_not_overflow():
     weeks = FaultData(np.arange(1, 10_011) * 7, [30] * 10_000 + [120] * 10)
     assert [drop.onset for drop in drop_episodes(weeks)] == [10_000]
+
+
+def test_the_rise_of_every_release_is_expected_and_a_greater_one_is_not():
+    assert share_of_releases_alarmed(1, 6, last=1, streams=8, told=False) == 1
+    assert share_of_releases_alarmed(1, 6, last=1, streams=16) <= 0.2
+    assert share_of_releases_alarmed(1, 6, last=3, streams=8) == 1
+
+
+@pytest.mark.parametrize("earlier", [[9], [9, 1], [1, 1, 9, 1], [1, 9, 1, 1, 1, 9]])
+def test_bad_releases_among_calm_ones_excuse_nothing(earlier):
+    data = daily([1] * 60, *([rate] * 14 + [1] * 56 for rate in earlier), [9] * 7)
+    rise = usual_rise(data.faults, [60 + 70 * np.arange(len(earlier) + 1)])
+    assert drop_episodes(data, rise=rise)[-1].onset == len(data) - 7
+
+
+def test_a_rise_between_releases_is_not_excused_and_each_day_is_judged_from_its_past():
+    data, released = daily([1] * 60, ([8] * 14 + [1] * 86) * 4, [8] * 7), [[60, 160, 260, 360]]
+    rise = usual_rise(data.faults, released)
+    assert [drop.onset for drop in drop_episodes(data, rise=rise)] == [60, 160, 460]
+    assert all((usual_rise(data.faults[:days], released) == rise[:days]).all() for days in (50, 261, 365))
+
+
+def test_a_further_rise_is_found_and_a_level_one_seldom_has_any():
+    data = daily([1] * 100, [5] * 10, [15] * 5, [5] * 10)
+    again = further_rise(data, drop_episodes(data)[0])
+    assert (again.onset, again.cleared, again.observed) == (110, None, 125)
+    assert again.expected == pytest.approx(15, rel=0.05)
+    assert share_raised_again(1, 1, streams=30) <= 0.1 <= 0.8 <= share_raised_again(1, 3, streams=20)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.doubt import days_to_doubt, monthly_doubts, share_doubted
+from benchmarks.support.alarms import days_to_doubt, monthly_doubts, share_doubted
 from benchmarks.support.judged_issues import load_tracker
 from benchmarks.support.simulated import labelled_stream
-from estimation.doubt import Doubt, cautious_faults, find_doubts
+from estimation.doubt import Doubt, cautious_faults, find_doubts, slice_silence, tracker_silent_since
 from tests.shared_data import HISTORIES, needs_shared
 
 YEAR = 365
@@ -25,19 +25,19 @@ def reasons(*counts):
 @pytest.mark.parametrize("others", [0, 1, 5])
 def test_labelling_that_stops_is_noticed_within_two_weeks(others):
     chance = random()
-    assert np.mean([days_to_doubt(chance, others, dispersion=2) <= 14 for _ in range(20)]) >= 0.9
+    assert np.mean([days_to_doubt(chance, others) <= 14 for _ in range(20)]) >= 0.9
 
 
 @pytest.mark.parametrize("others", [0, 1, 5])
 @pytest.mark.parametrize("days", [120, 2 * YEAR])
 @pytest.mark.parametrize("kept", [0, 1 / 3])
 def test_a_collapse_stays_doubted_as_long_as_it_lasts(others, days, kept):
-    assert share_doubted(random(), 1.0, others, np.repeat([1, kept], [YEAR, days]), streams=20) >= 0.95
+    assert share_doubted(1.0, others, np.repeat([1, kept], [YEAR, days]), streams=20) >= 0.95
 
 
 @pytest.mark.parametrize("others", [0, 1, 5])
 def test_steady_projects_are_seldom_doubted(others):
-    assert share_doubted(random(), 1.0, others, np.ones(500), streams=60) <= 0.05
+    assert share_doubted(1.0, others, np.ones(500), streams=60) <= 0.05
 
 
 def test_a_doubt_says_since_when_and_by_how_much():
@@ -141,3 +141,64 @@ def test_a_real_lapse_is_doubted_from_when_it_shows():
     doubted = {tracker.date(day): bool(why) for day, why in monthly_doubts(tracker)}
     assert not any(is_doubted for date, is_doubted in doubted.items() if date < "2023")
     assert all(is_doubted for date, is_doubted in doubted.items() if date > "2024")
+
+
+@pytest.mark.parametrize("others", [0, 1])
+def test_a_wave_of_duplicates_neither_raises_a_doubt_nor_is_put_back(others):
+    chance, wave, changed, put_back = random(), runs((0, 393), (4, 7)), 0, []
+    for _ in range(30):
+        faults, issues = labelled_stream(chance, 1.0, others, np.ones(400))
+        changed += reasons(faults, issues + wave, None, wave) != reasons(faults, issues)
+        put_back.append(
+            (cautious_faults(faults, issues + wave, wave) - cautious_faults(faults, issues))[-7:].sum()
+        )
+    assert changed <= 1
+    assert np.mean(put_back) <= 1
+    assert max(put_back) <= 10
+
+
+def test_an_old_change_is_no_doubt_unless_it_left_a_sliver():
+    issues = runs((10, 2000))
+    assert reasons(runs((9, 1600), (3, 400)), issues) == ["share_collapsed"]
+    assert not reasons(runs((9, 600), (3, 1400)), issues)
+    assert reasons(runs((9, 600), (1, 1400)), issues) == ["share_collapsed"]
+
+
+def test_other_issues_that_rose_long_ago_are_no_doubt_however_the_bugs_wander():
+    chance, others = random(), runs((0.1, 400), (2, 600))
+    assert sum(bool(reasons(*labelled_stream(chance, 0.4, others, np.ones(1000)))) for _ in range(30)) <= 2
+
+
+@pytest.mark.parametrize("kept", [0, 1 / 3])
+def test_a_check_ends_the_doubt_for_good(kept):
+    chance, doubted = random(), 0
+    for _ in range(8):
+        faults, issues = labelled_stream(chance, 1.0, 1, np.repeat([1, kept], [YEAR, 400]))
+        day = next(day for day in range(YEAR, 700, 3) if reasons(faults[: day + 1], issues[: day + 1]))
+        assert not find_doubts(faults[: day + 1], issues[: day + 1], checked=day)
+        doubted += any(find_doubts(faults[:end], issues[:end], checked=day) for end in (day + 30, 765))
+    assert doubted <= 1
+
+
+@pytest.mark.parametrize("checked", [100, 310, 399])
+def test_a_check_excuses_no_later_change(checked):
+    doubt, *_ = find_doubts(runs((6, 300), (2, 100), (0, 30)), runs((8, 430)), checked=checked)
+    assert doubt.since == (300 if checked == 100 else 400)
+
+
+@pytest.mark.parametrize(("gap", "silence"), [(9, 300), (30, 1100), (90, 1500)])
+def test_a_quiet_slices_whole_silence_is_judged(gap, silence):
+    counts = runs(([1] + [0] * (gap - 1), 1800), (0, silence))
+    assert slice_silence(counts, runs((2, len(counts))))
+    assert not slice_silence(counts, runs((2, len(counts))), checked=len(counts) - 1)
+    assert not slice_silence(counts[: 1800 + 4 * gap], runs((2, 1800 + 4 * gap)))
+
+
+def test_a_tracker_that_stops_dead_is_doubted_and_one_that_fades_or_had_a_burst_is_not():
+    assert tracker_silent_since(runs((2, 400), (0, 14))) == 399
+    assert tracker_silent_since(runs(([1] + [0] * 9, 400), (0, 300)))
+    assert tracker_silent_since(runs((2, 400), (0, 60)), checked=399)
+    assert not tracker_silent_since(runs((2, 400), (0, 60)), checked=414)
+    assert not tracker_silent_since(runs(([1] + [0] * 9, 400), (50, 2), (0, 40)))
+    chance, fading = random(), 10 * np.exp(-np.arange(300) / 30)
+    assert sum(bool(tracker_silent_since(chance.poisson(fading))) for _ in range(30)) <= 2

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.effect_rates import YEAR, look, windows
+from benchmarks.support.alarms import YEAR, look, windows
 from benchmarks.support.histories import load_history
 from estimation import FaultData
 from estimation.effects import covariate_effects

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.slice_alarms import false_alarms_a_year, whole_of
+from benchmarks.support.alarms import slices_false_alarms_a_year, whole_of
 from benchmarks.support.simulated import component_streams
 from estimation import FaultData
 from estimation.alarm import Group, current_suspects, drop_episodes, episode_suspects, slice_episodes
@@ -31,8 +31,8 @@ def risen(rates, factors, days, streams):
 
 
 def test_all_slices_share_one_budget_of_false_alarms():
-    assert false_alarms_a_year(10, 0.2, "normal", streams=20) <= 1.15
-    low, high = (false_alarms_a_year(21, 0.2, level, streams=4) for level in ("low", "high"))
+    assert slices_false_alarms_a_year(10, 0.2, "normal", streams=20) <= 1.15
+    low, high = (slices_false_alarms_a_year(21, 0.2, level, streams=4) for level in ("low", "high"))
     assert low < 0.6 < 2 < high
 
 

@@ -4,7 +4,7 @@ import pytest
 from benchmarks.support.simulated import by_week, steady_stream, with_exact_times
 from estimation import FaultData
 from estimation.dispersion import dispersion
-from estimation.trend import trend
+from estimation.trend import present_trend, trend
 
 SHARE = np.linspace(0, 1, 350)
 
@@ -56,3 +56,19 @@ def test_dispersion_leaves_out_the_trend_and_the_weekdays(variance):
     random = np.random.default_rng(3)
     streams = [steady_stream(random, 40 * np.exp(-3 * SHARE), len(SHARE), variance) for _ in range(60)]
     assert np.mean([dispersion(data).factor for data in streams]) == pytest.approx(variance, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("months", "state"),
+    [
+        ([300, 200, 120, 80, 52, 54, 60], "steady"),
+        ([200, 170, 150, 120, 110, 100, 90, 70, 60, 52, 54, 74], "steady"),
+        ([250, 120, 60, 60, 60, 60, 60, 60, 60], "steady"),
+        ([250, 150, 90, 54, 32, 19], "improving"),
+        ([250, 80, 25, 8, 2, 1, 0], "improving"),
+    ],
+)
+def test_improving_is_said_only_of_a_fall_that_goes_on(months, state):
+    counts = np.diff(np.floor(np.repeat(months, 30).cumsum() / 30), prepend=0)
+    data = FaultData(np.arange(1, len(counts) + 1), counts)
+    assert present_trend(data) == state
