@@ -212,9 +212,10 @@ def _shortfall(splits: Splits, among: NDArray[np.bool_], explained: Counts) -> C
     if growth.score[at] > CLEAR_GROWTH:
         # A surge that went uncounted is more than the usual share of its days' issues.
         fraction = max(fraction, growth.rate[at] / recent.other_rate[at])
-    # Issues that are marked as something else make up the usual rate at most.
-    lacking = max(splits.usual.rate[at], splits.quarter.rate[at], recent.rate[at]) - recent.rate[at]
-    fraction = min(fraction, 1 - (explained[span].sum() - lacking * len(others)) / others.sum())
+    # A wave of marked issues hides no more than the faults lack, or the unmarked issues have gained.
+    lacking = max(splits.usual.rate[at], splits.quarter.rate[at]) - recent.rate[at]
+    wave = explained[span].mean() - explained[: span.start][-int(splits.usual.days[at]) :].mean()
+    fraction = min(fraction, max(lacking, growth.rate[at] - wave, 0) / recent.other_rate[at])
     # Rounded up from the last day backwards, so that the latest days are never the ones left short.
     missing[span] = np.diff(np.ceil(totals_before(others[::-1]) * fraction - 1e-9))[::-1]
     return np.minimum(missing, splits.issues - splits.part)

@@ -152,7 +152,7 @@ class Splits:
         """The end of each recent stretch: back to that many of the part, and at least that many days."""
         end = len(self.issues)
         return self.between(
-            np.maximum(self.since, min(_back_to(self._part_before, end, part), end - days)), end
+            np.maximum(self.since, min(int(_back_to(self._part_before, end, part)), end - days)), end
         )
 
     def strongest(self, among: NDArray[np.bool_]) -> int | None:

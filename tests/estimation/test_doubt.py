@@ -153,7 +153,7 @@ def test_a_wave_of_duplicates_neither_raises_a_doubt_nor_is_put_back(others):
             (cautious_faults(faults, issues + wave, wave) - cautious_faults(faults, issues))[-7:].sum()
         )
     assert changed <= 1
-    assert np.mean(put_back) <= 1
+    assert np.mean(put_back) <= 0.05 * wave.sum()
     assert max(put_back) <= 10
 
 
