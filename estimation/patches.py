@@ -73,5 +73,7 @@ def _range(counts: Sequence[int]) -> tuple[int, int]:
     poisson_spread = shifted.mean() ** (-1 / 6) / 3
     spread = max(roots.std(ddof=1), _LEAST_SPREAD * poisson_spread) * math.sqrt(1 + 1 / len(counts))
     reach = spread * stdtrit(len(counts) - 1 + _PRIOR_FREEDOM, 1 - FALSE_ALARMS)
-    lower, upper = (roots.mean() + np.array([-reach, reach])) ** 3 - _OFFSET
+    # The later half shows where a growing or dwindling project has got to.
+    centres = np.sort([roots.mean(), roots[len(roots) // 2 :].mean()])
+    lower, upper = (centres + np.array([-reach, reach])) ** 3 - _OFFSET
     return max(math.floor(lower), 0), max(math.floor(upper), FEWEST_REPORTS - 1)

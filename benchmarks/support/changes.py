@@ -33,6 +33,7 @@ class History(NamedTuple):
     """For each change, its added lines by directory."""
     fixed_in: list[str | None] | None = None
     """For each fix, the directory of the faulty lines."""
+    removed: Floats | None = None
 
     def model(self, now: float | None = None, **options: object) -> LatentFaults:
         now = self.landed[-1] if now is None else now
@@ -87,6 +88,7 @@ def from_trace(trace: CodeHistory) -> History:
         _apart(landed[features]),
         [dict(change.added_by_directory) for change in trace.changes],
         [change.directory for change in trace.changes],
+        np.array([change.removed for change in trace.changes], dtype=float),
     )
 
 

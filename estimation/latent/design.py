@@ -22,7 +22,7 @@ from estimation.models.base import Span
 from estimation.models.names import load
 
 STEP = 14.0
-USUAL_SIZE = 30.0
+USUAL_SIZE, HUGE_SIZE = 30.0, 3000.0
 # The delays that a curve's search coordinates are relative to: about half a year, and widely spread.
 _USUAL_DELAYS = Span(end=10 * YEAR, mean=YEAR, spread=2 * YEAR, log_mean=6.0, log_spread=2.5)
 _DOUBLINGS = np.arange(10.0)
@@ -30,9 +30,11 @@ _NUDGE = 1e-5
 
 
 def traits(changes: Changes) -> Floats:
-    """For each change: its log size, the square of that, whether it adds nothing, and whether it is a fix."""
-    size = np.log(np.maximum(changes.added, 1) / USUAL_SIZE)
-    return np.column_stack([size, size**2, changes.added == 0, changes.origin >= 0])
+    """For each change: its log size, the same past a huge size, and whether it adds nothing or is a fix."""
+    # Even a change of one line can be wrong, and a huge one is seldom all written by hand.
+    size = np.log((changes.added + 2) / USUAL_SIZE)
+    beyond = np.maximum(size - np.log(HUGE_SIZE / USUAL_SIZE), 0)
+    return np.column_stack([size, beyond, changes.added == 0, changes.origin >= 0])
 
 
 def between_knots(values: Floats, knots: Floats) -> Floats:
@@ -92,7 +94,7 @@ def design(constants: Constants) -> Design:
     averaged = block_diag(np.eye(len(pace_knots)), np.full(len(coming_year), 1 / len(coming_year)))
     free = len(load(constants.curve).parameters)
     covariances = [
-        np.diag([0.12, 0.015, 1.0, 0.2]) ** 2,
+        np.diag(constants.trait_spreads) ** 2,
         3.0**2 + _drifting(level_knots, constants.fault_drift, constants.fault_swing, constants.swing_days),
         averaged @ pace @ averaged.T,
         block_diag(
@@ -102,7 +104,7 @@ def design(constants: Constants) -> Design:
     ends = np.cumsum([len(one) for one in covariances])
     of_traits, level, of_pace, delay = (slice(a, b) for a, b in zip([0, *ends[:-1]], ends, strict=True))
     mean = np.zeros(ends[-1])
-    mean[of_traits], mean[level] = (constants.size_power, 0.02, -3.0, 0.3), np.log(0.1)
+    mean[of_traits], mean[level] = constants.trait_means, np.log(0.1)
     precision = block_diag(*map(np.linalg.inv, covariances))
     return Design(constants, level_knots, pace_knots, of_traits, level, of_pace, delay, mean, precision)
 

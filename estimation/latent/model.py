@@ -17,6 +17,7 @@ from estimation.latent.design import design
 from estimation.latent.doubts import Doubt, find_doubt
 from estimation.latent.em import Fit, fit
 from estimation.latent.outlook import Outlook
+from estimation.mixture import CountDistribution
 
 LOWER, UPPER = 0.05, 0.95
 LONGEST_FREEZE = 365
@@ -30,8 +31,8 @@ class Estimate(NamedTuple):
     upper: int
 
     @classmethod
-    def of(cls, forecast: Forecast) -> "Estimate":
-        return cls(round(forecast.mean, 12), forecast.quantile(LOWER), forecast.quantile(UPPER))
+    def of(cls, count: Forecast | CountDistribution) -> "Estimate":
+        return cls(round(count.mean, 12), count.quantile(LOWER), count.quantile(UPPER))
 
 
 class RiskyChange(NamedTuple):
@@ -119,11 +120,12 @@ class LatentFaults:
     def curves(self, points: int = 60) -> list[CurvePoint]:
         """The faults brought in and fixed, at even steps from the first change to now."""
         changes = self.changes
-        fixed, found = changes.landed[changes.fixes], np.sort(changes.landed[changes.origin[changes.fixes]])
         days = np.linspace(changes.now, changes.now - changes.days, points)[::-1]
-        counts = [np.searchsorted(one, days, side="right").tolist() for one in (fixed, found)]
+        fixed = np.searchsorted(changes.landed[changes.fixes], days, side="right")
+        found = np.searchsorted(np.sort(changes.landed[changes.origin[changes.fixes]]), days, side="right")
         return [
-            CurvePoint(*row, self.latent(until=row[0])) for row in zip(days.tolist(), *counts, strict=True)
+            CurvePoint(day, int(fixed[at]), int(found[at]), self.latent(until=day))
+            for at, day in enumerate(days.tolist())
         ]
 
     def at(self, day: float) -> "LatentFaults":

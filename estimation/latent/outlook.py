@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from estimation.data import Floats
+from estimation.data import Counts, Floats
 from estimation.latent.changes import Changes
 from estimation.latent.design import STEP, age_edges
 from estimation.latent.em import Fit
@@ -36,7 +36,7 @@ class Outlook:
         """For each change, the chance of at least one fix."""
         return -np.expm1(-self._fit.shapes * np.log1p(self.expected / self._fit.shapes))
 
-    def count(self, chosen: slice, parts: Floats | float = 1.0, spread: float = 0.0) -> CountMixture:
+    def count(self, chosen: slice | Counts, parts: Floats | float = 1.0, spread: float = 0.0) -> CountMixture:
         """The fixes to the chosen changes, or to a part of each. `spread` is the doubt about those parts."""
         fit, expected = self._fit, self.expected[chosen] * parts
         total = float(expected.sum())
@@ -47,7 +47,7 @@ class Outlook:
         dispersion = 1 + float((expected**2 / fit.shapes[chosen]).sum()) / total
         return CountMixture.log_normal(total, math.sqrt(variance), dispersion)
 
-    def _slope(self, chosen: slice, shares: Floats) -> Floats:
+    def _slope(self, chosen: slice | Counts, shares: Floats) -> Floats:
         """The slope of the log of the expected count by each parameter."""
         fit, design = self._fit, self._fit.design
         cohort, cohorts, own = fit.cohort[chosen], len(fit.past_slopes), shares * fit.own_say[chosen]
