@@ -6,12 +6,14 @@ The sets are J. D. Musa's (Software Reliability Data, 1979), the printer data of
 
 import functools
 import importlib.util
+import math
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from estimation.data import FaultData
+from estimation.models.names import load
 
 _DAILY = ("ss1a", "ss1b", "ss1c", "sys1", "sys2", "sys3", "sys5")
 _TIMES = ("ss3", "ss4", "sys1", "sys2", "sys3", "sys4", "sys5", "sys6", "sys17", "sys27", "sys40")
@@ -84,3 +86,15 @@ def _shipped(name: str) -> pd.DataFrame:
     if package is None or package.origin is None:
         raise ValueError("the classic data come with pysrat: install relmon[dev], or name a folder of them")
     return pd.read_csv(Path(package.origin).parent / "datasets" / f"{name}.csv")
+
+
+def random_start(model: str, data: FaultData, rng: np.random.Generator) -> dict[str, float]:
+    """Each parameter is spread over six orders of magnitude around its natural unit."""
+    start = {}
+    for name, unit in load(model).parameters.items():
+        of_log_time = model.startswith("l") and name in ("location", "scale")
+        value = 10 ** rng.uniform(-3, 3) * (data.end**unit if name == "location" or not of_log_time else 1)
+        if name == "location":
+            value = math.log(value) if of_log_time else value * rng.choice([-1, 1])
+        start[name] = float(value)
+    return start

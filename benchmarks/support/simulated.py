@@ -108,3 +108,23 @@ def with_exact_times(random: np.random.Generator, data: FaultData) -> FaultData:
     times = np.sort(np.repeat(data.time, data.faults) - random.random(data.total))
     at_end = np.append(np.ones(data.total), 0)
     return FaultData(np.append(times, data.end) * 86400, np.zeros_like(at_end), at_end)
+
+
+def active_project(days: int, seed: int = 0) -> FaultData:
+    """Daily reports with eight covariates, of which CI's are known for the last 90 days."""
+    rng = np.random.default_rng(seed)
+    day = np.arange(1.0, days + 1)
+    commits = rng.poisson(6 * np.where(day % 7 < 2, 0.3, 1) * rng.gamma(4, 0.25, days))
+    runs = np.where(day > days - 90, rng.poisson(3 * commits + 2), np.nan)
+    covariates = {
+        "commits": commits,
+        "authors": rng.binomial(commits, 0.5),
+        "churn": commits * rng.lognormal(4, 1, days),
+        "merged_prs": rng.binomial(commits, 0.6),
+        "ci_runs": runs,
+        "ci_failures": np.round(runs * rng.beta(2, 10, days)),
+        "ci_minutes": runs * rng.gamma(9, 1, days),
+        "releases": rng.poisson(0.05, days),
+    }
+    rate = 20 * day / days * np.exp(-3 * day / days + 0.04 * commits + 0.4 * covariates["releases"])
+    return FaultData(day, rng.poisson(rate * rng.gamma(3, 1 / 3, days)), covariates=covariates)

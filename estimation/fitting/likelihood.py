@@ -21,7 +21,7 @@ from estimation.models.names import load
 # From the precision of a float: a curve must rise by this share of its log tail, and by the least rise,
 # or its increments are mostly round-off.
 RESOLUTION, SMALLEST_RISE = 1e-7, 1e-280
-# Larger batches fall out of the processor's cache (benchmarks.fit_speed, by size).
+# Larger batches fall out of the processor's cache (benchmarks.fits, by size).
 BATCH_CELLS = 15_000
 # Far beyond any real effect: e^200 for each standard deviation.
 COEFFICIENT_BOUND = 200.0

@@ -22,7 +22,7 @@ _PURE: dict[str, tuple[str, Step]] = {
 }
 METHODS = ("auto", *_PURE)
 
-# These were tuned for the least time (benchmarks.fit_speed) at which benchmarks.fit_accuracy loses no fit.
+# These were tuned for the least time at which benchmarks.fits loses no fit.
 # EM steps before Newton's method: from a trial point, and from a stored fit or with covariates.
 OPENING_STEPS, FEW_OPENING_STEPS = 2, 1
 # How often EM takes over from a stalled Newton's method, and for how many steps.

@@ -11,7 +11,7 @@ from estimation.data import Floats
 from estimation.fitting.finite_differences import Derivatives, FiniteDifferences
 from estimation.fitting.objective import IMPOSSIBLE, Objective, finite_or_lowest
 
-# Tuned for the least time (benchmarks.fit_speed) at which benchmarks.fit_accuracy loses no fit:
+# Tuned for the least time at which benchmarks.fits loses no fit:
 MOST_STEPS = 150
 FIRST_RADIUS, WIDEST_RADIUS = 1.5, 4.0
 SHORTER = np.array([[0.5], [0.2], [0.05], [0.01], [1e-3], [1e-5]])

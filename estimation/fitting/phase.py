@@ -20,7 +20,7 @@ from estimation.fitting.search import MARGIN_AT_EDGE, MOST_WARM_GAIN, Optimum, S
 from estimation.fitting.starts import Start
 from estimation.models.names import family_of
 
-# Tuned for the least time at which the fits reach pysrat's (benchmarks.fit_accuracy and fit_speed):
+# Tuned for the least time at which the fits reach pysrat's (benchmarks.fits):
 # The starts' ratios of the fastest rate to the slowest, and their means as multiples of the faults' own.
 RATIOS, MEANS = (1.5, 4.0, 16.0, 64.0, 256.0, 1024.0), (0.5, 1.0, 2.0)
 # Each heat is a number of EM steps for all starts that are left, and how many of them go on.

@@ -20,7 +20,7 @@ from estimation.fitting.starts import Start
 # A point inside the range must beat a limit by this much, which is above round-off. One that is on its
 # way out itself must beat it by as much as a search may stop short (`newton.CLOSE_ENOUGH`).
 MARGIN, MARGIN_AT_EDGE = 1e-5, 1e-3
-# The rest are tuned so that warm fits equal cold ones, and those the best known (benchmarks.fit_accuracy).
+# The rest are tuned so that warm fits equal cold ones, and those the best known (benchmarks.fits).
 # A warm search that gains more than this began far from the top, perhaps on another hill.
 MOST_WARM_GAIN = 2.0
 # A top with a smaller eigenvalue than this is a ripple on a plateau: a real peak may have risen elsewhere.

@@ -12,7 +12,7 @@ from estimation.fitting.likelihood import Likelihood
 from estimation.fitting.result import Fit
 from estimation.models.names import load, unknown
 
-# Tuned so that warm fits equal cold ones day after day (benchmarks.fit_accuracy), at a tenth of their cost.
+# Tuned so that warm fits equal cold ones day after day (benchmarks.fits), at a tenth of their cost.
 # A search from cold checks a model after a number of warm starts from this range.
 WARM_STARTS = range(7, 18)
 # The share by which the data's length or number of faults may differ from those of a trusted start.

@@ -16,7 +16,7 @@ from estimation.fitting.starts import Start, start_from
 MOST_FOR_EVERY_SUBSET = 10
 # A smaller fall in AIC is within the precision of the fits.
 LEAST_FALL = 1e-3
-# Tuned so that warm searches end where cold ones do (benchmarks.fit_speed, the refit):
+# Tuned so that warm searches end where cold ones do (benchmarks.fits, the refit):
 # Newton steps for a fit that only serves to compare subsets.
 QUICK_STEPS = 12
 # A subset is fitted if the quadratic approximation puts its AIC no more than this above the current one.

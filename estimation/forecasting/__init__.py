@@ -2,8 +2,7 @@
 
 from estimation.forecasting.agreement import forecast, forecast_and_residual, residual
 from estimation.forecasting.backtesting import Backtest, backtest
-from estimation.forecasting.distribution import Forecast
-from estimation.forecasting.forecaster import Forecaster
+from estimation.forecasting.forecaster import Forecast, Forecaster
 from estimation.forecasting.slices import SliceForecaster, forecast_slices
 
 __all__ = [

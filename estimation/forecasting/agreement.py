@@ -1,7 +1,7 @@
 """The forecast and the residual of the same faults, made to agree.
 
 No more faults can come than are left. Where the two conflict over a long horizon, the residual is mostly
-right in a test campaign and mostly wrong in living code (`benchmarks.forecast_agreement`). So a
+right in a test campaign and mostly wrong in living code (`benchmarks.residuals`). So a
 plain conflict withdraws the trust, the near future belongs to the forecast, and only the rest is capped.
 """
 
@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from estimation.data import FaultData
-from estimation.forecasting.distribution import Forecast
-from estimation.forecasting.forecaster import Forecaster
+from estimation.forecasting.forecaster import Forecast, Forecaster
 from estimation.mixture import CountDistribution
 from estimation.residuals import Residual, curve_residual
 

@@ -1,16 +1,29 @@
-"""Rolling-origin scores of relmon's forecast, beside those of two simpler methods."""
+"""Rolling-origin scores of relmon's forecast, beside those of two simpler methods with Poisson counts."""
 
+import math
 from dataclasses import asdict, dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy.special import pdtr
 
-from estimation.data import FaultData
+from estimation.data import FaultData, Floats
+from estimation.fitting import Fit, fit_all
 from estimation.forecasting.agreement import forecast
-from estimation.forecasting.baselines import BASELINE_INTERVALS, BestAicModel, baseline_mean, poisson_quantile
+from estimation.mixture import count_quantile
+from estimation.models.names import model_names
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+BASELINE_INTERVALS = 91
+BEST_AIC_MODELS = (*model_names("basic"), "hpp")
+# A curve that explodes has lost either way, and the scores stay finite.
+LARGEST_MEAN = 1e18
+
+
+def quantile_loss(misses: Floats) -> float:
+    """The pinball loss, averaged over `LEVELS`, of an outcome that lay so far above each quantile."""
+    return float(np.maximum(np.multiply(LEVELS, misses), np.subtract(LEVELS, 1) * misses).mean())
 
 
 @dataclass(frozen=True)
@@ -22,12 +35,12 @@ class Prediction:
 
     @classmethod
     def poisson(cls, mean: float) -> "Prediction":
-        return cls(mean, tuple(poisson_quantile(mean, level) for level in LEVELS))
+        return cls(
+            mean, tuple(count_quantile(lambda n: pdtr(float(n), mean), mean, mean, at) for at in LEVELS)
+        )
 
     def loss(self, actual: int) -> float:
-        """The quantile (pinball) loss, averaged over the levels."""
-        levels, misses = np.array(LEVELS), actual - np.array(self.quantiles, dtype=float)
-        return float(np.maximum(levels * misses, (levels - 1) * misses).mean())
+        return quantile_loss(actual - np.array(self.quantiles, dtype=float))
 
     def holds(self, actual: int) -> bool:
         """Whether the 90% interval holds the count."""
@@ -148,11 +161,11 @@ def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int 
     ]
     if not origins:
         raise ValueError("no time passes before or after any origin: lengthen the training or the horizon")
-    rows, best_aic = [], BestAicModel()
+    rows, fits = [], None
     for origin in origins:
         past = data.head(origin)
         span = float(data.time[origin + horizon - 1]) - past.end
-        ahead = forecast(past, span)
+        ahead, fits = forecast(past, span), fit_all(past, BEST_AIC_MODELS, start=fits)
         rows.append(
             BacktestRow(
                 origin,
@@ -161,7 +174,21 @@ def backtest(data: FaultData, horizon: int = 28, step: int = 28, min_train: int 
                 reliability=ahead.reliability,
                 relmon=Prediction(ahead.mean, tuple(map(ahead.quantile, LEVELS))),
                 baseline=Prediction.poisson(baseline_mean(past, span)),
-                recipe=Prediction.poisson(best_aic.mean(past, span)),
+                recipe=Prediction.poisson(_best_aic_mean(fits, past, span)),
             )
         )
     return Backtest(int(horizon), int(step), int(min_train), tuple(rows))
+
+
+def baseline_mean(past: FaultData, horizon: float) -> float:
+    """The rate of the last 91 intervals, carried on. Half a fault keeps it above zero."""
+    first = max(len(past) - BASELINE_INTERVALS, 0)
+    elapsed = past.widths[first:].sum() or past.end
+    return float((past.counts[first:].sum() + 0.5) / elapsed * horizon)
+
+
+def _best_aic_mean(fits: list[Fit], past: FaultData, horizon: float) -> float:
+    """The papers' way: the model with the lowest AIC on the whole history. If none fits, the mean rate."""
+    means = (one.expected(horizon) for one in fits if one.status != "failed")
+    best = next((mean for mean in means if not math.isnan(mean)), past.total / past.end * horizon)
+    return min(max(best, 0.0), LARGEST_MEAN)

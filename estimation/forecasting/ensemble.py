@@ -1,15 +1,26 @@
 """Combines members into one distribution. Their past forecasts set its weights and its width."""
 
+from dataclasses import dataclass, fields
+
 import numpy as np
 from scipy.special import softmax
 
 from estimation.bins import WEEK
 from estimation.data import Floats
-from estimation.forecasting.members import AHEAD, LARGEST_VARIANCE, Members
 from estimation.forecasting.timeline import MONTH, Timeline
 from estimation.mixture import CountMixture, log_probability
 
-# These were tuned on real histories; `benchmarks.forecast_ablations` shows what other values would do.
+# The days from now at which members state their forecasts. Horizons between them are interpolated.
+AHEAD = np.append(0, 7 * 2 ** (np.arange(-15, 34) / 3))
+STEPS = np.diff(AHEAD)[:, None]
+BETWEEN = AHEAD[:-1, None] + STEPS / 2
+
+# Two guards, set by judgement. No trend is followed beyond this multiple of the present rate.
+MOST_GROWTH = 5.0
+# Of the log of a rate. With more, a mean would rest on tails that nothing in the data speaks for.
+LARGEST_VARIANCE = 4.0
+
+# These were tuned on real histories; `benchmarks.forecasts` shows what other values would do.
 # The power of a week's likelihood. It is below 1 because no member is the truth, so a lead proves less.
 LEARNING_RATE = 0.5
 # A longer cell is more like the horizons that matter: its power grows with its length to this power.
@@ -31,6 +42,30 @@ _NORMAL = np.linspace(-4, 4, 17)[:, None]
 _CHANCES = softmax(-(_NORMAL**2) / 2)
 _LOG_WIDTHS = np.linspace(-0.8, 0.8, 17)
 _NEGLIGIBLE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """Small forecasters, as arrays with the members along the last axis."""
+
+    groups: np.ndarray
+    """The name under which each member's weight is shown."""
+    priors: Floats
+    """The weight before any forecast has been scored."""
+    dispersions: Floats
+    """Variance over mean of a count whose rate is known: above 1 where reports come in clusters."""
+    past_means: Floats
+    """The faults expected in each cell of the timeline, from earlier cells alone."""
+    past_variances: Floats
+    """The variance of the logarithm of each of those."""
+    means: Floats
+    """The faults expected until each of `AHEAD[1:]`."""
+    spreads: Floats
+    """The standard deviation of the logarithm of each of those."""
+
+    @classmethod
+    def join(cls, *parts: "Members") -> "Members":
+        return cls(*(np.concatenate([getattr(part, f.name) for part in parts], axis=-1) for f in fields(cls)))
 
 
 class Ensemble:

@@ -12,10 +12,10 @@ import numpy as np
 from scipy.special import wrightomega
 
 from estimation.data import Floats
-from estimation.forecasting.members import AHEAD, BETWEEN, LARGEST_VARIANCE, MOST_GROWTH, STEPS, Members
+from estimation.forecasting.ensemble import AHEAD, BETWEEN, LARGEST_VARIANCE, MOST_GROWTH, STEPS, Members
 from estimation.forecasting.timeline import SETTLED_DAYS, Timeline
 
-# Each table gives its options' prior weights, tuned on real histories (`benchmarks.forecast_accuracy`).
+# Each table gives its options' prior weights, tuned on real histories (`benchmarks.forecasts`).
 # Sizes are standard deviations of the log of the rate. How far the level wanders in 28 days:
 WANDERINGS = {0.0: 0.6, 0.08: 3.5, 0.2: 4, 0.32: 2.5, 1.5: 0.05}
 # The size of bursts, and the days in which they fade by a factor of e.

@@ -2,18 +2,48 @@
 
 import copy
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from estimation.data import FaultData
-from estimation.forecasting.distribution import Forecast
-from estimation.forecasting.ensemble import Ensemble
+from estimation.forecasting.ensemble import Ensemble, Members
 from estimation.forecasting.filters import filtered_rates
 from estimation.forecasting.growth import growth_curves
-from estimation.forecasting.members import Members
 from estimation.forecasting.timeline import Timeline
 from estimation.mixture import Capped, CountDistribution
 
 # Slices and charts ask for the same few horizons again.
 _MOST_REMEMBERED = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The distribution of the new faults within `horizon` time units of the end of the data."""
+
+    horizon: float
+    counts: CountDistribution = field(repr=False)
+    _weights: tuple[tuple[str, float], ...] = field(repr=False)
+
+    @property
+    def mean(self) -> float:
+        """The number of faults to expect."""
+        return self.counts.mean
+
+    @property
+    def reliability(self) -> float:
+        """The chance of no new fault."""
+        return self.counts.cdf(0)
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        """The share of each group of members in the forecast, largest first."""
+        return dict(self._weights)
+
+    def quantile(self, level: float) -> int:
+        """The least count that is not passed with a chance of at least `level`, such as 0.95."""
+        if not 0 < level < 1:
+            raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level}")
+        return self.counts.quantile(level)
 
 
 class Forecaster:

@@ -7,7 +7,7 @@ the curve, and running sums give the fit as it stood before every cell, so its p
 import numpy as np
 
 from estimation.data import Floats
-from estimation.forecasting.members import (
+from estimation.forecasting.ensemble import (
     AHEAD,
     BETWEEN,
     LARGEST_VARIANCE,
@@ -18,7 +18,7 @@ from estimation.forecasting.members import (
 from estimation.forecasting.timeline import Timeline
 from estimation.models.names import load
 
-# Set by judgement, and checked on test campaigns by `benchmarks.forecast_accuracy campaigns`.
+# Set by judgement, and checked on test campaigns by `benchmarks.forecasts`.
 DISPERSIONS = np.array([1.0, 1.6, 2.6])
 # Beside 1 for all the filters. It falls for a history of over a year, which is seldom one test campaign.
 PRIOR = 0.15

@@ -1,8 +1,5 @@
 """Quiet weekends and a quiet fortnight each year, learned from the counts: the data carry no dates."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 from scipy.special import softmax
 
@@ -16,34 +13,17 @@ HOLIDAY_DAYS = 14
 HOLIDAY_FACTOR = 0.6
 HOLIDAY_PRIOR = 0.75
 HOLIDAY_SURROUNDINGS = 28
+# A busy stretch says more than a quiet one, but its say levels off at this many reports.
+BUSY_REPORTS = 5
 
 # Further ahead than this, every day is taken to be an average one.
 DAYS_AHEAD = 53 * WEEK
 
 
-@dataclass(frozen=True, eq=False)
-class Seasonality:
-    """The weekly and yearly pattern of reports."""
-
-    factors: Floats
-    """How busy each day is, from the first of the data on. An average day has 1."""
-
-    @classmethod
-    def flat(cls) -> "Seasonality":
-        return cls(np.ones(0))
-
-    @classmethod
-    def learn(cls, daily_counts: Floats) -> "Seasonality":
-        days = np.arange(len(daily_counts) + DAYS_AHEAD)
-        return cls(weekday_factors(daily_counts)[days % WEEK] * _holiday(daily_counts)[_day_of_year(days)])
-
-    def elapsed(self, days: Floats) -> Floats:
-        """The average days' worth of reporting from the start of the data until each time."""
-        return days + np.interp(days, *self._surplus)
-
-    @cached_property
-    def _surplus(self) -> tuple[Floats, Floats]:
-        return np.arange(len(self.factors) + 1.0), np.append(0, np.cumsum(self.factors - 1))
+def busy_factors(daily_counts: Floats) -> Floats:
+    """How busy each day is, from the first of the data to a year past the last. An average day has 1."""
+    days = np.arange(len(daily_counts) + DAYS_AHEAD)
+    return weekday_factors(daily_counts)[days % WEEK] * _holiday(daily_counts)[_day_of_year(days)]
 
 
 def _holiday(counts: Floats) -> Floats:
@@ -56,7 +36,7 @@ def _holiday(counts: Floats) -> Floats:
         return np.ones(int(YEAR))
     share = HOLIDAY_DAYS / (HOLIDAY_DAYS + 2 * HOLIDAY_SURROUNDINGS)
     # Fortnights vary more than chance explains, and more so where they are busy.
-    weights = 1 / (around + 5)
+    weights = 1 / (around + BUSY_REPORTS)
     excess = weights @ (inside - share * around) ** 2 / (weights @ around * share * (1 - share)) - 1
     dispersions = 1 + max(excess, 0) * around / around.mean()
     evidence = inside * np.log(HOLIDAY_FACTOR) - around * np.log(1 - share * (1 - HOLIDAY_FACTOR))

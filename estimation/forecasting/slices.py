@@ -13,12 +13,11 @@ from scipy.special import expit, softmax
 
 from estimation.data import FaultData, Floats
 from estimation.forecasting.agreement import forecast_and_residual
-from estimation.forecasting.distribution import Forecast
-from estimation.forecasting.forecaster import Forecaster
+from estimation.forecasting.forecaster import Forecast, Forecaster
 from estimation.forecasting.timeline import MONTH, Timeline
 from estimation.mixture import Capped, CountMixture, log_probability
 
-# All of these were tuned on the slices of real trackers, by `benchmarks.slice_accuracy`.
+# All of these were tuned on the slices of real trackers, by `benchmarks.forecasts`.
 # Prior weights of the half-lives, in days. The last is the long run.
 HALF_LIVES = {7: 0.3, 14: 0.7, 28: 1.0, 56: 1.0, 112: 1.0, 224: 1.0, 728: 0.5}
 # Each mean starts with this many faults at the long-run rate, which itself starts with as many.

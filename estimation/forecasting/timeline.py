@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.bins import WEEK, is_daily
+from estimation.daily import totals_before
 from estimation.data import FaultData, Floats
 from estimation.floods import clip_floods
-from estimation.forecasting.seasonality import Seasonality
+from estimation.forecasting.seasonality import busy_factors
 
 MONTH = 4 * WEEK
-# Cells grow with their age, which bounds the cost. `benchmarks.forecast_ablations` tries finer ones.
+# Cells grow with their age, which bounds the cost. `benchmarks.forecasts` tries finer ones.
 KEPT_DAYS = 65 * MONTH
 WEEKLY_DAYS = 26 * WEEK
 DAILY_DAYS = 4 * WEEK
@@ -32,7 +33,8 @@ class Timeline:
     counts: Floats
     exposures: Floats
     """Each cell's length in average days: a quiet Sunday is less than one."""
-    seasonality: Seasonality
+    surplus: Floats
+    """At the start of each day, the average days' worth of reporting so far, less the days."""
     first_intervals: np.ndarray
     """For each edge, the first interval of the data that ends after it."""
     counted_shares: Floats
@@ -44,14 +46,14 @@ class Timeline:
         edges, cells = _finest_cells(data, day)
         reported = np.bincount(cells[cells >= 0], data.counts[cells >= 0], len(edges) - 1).astype(float)
         counts = clip_floods(reported, np.diff(edges))
-        seasonality = Seasonality.learn(counts[: int(edges[-1])]) if is_daily(data) else Seasonality.flat()
+        surplus = totals_before(busy_factors(counts[: int(edges[-1])]) - 1 if is_daily(data) else np.zeros(0))
         kept = _coarser(edges)
         return cls(
             day,
             edges[kept],
             np.add.reduceat(counts, kept[:-1]),
-            np.diff(seasonality.elapsed(edges[kept])),
-            seasonality,
+            _exposures(edges[kept], surplus),
+            surplus,
             first_intervals=np.searchsorted(cells, kept),
             counted_shares=np.where(cells < 0, 1.0, (counts / np.maximum(reported, 1))[cells]),
         )
@@ -75,17 +77,18 @@ class Timeline:
 
     def gather(self, counts: Floats) -> Floats:
         """Parts of the data's counts (a row each) in these cells, with floods cut in the same proportion."""
-        totals = np.zeros((len(counts), counts.shape[1] + 1))
-        np.cumsum(counts * self.counted_shares, axis=1, out=totals[:, 1:])
-        return np.diff(totals[:, self.first_intervals])
+        return np.diff(totals_before(counts * self.counted_shares)[:, self.first_intervals])
 
     def days_within(self, horizon: float) -> float:
         """The average days' worth of reporting from now until the horizon, which is in the data's unit."""
         days = horizon / self.day
         if days > LONGEST_HORIZON_DAYS:
             raise ValueError(f"horizon must be at most {LONGEST_HORIZON_DAYS * self.day:g}, not {horizon:g}")
-        now, then = self.seasonality.elapsed(np.array([self.now, self.now + days]))
-        return max(float(then - now), 0.0)
+        return max(float(_exposures(np.array([self.now, self.now + days]), self.surplus)[0]), 0.0)
+
+
+def _exposures(edges: Floats, surplus: Floats) -> Floats:
+    return np.diff(edges + np.interp(edges, np.arange(len(surplus)), surplus))
 
 
 def _day(data: FaultData) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.bisection import least_count
-from estimation.forecasting.distribution import Forecast
+from estimation.forecasting.forecaster import Forecast
 from estimation.latent.changes import MOST_DAYS, Changes, finite
 from estimation.latent.constants import DEFAULT, YEAR, Constants
 from estimation.latent.design import design

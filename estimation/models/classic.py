@@ -9,7 +9,7 @@ from estimation.data import Floats
 from estimation.models.base import LIMIT_DISTANCES, Model, MomentUpdate, Span, Value, Values, units
 
 # From this many times on, and up to this value of rate · t, a shared power series is several times as fast
-# as SciPy's incomplete gamma function (benchmarks.fit_speed), and within 1e-14 of it.
+# as SciPy's incomplete gamma function (benchmarks.fits), and within 1e-14 of it.
 _SERIES_TIMES, _SERIES_REACH = 100, 20.0
 
 

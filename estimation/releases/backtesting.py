@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from estimation.data import Floats
+from estimation.forecasting.backtesting import LEVELS, quantile_loss
 from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines, report_days
 from estimation.releases.model import Prior
 from estimation.releases.residuals import YEAR, ReleaseResiduals
 
 AGES = (14, 28, 56, 112, 224)
-LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 BASELINE_LINES = 3
 # Of a project with more lines that are old enough, the latest are tried.
 MOST_LINES = 40
@@ -138,7 +138,7 @@ def _scored(
     quantiles = np.array([forecast.quantile(level) for level in LEVELS], dtype=float)
     baseline = _baseline(earlier, line.released + age, age, horizon)
     lower, _, estimate, _, upper = quantiles.tolist()
-    losses = _loss(quantiles, actual), _loss(baseline, actual)
+    losses = (quantile_loss(np.log1p(actual) - np.log1p(one)) for one in (quantiles, baseline))
     return PastEstimate(
         line.name, age, estimate, lower, upper, said.trusted, actual, float(baseline[2]), *losses
     )
@@ -150,8 +150,3 @@ def _baseline(earlier: Sequence[Line], day: float, age: float, horizon: float) -
     peers = (complete or earlier)[-BASELINE_LINES:]
     counts = [line.count(age, min(age + horizon, day - line.released)) for line in peers]
     return np.maximum(np.expm1(np.log1p(counts).mean() + ndtri(LEVELS)), 0.0)
-
-
-def _loss(quantiles: Floats, actual: int) -> float:
-    errors = np.log1p(actual) - np.log1p(quantiles)
-    return float(np.maximum(LEVELS * errors, (LEVELS - 1) * errors).mean())

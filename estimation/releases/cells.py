@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.bins import WEEK
 from estimation.data import Floats
+from estimation.dispersion import weekly_dispersion
 from estimation.releases.lines import Line
 
 # The rate changes fastest after a line's release and after its successor's, so cells double from both.
@@ -16,8 +17,6 @@ _RECENT = WEEK * np.array([4.0, 1.0, 0.0])
 _NARROWEST = 1e-3
 # The median variance over mean of real lines' weekly counts is near this. It weighs as a few busy weeks do.
 USUAL_DISPERSION, USUAL_WEIGHT = 1.2, 3.0
-# No week counts for more than this many standard deviations, or a surge would explain itself away.
-LARGEST_RESIDUAL = 4.0
 MOST_WEEKS = 104
 
 
@@ -63,19 +62,8 @@ def _edges(line: Line) -> Floats:
     return np.append(first, edges[np.diff(edges, append=np.inf) > _NARROWEST])
 
 
-def weekly_dispersion(lines: Sequence[Line]) -> float:
-    """The variance of a line's weekly counts over their mean, at least 1: reports come in clusters.
-
-    Each week is compared with its two neighbours, so that the decay is not taken for noise.
-    """
-    squares, expected = USUAL_DISPERSION * USUAL_WEIGHT, USUAL_WEIGHT
-    for line in lines:
-        weeks = min(int((line.age - line.named_from) // WEEK), MOST_WEEKS)
-        counts = line.counts(line.named_from + WEEK * np.arange(1.0, weeks + 1))
-        total = counts[:-2] + counts[1:-1] + counts[2:]
-        # Poisson counts put a binomial third of the total in the middle week.
-        deviations = (counts[1:-1] - total / 3) ** 2 / (2 / 9)
-        weights = 1 / (total + 10)
-        squares += float(weights @ np.minimum(deviations, LARGEST_RESIDUAL**2 * total))
-        expected += float(weights @ total)
-    return max(squares / expected, 1.0)
+def dispersion_of(lines: Sequence[Line]) -> float:
+    """The variance of a line's weekly counts over their mean: reports come in clusters."""
+    weeks = [np.arange(1.0, min((one.age - one.named_from) // WEEK, MOST_WEEKS) + 1) for one in lines]
+    counts = (one.counts(one.named_from + WEEK * own) for one, own in zip(lines, weeks, strict=True))
+    return weekly_dispersion(counts, USUAL_DISPERSION, USUAL_WEIGHT)

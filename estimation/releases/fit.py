@@ -14,7 +14,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import gammaln
 
 from estimation.data import Floats
-from estimation.releases.cells import Cells, weekly_dispersion
+from estimation.releases.cells import Cells, dispersion_of
 from estimation.releases.lines import Line
 from estimation.releases.model import USUAL_LEVEL, Prior
 from estimation.releases.posterior import Point, Posterior
@@ -121,7 +121,7 @@ class Pool:
 
     @cached_property
     def dispersion(self) -> float:
-        return weekly_dispersion(self.lines)
+        return dispersion_of(self.lines)
 
     @cached_property
     def fit(self) -> PooledFit:

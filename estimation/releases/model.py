@@ -27,7 +27,7 @@ class Prior:
     """The model's constants. Spreads are standard deviations on the log scale.
 
     They are tuned on 11 trackers: from the peak of their marginal likelihood, toward a lower loss and a
-    longer tail. The benchmark `releases` finds that peak, and scores it on projects left out of it.
+    longer tail. `benchmarks.releases` finds that peak, and scores it on projects left out of it.
     """
 
     curve: str = "pareto"

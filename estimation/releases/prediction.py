@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtr
 
+from estimation.data import Floats
 from estimation.mixture import CountMixture
-from estimation.releases.cadence import days_to_next_line
 from estimation.releases.cells import Cells
 from estimation.releases.fit import PooledFit
-from estimation.releases.lines import Line
+from estimation.releases.lines import TWINS, Line
 
 # Days from now between which the rate is taken as constant. Nothing is expected after a century.
 _STEPS = np.array(
@@ -19,6 +19,19 @@ _STEPS = np.array(
 SCENARIOS = 512
 # A thousand million reports in one step: beyond that, the count does not matter but could overflow.
 _LARGEST_LOG_MEAN = 21.0
+
+# Of the gaps between lines. Round figures, on which the error in `benchmarks.releases` hardly depends.
+# Each weight says for how many of a project's own gaps the figure counts.
+USUAL_GAP, GAP_WEIGHT = 150.0, 0.1
+USUAL_SPREAD, SPREAD_WEIGHT = 0.8, 1.0
+# Each gap counts this much of the next: the usual gap changes faster than how regular the gaps are.
+GAP_DISCOUNT, SPREAD_DISCOUNT = 0.7, 0.9
+# Heavy tails, so that a project that is long overdue is expected to take long yet.
+DEGREES_OF_FREEDOM = 5
+# The chance of a longer gap, tabulated because its inverse is slow.
+_GAP_SCORES = np.sinh(np.linspace(-4.0, 7.0, 221))
+_MINUS_LOG_SURVIVAL = -np.log(stdtr(DEGREES_OF_FREEDOM, -_GAP_SCORES))
+_LONGEST_LOG_GAP = 20.0
 
 
 def _scenarios() -> tuple[np.ndarray, np.ndarray]:
@@ -62,3 +75,19 @@ class Prediction:
         """The distribution of the reports within that many days."""
         covered = np.clip((days - _STEPS[:-1]) / np.diff(_STEPS), 0.0, 1.0)
         return CountMixture.condense(self._means @ covered, _SHARES, self._dispersion)
+
+
+def days_to_next_line(lines: Sequence[Line], levels: Floats) -> Floats:
+    """Quantiles of the wait from now. A gap's log follows Student's t, and recent gaps count most."""
+    gaps = np.diff([line.released for line in lines])
+    logs = np.log(gaps[gaps >= TWINS])
+    since = np.arange(len(logs))[::-1]
+    weights = GAP_DISCOUNT**since
+    centre = (weights @ logs + GAP_WEIGHT * math.log(USUAL_GAP)) / (weights.sum() + GAP_WEIGHT)
+    weights = SPREAD_DISCOUNT**since
+    squares = weights @ (logs - centre) ** 2 + SPREAD_WEIGHT * USUAL_SPREAD**2
+    spread = math.sqrt(squares / (weights.sum() + SPREAD_WEIGHT))
+    waited = max(lines[-1].age, TWINS)
+    passed = np.interp((math.log(waited) - centre) / spread, _GAP_SCORES, _MINUS_LOG_SURVIVAL)
+    scores = np.interp(passed - np.log1p(-levels), _MINUS_LOG_SURVIVAL, _GAP_SCORES)
+    return np.exp(np.minimum(centre + spread * scores, _LONGEST_LOG_GAP)) - lines[-1].age

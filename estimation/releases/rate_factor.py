@@ -16,7 +16,7 @@ MOST_COMPARED = 5
 FEWEST_COMPARED_REPORTS = 5
 # The question is asked every day, so one look must be far stricter than the 10% that all may err by.
 # A line is worse only from this factor on, and this many clusters of reports. All three are tuned on the
-# simulated lines of the benchmark `releases`.
+# simulated lines of `benchmarks.releases`.
 SIGNIFICANCE = 0.006
 LEAST_WORSE = 1.5
 FEWEST_CLUSTERS = 10
@@ -107,7 +107,7 @@ class _Ratio(NamedTuple):
     @classmethod
     def of(cls, reports: int, counts: Floats, weights: Floats, dispersion: float) -> "_Ratio":
         expected, padded = round(float(weights @ counts), 6), counts + 0.5 / len(counts)
-        weight = max(float(weights**2 @ padded / max(weights @ padded, _INSTANT)), _INSTANT)
+        weight = float((weights**2 @ padded + _INSTANT**2) / (weights @ padded + _INSTANT))
         return cls(expected, weight, (reports / dispersion + 0.5, expected / weight / dispersion + 0.5))
 
     def quantile(self, level: float) -> float:

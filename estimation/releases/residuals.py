@@ -1,6 +1,6 @@
 """The reports still to come for each release line."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -60,29 +60,15 @@ def release_residuals(
     return ReleaseResiduals(known_lines(released, reports, now, unnamed), Prior(), start, whole)
 
 
-class ReleaseResiduals(Mapping[str, "LineResidual"]):
+class ReleaseResiduals(dict[str, "LineResidual"]):
     """Each line's result by its name, oldest first. Figures are computed when they are first read."""
 
     def __init__(
         self, lines: list[Line], prior: Prior, start: State | None = None, whole: Forecaster | None = None
     ) -> None:
         self._pools = pool_of_each(lines, prior, start)
-        self._results = {
-            line.name: LineResidual(line, pool, lines, whole)
-            for line, pool in zip(lines, self._pools, strict=True)
-        }
-
-    def __getitem__(self, name: str) -> "LineResidual":
-        return self._results[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._results)
-
-    def __len__(self) -> int:
-        return len(self._results)
-
-    def __repr__(self) -> str:
-        return f"ReleaseResiduals({self._results})"
+        for line, pool in zip(lines, self._pools, strict=True):
+            self[line.name] = LineResidual(line, pool, lines, whole)
 
     @property
     def state(self) -> dict[str, Any]:

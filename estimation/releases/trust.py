@@ -9,7 +9,7 @@ from estimation.releases.lines import FEWEST_REPORTS, Line
 from estimation.releases.rate_factor import RateFactor
 
 # A surge is at least this many times the rate of the days before, with at most this chance. Set by
-# judgement; the benchmark `releases` shows how seldom trust is withheld from real lines.
+# judgement; `benchmarks.releases` shows how seldom trust is withheld from real lines.
 SURGE_FACTOR, SURGE_CHANCE = 3.0, 2e-4
 SURGE_DAYS = (3, 7, 14)
 DAYS_BEFORE_SURGE = 56

@@ -74,7 +74,7 @@ def _gumbel_min_quantile(level: Floats) -> Floats:
 
 
 # The ranges run from a decline that is steepest at the start to a late, sharp peak. They and the priors
-# (halved for the extreme tails) were chosen by judgement, and checked by `benchmarks.residual_coverage`.
+# (halved for the extreme tails) were chosen by judgement, and checked by `benchmarks.residuals`.
 FAMILIES = (
     CurveFamily("gamma", _gamma, (0.4, 20)),
     CurveFamily("pareto", _pareto, (0.5, 20), prior=0.5),

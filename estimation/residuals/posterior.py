@@ -1,6 +1,6 @@
 """Every growth curve that the data allow, weighted by how well it explains them.
 
-A single best fit hides the main doubt: curves that agree on the past can differ tenfold in what
+A single best fit hides the main uncertainty: curves that agree on the past can differ tenfold in what
 they leave. Each family is integrated on a grid, so a flat or unbounded likelihood does no harm.
 """
 
@@ -27,7 +27,7 @@ MOST_REUSE = 1.5
 CURVES_KEPT = 600
 
 CURVE_PARAMETERS = 3
-# The beta prior on the share found, tuned by `benchmarks.residual_coverage`. It leans to a high share,
+# The beta prior on the share found, tuned by `benchmarks.residuals`. It leans to a high share,
 # since an estimate is given only after reports have clearly slowed.
 PRIOR_FOUND, PRIOR_LEFT = 2.0, 0.7
 
@@ -92,7 +92,7 @@ class Posterior:
         totals = self._found * (1 + np.concatenate([grid.odds[rows] for grid, rows in self._sample]))
         expected = np.maximum(totals - self.cumulative(np.array([after]))[:, 0], 1e-12)
         means = CountMixture.condense(expected, np.full(CURVES_KEPT, 1 / CURVES_KEPT), 1).means
-        # The second factor is the doubt about the curve's height.
+        # The second factor is the uncertainty about the curve's height.
         return CountMixture(means, np.maximum(self._dispersion * (1 + means / self._found), LEAST_DISPERSION))
 
     def _integrate(self, family: CurveFamily, dispersion: float) -> _Grid:

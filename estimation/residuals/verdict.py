@@ -11,8 +11,8 @@ from estimation.mixture import CountMixture
 from estimation.residuals.posterior import Posterior
 from estimation.trend import TrendState, trend
 
-# All of these were tuned on simulated projects by `benchmarks.residual_coverage`: over half of the maturing
-# ones are to be trusted, and few streams that never end. `benchmarks.window_rules` checks them on real ones.
+# All of these were tuned on simulated projects by `benchmarks.residuals`: over half of the maturing
+# ones are to be trusted, and few streams that never end. It also checks them on real ones.
 FEWEST_FAULTS = 20
 # A little more than 90% of the posterior, so that the interval holds 90% for each kind of curve.
 LEVELS = (0.015, 0.5, 0.95)

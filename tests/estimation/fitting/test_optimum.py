@@ -21,7 +21,7 @@ UNIT_BOUND = ("lburr6", "lburr7", "lburr8", "lburr9")
     ("group", "stride"), [("simpler", 1), ("Burr and bathtub", 7), ("PI-SRM", 3), ("discrete hazard", 1)]
 )
 def test_the_best_known_likelihoods_are_reached(group, stride):
-    """A sample of the slower groups; benchmarks.fit_accuracy runs them all."""
+    """A sample of the slower groups; benchmarks.fits runs them all."""
     sets = load_classics(CLASSIC if CLASSIC.is_dir() else None)
     references = [one for one in load_references(sets) if one.group == group]
     assert len(references) >= 15

@@ -16,7 +16,7 @@ from tests.estimation.fitting.examples import counts, through_json
 
 
 def test_pysrats_likelihoods_are_reached():
-    """A sample; benchmarks.fit_accuracy runs them all."""
+    """A sample; benchmarks.fits runs them all."""
     sets = load_classics()
     references = [one for one in load_references(sets) if one.group == "phase-type"][::5]
     assert len(references) > 12

@@ -4,8 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.fit_accuracy import random_start
-from benchmarks.support.classic import daily, printer
+from benchmarks.support.classic import daily, printer, random_start
 from estimation.fitting import Fit, fit, fit_all
 from estimation.fitting.starts import most_warm_starts
 from estimation.models.names import BASIC
@@ -18,7 +17,7 @@ def logliks(fits):
 
 @pytest.mark.parametrize("name", ["ss1a", "ss1b", "ss1c"])
 def test_random_starts_all_reach_the_optimum(name):
-    """A tenth of Okamura's experiment; benchmarks.fit_accuracy runs all of it."""
+    """A tenth of Okamura's experiment; benchmarks.fits runs all of it."""
     data, rng = daily(name), np.random.default_rng(0)
     for best in fit_all(data):
         for _ in range(10):

@@ -7,8 +7,7 @@ from benchmarks.support.histories import load_history
 from estimation.data import FaultData
 from estimation.fitting import fit_all
 from estimation.forecasting import backtest, forecast
-from estimation.forecasting.backtesting import Prediction
-from estimation.forecasting.baselines import BEST_AIC_MODELS
+from estimation.forecasting.backtesting import BEST_AIC_MODELS, Prediction
 from tests.shared_data import HISTORIES, needs_shared
 
 DAYS = np.arange(1, 161)

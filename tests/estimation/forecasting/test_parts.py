@@ -6,10 +6,9 @@ from scipy import stats
 
 from estimation.bisection import least_count_near, least_time
 from estimation.data import FaultData
-from estimation.forecasting.baselines import poisson_quantile
-from estimation.forecasting.ensemble import Ensemble
-from estimation.forecasting.members import AHEAD, Members
-from estimation.forecasting.seasonality import Seasonality
+from estimation.forecasting.backtesting import LEVELS, Prediction
+from estimation.forecasting.ensemble import AHEAD, Ensemble, Members
+from estimation.forecasting.seasonality import busy_factors
 from estimation.forecasting.timeline import KEPT_DAYS, Timeline
 from estimation.mixture import Capped, CountMixture, log_probability
 
@@ -34,8 +33,7 @@ def test_a_condensed_gamma_mixture_is_the_negative_binomial():
 
 @pytest.mark.parametrize("mean", [1e-3, 0.7, 28, 1e6])
 def test_poisson_quantiles_match_scipy(mean):
-    levels = (0.05, 0.5, 0.95)
-    assert [poisson_quantile(mean, level) for level in levels] == list(stats.poisson.ppf(levels, mean))
+    assert Prediction.poisson(mean).quantiles == tuple(stats.poisson.ppf(LEVELS, mean))
 
 
 def test_a_log_normal_mixture_has_the_mean_and_variance_asked_for():
@@ -102,13 +100,13 @@ def test_reports_logged_once_a_week_are_no_flood():
 
 @pytest.mark.parametrize("rates", [np.full(1500, 3), 1e6 * np.exp(-np.arange(120) / 30)])
 def test_neither_chance_nor_a_trend_passes_for_a_seasonality(rates):
-    factors = Seasonality.learn(np.random.default_rng(0).poisson(rates).astype(float)).factors
+    factors = busy_factors(np.random.default_rng(0).poisson(rates).astype(float))
     assert factors == pytest.approx(1, abs=0.08)
 
 
 def test_a_yearly_holiday_is_expected_again():
     holiday = (np.arange(1461) % 365.25 - 200) // 14 == 0
     counts = np.random.default_rng(0).poisson(np.where(holiday, 4, 8)[:1200])
-    coming = Seasonality.learn(counts.astype(float)).factors[1200:1461]
+    coming = busy_factors(counts.astype(float))[1200:1461]
     assert coming[holiday[1200:]].mean() < 0.7
     assert coming[~holiday[1200:]].mean() == pytest.approx(1, abs=0.03)

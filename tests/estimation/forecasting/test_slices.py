@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.support.histories import load_history, load_slices
+from benchmarks.support.histories import load_series, whole_days
 from estimation.data import FaultData
 from estimation.forecasting import Forecaster, forecast, forecast_slices
-from estimation.forecasting.backtesting import LEVELS, Prediction
-from estimation.forecasting.baselines import baseline_mean
+from estimation.forecasting.backtesting import LEVELS, Prediction, baseline_mean
 from tests.shared_data import HISTORIES, needs_shared
 
 
@@ -83,7 +82,8 @@ def test_counts_that_are_no_part_of_the_whole_are_refused(counts, message):
 @needs_shared
 def test_slices_of_a_real_tracker_beat_their_recent_mean():
     folder = HISTORIES.parent / "releases" / "apache__hadoop-hdfs"
-    whole, parts = load_history(folder), np.array(list(load_slices(folder).values()))
+    first, whole = whole_days(series := load_series(folder))
+    parts = np.array([one.counts[first:] for one in series.slices])
     losses = np.zeros(2)
     for origin in range(1000, len(whole) - 28, 140):
         for one, part in zip(forecast_slices(whole.head(origin), parts[:, :origin]), parts, strict=True):

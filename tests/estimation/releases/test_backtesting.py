@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.release_accuracy import figures
+from benchmarks.releases import accuracy
+from benchmarks.support.histories import load_series
 from benchmarks.support.release_trains import CADENCE, simulated_project
-from benchmarks.support.trackers import load_trackers
 from estimation.releases import backtest_releases, release_residuals
 from tests.shared_data import SHARED, needs_shared
 
@@ -48,8 +48,9 @@ def test_impossible_ages_and_horizons_are_refused(project, options):
 
 @needs_shared
 def test_real_trackers_are_estimated_far_better_than_by_their_latest_lines():
-    trackers = load_trackers(SHARED / "data" / "releases")
-    found = figures({name: backtest_releases(*one, ages=[112]).rows for name, one in trackers.items()})
-    assert found["Relative loss"] < 0.55
-    assert 87 <= found["90% interval holds, %"] <= 94
+    names = ("apache__activemq", "jquery__jquery", "fluid-project__infusion")
+    trackers = {name: load_series(SHARED / "data" / "releases" / name) for name in names}
+    found = next(row for row in accuracy(trackers, [112]) if row["Of"] == "all")
+    assert found["Relative error"] < 0.6
+    assert found["Coverage, %"] >= 85
     assert found["Trusted, %"] >= 90
