@@ -92,7 +92,9 @@ class History:
         self._stream.append(b"data %d\n%s\n" % (len(content), content))
 
 
-def simulated_project(path, days=1200, last_release=80, seed=1, now=None, late_size=1, fix_words=None):
+def simulated_project(
+    path, days=1200, last_release=80, seed=1, now=None, late_size=1, fix_words=None, modules=15
+):
     """A feature a day, a release every 120 days, and a fault in one new line of 50, fixed sooner or later.
 
     Features since the last release are `late_size` times as large, and if that is over 1 they go to src/sync.
@@ -104,7 +106,7 @@ def simulated_project(path, days=1200, last_release=80, seed=1, now=None, late_s
     for day in range(days, 0, -1):
         scale = late_size if day < last_release else 1
         directory = "sync" if scale > 1 else chance.choice(["api", "core", "core", "store", "sync"])
-        name = f"src/{directory}/module{chance.randrange(15)}.py"
+        name = f"src/{directory}/module{chance.randrange(modules)}.py"
         lines, new = files.setdefault(name, []), code(f"day{day}", chance.randint(4, 30) * scale)
         lines += new
         feature = history.commit(day, f"Add feature {day} to {directory}", {name: lines})

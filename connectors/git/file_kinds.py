@@ -38,8 +38,9 @@ KINDS = {
         file=r"""(?i: (?:tests?|unittest)(?:[-_].*)?\.\w+ | .*[-_.](?:tests?|unittest|e2e|bench)(?:-d)?\.\w+
               | .*\.(?:spec|stories|cy)\.\w+ | .*[-_]spec\.(?:rb|lua|cr|[jt]sx?|coffee) | spec_helper\.\w+
               | conftest\.py | (?:jest|vitest|karma|playwright|cypress)\.conf.* )
-            | .*[a-z0-9](?:Tests?|TestCase|IT)\.(?:java|kt|scala|groovy|cs|fs|vb|php|swift|m|mm|cpp|cc|h)
-            | .*[a-z0-9](?:Spec|Suite)\.(?:scala|groovy|hs) | Test[A-Z]\w*\.java | .*_SUITE\.erl""",
+            | .+(?:Tests?|TestCase)\.(?:java|kt|scala|groovy|cs|fs|vb|php|swift|m|mm|cpp|cc|h)
+            | .*[a-z0-9](?:(?:Spec|Suite)\.(?:scala|groovy|hs)|IT\.java) | Test[A-Z]\w*\.java
+            | .*_SUITE\.erl""",
     ),
     "tooling": _kind(
         folders="",

@@ -181,8 +181,8 @@ def _too_large(max_bytes: int) -> TooLarge:
         ((unit, name) for unit, name in ((1e9, "GB"), (1e6, "MB")) if max_bytes >= unit), (1e3, "kB")
     )
     return TooLarge(
-        f"The repository is larger than code.max_size ({max_bytes / unit:.3g} {name}), so its code is not read. "
-        "Raise that setting to read it."
+        f"The repository is larger than code.max_size ({max_bytes / unit:.3g} {name}), "
+        "so its code is not read. Raise that setting to read it."
     )
 
 
