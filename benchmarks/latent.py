@@ -161,7 +161,7 @@ def doubts(models: dict[str, LatentFaults]) -> None:
     rows = []
     for name, model in models.items():
         days = np.arange(model.changes.landed[0] + 2 * YEAR, model.changes.now, 30)
-        found = Counter(doubt.code for day in days if (doubt := find_doubt(model.changes.at(day))))
+        found = Counter(str(doubt.code) for day in days if (doubt := find_doubt(model.changes.at(day))))
         rows.append({"Project": name, "Months": len(days), **found})
     print_table(pd.DataFrame(rows).fillna(0), "g")
 
@@ -175,6 +175,7 @@ def directories(history: History, whole: LatentFaults) -> Iterator[Row]:
         found = Directories(model, history.lines)
         names = sorted(set(found.name_of.values()))
         listed = pd.Series(history.fixed_in).map(found.name_of).where(history.origin >= 0)
+        at_end = pd.Series(history.sizes, dtype=float).groupby(found.name_of.get).sum()
         last_year = listed.iloc[whole.changes.between(now - YEAR, now)].value_counts()
         coming = np.arange(len(net))[whole.changes.between(now, now + YEAR)]
         for subject, since, sizes in (
@@ -189,7 +190,7 @@ def directories(history: History, whole: LatentFaults) -> Iterator[Row]:
             counts, ranked = came.value_counts().reindex(names, fill_value=0), found.ranked(since)
             said: dict[str, Any] = {
                 "ours": {one.name: one.share for one in ranked},
-                "size": size,
+                "size": size, "size at the end": at_end if since is None and history.sizes else size,
                 "fixes": last_year,
             }
             shares = pd.DataFrame(said).reindex(names).fillna(0).clip(lower=0)
@@ -211,6 +212,8 @@ def directory_margins(histories: dict[str, History], models: dict[str, LatentFau
     rows = [row | {"project": name} for name, one in traced.items() for row in directories(one, models[name])]
     if rows:
         sums = pd.DataFrame(rows).groupby(["subject", "project"]).sum()
+        # Past sizes are only known roughly, so size may also look ahead if that serves it better.
+        sums["size"] = sums[["size", "size at the end"]].max(axis=1)
         table = pd.DataFrame(
             {
                 f"Nats a fix over {name}": (sums.ours - sums[name]) / sums["count"]

@@ -34,6 +34,8 @@ class History(NamedTuple):
     fixed_in: list[str | None] | None = None
     """For each fix, the directory of the faulty lines."""
     removed: Floats | None = None
+    sizes: dict[str, int] | None = None
+    """The lines of each directory at the end."""
 
     def model(self, now: float | None = None, **options: object) -> LatentFaults:
         now = self.landed[-1] if now is None else now
@@ -89,6 +91,7 @@ def from_trace(trace: CodeHistory) -> History:
         [dict(change.added_by_directory) for change in trace.changes],
         [change.directory for change in trace.changes],
         np.array([change.removed for change in trace.changes], dtype=float),
+        dict(trace.lines_by_directory),
     )
 
 

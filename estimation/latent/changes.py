@@ -68,6 +68,11 @@ class Changes:
         return self.now - self.landed
 
     @cached_property
+    def work_ages(self) -> Floats:
+        """The ages of the changes that added to the product's code or fixed it."""
+        return self.ages[(self.added > 0) | (self.origin >= 0)]
+
+    @cached_property
     def fixes(self) -> Counts:
         """The index of each fix."""
         return np.flatnonzero(self.origin >= 0)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 YEAR = 365.0
 """Latent faults are those that will be fixed within so many days."""
+DORMANT_DAYS = 180
+"""A project is dormant while its code does not change for longer than this."""
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ import numpy as np
 
 from estimation.data import Floats
 from estimation.latent.changes import Changes
-from estimation.latent.constants import YEAR
+from estimation.latent.constants import DORMANT_DAYS, YEAR
 from estimation.shares import share_evidence
 
 FEWEST_DAYS = YEAR
-DORMANT_DAYS = 180
 # In real projects, 5% to 50% of the changes to the code are recognisable fixes.
 FEWEST_FIXES, LEAST_FIX_SHARE, FIXES_DAYS = 20, 0.02, 3 * YEAR
 IMPORT_DAYS, DAYS_AFTER_IMPORT = 7, 2 * YEAR
@@ -49,7 +48,7 @@ def find_doubt(changes: Changes) -> Doubt | None:
         return Doubt("import", imported, DAYS_AFTER_IMPORT)
     if changes.days < FEWEST_DAYS:
         return Doubt("short_history", changes.days, FEWEST_DAYS)
-    ages, fix_ages = changes.ages[(changes.added > 0) | (changes.origin >= 0)], changes.ages[changes.fixes]
+    ages, fix_ages = changes.work_ages, changes.ages[changes.fixes]
     if ages[-1] > DORMANT_DAYS:
         return Doubt("dormant", float(ages[-1]), DORMANT_DAYS)
     return _collapse(ages, fix_ages) or _few_fixes(ages, fix_ages)

@@ -5,21 +5,25 @@ it has had. The M-step is one scoring step (Lange, 1995), lengthened by the info
 (Louis, 1982). That also gives the covariance of the parameters.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 
 from estimation.data import Counts, Floats
 from estimation.latent.changes import Changes
+from estimation.latent.constants import DORMANT_DAYS
 from estimation.latent.design import STEP, Design, between_knots, traits
 
 MOST_ITERATIONS = 60
 # In log-likelihood. A step that promises less would move an estimate by about a thousandth.
 TOLERANCE = 1e-5
+_LOG_NOTHING = -20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,15 @@ def fit(changes: Changes, design: Design, start: Sequence[float] | None = None) 
     )
 
 
+def _is_dormant(changes: Changes, dates: int) -> NDArray[np.bool_]:
+    """The fortnights that lie within a long silence. That nobody fixed anything then says nothing of faults."""
+    ages = np.append(changes.work_ages, 0.0)
+    dormant = np.zeros(dates, dtype=bool)
+    for at in np.flatnonzero(-np.diff(ages) > DORMANT_DAYS):
+        dormant[math.ceil(ages[at + 1] / STEP + 1e-6) : int(ages[at] / STEP)] = True
+    return dormant
+
+
 class _Table:
     """The fixes of the window by change, by date and by delay. Dates and cohorts count back from today."""
 
@@ -103,6 +116,7 @@ class _Table:
         self.fixes = np.bincount(origins, minlength=len(self.cohort)).astype(float)
         self.by_date = np.bincount(self.cohort[fixes], minlength=self.dates)
         self.by_delay = np.bincount(self.cohort[origins] - self.cohort[fixes], minlength=self.cohorts)
+        self.log_awake = np.where(_is_dormant(changes, self.dates), _LOG_NOTHING, 0.0)
         ages = (np.arange(self.cohorts) + 0.5) * STEP
         self.level_weights = between_knots(ages, design.level_knots)
         self.pace_weights = np.pad(between_knots(ages[: self.dates], design.pace_knots), ((0, 0), (0, 1)))
@@ -118,7 +132,7 @@ class _Table:
         with np.errstate(all="ignore"):
             log_level = self.level_weights @ parameters[design.level]
             log_rates = self.traits @ parameters[design.traits] + log_level[self.cohort]
-            log_pace = self.pace_weights @ parameters[design.pace]
+            log_pace = self.pace_weights @ parameters[design.pace] + self.log_awake
             log_delays, slopes = design.log_delays(parameters, self.cohorts)
             rates, pace, delays = np.exp(log_rates), np.exp(log_pace), np.exp(log_delays)
             exposure = np.convolve(delays, pace)[: self.cohorts]

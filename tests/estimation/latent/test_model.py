@@ -211,3 +211,11 @@ def test_bad_histories_are_refused(arguments, message):
 def test_bad_questions_are_refused(model, ask, message):
     with pytest.raises(ValueError, match=message):
         ask(model)
+
+
+def test_years_without_work_do_not_pass_for_years_without_faults(history, model):
+    asleep = history._replace(landed=history.landed + 700 * (history.landed > NOW - 10))
+    woken = asleep.model(NOW + 700)
+    assert woken.doubt is None
+    assert woken.latent().upper > model.latent().estimate / 2
+    assert woken.latent().estimate > model.latent().estimate / 4
