@@ -18,7 +18,7 @@ from scipy import stats
 
 from benchmarks.support.changes import History, load_history, load_patches, simulate
 from benchmarks.support.options import benchmark_parser
-from benchmarks.support.tables import print_table
+from benchmarks.support.tables import Row, print_table
 from estimation.data import Floats
 from estimation.latent import Directories, LatentFaults, NextRelease, on_their_days
 from estimation.latent.constants import DEFAULT, YEAR, Constants
@@ -29,7 +29,6 @@ LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 BASELINE_SHAPES = {"release": 4, "all": 8}
 PATCH_AGES = (3, 7, 14, 30)
 UNRELEASED_DAYS = 150
-Row = dict[str, object]
 
 
 def forecasts(whole: LatentFaults, constants: Constants = DEFAULT) -> Iterator[Row]:
@@ -190,7 +189,8 @@ def directories(history: History, whole: LatentFaults) -> Iterator[Row]:
             counts, ranked = came.value_counts().reindex(names, fill_value=0), found.ranked(since)
             said: dict[str, Any] = {
                 "ours": {one.name: one.share for one in ranked},
-                "size": size, "size at the end": at_end if since is None and history.sizes else size,
+                "size": size,
+                "size at the end": at_end if since is None and history.sizes else size,
                 "fixes": last_year,
             }
             shares = pd.DataFrame(said).reindex(names).fillna(0).clip(lower=0)
