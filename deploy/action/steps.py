@@ -26,7 +26,7 @@ def sync() -> int:
     config = _input("config")
     if not config:
         config = str(_temporary("relmon.yaml"))
-        sources = [source for source in _sources() if source not in _COSTLY_SOURCES]
+        sources = [source for source in TargetOptions().sources if source not in _COSTLY_SOURCES]
         Path(config).write_text(json.dumps({"defaults": {"sources": sources}}), encoding="utf-8")
     flags = (f"--repo={repository}", f"--github-url={os.environ['GITHUB_API_URL']}", f"--config={config}")
     # Exit code 1 is a failed sync. What that means for a release is for the gate to say.
@@ -55,10 +55,6 @@ def gate() -> int:
     for name, value in {"outcome": outcome, "reasons": json.dumps(reasons), "json-file": file.name}.items():
         _set_output(name, value)
     return result.returncode if enforce == "true" else 0
-
-
-def _sources() -> tuple[str, ...]:
-    return TargetOptions().sources
 
 
 def _whole_clone(folder: Path) -> Path:

@@ -1,5 +1,6 @@
 """Where fits run: in local processes, or on a Dask cluster."""
 
+import gc
 import importlib.util
 import multiprocessing
 import os
@@ -7,7 +8,6 @@ import signal
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor
 
-from monitor.daemon.memory import freeze_imports, keep_room_for_arrays
 from monitor.errors import UserError
 from monitor.settings.schema import Fitting
 
@@ -47,7 +47,8 @@ def _start_worker() -> None:
     os.nice(5)
     importlib.import_module("monitor.assessment.assess")
     freeze_imports()
-    keep_room_for_arrays()
+    # Once glibc has freed a block, it keeps that much for reuse, and does not map each array afresh.
+    bytearray(8 * 2**20)
     threading.Thread(target=_end_with_daemon, daemon=True).start()
 
 
@@ -66,3 +67,9 @@ class _DaskCluster(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._client.close(timeout=_CONNECT_SECONDS)
+
+
+def freeze_imports() -> None:
+    """Spares each full garbage collection a walk through all objects of NumPy, SciPy and pandas."""
+    gc.collect()
+    gc.freeze()

@@ -8,8 +8,8 @@ from contextlib import ExitStack, closing, suppress
 from operator import attrgetter
 
 from monitor.daemon.daemon import Daemon
+from monitor.daemon.executors import freeze_imports
 from monitor.daemon.logs import set_up_logs
-from monitor.daemon.memory import freeze_imports
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.daemon.signals import StoppedWhileStarting, interruptible, next_signal

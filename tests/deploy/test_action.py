@@ -134,7 +134,7 @@ def test_an_input_stays_text_and_an_error_always_fails_the_job(run_action, tmp_p
 
 def check_out(folder, *depth):
     git = ("git", "-C", folder, "-c", "user.name=a", "-c", "user.email=a@example.invalid")
-    passes(*git, "init", "--quiet")
+    passes(*git, "init", "--quiet", "--initial-branch=main")
     for number in range(2):
         (folder / "main.py").write_text(f"number = {number}\n")
         passes(*git, "add", "main.py")
@@ -157,10 +157,13 @@ def test_with_no_token_the_checkout_is_judged_alone(run_action, github, tmp_path
 
 
 @needs_the_next_release
-def test_with_no_inputs_an_open_blocker_stops_the_next_release(run_action, github):
+def test_with_no_inputs_an_open_blocker_stops_the_next_release(run_action, github, tmp_path):
+    check_out(tmp_path / "workspace")
     widget = github.find("acme/widget")
+    widget.git_dir = tmp_path / "workspace/.git"
     widget.add_release("v1.0.0", github.clock.ago(days=30))
     widget.add_issue(["bug", "release-blocker"], title="Saving loses data")
     job = run_action()
     assert (job.code, job.outputs["outcome"]) == (1, "not_met"), job.log
     assert "Saving loses data" in job.summary
+    assert [one for one in github.requests if ".git/" in one.path], "the code was not read"

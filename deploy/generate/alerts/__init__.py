@@ -3,10 +3,9 @@
 from typing import Any
 
 from deploy.generate import thresholds as limits
-from deploy.generate.alerts.alert import Alert, duration
+from deploy.generate.alerts.alert import Alert, duration, page_url
 from deploy.generate.alerts.daemon import ABOUT_RELMON
 from deploy.generate.alerts.repository import ABOUT_REPOSITORIES
-from deploy.generate.alerts.templates import page_url
 
 
 def rule_groups() -> list[dict[str, Any]]:

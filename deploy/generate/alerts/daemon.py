@@ -1,8 +1,7 @@
 """The alerts about relmon's own troubles, for whoever runs it."""
 
 from deploy.generate import thresholds as limits
-from deploy.generate.alerts.alert import Alert, duration
-from deploy.generate.alerts.templates import REPO
+from deploy.generate.alerts.alert import REPO, Alert, duration
 from deploy.generate.queries import FAULT_SOURCES
 
 # A relmon that pushes, or has vanished from discovery, has no address.

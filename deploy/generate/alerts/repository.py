@@ -1,8 +1,7 @@
 """The alerts that are news of the software, for the team that owns it."""
 
 from deploy.generate import thresholds as limits
-from deploy.generate.alerts.alert import Alert
-from deploy.generate.alerts.templates import REPO, looked_up, own
+from deploy.generate.alerts.alert import REPO, Alert, looked_up, own
 from monitor.series.caveats import DOUBTS
 
 _ONE_DECIMAL = '{{ printf "%.1f" .Value }}'
