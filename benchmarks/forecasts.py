@@ -1,7 +1,8 @@
 """How well new bugs are forecast: for all bugs and for slices of real histories, and in test campaigns.
 
 Errors are those of 28-day forecasts, relative to the mean of the last 91 days. `parts` leaves out or changes
-one thing at a time, and tries what the release lines expect as a fifth of the forecast.
+one thing at a time, and tries what the release lines expect as a fifth of the forecast, and as the floor
+that new lines set in the daemon.
 """
 
 from collections.abc import Iterator
@@ -92,6 +93,9 @@ def of_variants(series: TargetSeries, step: int) -> Iterator[Row]:
         yield {"group": "relmon", "series": "", **scored(own, data, origin)}
         factor = ((expected_by_lines(series, first + origin) or own.mean) + 0.5) / (own.mean + 0.5)
         yield {"group": "with the lines", "series": "", **scored(own, data, origin, factor**LINES_WEIGHT)}
+        news = release_residuals(**series.line_history | {"now": first + origin}).news
+        raised = Forecaster(past, news).over(HORIZON)
+        yield {"group": "raised to new lines", "series": "", **scored(raised, data, origin)}
         for name, change in VARIANTS.items():
             with change():
                 yield {"group": name, "series": "", **scored(Forecaster(past).over(HORIZON), data, origin)}
@@ -99,13 +103,12 @@ def of_variants(series: TargetSeries, step: int) -> Iterator[Row]:
 
 def expected_by_lines(series: TargetSeries, now: int) -> float | None:
     """What the latest lines expect, and the other bugs at their recent mean. None without such lines."""
-    released = {line.name: line.released for line in series.lines if line.is_seen_whole}
-    reports = {line.name: line.reports for line in series.lines}
-    lines = list(release_residuals(released, reports, now).items())[-LINES_ADDED:]
+    known = series.line_history | {"now": now}
+    lines = list(release_residuals(**known).items())[-LINES_ADDED:]
     if len(lines) < 2 or lines[-1][1].estimate is None:
         return None
     since = now - BASELINE_INTERVALS
-    named = sum(np.diff(reports[name].searchsorted([since, now]))[0] for name, _ in lines)
+    named = sum(np.diff(known["reports"][name].searchsorted([since, now]))[0] for name, _ in lines)
     others = max(series.data.counts[since:now].sum() - named, 0) * HORIZON / BASELINE_INTERVALS
     return float(others + sum(line.forecast(HORIZON).mean for _, line in lines))
 

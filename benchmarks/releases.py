@@ -46,16 +46,6 @@ CURVE_GUESS = (1.0, 100.0)
 Results = Mapping[str, Sequence[PastEstimate]]
 
 
-def lines_of(series: TargetSeries) -> dict[str, Any]:
-    """The arguments of `backtest_releases`."""
-    return {
-        "released": {line.name: line.released for line in series.lines if line.is_seen_whole},
-        "reports": {line.name: line.reports for line in series.lines},
-        "now": series.data.end,
-        "unnamed": (),
-    }
-
-
 def figures(results: Results) -> Row:
     """The error is the geometric mean of the projects' own, and the shares are of all estimates."""
     overall = Summary.of([row for rows in results.values() for row in rows])
@@ -69,7 +59,7 @@ def figures(results: Results) -> Row:
 
 
 def accuracy(trackers: dict[str, TargetSeries], ages: Sequence[float]) -> Iterator[Row]:
-    results = {name: backtest_releases(**lines_of(one), ages=ages).rows for name, one in trackers.items()}
+    results = {name: backtest_releases(**one.line_history, ages=ages).rows for name, one in trackers.items()}
     yield from ({"Of": name} | figures({name: rows}) for name, rows in results.items() if rows)
     for age in sorted({row.age for rows in results.values() for row in rows}):
         at_age = {name: [row for row in rows if row.age == age] for name, rows in results.items()}
@@ -77,7 +67,7 @@ def accuracy(trackers: dict[str, TargetSeries], ages: Sequence[float]) -> Iterat
     if any(results.values()):
         yield {"Of": "all"} | figures(results)
         bare: dict[str, dict[str, Any]] = {
-            name: {**lines_of(one), "unnamed": ()} for name, one in trackers.items()
+            name: {**one.line_history, "unnamed": ()} for name, one in trackers.items()
         }
         yield {"Of": "all, with no allowance for the share that name a version"} | figures(
             {name: backtest_releases(**one, ages=ages).rows for name, one in bare.items()}
@@ -152,7 +142,7 @@ def likeliest_prior(trackers: dict[str, TargetSeries]) -> Prior:
     sizes = Counter(map(project_of, trackers))
     pools = []
     for name, tracker in trackers.items():
-        lines = known_lines(**lines_of(tracker))
+        lines = known_lines(**tracker.line_history)
         for places in np.array_split(np.arange(len(lines)), -(-len(lines) // POOL_SIZE)):
             pool = lines[places[0] : places[-1] + 1]
             pools.append((1 / sizes[project_of(name)], pool, Pool(pool, Prior()).fit.state))
@@ -177,7 +167,7 @@ def report_constants(trackers: dict[str, TargetSeries]) -> None:
         for project in sorted(set(map(project_of, trackers)))
     }
     results = {
-        name: backtest_releases(**lines_of(one), prior=priors[project_of(name)]).rows
+        name: backtest_releases(**one.line_history, prior=priors[project_of(name)]).rows
         for name, one in trackers.items()
     }
     print_table([{"Constants": "derived without the project that is scored"} | figures(results)])

@@ -92,6 +92,24 @@ class Capped:
         return self.ceiling.quantile(level) if own and self.ceiling.cdf(own - 1) >= level else own
 
 
+@dataclass(frozen=True, eq=False)
+class Raised:
+    """A count that cannot fall short of another one: each of its quantiles is the higher of the two."""
+
+    count: CountDistribution
+    floor: CountDistribution
+
+    @property
+    def mean(self) -> float:
+        return max(self.count.mean, self.floor.mean)
+
+    def cdf(self, count: int) -> float:
+        return min(self.count.cdf(count), self.floor.cdf(count))
+
+    def quantile(self, level: float) -> int:
+        return max(self.count.quantile(level), self.floor.quantile(level))
+
+
 def count_quantile(cdf: Callable[[int], float], mean: float, variance: float, level: float) -> int:
     """The least count whose cdf reaches the level."""
     # Cantelli's inequality bounds the quantile of any distribution.

@@ -6,12 +6,13 @@ plain conflict withdraws the trust, the near future belongs to the forecast, and
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 from estimation.data import FaultData
-from estimation.forecasting.forecaster import Forecast, Forecaster
-from estimation.mixture import CountDistribution
+from estimation.forecasting.forecaster import Forecast, Forecaster, Part
+from estimation.mixture import CountDistribution, Raised
 from estimation.residuals import Residual, curve_residual
 
 # Shares of the window's length, chosen with that benchmark. Within the first, the forecast stands as it is,
@@ -60,7 +61,7 @@ def residual(data: FaultData) -> Residual:
 
 
 def forecast_and_residual(
-    data: FaultData, window: FaultData | None = None, may_cap: bool = True
+    data: FaultData, window: FaultData | None = None, may_cap: bool = True, parts: Iterable[Part] = ()
 ) -> tuple[Forecaster, Residual]:
     """A forecaster and a residual that agree at every horizon.
 
@@ -71,6 +72,7 @@ def forecast_and_residual(
         data: The whole history, which the forecast learns from.
         window: Its last part, which the residual belongs to. By default it is all of it.
         may_cap: False where there is an outside reason not to trust the residual: the forecast then stands.
+        parts: As for `Forecaster`.
 
     >>> data = FaultData(time=range(1, 91), faults=[round(20 * 0.96**day) for day in range(90)])
     >>> forecaster, left = forecast_and_residual(data)
@@ -82,7 +84,7 @@ def forecast_and_residual(
         raise ValueError(
             f"window must be the last part of data, but has {len(window)} of {len(data)} intervals"
         )
-    forecaster = Forecaster(data)
+    forecaster = Forecaster(data, parts)
     left, counts = curve_residual(window)
     if counts is None:
         return forecaster, left
@@ -116,25 +118,15 @@ def _why_in_conflict(forecaster: Forecaster, left: CountDistribution, window: Fa
     return None
 
 
-@dataclass(frozen=True, eq=False)
-class _Left:
+class _Left(Raised):
     """The faults left by the curves, but at no quantile fewer than are forecast for the near future."""
-
-    curves: CountDistribution
-    near: CountDistribution
 
     @cached_property
     def estimate(self) -> int:
-        near = math.ceil(self.near.mean) if self.near.mean > _NEXT_TO_NONE else 0
+        near = math.ceil(self.floor.mean) if self.floor.mean > _NEXT_TO_NONE else 0
         return min(max(self.quantile(0.5), near), self.quantile(_UPPER))
 
     @property
     def mean(self) -> float:
         """The estimate stands in for the mean, which a few curves with long tails would rule."""
         return max(self.estimate, _NEXT_TO_NONE)
-
-    def cdf(self, count: int) -> float:
-        return min(self.curves.cdf(count), self.near.cdf(count))
-
-    def quantile(self, level: float) -> int:
-        return max(self.curves.quantile(level), self.near.quantile(level))

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from estimation.data import FaultData
@@ -10,10 +10,13 @@ from estimation.forecasting.ensemble import Ensemble, Members
 from estimation.forecasting.filters import filtered_rates
 from estimation.forecasting.growth import growth_curves
 from estimation.forecasting.timeline import Timeline
-from estimation.mixture import Capped, CountDistribution
+from estimation.mixture import Capped, CountDistribution, Raised
+
+Part = Callable[[float], CountDistribution]
 
 # Slices and charts ask for the same few horizons again.
 _MOST_REMEMBERED = 64
+_COMPARED_DAYS = (28, 365)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +50,24 @@ class Forecast:
 
 
 class Forecaster:
-    """Forecasts of new faults, from the counts alone. `forecast_and_residual` also heeds what is left.
+    """Forecasts of new faults, from their counts. `forecast_and_residual` also heeds what is left.
 
     Args:
         data: The faults so far.
+        parts: Forecasts of some of the faults, by the days ahead, that know what the counts cannot yet show.
+            Where one expects more than the counts do, the forecast is raised to it at every horizon.
 
     >>> forecaster = Forecaster(FaultData(time=range(1, 366), faults=[2] * 365))
     >>> round(forecaster.rate), [round(forecaster.over(days).mean) for days in (1, 7)]
     (2, [2, 14])
     """
 
-    def __init__(self, data: FaultData) -> None:
+    def __init__(self, data: FaultData, parts: Iterable[Part] = ()) -> None:
         self.data = data
         self.timeline = timeline = Timeline.of(data)
         self.ensemble = Ensemble(Members.join(filtered_rates(timeline), growth_curves(timeline)), timeline)
+        own = self.ensemble.counts
+        self._floors = [one for one in parts if any(one(at).mean > own(at).mean for at in _COMPARED_DAYS)]
         self._left: CountDistribution | None = None
         self._forecasts: dict[float, Forecast] = {}
 
@@ -76,7 +83,10 @@ class Forecaster:
         if horizon not in self._forecasts:
             if len(self._forecasts) >= _MOST_REMEMBERED:
                 self._forecasts.clear()
-            counts: CountDistribution = self.ensemble.counts(self.timeline.days_within(horizon))
+            days = self.timeline.days_within(horizon)
+            counts: CountDistribution = self.ensemble.counts(days)
+            for floor in self._floors:
+                counts = Raised(counts, floor(days))
             if self._left is not None:
                 counts = Capped(counts, self._left)
             self._forecasts[horizon] = Forecast(horizon, counts, self.ensemble.weights)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.forecasting import Forecast, Forecaster
+from estimation.forecasting import Forecast, Forecaster, Part
 from estimation.mixture import Capped, CountDistribution
 from estimation.releases.fit import Pool, State, pool_of_each
 from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
@@ -21,6 +21,8 @@ YEAR = 365.0
 SHARE_MEMORY_DAYS, LATEST_DAYS = 730, 91
 # A share below this part of the best one is mentioned.
 FALLEN_SHARE = 0.75
+# Of a project that releases every few days, only the latest lines are news.
+MOST_NEWS = 2
 
 
 def release_residuals(
@@ -30,7 +32,6 @@ def release_residuals(
     *,
     start: State | None = None,
     unnamed: Iterable[float] = (),
-    whole: Forecaster | None = None,
 ) -> "ReleaseResiduals":
     """For each release line, the reports that will name it in the coming 365 days.
 
@@ -46,7 +47,6 @@ def release_residuals(
         start: The `state` of an earlier result, as a warm start. It saves steps and changes no answer.
         unnamed: The days of the reports that name no version. With them, a falling share of reports that
             name one does not lower the figures, and a rising share does not make a line look worse.
-        whole: The forecaster of all reports, in days and up to `now`. No line's forecast will pass it.
 
     Raises:
         ValueError: If a day is no finite number.
@@ -57,18 +57,22 @@ def release_residuals(
         >>> lines["1.5"].trusted, lines["1.5"].forecast(28).reliability < 0.5
         (True, True)
     """
-    return ReleaseResiduals(known_lines(released, reports, now, unnamed), Prior(), start, whole)
+    return ReleaseResiduals(known_lines(released, reports, now, unnamed), Prior(), start)
 
 
 class ReleaseResiduals(dict[str, "LineResidual"]):
     """Each line's result by its name, oldest first. Figures are computed when they are first read."""
 
-    def __init__(
-        self, lines: list[Line], prior: Prior, start: State | None = None, whole: Forecaster | None = None
-    ) -> None:
+    def __init__(self, lines: list[Line], prior: Prior, start: State | None = None) -> None:
         self._pools = pool_of_each(lines, prior, start)
         for line, pool in zip(lines, self._pools, strict=True):
-            self[line.name] = LineResidual(line, pool, lines, whole)
+            self[line.name] = LineResidual(line, pool, lines)
+
+    @property
+    def news(self) -> list[Part]:
+        """The forecasts of trusted lines that are too young to show fully in the counts of all reports."""
+        young = [one for one in self.values() if one.age < LATEST_DAYS][-MOST_NEWS:]
+        return [one.prediction.over for one in young if one.trusted]
 
     @property
     def state(self) -> dict[str, Any]:
@@ -90,7 +94,7 @@ class LineResidual:
         since_release: Without those from before, which are about previews. The rate factor compares these.
     """
 
-    def __init__(self, line: Line, pool: Pool, project: list[Line], whole: Forecaster | None) -> None:
+    def __init__(self, line: Line, pool: Pool, project: list[Line], whole: Forecaster | None = None) -> None:
         self._line, self._pool, self._project, self._whole = line, pool, project, whole
         self.age, self.observed, self.since_release = line.age, len(line.reports), line.count()
 
@@ -135,16 +139,20 @@ class LineResidual:
         """Whether it has had more reports than earlier lines, beyond chance. None if it cannot tell."""
         return self.rate_factor.is_worse if self.rate_factor else None
 
+    def within(self, whole: Forecaster) -> "LineResidual":
+        """The same line, but no forecast passes that of all reports, which is in days and up to `now`."""
+        return LineResidual(self._line, self._pool, self._project, whole)
+
     def forecast(self, days: float) -> Forecast:
         """The reports that will name it within that many days: `.mean`, `.quantile(p)` and `.reliability`."""
         if finite_day("the horizon", days) < 0:
             raise ValueError(f"the horizon must not be negative, as {days} is")
         counts: CountDistribution
         if self._whole is None or not days:
-            counts = self._prediction.over(days)
+            counts = self.prediction.over(days)
         else:
             # On the clock of all reports, a weekend is as quiet for the line.
-            own = self._prediction.over(self._whole.timeline.days_within(days))
+            own = self.prediction.over(self._whole.timeline.days_within(days))
             counts = Capped(own, self._whole.over(days).counts)
         return Forecast(float(days), counts, ((self._pool.prior.curve, 1.0),))
 
@@ -156,7 +164,7 @@ class LineResidual:
         return latest, max(latest, line.naming.best_share(line.released - SHARE_MEMORY_DAYS))
 
     @cached_property
-    def _prediction(self) -> Prediction:
+    def prediction(self) -> Prediction:
         return Prediction(self._pool.fit, self._pool.lines.index(self._line), self._project, self._shares[1])
 
     @cached_property

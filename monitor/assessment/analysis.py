@@ -15,10 +15,10 @@ from estimation.forecasting import Forecaster, SliceForecaster, forecast_and_res
 from estimation.releases import ReleaseResiduals, release_residuals
 from estimation.residuals import Residual
 from monitor.assessment.window import choose_window, obstacle_to
-from monitor.series.caveats import Caveat
+from monitor.series.caveats import Bars, Caveat, barring
 from monitor.series.observations import Frozen
 from monitor.series.series import TargetSeries
-from monitor.series.subjects import Subject
+from monitor.series.subjects import ANY_RELEASE, Subject
 from monitor.settings import TargetOptions
 from monitor.settings.schema import Fitting
 
@@ -86,7 +86,9 @@ class Analysis:
 
     @cached_property
     def forecast_and_residual(self) -> tuple[Forecaster, Residual]:
-        return forecast_and_residual(self.data, self.window, self._may_cap)
+        is_barred = barring(self.series.facts.caveats, ANY_RELEASE, Bars.FIGURES)
+        news = self.line_residuals.news if self.series.lines and not is_barred else ()
+        return forecast_and_residual(self.data, self.window, self._may_cap, news)
 
     def of_other_counts(self, counts: Counts) -> tuple[Forecaster, Residual]:
         """The same for other daily counts over the same days and window."""
@@ -111,12 +113,7 @@ class Analysis:
 
     @cached_property
     def line_residuals(self) -> ReleaseResiduals:
-        lines = [line for line in self.series.lines if line.is_seen_whole]
-        released, reports = (
-            {one.name: one.released for one in lines},
-            {one.name: one.reports for one in lines},
-        )
-        return release_residuals(released, reports, self.data.end, start=self.start.lines)
+        return release_residuals(**self.series.line_history, start=self.start.lines)
 
     @cached_property
     def slice_forecasters(self) -> dict[Subject, SliceForecaster]:

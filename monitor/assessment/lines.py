@@ -45,7 +45,7 @@ def residual_of(analysis: Analysis, line: LineSeries) -> LineResidual | Caveat:
     elif left.estimate is None:
         why = left.reason
     else:
-        return left
+        return left.within(analysis.forecaster)
     return Caveat("no_estimate", why, subject=line.subject)
 
 

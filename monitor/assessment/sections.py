@@ -79,7 +79,7 @@ def _whole_days(analysis: Analysis) -> Iterable[object]:
 def _lines(analysis: Analysis) -> Iterable[object]:
     series = analysis.series
     caveats = [one for one in series.facts.caveats if one.subject.kind == "release"]
-    return series.facts.start, len(series.data), caveats, *(field for line in series.lines for field in line)
+    return series.unnamed, caveats, *(field for line in series.lines for field in line)
 
 
 def _slices(analysis: Analysis) -> Iterable[object]:
@@ -149,10 +149,10 @@ def _slice_estimates(analysis: Analysis) -> dict[str, Any]:
 
 
 SECTIONS = (
-    Section("forecast", (_faults,), _forecast),
+    Section("forecast", (_faults, _lines), _forecast),
     Section("models", (_faults, _covariates), _models),
-    Section("lines", (_lines,), lambda analysis: {"lines": line_estimates(analysis)}),
-    Section("slices", (_faults, _slices), _slice_estimates),
+    Section("lines", (_faults, _lines), lambda analysis: {"lines": line_estimates(analysis)}),
+    Section("slices", (_faults, _lines, _slices), _slice_estimates),
     Section(
         "goals",
         (_faults, _lines, _slices),

@@ -20,18 +20,13 @@ def backtest_lines(series: TargetSeries, release: str) -> ReleaseBacktest:
         barred = barring(series.facts.caveats, ANY_RELEASE, Bars.FIGURES)
         why = barred[0].sentence if barred else "That takes a list of issues with their versions."
         raise UserError(f"No report names a release line. {why}")
-    lines = [line for line in series.lines if line.is_seen_whole]
-    result = backtest_releases(
-        {line.name: line.released for line in lines},
-        {line.name: line.reports for line in lines},
-        series.data.end,
-    )
+    result = backtest_releases(**series.line_history)
     if release.casefold() == ALL:
         return result
     if not (chosen := series.line_named(release)):
         raise UserError(
             f"--release: there is no line {release!r}. Give {ALL}, or one of "
-            f"{', '.join(one.name for one in lines[-8:])}."
+            f"{', '.join(one.name for one in series.lines[-8:])}."
         )
     return replace(result, rows=tuple(row for row in result.rows if row.line == chosen.name))
 

@@ -1,8 +1,10 @@
 """A target's series, ready to be assessed. Plain arrays: the fit workers need no pandas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from estimation.data import Counts, FaultData, Floats
 from monitor.series.observations import Observations, ReleaseMark
@@ -61,8 +63,20 @@ class TargetSeries:
     """The faults with those put back that lately may have gone unlabelled, where there are any."""
     slices: tuple[Group, ...] = ()
     lines: tuple[LineSeries, ...] = ()
+    unnamed: Floats = field(default_factory=lambda: np.zeros(0))
+    """The time of each fault that states no version."""
     candidates: tuple[Group, ...] = ()
     latest_reports: tuple[Report, ...] = ()
+
+    @property
+    def line_history(self) -> dict[str, Any]:
+        """The arguments of `release_residuals` and of its backtest."""
+        return {
+            "released": {line.name: line.released for line in self.lines if line.is_seen_whole},
+            "reports": {line.name: line.reports for line in self.lines},
+            "now": self.data.end,
+            "unnamed": self.unnamed,
+        }
 
     def line_named(self, name: str) -> LineSeries | None:
         """The line that a user means by `latest`, `5.2`, `v5.2`, `5.2.x`, or a version or tag in it."""

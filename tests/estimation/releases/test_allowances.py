@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.support.release_trains import CADENCE, partly_named, simulated_project
 from estimation import FaultData, release_residuals
-from estimation.forecasting import Forecaster
+from estimation.forecasting import Forecaster, forecast_and_residual
 
 BORN = 4 * CADENCE
 NOW = BORN + 90
@@ -68,7 +68,7 @@ def test_no_line_passes_all_reports_at_any_horizon(lately):
     days, released = np.repeat(np.arange(705) + 0.5, counts), {"1.0": 0, "1.1": 300, "1.2": 600}
     reports = {name: days[(days > day) & (days < day + 300)] for name, day in released.items()}
     whole = Forecaster(FaultData(np.arange(1, 706), counts))
-    lines = release_residuals(released, reports, 705, whole=whole)
+    lines = {name: one.within(whole) for name, one in release_residuals(released, reports, 705).items()}
     for line in lines.values():
         assert line.upper <= whole.over(365).quantile(0.95)
         for horizon in (0.1, 1, 7, 28, 365, 5000):
@@ -77,3 +77,26 @@ def test_no_line_passes_all_reports_at_any_horizon(lately):
             assert part.reliability >= every.reliability
             assert all(part.quantile(level) <= every.quantile(level) for level in (0.05, 0.5, 0.95))
     assert lines["1.2"].forecast(2).reliability > 0.6, "a weekend lies ahead"
+
+
+def waves(age):
+    """Every line brings 120 reports, which have died down long before the next. The last is that old."""
+    random, released = np.random.default_rng(1), {f"1.{place}": 500.0 * place for place in range(5)}
+    reports = {name: day + random.exponential(60, 120) for name, day in released.items()}
+    now = 2000 + age
+    counts = np.histogram(np.concatenate(list(reports.values())), np.arange(now + 1))[0]
+    return FaultData(np.arange(1, now + 1), counts), release_residuals(released, reports, now)
+
+
+def test_the_calm_before_a_release_does_not_hold_its_estimate_down():
+    data, lines = waves(age=1)
+    own, (whole, left) = lines["1.4"], forecast_and_residual(data, data.since(1500), parts=lines.news)
+    assert own.within(forecast_and_residual(data, data.since(1500))[0]).estimate < own.estimate / 2
+    assert (own.within(whole).estimate, own.within(whole).upper) == (own.estimate, own.upper)
+    assert whole.over(28).mean > 2 * Forecaster(data).over(28).mean
+    assert not left.trusted
+
+
+def test_an_older_line_leaves_the_forecast_of_all_reports_alone():
+    data, lines = waves(age=200)
+    assert Forecaster(data, lines.news).over(28).mean == Forecaster(data).over(28).mean
