@@ -15,9 +15,20 @@ from typing import Any
 
 log = logging.getLogger(__name__)
 
-_VERSIONS = {"messages": 2, "lines": 2}
-"""Raise one whenever the same history would give other contents."""
-_KEPT = 4
+_MADE_BY = {
+    "messages": ("git/mainline", "git/messages", "git/words", "versions/scrubbing", "patterns"),
+    "lines": (
+        "git/clone",
+        "git/diffs",
+        "git/file_kinds",
+        "git/moves",
+        "git/paths",
+        "git/suspects",
+        "git/tracer",
+    ),
+}
+"""The source of these modules is each kind's version, so no change to them can be forgotten."""
+_KEPT = 6
 """Files of one kind for one clone. Replays and other settings may need their own."""
 _ABANDONED_AFTER = 3600
 
@@ -25,12 +36,12 @@ _ABANDONED_AFTER = 3600
 class CacheFile:
     def __init__(self, folder: Path | None, clone: Path, kind: str, depends_on: object) -> None:
         self._folder, self._family = folder, f"{_digest(os.fspath(clone))}-{kind}"
-        self._name = f"{self._family}-{_digest((_VERSIONS[kind], depends_on))}"
+        self._name = f"{self._family}-{_digest((_version(kind), depends_on))}"
 
-    def sibling(self) -> "CacheFile":
+    def sibling(self, label: str) -> "CacheFile":
         """A second file for the same settings."""
         other = copy(self)
-        other._name += "-replay"
+        other._name += f"-{label}"
         return other
 
     def load(self) -> Any:
@@ -70,6 +81,12 @@ class CacheFile:
         for path in folder.glob(f"draft-{self._family}-*"):
             if time.time() - path.stat().st_mtime > _ABANDONED_AFTER:
                 path.unlink()
+
+
+@cache
+def _version(kind: str) -> list[int]:
+    connectors = Path(__file__).parents[1]
+    return [zlib.crc32((connectors / f"{module}.py").read_bytes()) for module in _MADE_BY[kind]]
 
 
 @cache

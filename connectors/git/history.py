@@ -1,10 +1,8 @@
 """Puts a clone's history together from its messages, its diffs and its tags."""
 
 import os
-import re
 import time
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -12,18 +10,15 @@ from pathlib import Path
 
 from connectors.git.cache import CacheFile
 from connectors.git.clone import Clone, View
-from connectors.git.diffs import read_diffs
 from connectors.git.errors import Stopped, UnknownRef
 from connectors.git.fixes import decide
 from connectors.git.mainline import DAY, Mainline, in_order
 from connectors.git.paths import PathRules
 from connectors.git.program import plain_errors
 from connectors.git.records import Change, CodeHistory, CodeRules, LinesByDirectory, Rule
+from connectors.git.resuming import traced_steps
 from connectors.git.tags import TaggedCommit, is_behind_trunk, placed_tags, read_tags
-from connectors.git.tracer import Step, Trace, Tracer
-
-SAVE_EVERY = 5.0
-"""Seconds of tracing that a crash can lose. It is more where saving takes long."""
+from connectors.git.tracer import Step
 
 
 def read_history(
@@ -66,10 +61,10 @@ def read_history(
             line.place_tagged(view, [tag.commit for tag in tags])
         path_rules = PathRules.of(view, line.commits[-1], rules)
         file = CacheFile(cache_dir, clone.common_dir, "lines", (clone.shallow, path_rules))
-        steps = _steps(view, file, line, path_rules, progress, check, keep_longer=at is not None)
+        steps = traced_steps(view, file, line, path_rules, progress, check, is_replay=at is not None)
         is_behind = bool(ref) or is_behind_trunk(view, clone)
 
-    landed = in_order(line.times, now if moment is None else min(moment, now))
+    landed = in_order(line.times, now if moment is None else moment)
     decisions = decide(
         line.messages,
         [step.touches_code for step in steps],
@@ -118,9 +113,9 @@ def _resolve(
 
 
 def _replayed(line: Mainline, moment: int, now: int, *, is_ref: bool) -> tuple[Mainline, int]:
-    landed = in_order(line.times, now)
+    landed, moment = in_order(line.times, now), min(moment, now)
     if is_ref:
-        return line, max(min(moment, now), landed[-1])
+        return line, max(moment, landed[-1])
     if moment < landed[0]:
         raise UnknownRef(f"The history begins later, on {datetime.fromtimestamp(landed[0], UTC):%Y-%m-%d}.")
     return line.first(bisect_right(landed, moment)), moment
@@ -140,61 +135,6 @@ def _mainline(
     if head not in known.commits or (has_new_tags and line is known):
         file.save(line.to_json())
     return line
-
-
-def _steps(
-    view: View,
-    file: CacheFile,
-    line: Mainline,
-    rules: PathRules,
-    progress: Callable[[int, int], None] | None,
-    check: Callable[[], None],
-    *,
-    keep_longer: bool,
-) -> list[Step]:
-    """Goes on from the cached trace where that is of the same line. A replay spares the present's trace."""
-    trace = Trace.from_json(data) if (data := file.load()) else Trace()
-    total, reformats = len(line.commits), _reformats(view, line)
-    shared = min(total, len(trace.steps))
-    if shared and (
-        trace.steps[shared - 1].commit != line.commits[shared - 1]
-        or {index for index in reformats if index < shared}
-        != {index for index in trace.reformats if index < shared}
-    ):
-        trace = Trace()
-        if keep_longer:
-            file = file.sibling()
-            return _steps(view, file, line, rules, progress, check, keep_longer=False)
-    if len(trace.steps) >= total:
-        return trace.steps[:total]
-    view.skip_diffs(rules.never_product())
-    tracer, save_at = Tracer(trace, view, rules), time.monotonic() + SAVE_EVERY
-    try:
-        for index, diffs in enumerate(read_diffs(view, line.commits, len(trace.steps)), len(trace.steps)):
-            check()
-            tracer.follow(line.commits[index], diffs, is_reformat=index in reformats)
-            if (began := time.monotonic()) >= save_at:
-                file.save(trace.to_json())
-                save_at = began + SAVE_EVERY * max(1, 4 * (time.monotonic() - began))
-            if progress:
-                progress(index + 1, total)
-    except Stopped:
-        file.save(trace.to_json())
-        raise
-    file.save(trace.to_json())
-    return trace.steps
-
-
-def _reformats(view: View, line: Mainline) -> set[int]:
-    """The changes that .git-blame-ignore-revs lists, and merges of which it lists half the commits."""
-    content = view.blob(f"{line.commits[-1]}:.git-blame-ignore-revs") or b""
-    listed = set(re.findall(r"^[ \t]*([0-9a-f]{40,64})\b", content.decode("latin-1").lower(), re.MULTILINE))
-    if not listed:
-        return set()
-    sizes = Counter(places[0] for places in line.merged.values())
-    merges = Counter(line.merged[commit][0] for commit in listed if commit in line.merged)
-    direct = {index for index, commit in enumerate(line.commits) if commit in listed}
-    return direct | {index for index, count in merges.items() if 2 * count >= sizes[index]}
 
 
 def _changes(

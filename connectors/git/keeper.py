@@ -56,7 +56,7 @@ def update_clone(
     """Makes the clone or brings it up to date. If a fetch fails, what an earlier one brought stays.
 
     The token is used only if the clone's address is on the GitHub of `api_url`. `size_hint` is the size in
-    bytes that GitHub states. `timeout` is in seconds for all of it; two minutes of silence also end it.
+    bytes that GitHub states. `timeout` is in seconds for all of it; a minute of silence also ends it.
     """
     remote, folder = Remote.of(clone_url, api_url, token), folder.absolute()
     with plain_errors(folder):
@@ -169,7 +169,7 @@ class _Update:
         if self._should_stop():
             raise Stopped
         # Git is silent while it checks a large download, so this is longer than its own limit.
-        if time.monotonic() > min(self._deadline, heard_at + 5 * SILENCE):
+        if time.monotonic() > min(self._deadline, heard_at + 10 * SILENCE):
             raise Hung(
                 f"Fetching the code from {self._remote.origin} took too long and was ended. "
                 "Check the network and the proxy."

@@ -15,7 +15,7 @@ class Rule(StrEnum):
     """What decided whether a change is a fix."""
 
     NO_CODE = "no code"
-    """It touches none of the product's code, or only its comments or layout."""
+    """It touches none of the product's code, or only its comments, or is listed as a reformat."""
     REVERT = "revert"
     ISSUE = "issue"
     """It closes an issue that counts as a bug."""

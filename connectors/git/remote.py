@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from connectors.git.errors import EmptyRepository, GitError, Hung, NoPermission
 from connectors.git.program import Failed
 
-SILENCE = 120
+SILENCE = 60
 """Seconds without a byte after which a fetch is given up."""
 
 _TOKEN_VARIABLE = "RELMON_GIT_TOKEN"

@@ -6,7 +6,7 @@ _FIX = r"(?:bug-?|hot-?|quick-?)?fix(?:e[sd]|ing|ups?)?"
 _FAULT = r"""bugs? | buggy | crash\w* | segfaults? | segv | segmentation\ fault | regressions? | deadlocks?
     | (?:mem)?leak(?:s|ed|ing)? | race\ conditions? | data\ race | use[-\ ]after[-\ ]free | double[-\ ]free
     | off[-\ ]by[-\ ]one | infinite\ (?:loop|recursion) | null\ (?:pointer\ )?deref\w* | npe
-    | nullpointerexception | buffer\ over\w+ | corrupt\w* | cve-\d+ | broken? | incorrect(?:ly)?
+    | nullpointerexception | buffer\ over\w+ | corrupt\w* | cve-\d+ | ghsa | broken? | incorrect(?:ly)?
     | wrong(?:ly)? | erroneous\w* | accidental\w* | mistake\w*"""
 _COSMETIC = r"""(?: typos? | spell\w* | misspel\w+ | grammar | wording | comments? | docs? | documentation
     | docstrings? | javadocs? | readme | changelog | white\ ?spaces? | indent\w* | formatting | copyright
@@ -28,7 +28,8 @@ _HINT = re.compile(
     r"""\b(?: correct(?:s|ed|ion|ly)? | repair\w* | unbreak | missing | missed | forgot\w* | properly | oops
     | prevent\w* | work-?\ ?around | failing | (?:re)?solve[sd]?\ .{0,60}(?:issue|problem|error)s?
     | avoid\w*\ .{0,60}(?:error|exception|panic|overflow|race|hang|failure)s?
-    | (?:not|\w+n't)\ work\w* | should(?:n't|\ not|\ be) )\b""",
+    | (?:not|\w+n't)\ work\w* | should(?:n't|\ not|\ be) | merge\ commit\ from\ fork
+    | (?:don't|do\ not|no\ longer)\ (?:fail|panic|hang|choke) )\b""",
     re.VERBOSE,
 )
 _NEW_WORK = re.compile(

@@ -8,17 +8,17 @@ import sys
 
 import pytest
 
-from connectors.git import CodeRules, Stopped, read_history
+from connectors.git import CodeRules, Stopped, read_history, resuming
 from tests.git_histories import History, code, git, simulated_project
 
 KILLED = """
 import os, pathlib, sys
-from connectors.git import history
-history.SAVE_EVERY = 0
+from connectors.git import read_history, resuming
+resuming.SAVE_EVERY = 0
 def progress(done, total):
     if done == int(sys.argv[3]):
         os.kill(os.getpid(), 9)
-history.read_history(sys.argv[1], cache_dir=pathlib.Path(sys.argv[2]), progress=progress)
+read_history(sys.argv[1], cache_dir=pathlib.Path(sys.argv[2]), progress=progress)
 """
 
 
@@ -106,6 +106,13 @@ def test_what_needs_a_new_pass_and_what_does_not(project, tmp_path):
     assert traced(project.path, cache) == (whole, 0)
     git(project.path, "update-ref", "refs/heads/main", "other")
     assert traced(project.path, cache)[0] == read_history(project.path)
+
+
+def test_after_a_small_force_push_only_the_last_changes_are_traced(project, tmp_path, monkeypatch):
+    monkeypatch.setattr(resuming, "FALL_BACK", 5)
+    total = traced(project.path, tmp_path)[1]
+    project.commit(1, "Amended", {"b.c": code("b")}, parent=total - 1)
+    assert traced(project.save().path, tmp_path) == (read_history(project.path), 5)
 
 
 def test_a_stopped_trace_goes_on_from_where_it_was(project, tmp_path):
