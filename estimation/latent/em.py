@@ -95,7 +95,7 @@ def fit(changes: Changes, design: Design, start: Sequence[float] | None = None) 
 
 
 def _is_dormant(changes: Changes, dates: int) -> NDArray[np.bool_]:
-    """The fortnights that lie within a long silence. That nobody fixed anything then says nothing of faults."""
+    """The fortnights within a long silence, whose lack of fixes says nothing of the faults."""
     ages = np.append(changes.work_ages, 0.0)
     dormant = np.zeros(dates, dtype=bool)
     for at in np.flatnonzero(-np.diff(ages) > DORMANT_DAYS):
