@@ -84,11 +84,11 @@ def agreement(folder: Path) -> dict[str, object]:
         or f"### Version\n\n{row['affected_versions'].replace('|', ', ')}"
         for row in bugs
     )
-    finder, start = VersionFinder(family, name), time.process_time()
+    finder, start = VersionFinder(family), time.process_time()
     excerpts = [body_excerpt(FORM.format(field, "It fails. " * 200), name) for field in fields]
     excerpted = time.process_time()
     read = [
-        finder.line_of(excerpt=excerpt, created_at=datetime.fromisoformat(row["created_at"]))
+        finder.find(excerpt=excerpt, created_at=datetime.fromisoformat(row["created_at"])).line
         for row, excerpt in zip(bugs, excerpts, strict=True)
     ]
     matched = time.process_time()
@@ -107,7 +107,7 @@ def agreement(folder: Path) -> dict[str, object]:
 
 def read_whole(body: str) -> None:
     family = release_lines([Release("v1.2.0", "", datetime(2025, 1, 1, tzinfo=UTC))])
-    VersionFinder(family, "acme/engine").line_of(excerpt=body_excerpt(body, "acme/engine"))
+    VersionFinder(family).find(excerpt=body_excerpt(body, "acme/engine"))
     scrubbed(body)
 
 

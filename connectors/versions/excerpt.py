@@ -34,7 +34,7 @@ _NAMED_NUMBER = re.compile(r"[A-Za-z][\w)\]\"']{0,2}[ :=@/(^~\"'-]{0,4}v?\d+\.[\
 _USE_WORDS = re.compile(
     r"\b(?:using|running|use|run|on|in|with|since|to|affects) (?:\S+ ){0,2}?\D{0,12}\d+\.\d", re.IGNORECASE
 )
-_BEFORE_NUMBER = r"(?:\W?(?:c|db|js|core|cli|server))?(?:\W{1,4}version)?\W{0,4}v?"
+_BEFORE_NUMBER = r"(?:\W?(?:c|db|js|core|cli|server))?(?: ?\[\w+\])?(?:\W{1,4}version)?\W{0,4}v?"
 _CONFIGURATION_KEY = re.compile(r"""["']?version["']? ?[:=]""")
 _STARTS_WITH_NUMBER = re.compile(r"v?\d")
 _DIGIT = re.compile(r"\d")
@@ -115,36 +115,51 @@ def _project_and_number(repository: str) -> re.Pattern[str]:
 
 def _rank(line: BodyLine, project: re.Pattern[str]) -> int | None:
     """How likely the line is to be needed, from 0 down; None if it is not to be kept."""
-    title, text, words = line.prompt or line.heading, line.text, line.text.count(" ") + 1
-    key, colon, _ = text[:40].partition(": ")
-    is_choice = len(text) <= _LONGEST_LINE and (line.position == 0 or (line.position < 4 and words <= 3))
-    if is_choice and _SLICE_WORDS.search(title):
-        return 1
-    if colon and key.count(" ") < 2 and _SLICE_WORDS.search(key) and words <= 12:
-        return 2
-    asks_version = _VERSION_WORDS.search(title)
-    if not _DIGIT.search(text):
-        # "master" is an answer too, and says that the numbers after it are not the reporter's version.
-        return 1 if asks_version and line.position == 0 and words <= 3 else None
+    if (rank := _rank_as_slice(line)) is not None:
+        return rank
+    if not _DIGIT.search(line.text):
+        return 1 if _answers_in_words(line) else None
+    asks_version = bool(_VERSION_WORDS.search(line.title))
     if asks_version and line.position < 2:
         return 1
-    has_number, is_environment = VERSION_NUMBER.search(text), _ENVIRONMENT_WORDS.search(line.heading)
-    if project.search(text):
+    is_expected = asks_version or bool(_ENVIRONMENT_WORDS.search(line.heading))
+    if project.search(line.text):
         # A log that names the project on every line must not crowd out the form's field.
-        return 0 if asks_version or is_environment else 2
+        return 0 if is_expected else 2
     # A pasted package.json or compose.yaml has a version of its own.
-    if line.is_code and not asks_version and _CONFIGURATION_KEY.match(text):
+    if line.is_code and not asks_version and _CONFIGURATION_KEY.match(line.text):
         return None
-    if _VERSION_WORDS.search(text) and (has_number or words <= 4):
-        return 2
+    return _rank_without_name(line, is_expected)
+
+
+def _rank_as_slice(line: BodyLine) -> int | None:
+    is_choice = line.position == 0 or (line.position < 4 and line.words <= 3)
+    if is_choice and len(line.text) <= _LONGEST_LINE and _SLICE_WORDS.search(line.title):
+        return 1
+    key, colon, _ = line.text[:40].partition(": ")
+    return 2 if colon and key.count(" ") < 2 and _SLICE_WORDS.search(key) and line.words <= 12 else None
+
+
+def _answers_in_words(line: BodyLine) -> bool:
+    """`master` is an answer too, and says that the numbers after it are not the reporter's version."""
+    if line.position == 0 and line.words <= 6 and _VERSION_WORDS.search(line.title):
+        return True
+    return line.words <= 6 and "version: " in line.text.casefold()
+
+
+def _rank_without_name(line: BodyLine, is_expected: bool) -> int | None:
+    text, words, has_number = line.text, line.words, VERSION_NUMBER.search(line.text)
     # Any field may be the one that `releases.version_heading` names.
-    if title and line.position == 0 and words <= (12 if has_number else 2):
+    opens_field = line.title and line.position == 0 and words <= (12 if has_number else 2)
+    if opens_field or (_VERSION_WORDS.search(text) and (has_number or words <= 4)):
         return 2
-    if has_number and (asks_version or is_environment):
+    if not has_number:
+        return None
+    if is_expected:
         return 3
-    is_listed = title and line.position < 3 and _STARTS_WITH_NUMBER.match(text)
+    is_listed = line.title and line.position < 3 and _STARTS_WITH_NUMBER.match(text)
     is_said = (is_listed or _NAMED_NUMBER.search(text)) if words <= 4 else _USE_WORDS.search(text)
-    return 4 if has_number and is_said else None
+    return 4 if is_said else None
 
 
 def _essence(text: str, project: re.Pattern[str]) -> str:

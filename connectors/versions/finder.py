@@ -10,13 +10,11 @@ from typing import Literal, NamedTuple
 
 from connectors.label_words import plain_words
 from connectors.patterns import matches_any
-from connectors.versions.lines import TagFamily
-from connectors.versions.mentions import Mention, mentions
-from connectors.versions.project_names import project_names
+from connectors.versions.lines import NEXT, TagFamily
+from connectors.versions.mentions import DEVELOPMENT, Spelling, mentions
 from connectors.versions.statements import Grade, statements
-from connectors.versions.strays import Number
 from connectors.versions.subjects import Subject
-from connectors.versions.tags import parse_tag
+from connectors.versions.tags import Number, parse_tag
 
 _AFFECTED_LABEL = re.compile(
     r"(?:(?:bug|regression|crash|issue) )?"
@@ -31,15 +29,48 @@ _MOST_LINES_AHEAD = 2
 _LONGEST_IN_THE_WORKS = timedelta(days=3 * 365)
 
 
+Source = Literal["label", "field", "text", "column"]
+_PLACES = {
+    "label": "a label",
+    "field": "the version field",
+    "text": "the text",
+    "column": "the version column",
+}
+
+
 class Finding(NamedTuple):
-    line: str
-    source: Literal["label", "field", "text", "column"]
+    """What a report says of its version."""
+
+    line: str | None = None
+    """It may be one that is not yet out."""
+    source: Source | None = None
+    patch: str | None = None
+    """Such as 5.2.1, where the report is that exact. A prerelease names none."""
+    is_preview: bool = False
+    """Whether it names a prerelease or a development version."""
+    number: Number = ()
+    """As the report gives it, also where it matches no line. Empty for `master` and the like."""
+
+    @property
+    def why(self) -> str:
+        """Why the report has its line, or none."""
+        if self.source is None:
+            return "no version was found"
+        place, number = _PLACES[self.source], ".".join(map(str, self.number))
+        if not number:
+            return f"{place} names a development version, which belongs to the release that was next"
+        if self.line is None:
+            return f"{place} names {number}, which matches no release of that time"
+        return f"{place} names {'a prerelease of ' * self.is_preview}{number}"
 
 
 class _Claim(NamedTuple):
     number: Number
-    grade: Grade
-    is_unreleased: bool
+    source: Source
+    is_preview: bool = False
+    grade: Grade = Grade.FIELD
+    group: int = 0
+    """Versions that are simply listed together share one."""
 
 
 class VersionFinder:
@@ -47,7 +78,6 @@ class VersionFinder:
 
     Args:
         family: As `release_lines` gives it.
-        repository: `owner/name`, which tells the project's version from others in a list.
         version_labels: The setting `releases.version_labels`: patterns for the only labels to be read.
         version_heading: The setting `releases.version_heading`: the only field of a body to be read.
     """
@@ -55,36 +85,21 @@ class VersionFinder:
     def __init__(
         self,
         family: TagFamily,
-        repository: str = "",
         version_labels: Sequence[str] | None = None,
         version_heading: str | None = None,
     ) -> None:
-        self._patterns, self._heading = version_labels, version_heading
-        packages = (
-            name for package in family.packages for name in (f"@{package}", package.rpartition("/")[2])
-        )
-        self._names = tuple(dict.fromkeys((*project_names(repository), *packages)))
-        self._width = len(family.lines[0].number) if family.lines else 2
-        self._known = {**_coming_lines(family), **family.unreleased}
-        self._known |= {line.number: line.name for line in family.lines}
+        self.family, self._patterns, self._heading = family, version_labels, version_heading
+        self.spelling = Spelling(family.names, family.width == 1, family.has_dates)
+        self._width = family.width
+        self._known = {*_coming_lines(family), *family.unreleased, *(line.number for line in family.lines)}
         by_number = sorted(family.lines, key=lambda line: line.number)
         self._released = [line.number for line in by_number]
         # A line that was published late was out no later than the lines above it.
         self._out_since = list(accumulate((line.released_at for line in reversed(by_number)), min))[::-1]
-        self._label_lines = cache(self._read_label)
-        self._listed_lines = cache(self._read_listed)
-        self._claims = lru_cache(maxsize=131_072)(self._read_excerpt)
-
-    def line_of(
-        self,
-        labels: Iterable[str] = (),
-        excerpt: Sequence[str] = (),
-        listed_versions: Iterable[str] = (),
-        created_at: datetime | None = None,
-    ) -> str | None:
-        """The name of the earliest line that the report names, or None. The arguments are those of `find`."""
-        finding = self.find(labels, excerpt, listed_versions, created_at)
-        return finding.line if finding else None
+        self._label_claims = cache(self._read_label)
+        self._listed_claims = cache(self._read_listed)
+        self._body_claims = lru_cache(maxsize=131_072)(self._read_excerpt)
+        self._finding = cache(self._finding_of)
 
     def find(
         self,
@@ -92,8 +107,8 @@ class VersionFinder:
         excerpt: Sequence[str] = (),
         listed_versions: Iterable[str] = (),
         created_at: datetime | None = None,
-    ) -> Finding | None:
-        """The earliest line that the report names, and where it does. It may be one that is not yet out.
+    ) -> Finding:
+        """The earliest line that the report's labels, its body or its column name.
 
         Args:
             labels: The report's labels.
@@ -102,64 +117,116 @@ class VersionFinder:
             created_at: When it was filed. A version in its text that was far in the future then is ignored.
         """
         if not self._released:
-            return None
-        found: list[tuple[Number, Literal["label", "field", "text", "column"]]] = []
-        bare: list[Number] = []
-        for label in labels:
-            for number, is_bare in self._label_lines(label):
-                if not is_bare:
-                    found.append((number, "label"))
-                elif not self._lines_ahead(number, created_at):
-                    bare.append(number)
-        listed = [number for text in listed_versions for number in self._listed_lines(text)]
-        if listed and min(listed) < self._released[0] and min(listed) not in self._known:
-            return None  # it is older than every known line
-        found += [(number, "column") for number in listed if number in self._known]
-        claims = [one for one in self._claims(tuple(excerpt)) if self._is_timely(one, created_at)]
-        if claims and (claims[0].grade is not Grade.GUESS or len({one.number for one in claims}) == 1):
-            found.append(
-                (min(one.number for one in claims), "field" if claims[0].grade is Grade.FIELD else "text")
-            )
+            return Finding()
+        labelled = [claim for label in labels for claim in self._label_claims(label)]
+        listed = [claim for text in listed_versions for claim in self._listed_claims(text)]
+        written = self._body_claims(tuple(excerpt))
+        if too_old := [
+            one for one in listed if () < one.number < self._released[0] and not self._is_known(one)
+        ]:
+            return Finding(source="column", number=min(too_old).number)
+        found = [one for one in (*labelled, *listed) if one.grade is Grade.FIELD and self._is_known(one)]
+        found += _blamed([one for one in written if self._is_known(one) and self._is_timely(one, created_at)])
         # A label that is only a number may say where the fix goes, so anything else outranks it.
-        number, source = min(found) if found else (min(bare, default=()), "label")
-        return Finding(self._known[number], source) if number else None
+        found = found or [
+            one for one in labelled if self._is_known(one) and not self._lines_ahead(one.number, created_at)
+        ]
+        if found:
+            return self._finding(min(found, key=self._earliest_and_most_exact))
+        return self._without_line([*written, *listed], created_at)
 
-    def _read_label(self, label: str) -> list[tuple[Number, bool]]:
+    def is_current(self, number: Number, at: datetime) -> bool:
+        """Whether a line was in the works then, or had been the newest within the year before."""
+        above = bisect_right(self._released, number[: self._width])
+        is_old = above < len(self._released) and at - self._out_since[above] > timedelta(days=365)
+        return number[: self._width] in self._known and not is_old and self._lines_ahead(number, at) <= 1
+
+    def _is_known(self, claim: _Claim) -> bool:
+        return claim.number[: self._width] in self._known
+
+    def _earliest_and_most_exact(self, claim: _Claim) -> tuple[object, ...]:
+        return (
+            claim.number[: self._width],
+            len(claim.number) == self._width,
+            claim.number,
+            not claim.is_preview,
+        )
+
+    def _finding_of(self, claim: _Claim) -> Finding:
+        line, patch = self.family.version_of(claim.number)
+        return Finding(
+            line, claim.source, None if claim.is_preview else patch, claim.is_preview, claim.number
+        )
+
+    def _without_line(self, claims: list[_Claim], at: datetime | None) -> Finding:
+        """A development version belongs to the line that was next. Any other number is kept as evidence."""
+        if development := next((one for one in claims if not one.number), None):
+            coming = self._released[
+                len(self._released) if at is None else bisect_right(self._out_since, at) :
+            ]
+            return Finding(
+                self.family.version_of(coming[0]).line if coming else NEXT, development.source, None, True
+            )
+        stated = [one for one in claims if one.grade <= Grade.NAMED and len(one.number) >= self._width]
+        return (
+            Finding(None, stated[0].source, None, stated[0].is_preview, stated[0].number)
+            if stated
+            else Finding()
+        )
+
+    def _read_label(self, label: str) -> list[_Claim]:
         words = plain_words(label)
-        is_bare = self._patterns is None and bool(_BARE_LABEL.fullmatch(words))
         if self._patterns is not None:
-            is_read = matches_any(label, self._patterns)
-        else:
-            is_read = is_bare or bool(_AFFECTED_LABEL.fullmatch(words))
-        return [(number, is_bare) for number in self._lines_in(label) if is_read and number in self._known]
+            return self._claims_in(label, "label") if matches_any(label, self._patterns) else []
+        if _BARE_LABEL.fullmatch(words):
+            return [one._replace(grade=Grade.GUESS) for one in self._claims_in(label, "label")]
+        return self._claims_in(label, "label") if _AFFECTED_LABEL.fullmatch(words) else []
 
-    def _read_listed(self, text: str) -> list[Number]:
-        said = mentions(text, self._names, self._width == 1)
-        is_foreign = any(one.subject is Subject.FOREIGN for one in said)
-        return [] if is_foreign else self._lines_in(text)
+    def _read_listed(self, text: str) -> list[_Claim]:
+        if any(one.subject is Subject.FOREIGN for one in mentions(text, self.spelling)):
+            return []
+        is_development = DEVELOPMENT.fullmatch(text.strip().casefold())
+        return [_Claim((), "column")] if is_development else self._claims_in(text, "column")
 
-    def _lines_in(self, text: str) -> list[Number]:
-        numbers = [one.number for one in mentions(text, self._names, self._width == 1)]
-        if not numbers and (tag := parse_tag(text)):
-            numbers = [tag.number]
-        return [number[: self._width] for number in numbers if len(number) >= self._width]
+    def _claims_in(self, text: str, source: Source) -> list[_Claim]:
+        said = [(one.number, one.is_preview) for one in mentions(text, self.spelling)]
+        if not said and (tag := parse_tag(text)):
+            said = [(tag.number, tag.is_prerelease)]
+        return [
+            _Claim(number, source, is_preview) for number, is_preview in said if len(number) >= self._width
+        ]
 
     def _read_excerpt(self, excerpt: tuple[str, ...]) -> tuple[_Claim, ...]:
-        """The known lines of the best grade. If that grade names none, the lesser ones are not asked."""
-        said = statements(excerpt, self._names, self._width == 1, self._heading)
-        # An empty field silences only guesses: "master" there, and "Version: 1.2" below, is 1.2.
-        best = min((grade for grade, mention in said if mention), default=None)
-        if best is Grade.GUESS and any(mention is None for _, mention in said):
-            return ()
-        chosen: list[Mention] = [mention for grade, mention in said if mention and grade is best]
-        return tuple(
-            _Claim(one.number[: self._width], Grade(best or 0), one.is_unreleased)
-            for one in chosen
-            if one.number[: self._width] in self._known
+        """The versions of the best grade. If that grade names no line, the lesser ones are not asked."""
+        said = statements(excerpt, self.spelling, self._heading)
+        development = [_Claim((), "field") for one in said if one.is_development]
+        best = min((one.grade for one in said if one.mention), default=Grade.GUESS)
+        # A field without a number silences guesses, and `master` a passing remark too.
+        if best >= Grade.PROSE and (
+            development or (best is Grade.GUESS and not all(one.mention for one in said))
+        ):
+            return tuple(development)
+        chosen = [one.mention for one in said if one.mention and one.grade is best]
+        # An old client's version may stand beside the server's.
+        chosen = [one for one in chosen if one.is_server] or chosen
+        if best is Grade.FIELD:
+            chosen = [one._replace(number=self._with_leading_zero(one.number)) for one in chosen]
+        source: Source = "field" if best in (Grade.FIELD, Grade.ANSWER) else "text"
+        groups = accumulate(not one.is_listed for one in chosen)
+        claims = (
+            _Claim(one.number, source, one.is_preview, best, at)
+            for one, at in zip(chosen, groups, strict=True)
         )
+        return (*claims, *development)
+
+    def _with_leading_zero(self, number: Number) -> Number:
+        """Where every version begins with 0, people write 11.3 for 0.11.3."""
+        is_short = len(number) == 2 and self._released[-1][0] == 0 and number not in self._known
+        return (0, *number) if is_short and (0, number[0]) in self._released[-3:] else number
 
     def _lines_ahead(self, number: Number, at: datetime | None) -> int:
         """How many lines were still to come out at that time, up to and with this one."""
+        number = number[: self._width]
         out = len(self._released) if at is None else bisect_right(self._out_since, at)
         if out and number <= self._released[out - 1]:
             return 0
@@ -168,25 +235,32 @@ class VersionFinder:
 
     def _is_timely(self, claim: _Claim, at: datetime | None) -> bool:
         ahead = self._lines_ahead(claim.number, at)
-        if not ahead or claim.is_unreleased:
+        if not ahead or claim.is_preview:
             return True
         if claim.grade is not Grade.FIELD:
             return claim.grade is not Grade.GUESS and ahead <= _MOST_LINES_AHEAD
         # The next major version is in the works while several minor ones come out.
-        since = self._out_since[max(bisect_right(self._released, claim.number) - 1, 0)]
+        since = self._out_since[max(bisect_right(self._released, claim.number[: self._width]) - 1, 0)]
         return at is None or ahead <= _MOST_LINES_AHEAD or since - at <= _LONGEST_IN_THE_WORKS
 
 
-def _coming_lines(family: TagFamily) -> dict[Number, str]:
+def _blamed(claims: list[_Claim]) -> list[_Claim]:
+    """Where a body sets versions apart, the older is the last good one, whatever the words. A list stays."""
+    if claims and claims[0].grade is Grade.GUESS and len({one.number[:2] for one in claims}) > 1:
+        return []
+    newest = max((one.number for one in claims), default=())
+    groups = {one.group for one in claims if one.number == newest}
+    return [one for one in claims if one.group in groups]
+
+
+def _coming_lines(family: TagFamily) -> list[Number]:
     """The lines that may come next, for which there is no tag yet."""
     if (latest := family.latest) is None:
-        return {}
+        return []
     if len(latest.number) == 1:
-        return {(latest.number[0] + step,): str(latest.number[0] + step) for step in (1, 2)}
+        return [(latest.number[0] + step,) for step in (1, 2)]
     major, minor = latest.number
-    is_calendar = major in (latest.released_at.year, latest.released_at.year % 100) and minor > 0
-    coming = [(major, minor + 1), (major, minor + 2), (major + 1, 0)]
-    if is_calendar:
+    coming: list[Number] = [(major, minor + 1), (major, minor + 2), (major + 1, 0)]
+    if major in (latest.released_at.year, latest.released_at.year % 100) and minor > 0:
         coming += [(major + (month <= minor), month) for month in range(1, 13)]
-    digits = 2 if any(re.search(r"\.0\d", line.name) for line in family.lines) else 1
-    return {number: f"{number[0]}.{number[1]:0{digits}}" for number in coming}
+    return coming

@@ -3,11 +3,12 @@
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from connectors.versions.scrubbing import without_prompt_path
 
-VERSION_NUMBER = re.compile(r"\d\.\d|\bv\d|\d\.x\b", re.IGNORECASE)
+VERSION_NUMBER = re.compile(r"\d\.\d|\bv\d|\d\.x\b|\d{8}-\d{6}|-\d\dT\d\d-", re.IGNORECASE)
 # Tool output that a form's one-line field has joined can be long; its version comes early.
 _LONGEST_LINE = 600
 _LONGEST_HEADING = 160
@@ -20,13 +21,17 @@ _LIST_MARK = re.compile(r"(?:(?:[-*+•>$%#]+|\d{1,2}[.)]) +)+")
 _RELEASE_LINK = re.compile(r"https?://[^\s/]+/[^\s/]+/[^\s/]+/releases/(?:tag|download)/([^\s/)]+)\S*")
 _MARKUP = re.compile(
     r"\]\([^\s()]*\)|https?://\S+|</?[a-zA-Z][a-zA-Z0-9]*(?: [^<>]*)?/?>|\*\*|__|[`|]"
-    r"|(?<![^\s\"'(=])(?:[~.]{0,2}/|[A-Za-z]:\\)\S+"  # a path holds a user's name, and others' versions
+    # A path holds a user's name, and others' versions.
+    r"|(?<![^\s\"'(=`\[])(?:-[A-Z])?(?:[~.]{0,3}/|[A-Za-z]:[\\/])[^\s`]+|[\\/](?:home|Users)[\\/][^\s`]+"
 )
 _EXAMPLE = re.compile(
     r"(?:\b(?:e\.g\b\.?|eg[.:]|for example|for instance|such as|examples?:|ex[.:])|(?<=[(\[])(?:eg|ex|like) )"
     r":?(?:[^)\]:?]|:(?! |$))*",
     re.IGNORECASE,
 )
+# A question's hint, which may hold any word or number: `Version (2.0 or later, please): 2.4`.
+_HINT = re.compile(r" ?[(\[](?:[^\s()\[\]]++ ){2,}+[^\s()\[\]]*+ ?[)\]](?=\??:| ?\?)")
+_LAST_HINT = re.compile(r" ?[(\[][^\s()\[\]]++ [^()\[\]]*+[)\]]\W*$|(?<=[?.]) .*")
 _EXAMPLE_FOLLOWS = re.compile(r"(?:for )?(?:examples?|e\.g\.)(?: output)?:", re.IGNORECASE)
 
 # What a `Version:` on the next line belongs to, in `pip show` and in GitHub's default template.
@@ -44,50 +49,92 @@ class BodyLine(NamedTuple):
     """0 for the first line of an answer."""
     is_code: bool
 
+    @property
+    def title(self) -> str:
+        return self.prompt or self.heading
+
+    @property
+    def words(self) -> int:
+        return self.text.count(" ") + 1
+
 
 def body_lines(body: str) -> Iterator[BodyLine]:
     """The lines that the reporter wrote: no markup, comments, examples or boxes left unticked."""
-    heading = prompt = previous = ""
-    position, in_fence, in_example, prompt_is_item = 0, False, False, False
-    for raw in map(str.strip, _without_comments(body).splitlines()):
+    return filter(None, map(_Reader().read, map(str.strip, _without_comments(body).splitlines())))
+
+
+@dataclass
+class _Reader:
+    """Knows under which heading and question the next line stands."""
+
+    heading: str = ""
+    prompt: str = ""
+    previous: str = ""
+    position: int = 0
+    in_fence: bool = False
+    in_example: bool = False
+    prompt_is_item: bool = False
+
+    def read(self, raw: str) -> BodyLine | None:
         if not raw:
-            in_example = False
-            if position and not in_fence:
-                prompt = ""
-            continue
+            self._end_paragraph()
+            return None
         if len(raw) > 2 * _LONGEST_HEADING and not _DIGIT.search(raw, 0, _LONGEST_LINE):
-            position += 1
-            continue
+            self.position += 1
+            return None
         raw = _shortened(raw)
-        if raw.startswith(("```", "~~~")) and raw.count(raw[:3]) == 1:
-            in_fence = not in_fence
-            if not VERSION_NUMBER.search(raw):
-                continue
-        text = _plain(raw)
-        may_ask = len(text) <= _LONGEST_HEADING and not VERSION_NUMBER.search(text)
+        if self._takes_fence(raw):
+            return None
+        text, is_item = _plain(raw), raw.startswith(("- ", "* "))
+        if self._takes_heading(raw, text) or self._skips(raw, text) or self._takes_prompt(text, is_item):
+            return None
+        return self._answer(text, is_item)
+
+    def _end_paragraph(self) -> None:
+        self.in_example = False
+        if self.position and not self.in_fence:
+            self.prompt = ""
+
+    def _takes_fence(self, raw: str) -> bool:
+        is_fence = raw.startswith(("```", "~~~")) and raw.count(raw[:3]) == 1
+        self.in_fence ^= is_fence
+        return is_fence and not VERSION_NUMBER.search(raw)
+
+    def _takes_heading(self, raw: str, text: str) -> bool:
         mark = _HEADING.match(raw)
-        is_bold_answer = mark and mark[2] and not position and not may_ask and ": " not in text
         # A form's own headings end a fence that the reporter left open.
-        if mark and not is_bold_answer and (not in_fence or mark[1] == "###"):
-            in_fence = in_example = False
-            heading, prompt, position = text if may_ask and ": " not in text else "", "", 0
-            if heading:
-                continue
-        in_example = in_example or bool(_EXAMPLE_FOLLOWS.fullmatch(raw.strip("*_ ")))
-        if in_example or text == "Details" or not any(map(str.isalnum, text)):
-            continue
-        is_item = raw.startswith(("- ", "* "))
-        if may_ask and _is_prompt(text):
-            prompt, prompt_is_item, position = text, is_item, 0
-            continue
+        if not mark or (self.in_fence and mark[1] != "###"):
+            return False
+        question = text if _may_ask(text) or not _ASKS_VERSION.search(text) else _LAST_HINT.sub("", text)
+        if mark[2] and not self.position and not _may_ask(question) and ": " not in text:
+            return False  # an answer in bold
+        self.in_fence = self.in_example = False
+        self.heading = question if _may_ask(question) and ": " not in question else ""
+        self.prompt, self.position = "", 0
+        return bool(self.heading)
+
+    def _skips(self, raw: str, text: str) -> bool:
+        self.in_example |= bool(_EXAMPLE_FOLLOWS.fullmatch(raw.strip("*_ ")))
+        return self.in_example or text == "Details" or not any(map(str.isalnum, text))
+
+    def _takes_prompt(self, text: str, is_item: bool) -> bool:
+        if is_prompt := _may_ask(text) and _is_prompt(text):
+            self.prompt, self.prompt_is_item, self.position = text, is_item, 0
+        return is_prompt
+
+    def _answer(self, text: str, is_item: bool) -> BodyLine:
         key, colon, _ = text.casefold().partition(": ")
         # A line with a key of its own is no answer to a question that was left open above it.
-        if colon and not in_fence and (key.endswith("version") or (is_item and prompt_is_item)):
-            prompt = ""
-        if _BARE_VERSION.match(text) and (owner := _OWNER.fullmatch(previous)):
+        if colon and not self.in_fence and (key.endswith("version") or (is_item and self.prompt_is_item)):
+            self.prompt = ""
+        if _BARE_VERSION.match(text) and (owner := _OWNER.fullmatch(self.previous)):
             text = f"{owner[1] or owner[2]}: {text.partition(' ')[2]}"
-        yield BodyLine(heading, prompt, text, position, in_fence)
-        previous, position = text, position + 1
+        self.previous, self.position = text, self.position + 1
+        return BodyLine(self.heading, self.prompt, text, self.position - 1, self.in_fence)
+
+
+def _may_ask(text: str) -> bool:
+    return len(text) <= _LONGEST_HEADING and not VERSION_NUMBER.search(text)
 
 
 def _without_comments(body: str) -> str:
@@ -113,6 +160,12 @@ def _plain(line: str) -> str:
         line = line if line.count(" ") <= 3 else choice
     line = _MARKUP.sub(" ", _RELEASE_LINK.sub(r"\1", without_prompt_path(line)))
     line = " ".join(_EXAMPLE.sub("", html.unescape(line)).split()).replace(" :", ":")
+    if (
+        _ASKS_VERSION.search(line)
+        and (hint := _HINT.search(line))
+        and not VERSION_NUMBER.search(line, 0, hint.start())
+    ):
+        line = line[: hint.start()] + line[hint.end() :]
     mark = _LIST_MARK.match(line)
     # Markup or a list's mark may have hidden where a prompt starts.
     return without_prompt_path(line[mark.end() :] if mark else line)

@@ -8,16 +8,6 @@ _COMMON = {
     *("core", "server", "client", "cli", "app", "web", "sdk", "api", "lib", "src", "js", "py", "rs", "ui"),
     *("project", "lang", "dev", "org", "io", "the", "main", "desktop", "common", "engine", "runtime"),
 }
-# Programs that go by another name than their repository, beyond what the rules below find.
-_ALSO_CALLED = {
-    "cpython": "python",
-    "kubernetes": "k8s",
-    "moby": "docker",
-    "neovim": "nvim",
-    "pytorch": "torch",
-    "vscode": "vs code",
-    "dotnet": ".net",
-}
 
 
 @lru_cache(maxsize=1024)
@@ -34,7 +24,6 @@ def project_names(repository: str) -> tuple[str, ...]:
     if not telling:
         spellings.append([word for word in re.findall(r"[^\W_]+", owner) if word not in _COMMON])
     names = {name, *(joint.join(parts) for parts in spellings for joint in ("", " ", "-", "_"))}
-    names |= {_ALSO_CALLED[one] for one in names if one in _ALSO_CALLED}
     if owner in (f"{name}lang", f"{name}js"):
         names.add(owner)
     if owner:

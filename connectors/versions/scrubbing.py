@@ -38,7 +38,7 @@ _PROMPT = re.compile(
         | PS\ (?={_FOLDER}) [^>\t]{{1,200}}+ >                                # PS C:\my app>
         | [A-Za-z]:\\ [^>:\t]{{0,200}}+ >                                     # C:\my app>
       )
-    | (?<![^\t]) (?: \([\w.-]++\)\ ? )? (?:                                   # only where a line starts:
+    | (?<![^\t`]) (?: \([\w.-]++\)\ ? )? (?:                                   # only where a line starts:
           PS\ [^>\t]{{0,200}}+ > | [^\\>:\t]{{0,60}}+ \\ [^>:\t]{{0,200}}+ >    # the rest of a Windows path
         | [\w.-]++ : [^\s$]++ (?:\ [\w.-]++)? [$#] (?!\S)                      # host:app kim$
         | {_FOLDER} [^$#%>❯\t]{{0,200}}+ [$#%>❯] (?!\S)                        # ~/my app $

@@ -9,8 +9,16 @@ from typing import NamedTuple
 from connectors.label_words import plain_words
 from connectors.patterns import matches_any
 from connectors.versions.excerpt import Field, excerpt_fields
-from connectors.versions.mentions import Mention, mentions
-from connectors.versions.subjects import VERSION_WORDS, Subject, subject_before, subjects_in, words_of
+from connectors.versions.markdown import VERSION_NUMBER
+from connectors.versions.mentions import DEVELOPMENT, Mention, Spelling, mentions
+from connectors.versions.subjects import (
+    VERSION_WORDS,
+    Subject,
+    subject_before,
+    subjects_in,
+    without_brackets,
+    words_of,
+)
 
 _NOT_AFFECTED = re.compile(
     r"\b(?:last|previous\w*|prior|earlier|old|older|known) (?:\w+ ){0,4}(?:work\w*|good|ok)\b|\bworked\b"
@@ -21,6 +29,7 @@ _NOT_AFFECTED = re.compile(
     r"|\b(?:fixed in|milestone|backport\w*|workaround|unaffected|not affected|(?:upgrad|updat)\w+ from)\b"
 )
 _ENVIRONMENT = re.compile(r"\b(?:environment|env|info|information|setup|configuration|doctor|metadata)\b")
+_HINT_FOLLOWS = re.compile(r"[?.:;] | [-–—] |, (?:as|from|see|if|or|please|run)\b")
 _LIST_WORDS = {"versions", "dependencies", "environment"}
 
 
@@ -31,18 +40,22 @@ class Grade(IntEnum):
     """The answer to a question for the project's version."""
     NAMED = 1
     """The project's name before a number, in a short line or in a tool's output."""
-    VERSION_LINE = 2
+    ANSWER = 2
+    """The answer to that question, after a word that is not known: `Homebrew 1.2`."""
+    VERSION_LINE = 3
     """`Version: 1.2`."""
-    PROSE = 3
+    PROSE = 4
     """The project's name before a number, in a sentence."""
-    GUESS = 4
+    GUESS = 5
     """A number that may be another thing's. It needs to be a released version, and to have no rival."""
 
 
 class Statement(NamedTuple):
     grade: Grade
     mention: Mention | None
-    """None where the field is there but holds no number, as when the answer is `master`."""
+    """None where the field is there but holds no number."""
+    is_development: bool = False
+    """Whether such an answer is `master`, `nightly` or the like."""
 
 
 class _Asks(Enum):
@@ -56,90 +69,103 @@ class _Asks(Enum):
     OTHER = auto()
 
 
-def statements(
-    excerpt: tuple[str, ...], names: tuple[str, ...], single_numbers: bool, heading: str | None
-) -> list[Statement]:
+def statements(excerpt: tuple[str, ...], spelling: Spelling, heading: str | None) -> list[Statement]:
     """What the excerpt says of the project's version.
 
     Args:
         excerpt: As `body_excerpt` made it.
-        names: The project's names, in lower case.
-        single_numbers: Whether a number without a dot can be a version.
+        spelling: How the project and its versions are written.
         heading: The setting `releases.version_heading`. If given, nothing else is read.
     """
     said: list[Statement] = []
+    in_form: list[Statement] = []
     for field in excerpt_fields(excerpt):
-        found = (
-            _under(heading, field, names, single_numbers)
-            if heading
-            else _in_field(field, names, single_numbers)
+        found = _without_namesakes(
+            list(_under(heading, field, spelling) if heading else _in_field(field, spelling))
         )
-        said += _without_namesakes(list(found))
-    return said
+        said += found
+        if not heading and _asks(field.heading, spelling.names) is _Asks.OWN:
+            in_form += found
+    # The form's own question outranks a `Versions:` that the reporter wrote under another.
+    return in_form if any(one.mention and one.grade is Grade.FIELD for one in in_form) else said
 
 
 def _without_namesakes(said: list[Statement]) -> list[Statement]:
-    """Without `pydantic-core: 2.14` and the system's `Version: 10.0`, where `pydantic: 2.5` is listed."""
-    keys = [mention.key for _, mention in said if mention and mention.subject is Subject.PROJECT]
+    """Without `engine-core: 2.14` and the system's `Version: 10.0`, where `engine: 2.5` is listed."""
+    keys = [one.mention.key for one in said if one.mention and one.mention.subject is Subject.PROJECT]
     if not keys:
         return said
     plainest = min(keys, key=len)
 
     def stays(mention: Mention) -> bool:
-        return mention.key == plainest if mention.subject is Subject.PROJECT else mention.lead != "version"
+        if mention.subject is Subject.PROJECT:
+            return mention.key == plainest or mention.is_server
+        return mention.lead != "version"
 
     return [one for one in said if one.mention is None or stays(one.mention)]
 
 
-def _under(heading: str, field: Field, names: tuple[str, ...], single_numbers: bool) -> Iterator[Statement]:
+def _under(heading: str, field: Field, spelling: Spelling) -> Iterator[Statement]:
     def is_it(text: str) -> bool:
         return matches_any(text, [heading]) or plain_words(text) == (plain_words(heading) or None)
 
     # The heading's own words are no rival to the project: "Node version" may be what was asked for.
-    names = (*names, *(word for word in words_of(heading.casefold()) if word not in VERSION_WORDS))
+    names = (*spelling.names, *(word for word in words_of(heading.casefold()) if word not in VERSION_WORDS))
+    spelling = spelling._replace(names=names)
     if is_it(field.prompt) or (is_it(field.heading) and _asks(field.prompt, names) is not _Asks.NOT_AFFECTED):
-        yield from _answers(field.lines, names, single_numbers)
+        yield from _answers(field.lines, spelling)
     for key, _, value in (line.partition(":") for line in field.lines):
         if value and is_it(key):
-            yield from _answers((value,), names, single_numbers)
+            yield from _answers((value,), spelling)
 
 
-def _in_field(field: Field, names: tuple[str, ...], single_numbers: bool) -> Iterator[Statement]:
-    outer, inner = _asks(field.heading, names), _asks(field.prompt, names)
+def _in_field(field: Field, spelling: Spelling) -> Iterator[Statement]:
+    outer, inner = _asks(field.heading, spelling.names), _asks(field.prompt, spelling.names)
     if _Asks.NOT_AFFECTED in (outer, inner):
         return
     asks = outer if inner is _Asks.OTHER else inner
     if asks is _Asks.OWN:
-        yield from _answers(field.lines, names, single_numbers)
+        yield from _answers(field.lines, spelling)
         return
     for position, line in enumerate(field.lines):
-        for mention in mentions(line, names, single_numbers):
+        said = mentions(line, spelling)
+        for mention in said:
             if (grade := _grade(mention, asks, line, position)) is not None:
                 yield Statement(grade, mention)
+        key, _, value = line.casefold().partition(": ")
+        if not said and DEVELOPMENT.search(value) and _asks(key, spelling.names) is _Asks.OWN:
+            yield Statement(Grade.NAMED, None, is_development=True)
 
 
-def _answers(lines: tuple[str, ...], names: tuple[str, ...], single_numbers: bool) -> Iterator[Statement]:
+def _answers(lines: tuple[str, ...], spelling: Spelling) -> Iterator[Statement]:
     """The versions in the project's own field, without the others that a pasted output goes on to list."""
     is_answered = is_list = False
+    opening = 0
     for position, line in enumerate(lines):
-        for mention in mentions(line, names, single_numbers):
-            is_bare = mention.subject is Subject.UNSTATED
-            if mention.subject is Subject.PROJECT or (
-                is_bare and (not is_answered or is_list or _is_answer_line(line, lines, position))
-            ):
-                is_answered, is_list = True, mention.lead == "none"
-                yield Statement(Grade.FIELD, mention)
-            elif mention.subject is Subject.UNKNOWN and position == 0 and not is_answered:
-                yield Statement(Grade.GUESS, mention)
+        said = mentions(line, spelling)
+        # "Good: 1.2" leaves the question open.
+        opening += position == opening and not said and bool(VERSION_NUMBER.search(line))
+        for mention in said:
+            if _is_ours(mention, position, is_answered):
+                opens_line = mention is said[0] and mention.lead == "none"
+                yield Statement(
+                    Grade.FIELD, mention._replace(is_listed=mention.is_listed or (is_list and opens_line))
+                )
+                is_answered, is_list = True, is_list or (opens_line and line.count(" ") == 0)
+            elif mention.subject is Subject.UNKNOWN and position == opening and not is_answered:
+                yield Statement(Grade.ANSWER, mention)
                 is_answered = True
-        is_list = is_list and position + 1 < len(lines) and lines[position + 1].lstrip("vV")[:1].isdigit()
-    if not is_answered and subject_before(lines[0].casefold(), names) is not Subject.FOREIGN:
-        yield Statement(Grade.FIELD, None)
+    first = lines[0].casefold()
+    is_development = bool(DEVELOPMENT.search(first))
+    if not is_answered and (is_development or subject_before(first, spelling.names) is not Subject.FOREIGN):
+        yield Statement(Grade.FIELD, None, is_development)
 
 
-def _is_answer_line(line: str, lines: tuple[str, ...], position: int) -> bool:
-    """Whether a line is the first, or is worded as an answer rather than as a tool's `Version: 1.6`."""
-    return position == 0 or not VERSION_WORDS.intersection(words_of(line.casefold()))
+def _is_ours(mention: Mention, position: int, is_answered: bool) -> bool:
+    # After the answer, `Version: 1.6` is some tool's, and a sentence may be about anything.
+    goes_on = position == 0 or mention.lead in ("none", "use") or mention.is_server
+    is_bare = mention.subject is Subject.UNSTATED and (goes_on or not is_answered)
+    return is_bare or mention.subject is Subject.PROJECT
 
 
 def _grade(mention: Mention, asks: _Asks, line: str, position: int) -> Grade | None:
@@ -161,10 +187,14 @@ def _grade(mention: Mention, asks: _Asks, line: str, position: int) -> Grade | N
 @lru_cache(maxsize=4096)
 def _asks(heading: str, names: tuple[str, ...]) -> _Asks:
     heading = heading.casefold()
-    if _NOT_AFFECTED.search(heading):
+    main = without_brackets(heading)
+    # What follows the question is a hint too.
+    question = _HINT_FOLLOWS.split(main)[0]
+    main = question if "version" in question else main
+    if _NOT_AFFECTED.search(main) or _NOT_AFFECTED.search(
+        " ".join(re.findall(r"[(\[]((?:\w+ ?){1,3})[)\]]", heading))
+    ):
         return _Asks.NOT_AFFECTED
-    # What stands in brackets explains, and only decides where the rest does not.
-    main = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", heading)
     in_order = subjects_in(main.replace("/", " / "), names)
     words, subjects = set(re.findall(r"[^\W\d_]+", main)), set(in_order) - {Subject.UNSTATED}
     if words.isdisjoint(VERSION_WORDS):

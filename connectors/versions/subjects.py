@@ -17,7 +17,7 @@ class Subject(Enum):
     """An operating system, a language or another thing that reporters list beside the project."""
 
 
-VERSION_WORDS = word_set("version, versions, ver, gitversion, release, releases, build, builds, revision")
+VERSION_WORDS = word_set("version, versions, ver, release, releases, build, builds, revision")
 # Words that stand near a version without saying whose it is.
 _FILLERS = VERSION_WORDS | word_set("""a, an, the, my, our, your, you, i, im, we, it, its, this, that,
     these, s, of, on, in, at, to, with, for, from, as, by, and, or, also, both, all, only, but, still, now,
@@ -36,7 +36,7 @@ _FOREIGN = word_set("""os, operating, system, platform, kernel, linux, ubuntu, d
     alpine, arch, nixos, suse, opensuse, mint, distro, distribution, freebsd, openbsd, windows, win, wsl,
     macos, mac, osx, darwin, ios, ipados, android, device, firmware, browser, chrome, chromium, firefox,
     safari, edge, python, cpython, pypy, node, nodejs, npm, yarn, pnpm, bun, deno, java, jdk, jre, jvm,
-    openjdk, kotlin, scala, go, golang, goversion, rust, rustc, cargo, ruby, php, perl, lua, luajit, dart,
+    openjdk, kotlin, scala, go, golang, rust, rustc, cargo, ruby, php, perl, lua, dart,
     swift, erlang, elixir, otp, julia, typescript, dotnet, .net, compiler, gcc, clang, llvm, msvc, xcode,
     cmake, maven, gradle, pip, conda, glibc, libc, openssl, qt, gtk, cuda, cudnn, gpu, driver, docker,
     containerd, podman, kubernetes, k8s, helm, chart, database, db, mysql, mariadb, postgres, postgresql,
@@ -44,15 +44,23 @@ _FOREIGN = word_set("""os, operating, system, platform, kernel, linux, ubuntu, d
     plugin, plugins, extension, extensions, addon, provider, theme, api, protocol, schema, http, tls, xml,
     license, dependency, dependencies, other""")
 # Names that go on from the project's own: CockroachDB, rustc, Vue.js.
-_ENDINGS = re.compile(r"(?:db|c|[.-]?js|[-_/]?(?:core|cli|server|version|v|git|nightly|bin))$")
+_ENDINGS = re.compile(r"(?:db|c|[.-]?js|[-_/]?(?:core|cli|server|v|git|nightly|bin))$")
 _WORD = re.compile(r"[@.]?[^\W\d_][\w@/.+-]*")
+_GLUED_VERSION = re.compile(r"(?<=[^\W_])[-_]?(?=version\b)")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _APOSTROPHE = re.compile(r"['’]s\b|['’]")
 
 
 @lru_cache(maxsize=16_384)
 def words_of(text: str) -> tuple[str, ...]:
     """The names and words of lower-case text, with `@mui/material` and `next.js` whole."""
-    return tuple(word.rstrip("./-_@") for word in _WORD.findall(_APOSTROPHE.sub("", text)))
+    words = _WORD.findall(_GLUED_VERSION.sub(" ", _APOSTROPHE.sub("", text)))
+    return tuple(word.rstrip("./-_@") for word in words)
+
+
+def without_brackets(text: str) -> str:
+    """What stands in brackets explains, and only decides where the rest does not."""
+    return _BRACKETS.sub(" ", text)
 
 
 def _is_project(word: str, names: tuple[str, ...]) -> bool:
@@ -68,15 +76,20 @@ def _is_project(word: str, names: tuple[str, ...]) -> bool:
 @lru_cache(maxsize=16_384)
 def subject_before(text: str, names: tuple[str, ...]) -> Subject:
     """Whose version follows the lower-case text: the last name in it decides."""
-    # Neither "Engine for Windows" nor engine[extras] is anything but Engine.
-    text = re.sub(r"(?<=\w)\[[\w,]+\]| for (?:windows|linux|mac|macos|android|ios)\b", " ", text)
+    # Neither "Engine for Windows" nor engine [extras] is anything but Engine.
+    text = re.sub(r" for (?:windows|linux|mac|macos|android|ios)\b", " ", text)
+    stated = _last_stated(without_brackets(text), names)
+    return stated if stated in (Subject.PROJECT, Subject.FOREIGN) else _last_stated(text, names)
+
+
+def _last_stated(text: str, names: tuple[str, ...]) -> Subject:
     stated = (subject for subject in reversed(subjects_in(text, names)) if subject is not Subject.UNSTATED)
     return next(stated, Subject.UNSTATED)
 
 
 def name_before(text: str) -> str:
     """The words of lower-case text that tell what a number belongs to."""
-    return " ".join(word for word in words_of(text) if not _is_filler(word))
+    return " ".join(word for word in words_of(without_brackets(text)) if not _is_filler(word))
 
 
 def subjects_in(text: str, names: tuple[str, ...]) -> list[Subject]:

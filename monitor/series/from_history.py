@@ -58,7 +58,7 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         history.repository.name,
         reports,
         daily_covariates(history, days),
-        [release for release in releases if days.time_of(release.published_at) < len(days)],
+        releases,
         facts,
         options,
         ends_today=True,

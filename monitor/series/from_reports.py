@@ -6,7 +6,6 @@ import numpy as np
 
 from connectors.fault_rule import Reason
 from connectors.records import Release
-from connectors.versions.lines import release_lines
 from estimation.data import FaultData, Floats
 from estimation.doubt import cautious_faults, find_doubts
 from monitor.series.candidates import candidates_among, groups_of_faults, latest_reports
@@ -35,8 +34,7 @@ def series_from_reports(
     facts = facts.model_copy(
         update={"faults_observed": len(faults), "counting": counting_of(reports, options.bugs)}
     )
-    family = release_lines(releases, options.releases.tags, name)
-    lines = find_lines(reports, family, name, options.releases, facts)
+    lines = find_lines(reports, releases, name, options.releases, facts)
     slices = find_slices(reports, name, options, facts)
     # Who counts only some bugs on purpose expects a small share.
     is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
@@ -74,7 +72,7 @@ def series_from_reports(
     return TargetSeries(
         data=FaultData(reports.ends, counts, covariates=covariates),
         facts=facts.model_copy(update=completed),
-        releases=release_marks(releases, family, reports.days),
+        releases=release_marks(releases, lines.versions.family, reports.days),
         ends_today=ends_today,
         as_counted=as_counted if reports.replaced_days else None,
         cautious=None if np.array_equal(cautious, counts) else cautious,

@@ -1,5 +1,6 @@
 """Release lines: when each began, and the reports that name it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,8 +8,12 @@ import numpy as np
 import pandas as pd
 
 from connectors.records import Release
-from connectors.versions.finder import VersionFinder
+from connectors.versions.finder import Finding
 from connectors.versions.lines import TagFamily
+from connectors.versions.missed_releases import newer_than_latest, sightings
+from connectors.versions.reading import Report, Versions, read_versions
+from connectors.versions.tags import Number, parse_tag
+from estimation.data import Floats
 from estimation.doubt import find_doubts
 from monitor.formatting import share, when
 from monitor.series.caveats import Caveat
@@ -23,10 +28,22 @@ FORM_ADVICE = "Ask for the version in the issue form: relmon ships one as deploy
 
 _RECENT_DAYS = 182
 _FEWEST_RECENT_FAULTS = 30
+_FEWEST_UNMATCHED = 5
 # Chosen, not tuned: below this the lines' figures would speak for too small a part of the faults.
 _LEAST_VERSIONED = 0.15
 # A project's first issue can come some weeks after its first release.
 _DAYS_TO_FIRST_ISSUE = 28
+
+
+class NewerLine(NamedTuple):
+    """A line above the latest, which recent reports name as if it were out."""
+
+    name: str
+    reports: tuple[str, ...]
+    """Their keys, oldest first."""
+    cause: str
+    """What is likely wrong with its tag."""
+    remedy: str
 
 
 class FoundLines(NamedTuple):
@@ -35,61 +52,133 @@ class FoundLines(NamedTuple):
     of_faults: list[str | None]
     """Each fault's line, or None."""
     caveats: tuple[Caveat, ...]
+    versions: Versions
+    """Its findings are those of `reports.issues`, whether or not they count."""
+    unnamed: Floats
+    """The time of each fault that states no version at all."""
+    newer: NewerLine | None = None
 
 
 def release_marks(releases: Sequence[Release], family: TagFamily, days: Days) -> tuple[ReleaseMark, ...]:
     """Side packages are among them, since `window.release` may name one."""
-    main = {release.tag for release in family.releases}
+    main = {release.tag: release for release in family.releases}
     first = {line.tag for line in family.lines if line.was_newest}
+    others = (one for one in releases if one.tag not in main and not (one.prerelease or one.is_bare_tag))
     return tuple(
-        ReleaseMark(
-            name=one.tag,
-            time=days.time_of(one.published_at),
-            starts_line=one.tag in first,
-            is_main=one.tag in main,
-        )
-        for one in releases
-        if one.tag in main or not (one.prerelease or one.is_bare_tag)
+        ReleaseMark(name=one.tag, time=time, starts_line=one.tag in first, is_main=one.tag in main)
+        for one in sorted((*main.values(), *others), key=lambda one: one.published_at)
+        if (time := days.time_of(one.published_at)) < len(days)
+    )
+
+
+def versions_of(reports: Reports, releases: Sequence[Release], name: str, options: Releases) -> Versions:
+    """The lines, and what each of `reports.issues` says of its version. `name` is the repository's."""
+    issues = reports.issues
+    return read_versions(
+        [one for one in releases if not _is_dated_ahead(one, reports.days)],
+        list(map(Report, *(issues[column].tolist() for column in Report._fields))),
+        name,
+        milestones=filter(None, issues.milestone.tolist()),
+        tags=options.tags,
+        version_labels=options.version_labels,
+        version_heading=options.version_heading,
     )
 
 
 def find_lines(
-    reports: Reports,
-    family: TagFamily,
-    name: str,
-    options: Releases,
-    facts: Observations,
+    reports: Reports, releases: Sequence[Release], name: str, options: Releases, facts: Observations
 ) -> FoundLines:
-    """`name` is the repository's."""
-    is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
-    faults = reports.faults
-    if not family.lines:
-        caveats = () if is_explained else (_no_lines(options),)
-        return FoundLines((), Versioning(tags="", recent_ratio=None), [None] * len(faults), caveats)
-    line_of = VersionFinder(family, name, options.version_labels, options.version_heading).line_of
-    named = list(
-        map(line_of, *(faults[one].tolist() for one in ("labels", "excerpt", "versions", "created_at")))
-    )
+    versions = versions_of(reports, releases, name, options)
+    family, faults = versions.family, reports.faults
+    named = [versions.findings[row].line for row in faults.index.tolist()]
     usual = reports.outside_imports(faults.assign(line=pd.Series(named, faults.index, object)))
-    times = usual.time.to_numpy()
-    rows_of = usual.groupby("line", sort=False).indices if any(named) else {}
+    findings = [versions.findings[row] for row in usual.index.tolist()]
+    unnamed = usual.time.to_numpy()[np.array([one.source is None for one in findings], bool)]
+    recent = findings[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
+    ratio = sum(bool(one.line) for one in recent) / len(recent) if recent and family.lines else None
+    if not family.lines:
+        obstacle: Caveat | None = _no_lines(options)
+    else:
+        obstacle = _unmatched(recent, family) or _too_few_versions(reports, usual, ratio, facts)
+    is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
+    newer = _newer_line(usual, findings, family, releases, reports.days)
+    return FoundLines(
+        lines=_series_of_lines(family, usual, reports),
+        versioning=Versioning(tags=family.description, recent_ratio=ratio),
+        of_faults=named,
+        caveats=(obstacle,) if obstacle and not is_explained else (),
+        versions=versions,
+        unnamed=unnamed,
+        newer=newer,
+    )
+
+
+def _is_dated_ahead(release: Release, days: Days) -> bool:
+    return days.time_of(release.first_dated or release.published_at) >= len(days)
+
+
+def _series_of_lines(family: TagFamily, faults: pd.DataFrame, reports: Reports) -> tuple[LineSeries, ...]:
+    times = faults.time.to_numpy()
+    rows_of = faults.groupby("line", sort=False).indices if faults.line.notna().any() else {}
     opened = reports.outside_imports(reports.issues).time.to_numpy().min(initial=reports.ends[-1])
-    lines = tuple(
+    return tuple(
         LineSeries(
             name=line.name,
             tag=line.tag,
             released=(released := reports.days.time_of(line.released_at)),
-            is_latest=line == family.latest,
+            is_latest=line is family.latest,
             is_seen_whole=bool(released >= opened - _DAYS_TO_FIRST_ISSUE),
             reports=times[rows_of.get(line.name, np.empty(0, int))],
         )
         for line in family.lines
     )
-    recent = usual.line.tolist()[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
-    ratio = 1 - recent.count(None) / len(recent) if recent else None
-    too_few = None if is_explained else _too_few_versions(reports, usual, ratio, facts)
-    versioning = Versioning(tags=family.description, recent_ratio=ratio)
-    return FoundLines(lines, versioning, named, (too_few,) if too_few else ())
+
+
+def _newer_line(
+    faults: pd.DataFrame, findings: list[Finding], family: TagFamily, releases: Sequence[Release], days: Days
+) -> NewerLine | None:
+    found = newer_than_latest(family, sightings(faults.created_at.tolist(), findings))
+    if found is None:
+        return None
+    number, named, keys = *found, faults.key.tolist()
+    name = family.version_of(number).line
+    cause, remedy = _trouble_with_tag(number, family, releases, days)
+    return NewerLine(name, tuple(keys[one.place] for one in named), cause, remedy)
+
+
+def _trouble_with_tag(
+    number: Number, family: TagFamily, releases: Sequence[Release], days: Days
+) -> tuple[str, str]:
+    """The likely cause of a line's absence, and its remedy."""
+    parsed = ((one, parse_tag(one.tag)) for one in releases)
+    tagged = [
+        one for one, tag in parsed if tag and not tag.is_prerelease and tag.number[: len(number)] == number
+    ]
+    # A side package's tag of the same number is the least likely to be meant.
+    for one in sorted(tagged, key=lambda one: family.number_in(one.tag) is None)[:1]:
+        if _is_dated_ahead(one, days):
+            return (
+                f"Its tag {one.tag} is dated {one.published_at:%Y-%m-%d}, which is in the future.",
+                "Make the tag again with its true date.",
+            )
+        return (
+            f"The tag {one.tag} is not taken for one of the {family.description}.",
+            "If it is the release, set releases.tags to a pattern that matches it and the earlier ones.",
+        )
+    return "It has no tag, so that may have been deleted or never pushed.", "If it is out, tag it."
+
+
+def _unmatched(recent: list[Finding], family: TagFamily) -> Caveat | None:
+    """Where most of the versions that reports state match no line, the form is not the trouble."""
+    stated = [one for one in recent if one.source][-_FEWEST_RECENT_FAULTS:]
+    unmatched = [one.number for one in stated if one.line is None]
+    if len(unmatched) < _FEWEST_UNMATCHED or 2 * len(unmatched) <= len(stated):
+        return None
+    example = ".".join(map(str, Counter(unmatched).most_common(1)[0][0]))
+    return _no_versions(
+        f"Recent reports name versions such as {example}, which match none of the {family.description}.",
+        "The tags are the trouble: name the product's own with releases.tags, or tag those versions.",
+    )
 
 
 def _no_versions(cause: str, remedy: str) -> Caveat:

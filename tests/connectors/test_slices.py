@@ -162,6 +162,6 @@ def test_every_choice_of_the_shipped_form_is_read():
     finder, rule = VersionFinder(release_lines(releases)), ComponentRule([], excerpts=reports.values())
     assert FaultRule().is_fault(form["labels"], None, None)
     for (component, severity), excerpt in reports.items():
-        assert finder.find(excerpt=excerpt) == ("1.4", "field")
+        assert finder.find(excerpt=excerpt)[:2] == ("1.4", "field")
         assert rule.components_of([], excerpt) == (() if component == "Not sure" else (component,))
         assert SeverityRule([]).is_severe([], excerpt) == (severity == severities[-1])

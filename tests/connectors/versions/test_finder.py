@@ -8,20 +8,35 @@ from connectors.records import Release
 from connectors.versions.excerpt import body_excerpt
 from connectors.versions.finder import VersionFinder
 from connectors.versions.lines import release_lines
+from connectors.versions.reading import Report, read_versions
 from tests.shared_data import SHARED, needs_shared
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 TAGS = "v1.6.0 v3.11.0 v4.0.0 v4.1.0 v5.0.0 v5.1.0 v5.2.0 v5.2.1"
 
 
+def releases(tags):
+    return [Release(tag, "", START + timedelta(days=60 * at)) for at, tag in enumerate(tags.split())]
+
+
 def finder(tags=TAGS, repository="acme/engine", **settings):
-    releases = [Release(tag, "", START + timedelta(days=60 * at)) for at, tag in enumerate(tags.split())]
-    return VersionFinder(release_lines(releases, repository=repository), repository, **settings)
+    return VersionFinder(release_lines(releases(tags), repository=repository), **settings)
 
 
 def line_of(body, tags=TAGS, repository="acme/engine", day=500, **settings):
     excerpt = body_excerpt(body, repository)
-    return finder(tags, repository, **settings).line_of((), excerpt, (), START + timedelta(days=day))
+    return finder(tags, repository, **settings).find((), excerpt, (), START + timedelta(days=day)).line
+
+
+def learned_line(body, repository, count):
+    """The line of a report on 5.2.1, after so many like it on each of three lines."""
+    days = {"5.0.1": 250, "5.1.1": 310, "5.2.1": 370}
+    bodies = [(body.replace("5.2.1", one), day) for one, day in days.items() for _ in range(count)]
+    reports = [
+        Report((), body_excerpt(text, repository), (), START + timedelta(days=day))
+        for text, day in [*bodies, (body, 400)]
+    ]
+    return read_versions(releases(TAGS), reports, repository).findings[-1].line
 
 
 def form(*fields):
@@ -53,6 +68,23 @@ def form(*fields):
         ("- Reproducible in: 5.2.1, 5.1.0\n- Not reproducible in: 5.0.0, 4.1.0", "5.1"),
         ("upgraded from 5.1.0 to 5.2.1", "5.2"),
         ("5.1.0 -> 5.2.1", "5.2"),
+        ("5.1.0 -> master", "next"),
+        ("5.2.1 (5.1.0 did not have this)", "5.2"),
+        ("5.1.0 (ok), 5.2.1 (failing)", "5.2"),
+        ("5.1.0 (smooth), 5.2.1 (stutters)", "5.2"),
+        ("5.2.1, regression from 5.1.0", "5.2"),
+        ("5.2.1 (regression since 5.1.0)", "5.2"),
+        ("5.2.1 (5.1.0 ging noch)", "5.2"),
+        ("`v5.1.0` upgraded to `v5.2.1`", "5.2"),
+        ("5.1.0 to 5.2-head", "5.2"),
+        ("Good: 5.1.0\nBad: 5.2.1", "5.2"),
+        ("5.1.0 works", None),
+        ("5.2.1, also happens on 5.1.0", "5.1"),
+        ("5.1.0 (have not tried 5.2.1)", "5.1"),
+        ("engine: v5.1.0\nengine-server: v5.2.1", "5.2"),
+        ("Client Version: v5.2.1\nServer Version: v5.1.0", "5.1"),
+        ("Version 5.2.1.202410201725", "5.2"),
+        ("v.5.2.1", "5.2"),
         ("5.1.0, fixed in 5.0.9", "5.1"),
         ("5.3.0-dev-1723+ge6b84fab83", "5.3"),
         ("6.0.0-SNAPSHOT", "6.0"),
@@ -66,8 +98,8 @@ def form(*fields):
         ("e.g. 4.0.0", None),
         ("Example:\n- 4.0.0\n- 4.1.0", None),
         ("_No response_", None),
-        ("master", None),
-        ("devel +77fc03f Tue May 12 01:30:40 2015", None),
+        ("master", "next"),
+        ("devel +77fc03f Tue May 12 01:30:40 2015", "next"),
         ("x.y.z", None),
         ("5.x", None),
         ("22.04", None),
@@ -85,6 +117,22 @@ def test_answers_in_the_version_field(answer, line):
     ("body", "line"),
     [
         ("Version: 5.2.1", "5.2"),
+        ("Engine 5.2.1 crashes when I click OK", "5.2"),
+        ("In engine 5.2.1 the working directory is ignored", "5.2"),
+        ("The working directory is ignored in engine 5.2.1", "5.2"),
+        ("Engine 5.2.1 fails before the window opens", "5.2"),
+        ("Engine 5.2.1 does not see my files", "5.2"),
+        ("Engine 5.2.1 requires a restart to fix the menu", "5.2"),
+        ("Engine 5.1.0 does not have this problem", None),
+        ("It works fine in Engine 5.1.0", None),
+        ('- Engine version (run "engine -v", or say "web"): 5.2.1', "5.2"),
+        ("- Version (4.0 or later, as older ones are not fixed): 5.2.1", "5.2"),
+        ("### Version (must be 4.0 or later)\n\n5.2.1", "5.2"),
+        ("### Version (if this is a regression, add the last working one)\n\n5.2.1", "5.2"),
+        ("### Which version? Check that it is not fixed in the latest, on Linux\n\n5.2.1", "5.2"),
+        ("### Version (last working)\n\n5.1.0", None),
+        ("### Packages\n- engine [RUST]: 5.2.1\n- other [RUST]: 4.1.0", "5.2"),
+        ("- Engine version: master\n- Python version: 3.11.2", "next"),
         ("**Engine version**: 5.2.1\r\n**Python version**: 3.11.2", "5.2"),
         ("**Engine version:** 5.2.1\n**Last working version:** 5.1.0", "5.2"),
         ("- Engine version:\n- Python version: 3.11.2", None),
@@ -151,6 +199,15 @@ def test_bodies(body, line):
         ("go1 go1.1 go1.2", "golang/go", "go version xgcc (GCC) 1.1.0", None),
         ("v0.9.0 v0.10.0", "neovim/neovim", "NVIM v0.10.0-dev-1+g8c, Neovide 0.9.2", "0.10"),
         ("v5.1.0 v5.2.0", "mui/material-ui", "@mui/base: 5.1.0\n@mui/material: 5.2.0", "5.2"),
+        ("v0.9.0 v0.10.0", "acme/engine", "10.2", "0.10"),
+        (
+            "20240127-113634-bbcac864 20240203-110809-5046fc22",
+            "acme/term",
+            "term 20240127-113634-bbcac864",
+            "2024.01",
+        ),
+        ("RELEASE.2024-01-06T17-38-46Z", "acme/store", "RELEASE.2024-01-06T17-38-46Z (go1.21.3)", "2024.01"),
+        ("2024.1.0 2024.2.0", "acme/engine", "2024.2.0 (built 2024-01-15)", "2024.2"),
         ("kit@1.0.0 kit@1.1.0", "acme/mono", "other@1.0.0\nkit@1.1.0", "1.1"),
         ("", "acme/engine", "5.2.1", None),
     ],
@@ -186,28 +243,28 @@ def test_a_report_may_name_the_coming_line_but_not_one_far_ahead():
     ],
 )
 def test_labels(labels, line):
-    assert finder().line_of(labels, created_at=START + timedelta(days=500)) == line
+    assert finder().find(labels, created_at=START + timedelta(days=500)).line == line
 
 
 def test_the_earliest_source_wins_but_a_bare_label_only_stands_in():
     excerpt = body_excerpt(form(("Version", "5.1.0")))
-    assert finder().find(["affects-5.0"], excerpt) == ("5.0", "label")
-    assert finder().find(["affects-5.2"], excerpt) == ("5.1", "field")
-    assert finder().find(["5.0"], excerpt) == ("5.1", "field")
+    assert finder().find(["affects-5.0"], excerpt)[:2] == ("5.0", "label")
+    assert finder().find(["affects-5.2"], excerpt)[:2] == ("5.1", "field")
+    assert finder().find(["5.0"], excerpt)[:2] == ("5.1", "field")
 
 
 def test_a_files_affected_versions():
-    assert finder().find(listed_versions=["Release 5.2.1", "5.1.0-alpha1", "2.7", "trunk"]) == (
+    assert finder().find(listed_versions=["Release 5.2.1", "5.1.0-alpha1", "2.7", "trunk"])[:2] == (
         "5.1",
         "column",
     )
-    assert finder().line_of(listed_versions=["Java 1.6", "unspecified"]) is None
-    assert finder().line_of(listed_versions=["0.9", "5.2"]) is None
+    assert finder().find(listed_versions=["Java 1.6", "unspecified"]).line is None
+    assert finder().find(listed_versions=["0.9", "5.2"]).line is None
 
 
 def test_settings_name_the_only_labels_and_the_only_field():
-    assert finder(version_labels=["seen/*"]).line_of(["seen/5.2", "affects-5.0", "4.1"]) == "5.2"
-    assert finder(version_labels=[]).line_of(["affects-5.0"]) is None
+    assert finder(version_labels=["seen/*"]).find(["seen/5.2", "affects-5.0", "4.1"]).line == "5.2"
+    assert finder(version_labels=[]).find(["affects-5.0"]).line is None
     body = form(("Version", "4.0.0"), ("Which one do you have?", "5.1.0"), ("Node version", "Node 5.2.1"))
     assert line_of(body, version_heading="which one do you have") == "5.1"
     assert line_of(body, version_heading="Node version") == "5.2"
@@ -237,7 +294,7 @@ def test_the_headings_of_real_forms():
         field = f"- {heading.rstrip(':')}: 5.2.1" if is_line else form((heading, "5.2.1"))
         for body in (f"{field}\n\n{traps}", f"{traps}\n\n### Details\n\n{field}"):
             tried += 1
-            if line_of(body, repository=row["repository"]) != "5.2":
+            if not any(learned_line(body, row["repository"], count) == "5.2" for count in (0, 6)):
                 missed.append((row["repository"], heading))
     assert tried >= 60
     assert not missed

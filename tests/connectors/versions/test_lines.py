@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -97,6 +98,22 @@ def test_tags_that_begin_no_line(tag):
         ("0.117.0 0.118.0 2024.5.0", "0.117 0.118 2024.5"),
         ("v1.0.0 v10.0.0 v10.0.1 v1.1.0 v10.1.0", "1.0 10.0 (1.1) 10.1"),
         ("2019.1 2019.2 1.0.0 1.1.0 1.2.0", "1.0 1.1 1.2"),
+        ("v2024.02.10 v2024.03.21 v1.0.0 v1.0.1", "1.0"),
+        ("v1.0.0 v1.1.0 v3.0.0 v2.0.0 v2.1.0 v2.2.0", "1.0 1.1 2.0 2.1 2.2"),
+        ("v1.1.0 v3.0.0 v2.0.0 v2.1.0 v2.2.0 v3.0.1", "1.1 2.0 2.1 2.2 3.0"),
+        ("v1.1.0 v1.9.0 v1.2.0 v1.3.0 v1.4.0", "1.1 1.2 1.3 1.4"),
+        ("v1.1.0 v2.0.0 v1.2.0 v1.3.0 v1.4.0", "1.1 2.0 (1.2) (1.3) (1.4)"),
+        ("1.37.0 1.74.0 1.111.0 1.148.0 1.185.0 1.222.0", "1.37 1.74 1.111 1.148 1.185 1.222"),
+        # The living family takes over.
+        ("v5.0.0 v5.1.0 engine-core@5.1.1 =vue-engine@5.1.1 v4.9.0 engine-core@5.2.0", "5.0 5.1 (4.9) 5.2"),
+        ("v5.0.0 v5.1.0 motor@5.2.0 motor@5.3.0 motor@5.4.0", "5.0 5.1 5.2 5.3 5.4"),
+        ("v1.0.0 v1.1.0 2024-04-30 2024-06-09 2024-07-19", "1.0 1.1 2024.04 2024.06 2024.07"),
+        ("2024-02-10 2024-03-21 v1.0.0 v1.1.0", "1.0 1.1"),
+        (
+            "cell-0.1.0 cell-0.2.0 20240430-110809-5046fc22 20240609-a1b2c3d 20240719-1108",
+            "2024.04 2024.06 2024.07",
+        ),
+        ("v1.0.0-ash v1.1.0-birch v1.2.0-cedar", "1.0 1.1 1.2"),
     ],
 )
 def test_lines_of_the_main_family(tags, lines):
@@ -108,16 +125,34 @@ def test_a_pattern_chooses_the_family():
     assert names("v1.0.0", "ui@*") == ""
 
 
+def test_a_pattern_takes_in_a_code_name():
+    assert names("v1.0.0 v1.1.0 v1.2.0-aurora") == "1.0 1.1"
+    assert names("v1.0.0 v1.1.0 v1.2.0-aurora", "v*") == "1.0 1.1 1.2"
+
+
+@pytest.mark.parametrize(
+    ("tags", "latest"),
+    [
+        ("v1.0.0 v2.0.0-rc1 v2.0.100 v2.0.0-rc2", "v1.0.0"),
+        ("v1.0.0 v2.0.0-rc1 v2.0.100 v2.0.0-rc2 v2.0.0", "v2.0.0"),
+        ("v1.0.0 v2.0.0-rc1 v2.0.0 v2.0.1-rc1", "v2.0.0"),
+        ("v1.0.0 v2.0.0-nightly.1 v2.0.0 v2.0.0-nightly.2", "v2.0.0"),
+    ],
+)
+def test_a_bare_tag_among_previews_releases_nothing(tags, latest):
+    assert release_lines(replace(one, is_bare_tag=True) for one in releases(tags)).latest.tag == latest
+
+
 def test_only_the_highest_version_of_its_day_may_be_blamed():
     family = release_lines(releases("v2.0.0 v3.0.0-rc1 v3.0.0 v2.1.0 chart-4.0.0 v3.0.1 v2.0.1 v3.1.0-rc1"))
     assert [release.tag for release in family.releases] == ["v2.0.0", "v3.0.0", "v3.0.1"]
     assert (family.latest.name, family.latest.tag) == ("3.0", "v3.0.0")
     assert family.latest.released_at == START + timedelta(days=120)
-    assert [family.line_of_tag(tag) for tag in ("v2.0.1", "v3.1.0-rc1", "chart-4.0.0")] == [
-        "2.0",
-        "3.1",
-        None,
+    assert [(patch.name, patch.tag) for patch in family.latest.patches] == [
+        ("3.0.0", "v3.0.0"),
+        ("3.0.1", "v3.0.1"),
     ]
+    assert family.unreleased == {(3, 1): "3.1"}
 
 
 def test_a_release_flagged_as_a_prerelease_begins_no_line_though_its_bare_tag_is_listed():

@@ -9,10 +9,10 @@ from connectors.versions.excerpt import body_excerpt
 from connectors.versions.finder import VersionFinder
 from connectors.versions.lines import release_lines
 
-FAMILY = release_lines(
+RELEASES = [
     Release(f"v{version}", "", datetime(2024, month, 1, tzinfo=UTC))
     for month, version in enumerate(("4.1.0", "5.1.0", "5.2.0"), 1)
-)
+]
 PACKAGES = "".join(f"dep{at}x : 4.1.{at}\n" for at in range(40))
 ENVINFO = "System:\n OS: macOS 4.1\n Memory: 4.1 GB / 16.00 GB\nBinaries:\n Node: 4.1.0 - /usr/bin/node\n"
 REPORTS = [
@@ -85,12 +85,6 @@ REPORTS = [
         "LLVM version: 4.1.4",
     ),
     (
-        "moby/moby",
-        "docker version",
-        "Client: Docker Engine - Community\n Version: 5.2.5\n API version: 4.1\n Go version: go4.1.6\n"
-        "containerd:\n Version: 4.1.22",
-    ),
-    (
         "pingcap/tidb",
         "4. What is your TiDB version? (Required)",
         "Release Version: v5.2.0\nEdition: Community\nGoVersion: go4.1.3\nTiKV Min Version: v4.1.0",
@@ -109,7 +103,6 @@ REPORTS = [
     ),
     ("prisma/prisma", "Prisma Version", "prisma : 5.2.0\n@prisma/client : 5.2.0\nStudio : 4.1.0"),
     ("php/php-src", "PHP Version", "PHP 5.2.0 (cli)\nZend Engine v4.1.0, Copyright (c) Zend Technologies"),
-    ("dotnet/runtime", "Configuration", ".NET 5.2.1 on Windows 4.1, x64"),
     ("ray-project/ray", "Versions / Dependencies", "python 4.1\nray[default]==5.2.0\ntorch 4.1"),
     ("ClickHouse/ClickHouse", "How to reproduce", "Which ClickHouse server version to use: 5.2.1.2992"),
     ("bazelbuild/bazel", "What is the output of `bazel info release`?", "release 5.2.0"),
@@ -126,6 +119,6 @@ REPORTS = [
 
 @pytest.mark.parametrize(("repository", "heading", "output"), REPORTS, ids=[report[0] for report in REPORTS])
 def test_the_projects_version_is_told_from_those_listed_with_it(repository, heading, output):
-    finder = VersionFinder(FAMILY, repository)
+    finder = VersionFinder(release_lines(RELEASES, repository=repository))
     for answer in (output, f"<details>\n\n```shell\n{output}\n```\n\n</details>"):
-        assert finder.line_of(excerpt=body_excerpt(f"### {heading}\n\n{answer}", repository)) == "5.2"
+        assert finder.find(excerpt=body_excerpt(f"### {heading}\n\n{answer}", repository)).line == "5.2"
