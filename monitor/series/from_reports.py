@@ -78,6 +78,7 @@ def series_from_reports(
         cautious=None if np.array_equal(cautious, counts) else cautious,
         slices=slices.slices,
         lines=lines.lines,
+        unnamed=lines.unnamed,
         candidates=candidates_among(reports, groups, slices),
         latest_reports=latest_reports(reports, groups),
     )

@@ -21,7 +21,7 @@ from monitor.series.days import Days
 from monitor.series.observations import Observations, ReleaseMark, Versioning
 from monitor.series.reports import Reports, where
 from monitor.series.series import LineSeries
-from monitor.series.subjects import ANY_RELEASE
+from monitor.series.subjects import ANY_RELEASE, LATEST, Subject
 from monitor.settings.counting import Releases
 
 FORM_ADVICE = "Ask for the version in the issue form: relmon ships one as deploy/github/bug-report.yml."
@@ -35,17 +35,6 @@ _LEAST_VERSIONED = 0.15
 _DAYS_TO_FIRST_ISSUE = 28
 
 
-class NewerLine(NamedTuple):
-    """A line above the latest, which recent reports name as if it were out."""
-
-    name: str
-    reports: tuple[str, ...]
-    """Their keys, oldest first."""
-    cause: str
-    """What is likely wrong with its tag."""
-    remedy: str
-
-
 class FoundLines(NamedTuple):
     lines: tuple[LineSeries, ...]
     versioning: Versioning
@@ -56,7 +45,6 @@ class FoundLines(NamedTuple):
     """Its findings are those of `reports.issues`, whether or not they count."""
     unnamed: Floats
     """The time of each fault that states no version at all."""
-    newer: NewerLine | None = None
 
 
 def release_marks(releases: Sequence[Release], family: TagFamily, days: Days) -> tuple[ReleaseMark, ...]:
@@ -106,10 +94,9 @@ def find_lines(
         lines=_series_of_lines(family, usual, reports),
         versioning=Versioning(tags=family.description, recent_ratio=ratio),
         of_faults=named,
-        caveats=(obstacle,) if obstacle and not is_explained else (),
+        caveats=() if is_explained else tuple(filter(None, (obstacle, newer))),
         versions=versions,
         unnamed=unnamed,
-        newer=newer,
     )
 
 
@@ -136,14 +123,22 @@ def _series_of_lines(family: TagFamily, faults: pd.DataFrame, reports: Reports) 
 
 def _newer_line(
     faults: pd.DataFrame, findings: list[Finding], family: TagFamily, releases: Sequence[Release], days: Days
-) -> NewerLine | None:
+) -> Caveat | None:
     found = newer_than_latest(family, sightings(faults.created_at.tolist(), findings))
-    if found is None:
+    if found is None or family.latest is None:
         return None
-    number, named, keys = *found, faults.key.tolist()
-    name = family.version_of(number).line
+    number, named = found
+    keys = faults.key.take([one.place for one in named[-3:]]).tolist()
+    examples = ", ".join(f"#{key}" if key.isdigit() else key for key in keys if key)
+    name, latest = family.version_of(number).line, family.latest.name
     cause, remedy = _trouble_with_tag(number, family, releases, days)
-    return NewerLine(name, tuple(keys[one.place] for one in named), cause, remedy)
+    return Caveat(
+        "newer_line",
+        f"The latest release found is {latest}, but {len(named):,} reports name {name} as if it were out"
+        f"{f' ({examples})' if examples else ''}. {cause}",
+        f"{remedy} If {latest} is the release that you mean, give its number in place of latest.",
+        Subject("release", LATEST),
+    )
 
 
 def _trouble_with_tag(
