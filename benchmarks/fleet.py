@@ -1,153 +1,58 @@
-"""Runs the real daemon on a simulated organisation, and measures time, memory and scrapes.
+"""What a fleet costs: the time, memory and scrapes of the real daemon on a simulated organisation.
 
-    python -m benchmarks fleet refit [--repositories 100] [--kinds plain rich] [--beside CHECKOUT]
-    python -m benchmarks fleet cycles [--repositories 10] [--cycles 200]
-    python -m benchmarks fleet growth
+refit   A poll and a warm refit of every repository. `--beside` also runs another checkout's daemon on the
+        plain ones, and needs that checkout's dependencies installed.
+growth  The same for one rich repository of ever more bugs.
+cycles  Memory over many cycles of new bugs.
+pages   Pages, sign-in, and the delay to a scrape under load.
+stored  One refit of a repository in a store, cold and from the fits of the day before.
 
 Each repository has 200 bugs over three years, with commits, pull requests, CI runs and releases. A rich one
-has six release lines, ten components and severe faults. `--beside` also runs another checkout's daemon on the
-plain ones, and needs that checkout's dependencies installed. `growth` is one rich repository of ever more
-bugs. The fake GitHub runs on the same cores, with a quota too large to pace the polls.
-`refit` and `growth` give the means of four `--rounds`.
+has six release lines, ten components and severe faults. The fake GitHub runs on the same cores, with a quota
+too large to pace the polls.
 """
 
-import argparse
 import math
-import re
-import signal
+import multiprocessing
 import statistics
 import time
-from bisect import bisect
 from collections import deque
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from datetime import datetime
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-import numpy as np
-import psutil
+from benchmarks.support.fleet import BUGS, ROOT, FakeGitHub, Probe, add_bug, fleet
+from benchmarks.support.histories import simulated_series
+from benchmarks.support.options import benchmark_parser
+from benchmarks.support.serving import memory_over_snapshots, page_costs, scrape_delays, served_fleet
+from benchmarks.support.tables import Row, cpu_seconds, print_table
+from monitor.assessment.analysis import Analysis, WarmStart
+from monitor.assessment.assess import assess
+from monitor.assessment.results import Assessment
+from monitor.exporters.exposition import render
+from monitor.exporters.published import Published
+from monitor.series.series import TargetSeries
+from monitor.settings import TargetOptions
+from monitor.targets.catalog import Catalog
 
-from benchmarks.support.tables import print_table
-from tests.daemons import ROOT, RunningDaemon, daemon
-from tests.fake_github import FakeGitHub, Repo
-
-_DAYS = 3 * 365
-_BUGS = 200
-_LINES, _COMPONENTS = 6, 10
 _MB = 10**6
 _CPU = "CPU for each, s"
-
-
-def _labels(index: int) -> list[str]:
-    return ["bug", f"area/part-{index % _COMPONENTS}", *["critical"] * (index % 13 == 0)]
-
-
-def _form(minor: int) -> str:
-    return f"### Version\n\n1.{minor}.0\n\n### What happened\n\nIt broke."
-
-
-def add_repository(github: FakeGitHub, number: int, rich: bool, bugs: int = _BUGS) -> Repo:
-    """Its fault rate falls, stays level or rises, and its last release line is of any age."""
-    random = np.random.default_rng(number)
-    repo = github.add_repo(f"simulated/project-{number:04}", created_at=github.clock.ago(days=_DAYS))
-
-    def times(count: int, days: float = _DAYS, skew: float = 1) -> list[datetime]:
-        return sorted(github.clock.ago(days=ago) for ago in (days * random.random(count) ** skew).tolist())
-
-    opened = times(bugs, skew=random.choice([0.5, 1, 1, 1.5]))
-    if rich:
-        lines = [github.clock.ago(days=_DAYS - 175 * minor) for minor in range(_LINES)]
-        for index, moment in enumerate(opened):
-            minor = max(bisect(lines, moment) - 1 - (index % 5 == 0), 0)
-            repo.add_issue(_labels(index), moment, moment, body=_form(minor))
-    else:
-        repo.add_old_issues(opened)
-    for moment in times(80):
-        repo.add_pull_request(moment, created_at=moment, updated_at=moment)
-    for moment in times(300):
-        repo.add_commit(moment, f"author-{random.integers(6)}", int(random.lognormal(3, 1)))
-    for moment in times(60, days=90):
-        repo.add_run(
-            "failure" if random.random() < 0.15 else "success", moment, minutes=random.uniform(3, 20)
-        )
-    for minor, moment in enumerate(lines if rich else times(number % 5)):
-        repo.add_release(f"v1.{minor}.0", moment)
-    return repo
-
-
-class Probe:
-    """Scrapes as Prometheus would, only more often, and notes what all of the daemon's processes use."""
-
-    def __init__(self, running: RunningDaemon) -> None:
-        self._running, self._process = running, psutil.Process(running.process.pid)
-        self.scrape_seconds: list[float] = []
-        self.peak_memory = self.series = 0
-
-    def processes(self) -> list[psutil.Process]:
-        return [self._process, *self._process.children(recursive=True)]
-
-    def poll_now(self) -> None:
-        """A reload makes every repository due."""
-        self._process.send_signal(signal.SIGHUP)
-
-    def memory(self) -> int:
-        return sum(process.memory_info().rss for process in self.processes())
-
-    def cpu_seconds(self) -> float:
-        return sum(sum(process.cpu_times()[:2]) for process in self.processes())
-
-    def wait_for(self, faults: int, sources: int, pause: float = 2) -> None:
-        """Until that many faults are fitted, and that many sources synced."""
-        while True:
-            began = time.perf_counter()
-            text = self._running.get("/metrics").text
-            self.scrape_seconds.append(time.perf_counter() - began)
-            with suppress(psutil.NoSuchProcess):
-                self.peak_memory = max(self.peak_memory, self.memory())
-            self.series = text.count("\nrelmon_")
-            if 0 in _values(text, "relmon_fit_success"):
-                raise RuntimeError(self._running.log.read_text())
-            totals = [
-                sum(_values(text, f"relmon_{name}"))
-                for name in ("faults_observed", "sync_success", "fits_pending")
-            ]
-            if totals == [faults, sources, 0]:
-                return
-            time.sleep(pause)
-
-
-def _values(scrape: str, name: str) -> list[float]:
-    return [float(value) for value in re.findall(rf"\n{name}(?:{{.*}})? (.*)", scrape)]
-
-
-@contextmanager
-def fleet(
-    size: int, interval: str, rich: bool = False, checkout: Path = ROOT, bugs: int = _BUGS
-) -> Iterator[tuple[FakeGitHub, Probe]]:
-    with FakeGitHub(quota=10**7) as github, TemporaryDirectory() as scratch:
-        github.requests = deque(maxlen=1)
-        for number in range(size):
-            add_repository(github, number, rich, bugs)
-        settings = Path(scratch, "relmon.yaml")
-        settings.write_text(f"{{interval: {interval}, targets: [{{org: simulated}}]}}")
-        arguments = ("run", "--github-url", github.url, "--config", settings)
-        with daemon(Path(scratch), *arguments, PYTHONPATH=str(checkout.resolve())) as running:
-            yield github, Probe(running)
 
 
 class Case(NamedTuple):
     size: int
     rich: bool
     checkout: Path = ROOT
-    bugs: int = _BUGS
+    bugs: int = BUGS
 
 
 def refit(case: Case, github: FakeGitHub, probe: Probe, new_bugs: int) -> dict[str, float]:
     """A new bug in every repository forces a sync and a warm refit of them all."""
     for repo in github.repos.values():
-        repo.add_issue(_labels(1), body=_form(_LINES - 1)) if case.rich else repo.add_issue()
+        add_bug(repo, case.rich)
     began, cpu_before, probe.scrape_seconds = time.monotonic(), probe.cpu_seconds(), []
     probe.poll_now()
     probe.wait_for(case.size * (case.bugs + new_bugs), 4 * case.size)
@@ -185,7 +90,7 @@ def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
 def cycles(size: int, count: int) -> None:
     """In each cycle half of the repositories get a bug. Polls are paced, so a large fleet takes hours."""
     with fleet(size, interval="1s") as (github, probe):
-        repos, faults = deque(github.repos.values()), size * _BUGS
+        repos, faults = deque(github.repos.values()), size * BUGS
         probe.wait_for(faults, 4 * size)
         for cycle in range(1, count + 1):
             for _ in range(math.ceil(size / 2)):
@@ -197,23 +102,72 @@ def cycles(size: int, count: int) -> None:
                 print(f"cycle {cycle}: {probe.memory() / _MB:.0f} MB", flush=True)
 
 
+def pages(size: int) -> None:
+    served = served_fleet(size)
+    print_table(page_costs(served), ",.1f")
+    print_table(memory_over_snapshots(served), ".0f")
+    with TemporaryDirectory() as folder:
+        print_table(scrape_delays(Published.of(served, render(served)), Path(folder)), ",.1f")
+        for server in multiprocessing.active_children():
+            server.kill()
+
+
+def one_refit(
+    yesterday: TargetSeries, today: Callable[[], TargetSeries], options: TargetOptions, repeats: int
+) -> Row:
+    """From the records to every estimate, as the daemon does it."""
+    horizons = {"1d": 1.0, "7d": 7.0, "28d": 28.0}
+    _, warm = assess(Analysis(yesterday, options, horizons))
+    assessed, _ = assess(Analysis(today(), options, horizons, start=warm))
+
+    def seconds(start: WarmStart, previous: Assessment | None = None) -> float:
+        return cpu_seconds(
+            lambda: assess(Analysis(today(), options, horizons, start=start), previous), repeats
+        )
+
+    return {
+        "Days": len(yesterday.data),
+        "Cold, s": seconds(WarmStart()),
+        "Warm, s": seconds(warm),
+        "Nothing changed, s": seconds(warm, assessed),
+    }
+
+
+def stored(catalog: Catalog, name: str) -> Row:
+    target = catalog.find(name)
+    _, last, series_at = catalog.past(target)
+    return one_refit(series_at(last - timedelta(days=1)) or target.series(), target.series, target.options, 5)
+
+
 def main(argv: list[str]) -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    parser = benchmark_parser(__doc__)
+    parser.add_argument(
+        "measure", nargs="?", default="refit", choices=("refit", "growth", "cycles", "pages", "stored")
     )
-    parser.add_argument("measure", choices=("refit", "cycles", "growth"))
-    parser.add_argument("--repositories", type=int, nargs="+")
+    parser.add_argument("--repositories", type=int, help="by default 100, 10 for cycles and 1,000 for pages")
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
-    parser.add_argument("--beside", type=Path)
-    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--rounds", type=int, default=4, help="refits to average over")
     parser.add_argument("--cycles", type=int, default=200)
+    parser.add_argument("--target", metavar="OWNER/NAME", help="for stored")
+    parser.add_argument("--state-dir", type=Path, help="for stored")
     arguments = parser.parse_args(argv)
-    if arguments.measure == "cycles":
-        cycles((arguments.repositories or [10])[0], arguments.cycles)
+    size = arguments.repositories
+    if arguments.quick:
+        series = simulated_series()
+        print_table([one_refit(series, lambda: series, TargetOptions(), 1)])
+        print_table(page_costs(served_fleet(1)), ",.1f")
+    elif arguments.measure == "stored":
+        if not arguments.target:
+            parser.error("name a repository of the store with --target")
+        print_table([stored(Catalog(None, arguments.state_dir), arguments.target)], ".2f")
+    elif arguments.measure == "pages":
+        pages(size or 1000)
+    elif arguments.measure == "cycles":
+        cycles(size or 10, arguments.cycles)
     elif arguments.measure == "growth":
         print_table(compare([Case(1, True, bugs=bugs) for bugs in (500, 5000, 50_000)], arguments.rounds))
     else:
-        for size in arguments.repositories or [100]:
-            beside = [Case(size, False, arguments.beside)] if arguments.beside else []
-            own = [Case(size, kind == "rich") for kind in arguments.kinds]
-            print_table(compare(beside + own, arguments.rounds))
+        beside = [Case(size or 100, False, arguments.beside)] if arguments.beside else []
+        own = [Case(size or 100, kind == "rich") for kind in arguments.kinds]
+        print_table(compare(beside + own, arguments.rounds))

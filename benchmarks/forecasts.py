@@ -82,7 +82,7 @@ def of_slices(series: TargetSeries, step: int) -> Iterator[Row]:
         for one, part, own in zip(series.slices, parts, forecasters, strict=True):
             if part.counts[:origin].sum() >= FEWEST_IN_SLICE:
                 case = scored(own.over(HORIZON), part, origin) | quiet(7, own.over(7), part, origin)
-                yield {"group": one.kind, "series": one.name, **case}
+                yield {"group": one.subject.kind, "series": one.subject.name, **case}
 
 
 def of_variants(series: TargetSeries, step: int) -> Iterator[Row]:

@@ -110,8 +110,9 @@ def precise_loglik(data: FaultData, fitted: Fit, digits: int = DIGITS) -> float:
         effects += coefficient * (values.cumsum() if fitted.cumulative else values)
     with mp.workdps(digits):
         if stored["model"] in _MISSES:
+            cdf: Callable[[Any], Any]
             found = np.cumsum(hazard_shares(stored["model"], stored["shape"], effects))
-            cdf, effects = dict(zip(map(mp.mpf, data.time.tolist()), found, strict=True)).get, 0 * effects
+            cdf, effects = dict(zip(map(mp.mpf, data.time.tolist()), found, strict=True)).__getitem__, 0 * effects
         else:
             cdf = curve(stored["model"], stored["shape"])
         loglik = mass = before = mp.mpf(0)

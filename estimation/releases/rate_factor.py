@@ -44,6 +44,8 @@ class RateFactor:
     lines: tuple[str, ...]
     """Those lines."""
     reason: str
+    is_adjusted: bool = False
+    """Whether `expected` differs from those lines' plain mean at that age."""
 
 
 def rate_factor(line: Line, earlier: Sequence[Line], weekly_dispersion: float) -> RateFactor | None:
@@ -78,11 +80,12 @@ def rate_factor(line: Line, earlier: Sequence[Line], weekly_dispersion: float) -
         and ratio.quantile(SIGNIFICANCE) > 1
     )
     plain = float(np.mean([one.count(end=line.age) for one in peers]))
-    reason = _counted(reports, plain, ratio.expected, len(peers)) + _judged(is_worse, lower, upper)
-    names = tuple(one.name for one in peers)
-    return RateFactor(
-        estimate, min(lower, estimate), max(upper, estimate), is_worse, reports, ratio.expected, names, reason
-    )
+    expected, names = ratio.expected, tuple(one.name for one in peers)
+    is_adjusted = _rounded(expected) != _rounded(plain)
+    reason = _counted(reports, plain, expected if is_adjusted else None, len(peers))
+    ends = min(lower, estimate), max(upper, estimate)
+    reason += _judged(is_worse, lower, upper)
+    return RateFactor(estimate, *ends, is_worse, reports, expected, names, reason, is_adjusted)
 
 
 def _like_ages(peer: Line, edges: Floats, days_replaced: float) -> Floats:
@@ -124,19 +127,16 @@ def _dispersion(counts: Floats, exposures: Floats, weekly: float) -> float:
     return float(np.clip(variance / usual.mean(), weekly, weekly + MOST_VARIATION**2 * usual.mean()))
 
 
-def _counted(reports: int, plain: float, expected: float, peers: int) -> str:
-    def rounded(count: float) -> str:
-        return f"{count:,.0f}" if count >= 9.5 else f"{count:.1f}".removesuffix(".0")
+def _rounded(count: float) -> str:
+    return f"{count:,.0f}" if count >= 9.5 else f"{count:.1f}".removesuffix(".0")
 
+
+def _counted(reports: int, plain: float, adjusted: float | None, peers: int) -> str:
     own = "1 report" if reports == 1 else f"{reports:,} reports"
     theirs = "the line before had" if peers == 1 else f"the {peers} lines before averaged"
-    said = f"It has had {own} since its release, where {theirs} {rounded(plain)} at that age"
-    if rounded(expected) == rounded(plain):
-        return f"{said}. "
-    return (
-        f"{said}, or {rounded(expected)} given the same time as the newest line and the same share of "
-        "reports that name a version. "
-    )
+    alike = "given the same time as the newest line and the same share of reports that name a version"
+    ending = "" if adjusted is None else f", or {_rounded(adjusted)} {alike}"
+    return f"It has had {own} since its release, where {theirs} {_rounded(plain)} at that age{ending}. "
 
 
 def _judged(is_worse: bool, lower: float, upper: float) -> str:

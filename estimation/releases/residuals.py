@@ -91,12 +91,11 @@ class LineResidual:
     Attributes:
         age: The days since its release.
         observed: The reports that name it, those from before its release included.
-        since_release: Without those from before, which are about previews. The rate factor compares these.
     """
 
     def __init__(self, line: Line, pool: Pool, project: list[Line], whole: Forecaster | None = None) -> None:
         self._line, self._pool, self._project, self._whole = line, pool, project, whole
-        self.age, self.observed, self.since_release = line.age, len(line.reports), line.count()
+        self.age, self.observed = line.age, len(line.reports)
 
     def __repr__(self) -> str:
         fields = ("estimate", "lower", "upper", "trusted", "reason")

@@ -78,5 +78,5 @@ def _by_age(line: LineSeries, age: float) -> Polyline:
     """The line's reports so far against its age. The points are closest in its first weeks."""
     ages = age * np.linspace(0, 1, _CURVE_POINTS) ** 2
     totals = np.searchsorted(line.reports, line.released + ages, side="right")
-    totals[-1] = len(line.reports)
+    totals[[0, -1]] = np.searchsorted(line.reports, line.released), len(line.reports)
     return Polyline(name=line.name, time=rounded(ages), value=totals.tolist())

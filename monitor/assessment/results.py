@@ -206,6 +206,8 @@ class RateFactor(Frozen):
     expected: float
     lines: tuple[str, ...]
     reason: str
+    is_adjusted: bool = False
+    """`expected` allows for their time as the newest, and for the share of reports that name a version."""
 
 
 class SubjectEstimate(Frozen):
@@ -244,6 +246,11 @@ class LineEstimate(SubjectEstimate):
     @property
     def subject(self) -> Subject:
         return Subject("release", self.line)
+
+    @property
+    def since_release(self) -> int:
+        """Without the reports on its previews and development builds. The comparison counts these."""
+        return self.observed - round(self.by_age.value[0])
 
     @property
     def is_worse(self) -> bool:

@@ -71,7 +71,7 @@ def residual_sentence(estimates: Estimates) -> str:
 
 def line_sentence(line: LineEstimate) -> str:
     left, so_far = line.residual, f"Release {line.line} has had {counted(line.observed, 'report')}"
-    if early := reports_before_release(line):
+    if early := line.observed - line.since_release:
         so_far += f" ({early:,} before it came out)"
     if left.is_known:
         more = f"about {amount(left.estimate or 0)} more ({residual_range(left)})"
@@ -79,11 +79,6 @@ def line_sentence(line: LineEstimate) -> str:
     if not line.observed:
         return f"relmon cannot tell how many reports on release {line.line} are still to come. {left.reason}"
     return f"{so_far}. relmon cannot tell how many are still to come. {left.reason}"
-
-
-def reports_before_release(line: LineEstimate) -> int:
-    """Those on its previews and development builds, which the comparison leaves out."""
-    return round(line.by_age.value[0])
 
 
 def comparison_label(line: LineEstimate) -> str:
@@ -112,7 +107,10 @@ def comparison_figures(line: LineEstimate) -> str:
     if not (factor := line.rate_factor):
         return ""
     others = len(factor.lines)
-    theirs = f"{factor.lines[0]} had" if others == 1 else f"the {others} releases before it averaged"
+    peers, verb = (
+        (factor.lines[0], "had") if others == 1 else (f"the {others} releases before it", "averaged")
+    )
+    theirs = f"{peers} {'in its place would have had' if factor.is_adjusted else verb}"
     days = "day" if round(line.age) <= 1 else counted(round(line.age), "day")
     return (
         f"{counted(factor.reports, 'report')} in its first {days}, where {theirs} {amount(factor.expected)}"

@@ -48,6 +48,11 @@ LINES: tuple[Metric[Estimates], ...] = (
     ),
     _by_line("relmon_release_faults_observed", "Reports that name the line.", lambda line: line.observed),
     _by_line(
+        "relmon_release_faults_since_release",
+        "Those since its release, without the reports on its previews. The rate factor compares these.",
+        lambda line: line.since_release,
+    ),
+    _by_line(
         "relmon_release_residual_faults",
         "Reports that will name the line in the coming 365 days. They end as faults run out and as "
         "users move on.",

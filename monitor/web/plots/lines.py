@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.assessment.results import Estimates, Fan, LineEstimate
 from monitor.formatting import counted
-from monitor.presentation.sentences import line_sentence, reports_before_release
+from monitor.presentation.sentences import line_sentence
 from monitor.web.phrases import shortened
 from monitor.web.plots.axes import age_axis, count_axis
 from monitor.web.plots.canvas import Plot, Point
@@ -48,7 +48,7 @@ def _plot(
     focus: LineEstimate, others: Sequence[LineEstimate], kinds: dict[str, str], oldest: float, caption: str
 ) -> Plot:
     curves = {one.line: _since_release(one, oldest) for one in (*others[::-1], focus)}
-    so_far = focus.observed - reports_before_release(focus)
+    so_far = focus.since_release
     top = max(curve[-1][1] for curve in curves.values())
     fan = _fan_until(oldest - focus.age, focus.fan) if focus.fan and focus.residual.trusted else None
     if fan:
@@ -69,7 +69,7 @@ def _plot(
 
 def _since_release(line: LineEstimate, oldest: float) -> list[Point]:
     """From 0 on the day of release, as in the comparison."""
-    early = reports_before_release(line)
+    early = line.observed - line.since_release
     return _until(oldest, line.by_age.time, [total - early for total in line.by_age.value])
 
 

@@ -60,7 +60,7 @@ def test_being_replaced_early_does_not_hide_a_worse_line():
 def test_reports_on_previews_are_not_compared():
     released, reports = steady([1, 1, 1])
     line = release_residuals(released, reports | {"1.2": np.arange(170.5, 220)}, 220)["1.2"]
-    assert (line.observed, line.since_release, line.rate_factor.reports) == (50, 20, 20)
+    assert (line.observed, line.rate_factor.reports) == (50, 20)
 
 
 @pytest.mark.parametrize("cluster", [1.0, 2.0])

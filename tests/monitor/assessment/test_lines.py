@@ -149,3 +149,24 @@ def test_a_side_package_neither_starts_the_window_nor_gets_the_blame():
 def test_a_new_line_gets_the_blame_before_a_patch_of_the_same_days(releases, blamed):
     one = tracker(stream(0.7, seed=3), stream(6, start=392.5, seed=2), releases={"v1.0.0": 100} | releases)
     assert assessed(one).estimates.alarm.after_release == blamed
+
+
+def test_the_gauge_of_reports_since_the_release_is_what_the_factor_compares():
+    target = assessed(with_lines((1, 1, 1, 1), stream(1, 280, 300, version="1.3.0-rc1")))
+    line, scrape = target.estimates.lines[0], scrape_of(target)
+    assert scrape.value("relmon_release_faults_since_release", line="1.3") == line.rate_factor.reports
+    assert line.rate_factor.reports == usual().estimates.lines[0].observed < line.observed
+
+
+def test_a_new_line_after_a_calm_misses_its_goal_and_stays_within_all_faults():
+    days = {f"1.{minor}.0": day for minor, day in enumerate((0, 400, 800, 1200))}
+    waves = [stream(1, day, min(day + 80, 1201.5), seed=day, version=name) for name, day in days.items()]
+    others = stream(0.3, 0, 1201.5, labels=["question"])
+    one = tracker(*waves, others, releases={f"v{name}": day for name, day in days.items()}, until=1201.5)
+    target = assessed(one, goals={"release": "latest", "max_residual": 60})
+    assert target.estimates.lines[0].residual.estimate > 30
+    assert "met" not in [check.outcome for check in Verdict(target).goals]
+    for line in target.estimates.lines:
+        for part, whole in zip(line.outlooks, target.estimates.outlooks, strict=True):
+            assert part.reliability >= whole.reliability
+            assert part.mean <= whole.mean

@@ -1,4 +1,4 @@
-"""What serving costs a daemon with 1,000 repositories: pages, sign-in, and the delay to a scrape."""
+"""Readers of a served fleet, to time its pages, its sign-in, and the delay to a scrape."""
 
 import base64
 import itertools
@@ -15,16 +15,13 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import psutil
 from tornado.httputil import HTTPServerRequest, RequestStartLine
 
-from benchmarks.support.tables import print_table
 from monitor.daemon.serving.monitoring import monitoring_routes
 from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
-from monitor.exporters.exposition import render
 from monitor.exporters.published import Published
 from monitor.settings.values import Address
 from monitor.targets.snapshot import Snapshot
@@ -33,7 +30,6 @@ from monitor.web.router import PageRequest, Route
 from tests.monitor.web.examples import changed, simulated, snapshot
 from tests.web_configs import PASSWORD, USER, Authority, hashed, write_web_config
 
-FLEET = 1000
 CLIENTS = 16
 STUCK = 2000
 SCRAPES = 200
@@ -165,12 +161,6 @@ def scrape_delays(published: Published, folder: Path) -> Iterator[dict[str, obje
             yield row(f"The same, beside {name}", [site.fetch() for _ in range(SCRAPES // 5)])
 
 
-def main(argv: list[str]) -> None:
-    kinds = [simulated(name) for name in ("busy", "converging", "regression", "quiet")]
-    fleet = snapshot(*(changed(kinds[n % len(kinds)], name=f"acme/repo-{n}") for n in range(FLEET)))
-    print_table(page_costs(fleet), ",.1f")
-    print_table(memory_over_snapshots(fleet), ".0f")
-    with TemporaryDirectory() as folder:
-        print_table(scrape_delays(Published.of(fleet, render(fleet)), Path(folder)), ",.1f")
-        for server in multiprocessing.active_children():
-            server.kill()
+def served_fleet(size: int) -> Snapshot:
+    kinds = [simulated(name) for name in ("busy", "converging", "regression", "quiet")[:size]]
+    return snapshot(*(changed(kinds[n % len(kinds)], name=f"acme/repo-{n + 1}") for n in range(size)))
