@@ -81,9 +81,17 @@ class Question:
     max_residual: Annotated[
         float | None, Option(metavar="FAULTS", help="The most reports that may still be to come.")
     ] = None
+    max_latent: Annotated[
+        float | None, Option(metavar="FAULTS", help="The most faults that may be left in the code.")
+    ] = None
+    max_blockers: Annotated[
+        int | None, Option(metavar="ISSUES", help="The most blockers of the next release that may be open.")
+    ] = None
     release: Annotated[
         str | None,
-        Option(metavar="LINE|latest", help="Only the reports that name this release line, such as 5.2."),
+        Option(
+            metavar="next|latest|NUMBER", help="The next release, a series such as 5.2, or a patch (5.2.1)."
+        ),
     ] = None
     slice: Annotated[
         str | None, Option(metavar="NAME", help="Only this slice: severe, or a component's name.")

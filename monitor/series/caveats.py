@@ -40,6 +40,12 @@ RULES = {
     "releases_unread": Rule(Bars.FIGURES, "The releases are still being read"),
     "label_unused": Rule(Bars.FIGURES, "A label has gone out of use"),
     "no_estimate": Rule(Bars.FIGURES, "There is too little to estimate from"),
+    "cut_history": Rule(Bars.FIGURES, "The clone lacks part of its history"),
+    "import": Rule(Bars.FIGURES, "The history begins with an import"),
+    "short_history": Rule(Bars.FIGURES, "The history is too short"),
+    "dormant": Rule(Bars.FIGURES, "The code no longer changes"),
+    "few_fixes": Rule(Bars.FIGURES, "There are too few fixes"),
+    "fixes_unrecognised": Rule(Bars.FIGURES, "Fixes are no longer recognisable"),
     "window": Rule(Bars.WINDOW, "The window cannot be applied"),
     "rising": Rule(Bars.WINDOW, "Growth curves do not allow for a rise"),
     # The figures stand, but a release must not rest on them.

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation.data import Counts, FaultData, Floats
 from monitor.series.observations import Observations, ReleaseMark
-from monitor.series.subjects import LATEST, Subject
+from monitor.series.subjects import LATEST, Subject, names_line
 
 # Long enough to ride out a weekend's outage. Past it, a forecast of "the next day" is about the past.
 FRESH_FOR = timedelta(days=2)
@@ -79,19 +79,9 @@ class TargetSeries:
         }
 
     def line_named(self, name: str) -> LineSeries | None:
-        """The line that a user means by `latest`, `5.2`, `v5.2`, `5.2.x`, or a version or tag in it."""
-        wanted = name.strip().casefold()
-        if wanted == LATEST:
+        if name.strip().casefold() == LATEST:
             return next((line for line in self.lines if line.is_latest), None)
-        version = f"{wanted.removeprefix('v')}."
-        return next(
-            (
-                line
-                for line in reversed(self.lines)
-                if wanted == line.tag.casefold() or version.startswith(f"{line.name}.")
-            ),
-            None,
-        )
+        return next((line for line in reversed(self.lines) if names_line(name, line.name, line.tag)), None)
 
     def slice_named(self, name: str) -> Group | None:
         return next((one for one in self.slices if one.subject.is_slice_named(name)), None)

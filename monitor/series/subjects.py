@@ -64,4 +64,10 @@ class Subject(NamedTuple):
         return self.is_slice and is_of_that_kind and self.name.casefold() == wanted
 
 
+def names_line(text: str, line: str, tag: str) -> bool:
+    """Whether a user means that release line, by `5.2`, `v5.2`, `5.2.x`, or a version or the tag in it."""
+    wanted = text.strip().casefold()
+    return wanted == tag.casefold() or f"{wanted.removeprefix('v')}.".startswith(f"{line}.")
+
+
 TARGET, ALL, ANY_RELEASE, CODE = Subject("target"), Subject("all"), Subject("release"), Subject("code")

@@ -66,11 +66,15 @@ class Goals(Section):
     horizon: Horizon = timedelta(days=7)
     """The horizon that `min_reliability` is about."""
     max_residual: float | None = Field(default=None, ge=0)
-    """The most faults not yet found that you accept."""
+    """The most reports still to come that you accept."""
+    max_latent: float | None = Field(default=None, ge=0)
+    """The most faults left in the code that you accept: in all of it, or in the changes of `release`."""
+    max_blockers: int | None = Field(default=None, ge=0)
+    """The most open blockers of the next release that you accept."""
     slice: str | None = Field(default=None, min_length=1)
     """Hold only this slice to the goals: `severe`, or a component's name."""
     release: str | None = Field(default=None, min_length=1)
-    """Hold only this release line to the goals: `latest`, or a name such as `"5.2"`."""
+    """Hold only this release to the goals: `next`, `latest`, or a number such as `"5.2"` or `"5.2.1"`."""
 
     @property
     def limits(self) -> dict[str, float]:

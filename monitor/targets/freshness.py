@@ -56,7 +56,9 @@ def with_assessment(
     is_relied_on = watch.has_daemon or watch.max_age or target.options.goals.limits or target.kind == "file"
     if caveat and caveat.code == "old_data" and not is_relied_on:
         caveat = caveat._replace(code="not_synced")
-    return replace(target, assessment=assessment, stale=stale, caveats=(caveat,) if caveat else ())
+    return replace(
+        target, assessment=assessment, stale=stale, caveats=(*target.caveats, *filter(None, [caveat]))
+    )
 
 
 def daemon_stopped(targets: Iterable[Target], interval: timedelta) -> Caveat | None:

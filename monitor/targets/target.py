@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from monitor.assessment.code_results import CodeAssessment
 from monitor.assessment.results import Assessment, Estimates
 from monitor.errors import UserError
 from monitor.series.caveats import Caveat
@@ -20,7 +21,7 @@ class Target:
     key: str
     """Its name in the store, which outlasts a rename."""
     name: str
-    kind: Literal["github", "file", "simulated"]
+    kind: Literal["github", "file", "git", "simulated"]
     options: TargetOptions
     sources: Mapping[str, SourceHealth]
     read: Callable[[TargetOptions], TargetSeries]
@@ -29,10 +30,12 @@ class Target:
     url: str | None = None
     is_private: bool = False
     assessment: Assessment | None = None
+    code: CodeAssessment | None = None
+    """None without a clone."""
     stale: bool = False
     """The last sync is too long ago for the assessment to describe today."""
     caveats: tuple[Caveat, ...] = ()
-    """Those that the age of its data raises."""
+    """Those that the age of its data raises, or the state of its clone."""
 
     def series(self) -> TargetSeries:
         if self.revision is None:

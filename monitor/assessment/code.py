@@ -1,0 +1,188 @@
+"""From a git history to the faults left in its code."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from connectors.git import CodeHistory
+from connectors.records import Release
+from connectors.versions.lines import TagFamily, release_lines
+from estimation import latent
+from monitor.assessment.code_results import (
+    CodeAssessment,
+    DirectoryLatent,
+    Freeze,
+    ReleaseLatent,
+    RiskyChange,
+    Unreleased,
+)
+from monitor.assessment.results import ResidualEstimate
+from monitor.formatting import SECONDS_A_DAY, amount, counted
+from monitor.series.caveats import Caveat
+from monitor.series.subjects import CODE
+from monitor.settings import TargetOptions
+
+MOST_DIRECTORIES, MOST_RELEASES = 15, 8
+
+_COUNTS_FIXES = "It counts the fixes to come within a year, and not users' reports."
+_NAME_THE_FIXES = "Say so in the messages of fixes, or name their wording under code.fix_messages."
+
+
+class _Branch(NamedTuple):
+    """Where a feature release left the default branch."""
+
+    line: str
+    tag: str
+    day: float
+
+
+def assess_code(history: CodeHistory, options: TargetOptions, name: str = "") -> CodeAssessment:
+    """`name` is the repository's, which tells its own tags from those of other packages."""
+    now, changes = history.at or datetime.now(UTC), history.changes
+    tags = (Release(one.name, one.name, one.tagged_at, is_bare_tag=True) for one in history.tags)
+    family = release_lines(tags, options.releases.tags, name)
+    branches = _branches(history, family)
+    model = fitted(history, [one.day for one in branches], now)
+    directories = latent.Directories(
+        model, [dict(one.added_by_directory) for one in changes], dict(history.lines_by_directory)
+    )
+    by_day, since = {one.day: one for one in branches}, model.changes.last_release
+    upcoming = latent.next_release(model)
+    unreleased = Unreleased(
+        since=None if since is None else by_day[since].tag,
+        line=_next_line(family),
+        changes=upcoming.unreleased.changes,
+        latent=_estimate(upcoming.unreleased.latent),
+        directories=_directories(directories, since),
+        riskiest=tuple(
+            RiskyChange(commit=changes[at].commit, subject=changes[at].subject, chance=chance)
+            for at, chance in model.riskiest(since)
+        ),
+        earlier=tuple(_release(one, by_day[one.day]) for one in reversed(upcoming.earlier)),
+        highest=upcoming.highest,
+        is_clearly_above=upcoming.is_clearly_above,
+    )
+    releases = latent.by_release(model)[::-1]
+    code = CodeAssessment(
+        as_of=now,
+        head=history.head,
+        url=history.web_url,
+        changes=len(changes),
+        fixes=sum(one.is_fix for one in changes),
+        fix_rule=history.fix_rule,
+        fixes_by_rule={str(rule): count for rule, count in history.fixes_by_rule.items()},
+        latent=_estimate(model.latent()),
+        directories=_directories(directories, None),
+        releases=tuple(_release(one, by_day[one.day]) for one in releases),
+        next=unreleased,
+        caveats=tuple(_caveats(history, model.doubt)),
+    )
+    # The one that the goals name is kept, however old.
+    asked = code.release_named(options.goals.release or "")
+    kept = tuple(one for at, one in enumerate(code.releases) if at < MOST_RELEASES or one is asked)
+    span = next(
+        ((one.since, one.day) for one in releases if asked and by_day[one.day].tag == asked.tag), None
+    )
+    return code.model_copy(update={"releases": kept, "freeze": _freeze(model, code, options, span)})
+
+
+def fitted(history: CodeHistory, released: list[float], now: datetime) -> latent.LatentFaults:
+    changes = history.changes
+    return latent.latent_faults(
+        [_day(one.landed_at) for one in changes],
+        [one.added for one in changes],
+        [-1 if one.origin is None or not one.is_fix else one.origin for one in changes],
+        released,
+        # A committer's clock may be ahead of this one.
+        max(_day(now), _day(changes[-1].landed_at) if changes else 0),
+    )
+
+
+def _day(moment: datetime) -> float:
+    return moment.timestamp() / SECONDS_A_DAY
+
+
+def _branches(history: CodeHistory, family: TagFamily) -> list[_Branch]:
+    """Oldest first. Of the lines that branched off at one change, the last stands for all."""
+    place = {one.name: one.branched_at for one in history.tags}
+    lines = (line for line in family.lines if line.was_newest and history.changes)
+    found = (_Branch(one.name, one.tag, _day(history.changes[place[one.tag]].landed_at)) for one in lines)
+    return sorted({one.day: one for one in found}.values(), key=lambda one: one.day)
+
+
+def _next_line(family: TagFamily) -> str | None:
+    above = [number for number in family.unreleased if not family.latest or number > family.latest.number]
+    return family.unreleased[min(above)] if above else None
+
+
+def _estimate(found: latent.Estimate, trusted: bool = True) -> ResidualEstimate:
+    reason = _COUNTS_FIXES if trusted else "There was too little history by then."
+    return ResidualEstimate(**found._asdict(), trusted=trusted, reason=reason)
+
+
+def _release(found: latent.ReleaseFaults, branch: _Branch) -> ReleaseLatent:
+    return ReleaseLatent(
+        line=branch.line,
+        tag=branch.tag,
+        branched_at=datetime.fromtimestamp(branch.day * SECONDS_A_DAY, UTC),
+        changes=found.changes,
+        latent=_estimate(found.latent, found.trusted),
+    )
+
+
+def _directories(directories: latent.Directories, since: float | None) -> tuple[DirectoryLatent, ...]:
+    return tuple(
+        DirectoryLatent(name=one.name, share=one.share, latent=_estimate(one.latent))
+        for one in directories.ranked(since)[:MOST_DIRECTORIES]
+    )
+
+
+def _freeze(
+    model: latent.LatentFaults,
+    code: CodeAssessment,
+    options: TargetOptions,
+    of_release: tuple[float | None, float] | None,
+) -> Freeze | None:
+    goals, since = options.goals, model.changes.last_release
+    if goals.max_latent is not None:
+        span = of_release or (since if goals.release else None, None)
+        return Freeze(limit=goals.max_latent, days=model.freeze_days(goals.max_latent, *span))
+    if code.next.is_clearly_above and (limit := code.next.highest) is not None:
+        # It is clearly above for as long as the lower end of its range is.
+        return Freeze(limit=limit, days=model.freeze_days(limit, since, confidence=0.05))
+    return None
+
+
+def _caveats(history: CodeHistory, doubt: latent.Doubt | None) -> Iterator[Caveat]:
+    if history.is_shallow or history.is_partial:
+        lacks = (
+            "shallow, and lacks the older commits" if history.is_shallow else "partial, and lacks older files"
+        )
+        remedy = (
+            "Run git fetch --unshallow." if history.is_shallow else "Clone it again without --filter."
+        ) + " In GitHub Actions, give actions/checkout fetch-depth: 0 and no filter."
+        yield Caveat("cut_history", f"The clone is {lacks}.", remedy, CODE)
+    elif doubt:
+        found, needed, days = (
+            amount(round(doubt.found)),
+            amount(round(doubt.needed)),
+            counted(doubt.days or 0, "day"),
+        )
+        wait = f"That ends after {needed} days of history."
+        cause, remedy = {
+            "import": (f"The history begins with an import of code, {found} days ago, of unknown age.", wait),
+            "short_history": (f"The history is only {found} days long.", wait),
+            "dormant": (
+                f"The code has not changed for {found} days, so nobody may be fixing it.",
+                "That ends when work goes on. If it does elsewhere, use that branch or clone.",
+            ),
+            "fixes_unrecognised": (
+                f"Only {found} changes of the last {days} look like fixes, where {needed} would be usual.",
+                _NAME_THE_FIXES,
+            ),
+            "few_fixes": (
+                f"Only {found} changes of the last {days} look like fixes, and {needed} are needed.",
+                _NAME_THE_FIXES,
+            ),
+        }[doubt.code]
+        yield Caveat(doubt.code, cause, remedy, CODE)
