@@ -43,7 +43,7 @@ def linked_page(context: Context, link: str, etag: str | None = None) -> Page | 
 def one_issue(context: Context, number: int) -> Issue | None:
     """None where it was deleted or transferred."""
     page = context.session.find(context.url(f"/issues/{number}"), _GONE, follows=False)
-    return page and _read_issue(context, page.data)
+    return _read_issue(context, page.data) if page else None
 
 
 def read_issues(context: Context, page: Page) -> list[Issue]:

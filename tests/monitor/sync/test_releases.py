@@ -127,6 +127,16 @@ def test_a_tag_that_is_moved_or_made_again_keeps_its_first_date(rig, repo, has_r
     assert (stored.published_at, stored.tagged_at, stored.first_dated) == (rig.clock(), rig.clock(), old)
 
 
+def test_a_bare_tag_that_is_moved_and_released_keeps_its_first_date(rig, repo):
+    repo.add_tag("v1.0.0", old := rig.clock.ago(days=130))
+    rig.sync()
+    repo.tags.clear()
+    repo.add_release("v1.0.0")
+    rig.sync()
+    (stored,) = rig.history(repo).releases
+    assert (stored.is_bare_tag, stored.published_at, stored.first_dated) == (False, rig.clock(), old)
+
+
 def test_a_store_of_the_last_release_gets_the_new_fields_at_its_first_poll(rig, repo):
     repo.add_tag("v1.0.0", old := rig.clock.ago(days=130))
     repo.add_release("v1.0.0")
