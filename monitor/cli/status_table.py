@@ -7,6 +7,7 @@ from monitor.presentation.sentences import (
     counting_sentences,
     estimate_and_range,
     line_sentence,
+    reading_sentences,
     versioned_sentence,
 )
 from monitor.presentation.status import URGENCY, status_of
@@ -52,6 +53,7 @@ def _row(target: Target) -> list[str]:
 def _remarks(target: Target) -> list[str]:
     said, estimates = status_of(target), Verdict(target).estimates
     remarks = [said.sentence] if not estimates or said.level in ("alarm", "warning") else []
+    remarks += reading_sentences(target.sources)
     errors = (source.error for source in target.sources.values() if source.error)
     remarks += [error for error in errors if error not in said.sentence]
     if estimates and target.current:

@@ -1,14 +1,15 @@
 """An assessment in sentences. Pages, commands and the log share them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from monitor.assessment.focus import NOTHING_SEVERE
 from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, ResidualEstimate, Suspect
-from monitor.formatting import amount, counted, listed, residual_range, share, when
+from monitor.formatting import amount, counted, listed, moment, residual_range, share, when
 from monitor.series.caveats import Bars, barring
 from monitor.series.lines import FORM_ADVICE
 from monitor.series.observations import Import, Observations, Tally
 from monitor.series.subjects import ANY_RELEASE
+from monitor.store import SourceHealth
 
 REPORTS_END = "Reports end because faults run out, and because users move on to newer releases."
 
@@ -180,3 +181,15 @@ def _tallied(noun: str, tallies: tuple[Tally, ...]) -> list[str]:
 
 def _names(tallies: Iterable[Tally]) -> str:
     return ", ".join(f"{one.name!r} ({one.issues:,})" for one in list(tallies)[:_NAMES_SHOWN])
+
+
+def reading_sentences(sources: Mapping[str, SourceHealth]) -> list[str]:
+    """One for each first sync that has read something, or is waiting for quota."""
+    sentences = []
+    for source, health in sources.items():
+        if health.is_being_read and (health.read or health.waits_until):
+            what = {"issues": "issues and pull requests", "runs": "CI runs"}.get(source, source)
+            of_all = f" of about {health.expected:,}" if health.expected else ""
+            wait = f", and waits for quota until {moment(health.waits_until)}" if health.waits_until else ""
+            sentences.append(f"The {what} are still being read: relmon has {health.read:,}{of_all}{wait}.")
+    return sentences

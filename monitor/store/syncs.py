@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
 from sqlite3 import Connection
+from typing import Any
 from urllib.parse import urlsplit
 
 from pydantic import TypeAdapter
@@ -215,9 +216,9 @@ def _save_repository(db: Connection, repository: Repository) -> int:
     revision = revision_of(db, repository.id)
     before = stored and REPOSITORIES.read(stored)
     if before != repository:
-        # What is kept for the sake of a clone changes no figure.
-        for_clones = {name: getattr(repository, name) for name in ("clone_url", "size_kb", "pushed_at")}
-        revision += not before or replace(before, **for_clones) != repository
+        # A push alone changes no figure.
+        of_a_push: dict[str, Any] = {"size_kb": repository.size_kb, "pushed_at": repository.pushed_at}
+        revision += not before or replace(before, **of_a_push) != repository
         db.execute(
             f"INSERT OR REPLACE INTO repositories (revision, {REPOSITORIES.columns}) "
             f"VALUES (?, {REPOSITORIES.placeholders})",

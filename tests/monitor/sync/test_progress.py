@@ -3,7 +3,9 @@
 from datetime import timedelta
 
 import pytest
+from typer.testing import CliRunner
 
+from monitor.cli.app import app
 from monitor.store import SourceHealth
 from monitor.sync import read_watched
 from tests.monitor.sync.rig import fill, nth
@@ -43,3 +45,13 @@ def test_a_wait_for_quota_tells_its_end_by_this_machines_clock(rig, repo, github
     github.access.quota = 5000
     rig.poll(hours=1)
     assert (rig.health(repo).is_being_read, rig.health(repo).waits_until) == (False, None)
+
+
+def test_status_says_how_much_is_read_and_until_when_it_waits(rig, repo, github, tmp_path):
+    fill(repo, issues=45)
+    github.access.quota = 4
+    rig.poll()
+    (config := tmp_path / "relmon.yaml").write_text(f"targets: [{repo.name}]")
+    status = CliRunner().invoke(app, ["status", "--config", str(config), "--state-dir", str(rig.state_dir)])
+    said = " ".join(status.output.split())
+    assert "still being read: relmon has 20 of about 45, and waits for quota until 2026-06-01 13:00" in said
