@@ -78,7 +78,8 @@ def _others_grew_at_first(splits: Splits, before: Floats) -> NDArray[np.bool_]:
 
 def _chance_on_curve(splits: Splits, start: int, rate_before: float) -> Floats:
     """The chance of so few faults after each split, on the curve of the decline that began at `start`."""
-    expected = _expected_from_each_day(splits.part[start:])[np.maximum(splits.since - start, 0)]
+    faults = splits.part[start:]
+    expected = fitted_decline(faults, len(faults))[np.maximum(splits.since - start, 0)]
     chance = gammaincc(splits.recent.part / splits.dispersion + 1, expected / splits.dispersion)
     meanwhile = splits.between(start, np.maximum(splits.since, start + 1))
     had_declined = (splits.recent.days >= SHORTEST_DAYS) | (meanwhile.rate < DECLINED_RATE * rate_before)
@@ -94,13 +95,14 @@ def other_issues_growth(splits: Splits, after: Stretches) -> Growth:
     return Growth(after.other_rate - before, np.sqrt(variance))
 
 
-def _expected_from_each_day(faults: Counts) -> Floats:
-    """The faults from each day on, by the exponential decline that fits them best."""
-    time = (np.arange(len(faults)) + 0.5) / len(faults)
-    mean_time = faults @ time / max(faults.sum(), 1)
+def fitted_decline(faults: Counts, days: int) -> Floats:
+    """The faults from each day on, up to day `days`, by the exponential decline that fits them best."""
+    time = (np.arange(days) + 0.5) / len(faults)
+    seen = time[: len(faults)]
+    mean_time = faults @ seen / max(faults.sum(), 1)
 
     def overshoot(decay: float) -> float:
-        return float(np.average(time, weights=np.exp(-decay * time)) - mean_time)
+        return float(np.average(seen, weights=np.exp(-decay * seen)) - mean_time)
 
     flat, steepest = 0.0, 200.0
     if overshoot(flat) > 0 > overshoot(steepest):
@@ -108,5 +110,5 @@ def _expected_from_each_day(faults: Counts) -> Floats:
     else:
         decay = steepest if overshoot(flat) > 0 else flat
     curve = totals_before(np.exp(-decay * time))
-    expected: Floats = faults.sum() * (1 - curve / curve[-1])
+    expected: Floats = faults.sum() * (curve[-1] - curve) / curve[len(faults)]
     return expected

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from estimation.bins import WEEK
 from estimation.daily import daily_counts, faults_and_issues
 from estimation.data import Counts
+from estimation.doubt.drying_up import fitted_decline
 from estimation.doubt.reasons import RESUMED_FAULTS, Doubt, has_collapsed, strongest_doubt
 from estimation.doubt.splits import QUARTER_DAYS, RULE, Splits
 
@@ -13,8 +14,8 @@ from estimation.doubt.splits import QUARTER_DAYS, RULE, Splits
 STRAYS, STRAY_SHARE = 2, 0.1
 # Beyond chance for clustered reports: those that must be missing.
 MISSING_OF_A_SLICE, MISSING_OF_A_TRACKER, MISSING_AFTER_FADING = 12, 20, 100
-# A tracker had faded where its last issues came at less than this share of the pace of those before them.
-LAST_ISSUES, EARLIER_ISSUES, FADED_PACE = 15, 90, 0.35
+# A tracker's decline is fitted to this many of its last issues, and its last pace taken from this many.
+FITTED_ISSUES, LAST_ISSUES = 100, 15
 
 
 def slice_silence(counts: ArrayLike, faults: ArrayLike, checked: int = -1) -> Doubt | None:
@@ -28,8 +29,10 @@ def slice_silence(counts: ArrayLike, faults: ArrayLike, checked: int = -1) -> Do
     """
     counts, faults = faults_and_issues(counts, faults)
     splits = Splits(counts, faults, checked, usual_part=RESUMED_FAULTS)
-    due, came = splits.usual.share * splits.recent.issues, splits.recent.part
-    silent = (due >= MISSING_OF_A_SLICE) & (came <= np.maximum(STRAYS, STRAY_SHARE * due))
+    usual, recent = splits.usual, splits.recent
+    # A rise elsewhere makes no more reports due here.
+    due = np.minimum(usual.share * recent.issues, np.maximum(usual.rate, splits.quarter.rate) * recent.days)
+    silent = (due >= MISSING_OF_A_SLICE) & (recent.part <= np.maximum(STRAYS, STRAY_SHARE * due))
     if not silent.any():
         return None
     return strongest_doubt("share_collapsed", splits, silent & has_collapsed(splits, 0 * counts))
@@ -48,13 +51,14 @@ def tracker_silent_since(issues: ArrayLike, checked: int = -1) -> int | None:
     opened = np.repeat(np.arange(len(issues)), issues)[:-STRAYS]
     if len(opened) < LAST_ISSUES or len(issues) - (since := int(opened[-1]) + 1) < RULE.shortest_days:
         return None
-    last, earlier = opened[-LAST_ISSUES:], opened[-LAST_ISSUES - EARLIER_ISSUES : -LAST_ISSUES]
-    pace, least = LAST_ISSUES / (since - last[0]), MISSING_AFTER_FADING
-    if not len(earlier) or pace >= FADED_PACE * len(earlier) / (last[0] - earlier[0] + 1):
-        first = max(min(opened[-LAST_ISSUES - len(earlier)], since - QUARTER_DAYS), opened[0])
-        pace, least = _usual_pace(issues[first:since]), MISSING_OF_A_TRACKER
-    is_accepted = pace * (checked + 1 - since) >= MISSING_OF_A_TRACKER / 3
-    return since if pace * (len(issues) - since) >= least and not is_accepted else None
+    before = issues[max(min(opened[-FITTED_ISSUES:][0], since - QUARTER_DAYS), opened[0]) : since]
+    days, pace = len(issues) - since, _usual_pace(before)
+    # Faults that were running out would have gone on doing so, but seldom to nothing for years.
+    is_dead = (
+        pace * days >= MISSING_OF_A_TRACKER
+        and fitted_decline(before, len(before) + days)[len(before)] >= MISSING_OF_A_TRACKER
+    ) or min(pace, LAST_ISSUES / (since - opened[-LAST_ISSUES])) * days >= MISSING_AFTER_FADING
+    return since if is_dead and pace * (checked + 1 - since) < MISSING_OF_A_TRACKER / 3 else None
 
 
 def _usual_pace(issues: Counts) -> float:

@@ -1,19 +1,19 @@
 """The estimators for one target's series, each worked out when first needed."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from estimation.alarm import Drop, drop_episodes, slice_episodes
 from estimation.data import Counts, FaultData
 from estimation.fitting import Fit, refit_plain, refit_with_covariates
 from estimation.forecasting import Forecaster, SliceForecaster, forecast_and_residual, forecast_slices
 from estimation.releases import ReleaseResiduals, release_residuals
 from estimation.residuals import Residual
+from monitor.assessment.episodes import Episodes
 from monitor.assessment.window import choose_window, obstacle_to
 from monitor.series.caveats import Bars, Caveat, barring
 from monitor.series.observations import Frozen
@@ -24,17 +24,10 @@ from monitor.settings.schema import Fitting
 
 log = logging.getLogger(__name__)
 
-Result = TypeVar("Result")
-
 _USUAL_DAYS = 28
 _RISING = Caveat(
     "rising", "Faults are arriving faster than before, which the growth curves do not allow for."
 )
-
-
-def is_on(drops: Sequence[Drop]) -> bool:
-    """Whether the last of an alarm's episodes still lasts."""
-    return bool(drops) and drops[-1].cleared is None
 
 
 class WarmStart(Frozen):
@@ -81,8 +74,8 @@ class Analysis:
         return self.data.since(self.window_start[0])
 
     @cached_property
-    def drops(self) -> list[Drop]:
-        return drop_episodes(self.series.data, self.options.alarm.sensitivity)
+    def episodes(self) -> Episodes:
+        return Episodes(self.series, self.options.alarm)
 
     @cached_property
     def forecast_and_residual(self) -> tuple[Forecaster, Residual]:
@@ -117,16 +110,8 @@ class Analysis:
 
     @cached_property
     def slice_forecasters(self) -> dict[Subject, SliceForecaster]:
-        return self._by_slice(lambda counts: forecast_slices(self.forecaster, counts))
-
-    @cached_property
-    def slice_drops(self) -> dict[Subject, list[Drop]]:
-        sensitivity = self.options.alarm.sensitivity
-        return self._by_slice(lambda counts: slice_episodes(self.series.data, counts, sensitivity))
-
-    def _by_slice(self, estimate: Callable[[Counts], Sequence[Result]]) -> dict[Subject, Result]:
         slices = self.series.slices
-        results = estimate(np.array([one.counts for one in slices])) if slices else ()
+        results = forecast_slices(self.forecaster, np.array([one.counts for one in slices])) if slices else ()
         return {one.subject: result for one, result in zip(slices, results, strict=True)}
 
     @cached_property
@@ -134,12 +119,13 @@ class Analysis:
         """Why the window's residual is not to be trusted, whatever its curves say."""
         if obstacle := obstacle_to(self.options.window, self.series):
             return (Caveat("window", f"The window cannot be applied, as {obstacle}.", "Set another window."),)
-        return (_RISING,) if is_on(self.drops) else ()
+        return tuple(_RISING for one in self.episodes.of_all if one.is_on and not one.is_handled)
 
     @property
     def _may_cap(self) -> bool:
         """A residual that will not be believed must not hold the forecast down."""
-        return not (self.series.facts.doubts or self.window_caveats)
+        is_rising = any(one.is_on for one in self.episodes.of_all)
+        return not (self.series.facts.doubts or self.window_caveats or is_rising)
 
     @property
     def next_start(self) -> WarmStart:

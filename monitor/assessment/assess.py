@@ -4,7 +4,7 @@ import time
 from datetime import UTC, datetime
 from typing import Any
 
-from monitor.assessment.alarms import current_drop
+from monitor.assessment.alarms import latest_drop
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.results import Assessment, Estimates
 from monitor.assessment.sections import SECTIONS
@@ -30,11 +30,14 @@ def assess(analysis: Analysis, previous: Assessment | None = None) -> tuple[Asse
         for one, now in zip(fields["slices"], series.slices, strict=True)
     )
     estimates = Estimates(**fields)
-    is_on = estimates.alarm or any(one.alarm for one in estimates.slices)
-    drop = current_drop(analysis) if is_on else None
-    return Assessment(
-        facts=series.facts, estimates=estimates, drop=drop, digests=digests
-    ), analysis.next_start
+    is_calm = previous and digests == known and not (previous.drop or previous.past_drop)
+    alarms = {} if is_calm else _alarms(analysis)
+    return Assessment(facts=series.facts, estimates=estimates, digests=digests, **alarms), analysis.next_start
+
+
+def _alarms(analysis: Analysis) -> dict[str, Any]:
+    drop = latest_drop(analysis)
+    return {"past_drop" if drop and drop.episode.until is not None else "drop": drop}
 
 
 def needs_a_fit(analysis: Analysis, previous: Assessment | None) -> bool:
@@ -47,6 +50,4 @@ def needs_a_fit(analysis: Analysis, previous: Assessment | None) -> bool:
 
 def after_failed_fit(analysis: Analysis, error: str) -> Assessment:
     """What can be said with no fit. The alarm needs none, and must not fall silent."""
-    return Assessment(
-        facts=analysis.series.facts, estimates=None, fit_error=error, drop=current_drop(analysis)
-    )
+    return Assessment(facts=analysis.series.facts, estimates=None, fit_error=error, **_alarms(analysis))

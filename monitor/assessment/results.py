@@ -4,7 +4,7 @@ A `time` counts from the start of the series, in the assessment's `unit`. Nothin
 infinite, so the JSON is strict: what is unknown or unbounded is None.
 """
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import Field
@@ -61,6 +61,8 @@ class AlarmEpisode(Frozen):
     observed: int | None = None
     """The faults since it began, beside those `expected` at the usual rate."""
     expected: float | None = None
+    handled: bool = False
+    """The settings list it under `alarm.handled`."""
 
 
 class Named(Frozen):
@@ -85,10 +87,13 @@ class ListedReport(Frozen):
     """Its number on GitHub, or its key in a file."""
     title: str
     time: float
+    is_closed: bool = False
+    is_regression: bool = False
+    reactions: int = 0
 
 
 class CurrentDrop(Frozen):
-    """The alarm that is on, with where to look."""
+    """The latest alarm, with where to look. Those that are handled are left out while any other is on."""
 
     episode: AlarmEpisode
     """Of all faults if `of_whole`, or else of the first of `slices`."""
@@ -99,9 +104,18 @@ class CurrentDrop(Frozen):
     """Those whose own alarm is on, the clearest first."""
     suspects: tuple[Suspect, ...]
     reports: tuple[ListedReport, ...]
-    """The latest of the episode, newest first: only the first suspect's, where there is one."""
+    """The episode's: regressions and those with the most reactions first, and then the newest."""
+    reports_in_all: int = 0
+    """The list may be cut."""
+    reports_of: Named | None = None
+    """The suspect or slice to which they are narrowed."""
     search: str
     """The same reports as a query for GitHub's issue search."""
+    bots_alone: bool = False
+    """A bot is a suspect, and people's reports by themselves raise no alarm."""
+    released_since: tuple[ReleaseMark, ...] = ()
+    to_handle: tuple[date, ...] = ()
+    """The days that `alarm.handled` lacks."""
 
 
 class CovariateEffect(Frozen):
@@ -337,6 +351,8 @@ class Assessment(Frozen):
     """None where there are no faults to learn from, or the fit failed."""
     fit_error: str | None = None
     drop: CurrentDrop | None = None
-    """Also after a failed fit."""
+    """The alarm that is on, handled or not. Also after a failed fit."""
+    past_drop: CurrentDrop | None = None
+    """Where none is on, one that has lately ended."""
     digests: dict[str, str] = Field(default_factory=dict)
     """Of what each section was made from. Empty where it is to be made again."""

@@ -3,16 +3,17 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from estimation.alarm import drop_episodes
 from estimation.data import FaultData
 from estimation.trend import present_trend
 from monitor.assessment.alarms import episode_of, recent_alarms
-from monitor.assessment.analysis import Analysis, is_on
+from monitor.assessment.analysis import Analysis
 from monitor.assessment.charts import charts, fitted_curves
+from monitor.assessment.episodes import Episodes
 from monitor.assessment.focus import advice_on_goals, focus_of_goals
 from monitor.assessment.growth import effects_in, ranked, summary_of
 from monitor.assessment.lines import line_estimates
@@ -89,9 +90,12 @@ def _slices(analysis: Analysis) -> Iterable[object]:
 
 def _forecast(analysis: Analysis) -> dict[str, Any]:
     series, window, (forecaster, left) = analysis.series, analysis.window, analysis.forecast_and_residual
-    hides_a_rise = series.cautious is not None and is_on(
-        drop_episodes(FaultData(series.data.time, series.cautious), analysis.options.alarm.sensitivity)
-    )
+    hides_a_rise = False
+    if series.cautious is not None and not any(one.is_on for one in analysis.episodes.of_all):
+        put_back = Episodes(
+            replace(series, data=FaultData(series.data.time, series.cautious)), analysis.options.alarm
+        )
+        hides_a_rise = any(one.is_on and not one.is_handled for one in put_back.of_all)
     return {
         "end": analysis.data.end,
         "intensity": forecaster.rate,
@@ -109,7 +113,7 @@ def _forecast(analysis: Analysis) -> dict[str, Any]:
         "charts": charts(analysis),
         "caveats": (
             *analysis.window_caveats,
-            *[MAY_BE_UNLABELLED] * (hides_a_rise and not is_on(analysis.drops)),
+            *[MAY_BE_UNLABELLED] * hides_a_rise,
         ),
     }
 
@@ -139,9 +143,10 @@ def _slice_estimates(analysis: Analysis) -> dict[str, Any]:
             recent=int(one.counts[-RECENT_DAYS:].sum()),
             weekly=one.counts[len(one.counts) - 7 * weeks :].reshape(weeks, 7).sum(axis=1).tolist(),
             outlooks=horizon_forecasts(analysis.slice_forecasters[one.subject].over, analysis.horizons),
-            alarm=episode_of(drops[-1], series)
-            if is_on(drops := analysis.slice_drops[one.subject])
-            else None,
+            alarm=next(
+                (episode_of(own, series) for own in analysis.episodes.of_slices[one.subject] if own.is_on),
+                None,
+            ),
         )
         for one in series.slices
     )

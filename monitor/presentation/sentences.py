@@ -35,7 +35,11 @@ def drop_sentences(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
             f"and {bot.name} filed {bot.observed:,} of them.",
             f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.',
         )
-    slices, suspects = [one.subject for one in drop.slices], [one.subject for one in drop.suspects]
+    slices, suspects = (
+        [one.subject for one in drop.slices],
+        [one.subject for one in drop.suspects if one.kind != "bot"],
+    )
+    bot = next((one for one in drop.suspects if one.kind == "bot"), None)
     opening = f"Reliability has dropped: faults have been arriving at {figures}."
     if not drop.of_whole:
         first = slices.pop(0)
@@ -43,7 +47,9 @@ def drop_sentences(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
         suspects = [one for one in suspects if one != first]
     others = [one.words.title for one in slices if one not in suspects]
     details = (
-        suspects and f"Most of the excess {listed(one.words.place for one in suspects)}.",
+        bot and f"The bot {bot.name} filed {bot.observed:,}, but people's reports have risen too.",
+        suspects
+        and f"Most of {'their' if bot else 'the'} excess {listed(one.words.place for one in suspects)}.",
         others and f"The alarm is also on for {listed(others)}.",
         episode.after_release and f"Release {episode.after_release} came just before the alarm.",
     )
@@ -51,7 +57,8 @@ def drop_sentences(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
 
 
 def flooding_bot(drop: CurrentDrop) -> Suspect | None:
-    return next((one for one in drop.suspects if one.kind == "bot"), None)
+    """The bot without which there would be no alarm."""
+    return next((one for one in drop.suspects if one.kind == "bot" and drop.bots_alone), None)
 
 
 def capitalised(words: str) -> str:

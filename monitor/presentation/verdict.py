@@ -46,6 +46,18 @@ class Verdict:
         is_alarmed = any(one.code == "alarm" for one in self.caveats)
         return self.target.current.drop if self.target.current and is_alarmed else None
 
+    @property
+    def drop_to_show(self) -> CurrentDrop | None:
+        """That one, or one that is handled, has lately ended, or was on when the data went stale."""
+        if not (assessment := self.target.assessment):
+            return None
+        drop = assessment.drop
+        return (
+            drop
+            if drop and (self.drop or drop.episode.handled or self.target.stale)
+            else assessment.past_drop
+        )
+
     @cached_property
     def estimates(self) -> Estimates | None:
         """The estimates without what the caveats bar. Bad news stands: hidden faults only add to it."""
@@ -142,10 +154,15 @@ def _caveats(target: Target) -> Iterator[Caveat]:
         yield Caveat("being_read", "The releases are still being read.", "That ends by itself.", TARGET)
     yield from (*counted, *target.caveats, *(current.estimates.caveats if current.estimates else ()))
     # A label that is only partly read makes a rise of its own.
-    if (drop := current.drop) and all(one.code != "label_renamed" for one in counted):
+    if (
+        (drop := current.drop)
+        and not drop.episode.handled
+        and all(one.code != "label_renamed" for one in counted)
+    ):
         cause = "A drop alarm is on, and the forecast discounts a rise until it has lasted."
-        subjects = [*[TARGET] * drop.of_whole, *(one.subject for one in drop.slices)]
-        yield from (
-            Caveat("alarm", cause, "Once it is dealt with, list it under alarm.handled.", one)
-            for one in subjects
+        days = ", ".join(map(str, drop.to_handle))
+        remedy = (
+            f"Once it is dealt with, add {days} to alarm.handled." if days else "It ends when the rise does."
         )
+        subjects = [*[TARGET] * drop.of_whole, *(one.subject for one in drop.slices)]
+        yield from (Caveat("alarm", cause, remedy, one) for one in subjects)

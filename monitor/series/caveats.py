@@ -89,7 +89,7 @@ class Caveat(NamedTuple):
 MAY_BE_UNLABELLED = Caveat(
     "unlabelled",
     "Lately fewer issues count as faults than usual, and the rest may be bugs that are not yet labelled.",
-    "Label the latest issues.",
+    "Label the latest issues. If the counts are right, set bugs.checked to today.",
 )
 
 

@@ -8,13 +8,14 @@ from itertools import takewhile
 from connectors.fault_rule import Reason
 from connectors.history import History
 from estimation import doubt
+from estimation.data import Counts
 from estimation.floods import FLOOD_DAY_ISSUES, Flood
 from monitor.formatting import counted, listed, moment, share, when
 from monitor.series.caveats import Caveat
-from monitor.series.counting import labels_left_out, setting_to_add, tallies
+from monitor.series.counting import labels_left_out, names_another_kind, setting_to_add, tallies
 from monitor.series.days import local_day
 from monitor.series.observations import Import, Observations
-from monitor.series.reports import Reports
+from monitor.series.reports import Reports, where
 from monitor.settings import TargetOptions
 from monitor.settings.counting import Bugs
 
@@ -23,28 +24,54 @@ _LONGEST_SYNC = timedelta(days=1)
 _LABELS_NAMED = 4
 
 
-def labelling_doubts(
-    reports: Reports, found: Iterable[doubt.Doubt], facts: Observations, bugs: Bugs
-) -> Iterator[Caveat]:
-    for one in found:
-        since = when(one.since, facts)
-        part = f"{one.matching:,} of {counted(one.issues, 'issue')} ({share(one.recent)})"
-        usually = "" if one.reason == "few_counted" else f", against {share(one.usual)} before"
-        if one.reason == "awaiting_triage":
-            yield Caveat(
-                code=one.reason,
-                cause=(
-                    f"Since {since}, {part} still await triage{usually}, so bugs among them are not counted."
-                ),
-                remedy="Label them, or let the issue form apply the bug label.",
-            )
-            continue
+def checked_day(facts: Observations, bugs: Bugs) -> int:
+    """The day of the series that `bugs.checked` names, or -1."""
+    return (bugs.checked - facts.start).days if bugs.checked and facts.start else -1
+
+
+def or_checked(reports: Reports, facts: Observations) -> str:
+    """The way out of a doubt that is mistaken."""
+    return f"If the counts are right, set bugs.checked to {when(len(reports.ends) - 1, facts)}."
+
+
+def daily_totals(reports: Reports) -> tuple[Counts, Counts, Counts, Counts]:
+    """The faults, the issues, those that await triage, and those that are marked as something else."""
+    issues = reports.may_be_faults
+    marks = zip(issues.is_fault.tolist(), issues.reason.tolist(), issues.labels.tolist(), strict=True)
+    is_other = [
+        not is_fault and (why is not Reason.NO_BUG_LABEL or names_another_kind(labels))
+        for is_fault, why, labels in marks
+    ]
+    untriaged, others = (reports.daily(where(issues, which)) for which in (issues.awaits_triage, is_other))
+    return reports.daily(reports.faults), reports.daily(issues), untriaged, others
+
+
+def labelling_doubts(reports: Reports, facts: Observations, bugs: Bugs) -> tuple[list[Caveat], Counts | None]:
+    """With them come the faults as they would be if the latest lacked their label, where that differs."""
+    (faults, issues, untriaged, others), checked = daily_totals(reports), checked_day(facts, bugs)
+    # Who counts only some bugs on purpose expects a small share.
+    is_narrowed = bool(bugs.require_labels or bugs.labels is not None)
+    doubts = [
+        _worded(one, reports, facts, bugs)
+        for one in doubt.find_doubts(faults, issues, untriaged, others, checked)
+        if not (is_narrowed and one.reason == "few_counted")
+    ]
+    cautious = doubt.cautious_faults(faults, issues, others, checked)
+    return doubts, None if (cautious == faults).all() else cautious
+
+
+def _worded(one: doubt.Doubt, reports: Reports, facts: Observations, bugs: Bugs) -> Caveat:
+    since = when(one.since, facts)
+    part = f"{one.matching:,} of {counted(one.issues, 'issue')} ({share(one.recent)})"
+    usually = "" if one.reason == "few_counted" else f", against {share(one.usual)} before"
+    if one.reason == "awaiting_triage":
+        cause = f"Since {since}, {part} still await triage{usually}, so bugs among them are not counted."
+        remedy = "Label them, and let the issue form apply the bug label."
+    else:
         opening = "Issues keep coming, but only" if one.matching else "Issues keep coming, but"
-        yield Caveat(
-            code=one.reason,
-            cause=f"{opening} {part} since {since} count as faults{usually}.",
-            remedy=_labelling_remedy(reports, one.since, bugs),
-        )
+        cause = f"{opening} {part} since {since} count as faults{usually}."
+        remedy = _labelling_remedy(reports, one.since, bugs)
+    return Caveat(one.reason, cause, f"{remedy} {or_checked(reports, facts)}")
 
 
 def _labelling_remedy(reports: Reports, since: int, bugs: Bugs) -> str:
@@ -73,10 +100,12 @@ def imports_among(floods: Iterable[Flood], reports: Reports | None = None) -> tu
 
 
 def flood_doubts(
-    floods: Iterable[Flood], facts: Observations, reports: Reports | None = None
+    floods: Iterable[Flood], facts: Observations, bugs: Bugs, reports: Reports | None = None
 ) -> Iterator[Caveat]:
     """For recent floods that cannot be told from a real burst. They stay in the counts."""
-    for one in (one for one in floods if one.faults >= FLOOD_DAY_ISSUES and not one.is_import):
+    for one in floods:
+        if one.faults < FLOOD_DAY_ISSUES or one.is_import or one.end - 1 <= checked_day(facts, bugs):
+            continue
         days, faults = ", ".join(when(day, facts) for day in one.days), counted(one.faults, "fault")
         if bot := _bot_behind(one, reports):
             cause = f"A flood from the bot {bot} brought {faults} on {days}."
@@ -84,7 +113,9 @@ def flood_doubts(
         else:
             cause = f"{faults} came all at once on {days}, as in an import."
             remedy = f"If it was one, leave it out with bugs: {{ignore_days: [{days}]}}."
-        yield Caveat(code="flood", cause=cause, remedy=remedy)
+        yield Caveat(
+            "flood", cause, f"{remedy} If they are real, set bugs.checked to {when(one.end - 1, facts)}."
+        )
 
 
 def _bot_behind(flood: Flood, reports: Reports | None) -> str | None:
@@ -93,16 +124,16 @@ def _bot_behind(flood: Flood, reports: Reports | None) -> str | None:
     return next((bot for bot, count in filed.items() if bot and 2 * count > flood.faults), None)
 
 
-def silence_doubts(reports: Reports, facts: Observations) -> Iterator[Caveat]:
+def silence_doubts(reports: Reports, facts: Observations, bugs: Bugs) -> Iterator[Caveat]:
     """For a tracker that is open, but which its users seem to have left."""
     if any(known.code == "tracker_closed" for known in facts.doubts):
         return
     issues = reports.daily(reports.may_be_faults)
-    if since := doubt.tracker_silent_since(issues):
+    if since := doubt.tracker_silent_since(issues, checked_day(facts, bugs)):
         yield Caveat(
             code="tracker_closed",
             cause=f"Issues of every kind stopped abruptly around {when(since, facts)}.",
-            remedy="If reports now go elsewhere, watch that tracker.",
+            remedy=f"If reports now go elsewhere, watch that tracker. {or_checked(reports, facts)}",
         )
 
 

@@ -139,7 +139,7 @@ def _without_floods(series: TargetSeries, target: FileTarget) -> TargetSeries:
     found = {
         "faults_observed": int(as_counted.sum()),
         "imports": imports_among(floods),
-        "caveats": tuple(flood_doubts(floods, facts)),
+        "caveats": tuple(flood_doubts(floods, facts, target.bugs)),
     }
     data = FaultData(data.time, counts, covariates=data.covariates)
     return replace(series, data=data, facts=facts.model_copy(update=found), as_counted=as_counted)

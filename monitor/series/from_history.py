@@ -52,7 +52,9 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         note=None if len(reports.faults) else _why_no_faults(history, reports),
         caveats=(*repository_doubts(history, options), *_unread(history, options)),
     )
-    facts = facts.model_copy(update={"caveats": (*facts.caveats, *silence_doubts(reports, facts))})
+    facts = facts.model_copy(
+        update={"caveats": (*facts.caveats, *silence_doubts(reports, facts, options.bugs))}
+    )
     releases = history.releases if "releases" in history.coverage else ()
     return series_from_reports(
         history.repository.name,

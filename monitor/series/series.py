@@ -47,6 +47,13 @@ class Report(NamedTuple):
     time: float
     subjects: tuple[Subject, ...]
     """The groups that it belongs to."""
+    is_closed: bool
+    is_regression: bool
+    reactions: int
+
+    @property
+    def is_by_bot(self) -> bool:
+        return any(one.kind == "bot" for one in self.subjects)
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,8 @@ class TargetSeries:
     """The time of each fault that states no version."""
     candidates: tuple[Group, ...] = ()
     latest_reports: tuple[Report, ...] = ()
+    without_bots: "TargetSeries | None" = None
+    """People's faults with their slices and candidates, where a bot has lately filed some."""
 
     @property
     def line_history(self) -> dict[str, Any]:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from connectors.components import ComponentRule
 from connectors.severity import SeverityRule
-from estimation.data import Counts
-from estimation.doubt import find_doubts, slice_silence
+from estimation.doubt import share_collapse, slice_silence
 from monitor.formatting import share, when
 from monitor.series.caveats import Caveat
+from monitor.series.doubts import checked_day, or_checked
 from monitor.series.observations import Observations, Slicing
 from monitor.series.reports import Reports, where
 from monitor.series.series import Group
@@ -93,7 +93,9 @@ def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Obse
             for one, counts in zip(kept, reports.daily_by(days, names, kept) if kept else (), strict=True)
         ]
         slices += groups
-        caveats += _unused_labels(row, groups, of_faults[row.kind], reports, facts)
+        caveats += _unused_labels(
+            row, groups, of_faults[row.kind], reports, facts, checked_day(facts, options.bugs)
+        )
     return FoundSlices(tuple(slices), Slicing(**told_by), of_faults, tuple(caveats))
 
 
@@ -123,34 +125,28 @@ def _busiest(days: list[int], names: list[str], today: int, of_goal: str | None)
 
 
 def _unused_labels(
-    row: SliceKind, groups: list[Group], of_faults: Names, reports: Reports, facts: Observations
+    row: SliceKind, groups: list[Group], of_faults: Names, reports: Reports, facts: Observations, checked: int
 ) -> Iterator[Caveat]:
     """Why the silence of all these slices, or of one, cannot be believed."""
     if not groups:
         return
-    whole = reports.daily(reports.faults)
-    if row.divides_all:
-        placed = reports.daily(where(reports.faults, list(map(bool, of_faults))))
-        if lapse := _labelling_lapse(row, placed, whole, facts):
-            yield lapse
-            return
+    whole, otherwise = reports.daily(reports.faults), or_checked(reports, facts)
+    placed = reports.daily(where(reports.faults, list(map(bool, of_faults))))
+    if row.divides_all and (lapse := share_collapse(placed, whole, checked)):
+        cause = (
+            f"Since {when(lapse.since, facts)} only {share(lapse.recent)} of faults have a {row.kind}, "
+            f"against {share(lapse.usual)} before."
+        )
+        yield Caveat(
+            "label_unused", cause, f"Label them, or set {row.setting}. {otherwise}", Subject(row.kind)
+        )
+        return
     for one in groups:
-        if (found := slice_silence(one.counts, whole)) and found.usual:
+        if found := slice_silence(one.counts, whole, checked):
             yield Caveat(
                 "label_unused",
                 f"Since {when(found.since, facts)}, {found.matching:,} of {found.issues:,} faults "
                 f"{row.marked.format(one.subject.name)}, against {share(found.usual)} before.",
-                f"If a label was dropped or replaced, label them or set {row.setting}.",
+                f"If a label was dropped or replaced, label them or set {row.setting}. {otherwise}",
                 one.subject,
             )
-
-
-def _labelling_lapse(row: SliceKind, placed: Counts, whole: Counts, facts: Observations) -> Caveat | None:
-    for one in find_doubts(placed, whole):
-        if one.reason == "share_collapsed" and one.usual:
-            cause = (
-                f"Since {when(one.since, facts)} only {share(one.recent)} of faults have a {row.kind}, "
-                f"against {share(one.usual)} before."
-            )
-            return Caveat("label_unused", cause, f"Label them, or set {row.setting}.", Subject(row.kind))
-    return None

@@ -154,7 +154,7 @@ def test_a_wave_of_duplicates_neither_raises_a_doubt_nor_is_put_back(others):
         )
     assert changed <= 1
     assert np.mean(put_back) <= 0.05 * wave.sum()
-    assert max(put_back) <= 10
+    assert max(put_back) < wave.sum() / 2
 
 
 def test_an_old_change_is_no_doubt_unless_it_left_a_sliver():

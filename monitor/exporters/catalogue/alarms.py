@@ -1,14 +1,16 @@
 """The gauges of the drop alarms. They outlast a failed fit, so that it resolves no alert."""
 
-from monitor.assessment.results import AlarmEpisode, Assessment
+from monitor.assessment.results import AlarmEpisode, Assessment, CurrentDrop
 from monitor.exporters.catalogue.metric import DAY, Metric, Reading
 
 
+def _drop(assessment: Assessment) -> CurrentDrop | None:
+    """A handled alarm counts as off, so that its alert resolves."""
+    return None if assessment.drop and assessment.drop.episode.handled else assessment.drop
+
+
 def _of_whole(assessment: Assessment) -> AlarmEpisode | None:
-    drop = assessment.drop
-    if drop:
-        return drop.episode if drop.of_whole else None
-    return assessment.estimates.alarm if assessment.estimates else None
+    return drop.episode if (drop := _drop(assessment)) and drop.of_whole else None
 
 
 def _is_on(assessment: Assessment) -> Reading:
@@ -22,12 +24,16 @@ def _duration(assessment: Assessment) -> Reading:
 
 def _of_slices(assessment: Assessment) -> Reading:
     quiet = assessment.estimates.slices if assessment.estimates else ()
-    alarmed = assessment.drop.slices if assessment.drop else ()
+    alarmed = drop.slices if (drop := _drop(assessment)) else ()
     return {(one.kind, one.name): 0 for one in quiet} | {(one.kind, one.name): 1 for one in alarmed}
 
 
 ALARMS: tuple[Metric[Assessment], ...] = (
-    Metric("relmon_reliability_drop", "1 while faults arrive faster than chance explains.", _is_on),
+    Metric(
+        "relmon_reliability_drop",
+        "1 while faults arrive faster than chance explains, unless that is handled.",
+        _is_on,
+    ),
     Metric(
         "relmon_reliability_drop_rate_factor",
         "While the alarm is on: how many times the usual rate faults arrive at.",
@@ -46,7 +52,7 @@ ALARMS: tuple[Metric[Assessment], ...] = (
     ),
     Metric(
         "relmon_slice_drop",
-        "1 while that slice's faults arrive faster than chance explains.",
+        "1 while that slice's faults arrive faster than chance explains, unless that is handled.",
         _of_slices,
         ("kind", "slice"),
     ),
@@ -54,22 +60,22 @@ ALARMS: tuple[Metric[Assessment], ...] = (
         "relmon_drop_start_timestamp_seconds",
         "While an alarm is on: the day on which the rise began. Of all faults, or else of the "
         "clearest slice.",
-        lambda a: a.drop.began_at.timestamp() if a.drop and a.drop.began_at else None,
+        lambda a: drop.began_at.timestamp() if (drop := _drop(a)) and drop.began_at else None,
     ),
     Metric(
         "relmon_drop_faults_observed",
         "While an alarm is on: the faults since then.",
-        lambda a: a.drop.episode.observed if a.drop else None,
+        lambda a: drop.episode.observed if (drop := _drop(a)) else None,
     ),
     Metric(
         "relmon_drop_faults_expected",
         "While an alarm is on: the faults that the usual rate would have brought since then.",
-        lambda a: a.drop.episode.expected if a.drop else None,
+        lambda a: drop.episode.expected if (drop := _drop(a)) else None,
     ),
     Metric(
         "relmon_drop_suspect_info",
         "While an alarm is on: the component, release or bot that holds most of the excess, where one does.",
-        lambda a: {(one.kind, one.name): 1 for one in a.drop.suspects} if a.drop else None,
+        lambda a: {(one.kind, one.name): 1 for one in drop.suspects} if (drop := _drop(a)) else None,
         ("kind", "suspect"),
     ),
 )

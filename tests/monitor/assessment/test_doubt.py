@@ -1,6 +1,8 @@
 """Silence is not reliability."""
 
+import re
 from dataclasses import replace
+from datetime import date
 
 import pytest
 from hypothesis import given, settings
@@ -10,9 +12,11 @@ from monitor.presentation.gate import decide
 from monitor.presentation.sentences import counting_sentences
 from monitor.presentation.status import status_of
 from monitor.presentation.verdict import Verdict
+from monitor.series.from_history import series_from_history
+from monitor.settings import TargetOptions
 from tests.monitor.histories import at
 from tests.monitor.scrapes import scrape_of
-from tests.monitor.trackers import END, assessed, at_once, stream, tracker
+from tests.monitor.trackers import END, analysis_of, assessed, at_once, stream, tracker
 
 EASY_GOALS = {"min_reliability": 0.01, "horizon": "1d", "max_residual": 10_000}
 
@@ -182,3 +186,33 @@ def test_what_is_counted_is_said_with_the_setting_that_adds_more():
     assert "'bug' (5), 'crash' (2)" in text
     assert "'ui' (9), 'question' (6), 'oops' (3)" in text
     assert 'bugs: {labels: ["bug", "crash", "oops"]}' in text
+
+
+MISTAKEN = {
+    "share_collapsed": lambda: [stream(1, end=280), stream(1, start=280, seed=2, labels=["problem"])],
+    "awaiting_triage": lambda: [stream(1), stream(1, start=370, seed=2, labels=[])],
+    "few_counted": lambda: [stream(0.02), stream(1, labels=["wrong-code-gen"], seed=2)],
+    "tracker_closed": lambda: [stream(2, end=350)],
+    "flood": lambda: [stream(0.4), at_once(150, END - 10)],
+    "label_unused": lambda: [stream(1), stream(0.11, end=200, labels=["bug", "critical"], seed=2)],
+}
+
+
+@pytest.mark.parametrize("code", MISTAKEN)
+def test_the_day_that_a_remedy_names_for_bugs_checked_ends_the_doubt_and_an_earlier_one_does_not(code):
+    def caveats(checked=None):
+        # The simulated days lie ahead of the clock, which the settings would refuse.
+        options = TargetOptions().changed("bugs", checked=checked)
+        return series_from_history(tracker(*MISTAKEN[code]()), options).facts.caveats
+
+    remedy = next(one.remedy for one in caveats() if one.code == code)
+    day = date.fromisoformat(re.search(r"set bugs\.checked to ([\d-]+)", remedy)[1])
+    assert not [one for one in caveats(checked=day) if one.is_doubt or one.code == code]
+    assert code in [one.code for one in caveats(checked=at(-1 if code == "few_counted" else 150).date())]
+
+
+def test_an_excluded_bots_issues_raise_no_doubt():
+    one = tracker(stream(1), stream(6, start=380, labels=[], author="deps[bot]", is_bot=True))
+    assert analysis_of(one).series.facts.doubts
+    series = analysis_of(one, bugs={"exclude_authors": ["*[bot]"]}).series
+    assert (series.facts.doubts, series.cautious) == ([], None)

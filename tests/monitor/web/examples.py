@@ -144,7 +144,8 @@ def with_markup():
 @cache
 def flooded_by(bot):
     target = on_github(simulated("regression"), name="acme/flooded")
-    return with_drop(target, suspects=(changed(target.assessment.drop.suspects[0], kind="bot", name=bot),))
+    suspect = changed(target.assessment.drop.suspects[0], kind="bot", name=bot)
+    return with_drop(target, suspects=(suspect,), reports_of=suspect, bots_alone=True)
 
 
 def effect(**fields):

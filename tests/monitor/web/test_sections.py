@@ -59,7 +59,7 @@ def test_a_private_repository_says_how_to_get_its_titles():
 def test_a_bots_flood_is_called_that():
     target = flooded_by("fuzzer[bot]")
     assert "What broke? A bot's flood fuzzer[bot] has filed" in first_screen(target)
-    assert "The latest reports by fuzzer[bot]" in section(target, "alarm").text
+    assert "The reports: bot fuzzer[bot]" in section(target, "alarm").text
     assert "dropped" not in page_of(target).text
 
 
