@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from monitor.cli import analysis_commands, backup_commands, daemon_commands, store_commands
+from monitor.cli import analysis_commands, backup_commands, daemon_commands, issue_commands, store_commands
 
 # Plain help starts faster, and plain tracebacks show no local variables, which may hold a token.
 app = typer.Typer(
@@ -39,6 +39,7 @@ for command in (
     daemon_commands.check_config,
     store_commands.status,
     store_commands.series,
+    issue_commands.issues,
     analysis_commands.fit,
     analysis_commands.forecast,
     analysis_commands.backtest,

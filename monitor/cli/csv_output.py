@@ -1,4 +1,7 @@
-"""A series, or the CI runs behind it, as CSV on standard output."""
+"""A series, or the issues or CI runs behind it, as CSV on standard output."""
+
+from collections.abc import Iterable
+from datetime import datetime
 
 import pandas as pd
 
@@ -8,7 +11,7 @@ from estimation.bins import is_daily
 from monitor.cli.output import note, print_text
 from monitor.formatting import moment, when
 from monitor.series.ci import branch_kind, seconds_of
-from monitor.series.series import TargetSeries
+from monitor.series.series import AuditedIssue, TargetSeries
 
 _RUN_COLUMNS = [
     "id",
@@ -53,6 +56,18 @@ def print_runs(history: History) -> None:
         for run in history.runs
     ]
     _print_csv(pd.DataFrame(rows, columns=_RUN_COLUMNS))
+
+
+def print_issues(issues: Iterable[AuditedIssue]) -> None:
+    _print_csv(pd.DataFrame([list(map(_cell, one)) for one in issues], columns=list(AuditedIssue._fields)))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return safe_cell("|".join(value) if isinstance(value, tuple) else str(value or ""))
 
 
 def _print_csv(table: pd.DataFrame) -> None:

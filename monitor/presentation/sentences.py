@@ -141,12 +141,17 @@ def counting_sentences(facts: Observations) -> list[str]:
     sentences = []
     if counting := facts.counting:
         marks = [*_tallied("label", counting.by_label), *_tallied("type", counting.by_type)]
+        if without_label := sum(one.issues for one in counting.without_label):
+            marks.append(f"their form, title or level ({without_label:,})")
         by = f", by {' and '.join(marks)}" if marks else ""
         dismissed = f" Dismissed or ruled out: {counting.dismissed:,}." if counting.dismissed else ""
         count = "counts as a fault" if counting.faults == 1 else "count as faults"
         sentences.append(
             f"{counting.faults:,} of {counted(counting.issues, 'issue')} {count}{by}.{dismissed}"
         )
+        if counting.lookalikes:
+            many = counting.lookalikes.issues
+            sentences.append(f"Another {many:,} of the last year read like bug reports: see relmon issues.")
         if counting.left_out:
             setting = f" If one marks bugs, add it, as in {counting.setting}." if counting.setting else ""
             sentences.append(f"The commonest labels left out are {_names(counting.left_out)}.{setting}")
@@ -178,6 +183,7 @@ def slicing_sentences(facts: Observations, estimates: Estimates) -> list[str]:
         f"Components are recognised by {slicing.components}.{busiest}"
         if shown
         else "No components were found. Name their labels under components.labels.",
+        slicing.setting and f"Plain labels may name components too. Keep those that do in {slicing.setting}.",
     ]
     return list(filter(None, sentences))
 

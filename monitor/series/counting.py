@@ -16,7 +16,8 @@ from connectors.fault_rule import Judgement, Reason, closed_unfixed
 from connectors.label_words import is_dismissal, is_other_kind, names_a_kind, plain_words
 from connectors.severity import is_rating
 from connectors.versions.markdown import VERSION_NUMBER
-from monitor.series.observations import Counting, Decided, Tally
+from monitor.series.caveats import Caveat
+from monitor.series.observations import Counting, Decided, Observations, Tally
 from monitor.series.reports import Reports
 from monitor.settings.counting import Bugs
 
@@ -88,18 +89,23 @@ def _lookalikes(reports: Reports, bugs: Bugs) -> Decided | None:
     return _decided("states a version or a failure, but nothing marks it as a bug", keys) if is_many else None
 
 
-def uncounted_reports(reports: Reports, counting: Counting) -> tuple[str, str, bool] | None:
-    """What to say of the lookalikes, the remedy, and whether they outnumber the bugs that are counted."""
-    if not counting.lookalikes:
-        return None
-    found = counting.lookalikes.issues
+def with_missed_reports(facts: Observations, reports: Reports) -> Observations:
+    """The facts with a note on the lookalikes, or with a doubt where they outnumber the bugs that count."""
+    if not (facts.counting and facts.counting.lookalikes and len(reports.faults)):
+        return facts
+    missed = facts.counting.lookalikes.issues
     faults = len(reports.outside_imports(reports.recent(reports.faults, _YEAR)))
-    return (
-        f"The last year has {found:,} uncounted issues that read like bug reports, and {faults:,} counted.",
+    doubt = Caveat(
+        "few_counted",
+        f"The last year has {missed:,} uncounted issues that read like bug reports, and {faults:,} counted.",
         "See relmon issues. If they are bugs, label them, or set bugs.also_labels, bugs.titles, "
         "bugs.headings or bugs.every_issue. If not, set bugs.checked to today's date.",
-        found > faults and found >= 2 * _FEWEST_LOOKALIKES,
     )
+    if missed <= max(faults, 2 * _FEWEST_LOOKALIKES):
+        return facts.model_copy(update={"note": facts.note or doubt.sentence})
+    if any(one.is_doubt for one in facts.caveats):
+        return facts
+    return facts.model_copy(update={"caveats": (*facts.caveats, doubt)})
 
 
 def _with_reason(rows: pd.DataFrame, column: str, reason: Reason) -> list[Any]:
@@ -136,7 +142,7 @@ def setting_to_add(reports: Reports, issues: pd.DataFrame, bugs: Bugs) -> str:
     faults = reports.faults
     beside_a_bug_label = Counter(chain.from_iterable(faults.labels))
     unmarked = _with_reason(issues, "labels", Reason.NO_BUG_LABEL)
-    on_other_kinds = Counter(chain.from_iterable(filter(names_another_kind, unmarked)))
+    on_other_kinds = Counter(chain.from_iterable(one for one in unmarked if names_another_kind(one)))
     # Components and priorities stand beside other labels, and another word for a bug stands in their place.
     likely = (
         one.name

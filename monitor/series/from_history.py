@@ -36,6 +36,9 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
     now = history.coverage["issues"].until
     first = min([history.repository.created_at, *(issue.created_at for issue in history.issues[:1])])
     days = Days(first, now, options.timezone)
+    if not history.is_read_again:
+        # Only the latest issues have their forms yet, and counting those alone would look like a rise.
+        options = options.changed("bugs", labels_only=True)
     rows = rows_of_repository(history.issues, options)
     reports = Reports(rows, days, days.ends(), options.bugs.ignore_days)
     if reports.opens_late_with_an_import:

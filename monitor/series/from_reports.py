@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from connectors.records import Release
 from estimation.data import FaultData, Floats
+from monitor.series.audit import audited_issues
 from monitor.series.candidates import candidates_among, groups_of_faults, latest_reports, without_bots
-from monitor.series.counting import counting_of, repair_seconds
+from monitor.series.counting import counting_of, repair_seconds, with_missed_reports
 from monitor.series.doubts import flood_doubts, imports_among, labelling_doubts
 from monitor.series.lines import find_lines, release_marks
 from monitor.series.observations import Observations
@@ -50,8 +51,8 @@ def series_from_reports(
     }
     series = TargetSeries(
         data=FaultData(reports.ends, reports.daily(faults), covariates=covariates),
-        facts=facts.model_copy(update=completed),
         releases=release_marks(releases, lines.versions.family, reports.days),
+        facts=with_missed_reports(facts.model_copy(update=completed), reports),
         ends_today=ends_today,
         as_counted=reports.as_counted(faults) if reports.replaced_days else None,
         cautious=cautious,
@@ -59,6 +60,7 @@ def series_from_reports(
         lines=lines.lines,
         unnamed=lines.unnamed,
         candidates=candidates_among(reports, groups, slices),
+        issues=audited_issues(reports, lines, name, options) if options.is_audited else None,
         latest_reports=latest_reports(reports, groups),
     )
     return replace(series, without_bots=without_bots(series, reports, groups))

@@ -112,6 +112,8 @@ class Slicing(Frozen):
     unclear_scale: str = ""
     components: str = ""
     components_found: int = 0
+    setting: str | None = None
+    """The setting that would add the plain labels which could be components."""
 
 
 class Observations(Frozen):

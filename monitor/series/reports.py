@@ -64,6 +64,7 @@ class Reports:
         # An issue dated in the future is ignored by its own date too.
         kept = (times >= 0) & ~np.isin(np.floor(times), ignored)
         self.issues = _table(list(compress(rows, kept)), times[kept], ends)
+        self.ignored = list(compress(rows, ~kept))
         self.faults = where(self.issues, self.issues.is_fault)
         self.may_be_faults = _without_noise(self.issues)
         # A list with dates alone says nothing of how close together a day's issues came.

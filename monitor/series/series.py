@@ -1,7 +1,7 @@
 """A target's series, ready to be assessed. Plain arrays: the fit workers need no pandas."""
 
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +56,26 @@ class Report(NamedTuple):
         return any(one.kind == "bot" for one in self.subjects)
 
 
+class AuditedIssue(NamedTuple):
+    """A row of `relmon issues`. The fields are its columns."""
+
+    number: str
+    created_at: datetime
+    is_fault: bool
+    why: str
+    line: str | None = None
+    severe: bool | None = None
+    components: tuple[str, ...] = ()
+    why_line: str = ""
+    closed_at: datetime | None = None
+    is_regression: bool = False
+    is_duplicate: bool = False
+    has_blocker_label: bool = False
+    milestone: str | None = None
+    labels: tuple[str, ...] = ()
+    title: str = ""
+
+
 @dataclass(frozen=True)
 class TargetSeries:
     data: FaultData
@@ -76,6 +96,8 @@ class TargetSeries:
     latest_reports: tuple[Report, ...] = ()
     without_bots: "TargetSeries | None" = None
     """People's faults with their slices and candidates, where a bot has lately filed some."""
+    issues: tuple[AuditedIssue, ...] | None = None
+    """Only for a tracker, and under `TargetOptions.with_audit`."""
 
     @property
     def line_history(self) -> dict[str, Any]:

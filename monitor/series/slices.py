@@ -1,10 +1,13 @@
 """Slices of the faults: the severe ones, and the busiest components. A kind of slice is a row here."""
 
+import json
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, compress
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from connectors.components import ComponentRule
 from connectors.severity import SeverityRule
@@ -30,8 +33,8 @@ Names = list[tuple[str, ...]]
 
 class SliceKind(NamedTuple):
     kind: Kind
-    sort: Callable[[Reports, str, TargetOptions], tuple[Names, dict[str, Any]]]
-    """Given the repository's name too: the faults' slices, and how they were told, as fields of `Slicing`."""
+    sort: Callable[[Reports, pd.DataFrame, str, TargetOptions], tuple[Names, dict[str, Any]]]
+    """Given some rows and the repository's name: their slices, and how they were told, for `Slicing`."""
     marked: str
     """Ends "3 of 40 faults ..."."""
     setting: str
@@ -46,25 +49,34 @@ class FoundSlices(NamedTuple):
     caveats: tuple[Caveat, ...]
 
 
-def _by_severity(reports: Reports, _: str, options: TargetOptions) -> tuple[Names, dict[str, Any]]:
-    issues, faults = reports.issues, reports.faults
+def _by_severity(
+    reports: Reports, rows: pd.DataFrame, _: str, options: TargetOptions
+) -> tuple[Names, dict[str, Any]]:
+    issues = reports.issues
     rule = SeverityRule(
         chain.from_iterable(issues.labels.tolist()),
         options.severe.labels,
         chain.from_iterable(issues.priorities.tolist()),
     )
-    is_severe = map(rule.is_severe, *(faults[one].tolist() for one in ("labels", "excerpt", "priorities")))
+    is_severe = map(rule.is_severe, *(rows[one].tolist() for one in ("labels", "excerpt", "priorities")))
     names: Names = [(SEVERE,) if one else () for one in is_severe]
     return names, {"severe": rule.description, "unclear_scale": rule.unclear}
 
 
-def _by_component(reports: Reports, name: str, options: TargetOptions) -> tuple[Names, dict[str, Any]]:
-    labels, excerpts, given = (reports.faults[one].tolist() for one in ("labels", "excerpt", "components"))
-    rule = ComponentRule(chain.from_iterable(labels), name, options.components.labels, excerpts)
-    names = list(map(rule.components_of, labels, excerpts, given))
+def _by_component(
+    reports: Reports, rows: pd.DataFrame, name: str, options: TargetOptions
+) -> tuple[Names, dict[str, Any]]:
+    faults, given = reports.faults, options.components
+    labels = chain.from_iterable(faults.labels.tolist())
+    rule = ComponentRule(labels, name, given.labels, faults.excerpt.tolist(), given.also_labels)
+    names = list(
+        map(rule.components_of, *(rows[one].tolist() for one in ("labels", "excerpt", "components")))
+    )
     found = len(set(chain.from_iterable(names)))
-    told_by = rule.description or ("the file's own column" if found else "")
-    return names, {"components": told_by, "components_found": found}
+    told_by = rule.description or ("the tracker's own field" if found else "")
+    likely = json.dumps(rule.likely_labels, ensure_ascii=False)
+    setting = f"components: {{also_labels: {likely}}}" if rule.likely_labels else None
+    return names, {"components": told_by, "components_found": found, "setting": setting}
 
 
 SLICE_KINDS = (
@@ -82,7 +94,7 @@ def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Obse
     of_faults: dict[Kind, Names] = {}
     told_by: dict[str, Any] = {}
     for row in SLICE_KINDS:
-        of_faults[row.kind], fields = row.sort(reports, name, options)
+        of_faults[row.kind], fields = row.sort(reports, faults, name, options)
         told_by |= fields
         days, names = by_name(faults.day.tolist(), of_faults[row.kind])
         observed, opened = Counter(names), Counter(chain(*compress(of_faults[row.kind], is_open)))

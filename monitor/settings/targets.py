@@ -117,6 +117,17 @@ class TargetOptions(Section):
         "runs",
     )
     """What to collect from GitHub. `issues` is required; merged pull requests come with it."""
+    _is_audited: bool = False
+
+    @property
+    def is_audited(self) -> bool:
+        return self._is_audited
+
+    def with_audit(self) -> Self:
+        """Has the series list every issue. This is no setting: a daemon would hold the lists for nothing."""
+        audited = self.model_copy()
+        audited._is_audited = True
+        return audited
 
     @field_validator("sources")
     @classmethod

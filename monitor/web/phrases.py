@@ -59,7 +59,7 @@ _LAGS = {
 }
 # A setting with its value, a setting's name, a command, a flag, or a file that relmon ships.
 _CODE = re.compile(
-    r"(\bbugs: \{\w+: \[.{0,2000}?\]\}"
+    r"(\b(?:bugs|components): \{\w+: \[.{0,2000}?\]\}"
     r"|\b(?:alarm|blockers|bugs|code|components|goals|read|releases|severe|window)\.[a-z_]+"
     r"|\brelmon (?:changes|check-config|gate|issues|report|run)\b"
     r"|(?<![\w-])--[a-z][a-z-]+"
