@@ -31,7 +31,7 @@ from estimation.forecasting import (
     seasonality,
 )
 from estimation.forecasting.backtesting import BASELINE_INTERVALS, LEVELS, Prediction, baseline_mean
-from estimation.releases import release_residuals
+from estimation.releases import ReleaseResiduals, release_residuals
 from monitor.series.series import TargetSeries
 
 TABLES = ("scores", "slices", "parts", "campaigns")
@@ -93,7 +93,7 @@ def of_variants(series: TargetSeries, step: int) -> Iterator[Row]:
         yield {"group": "relmon", "series": "", **scored(own, data, origin)}
         factor = ((expected_by_lines(series, first + origin) or own.mean) + 0.5) / (own.mean + 0.5)
         yield {"group": "with the lines", "series": "", **scored(own, data, origin, factor**LINES_WEIGHT)}
-        news = release_residuals(**series.line_history | {"now": first + origin}).news
+        news = lines_on(series, first + origin).news
         raised = Forecaster(past, news).over(HORIZON)
         yield {"group": "raised to new lines", "series": "", **scored(raised, data, origin)}
         for name, change in VARIANTS.items():
@@ -101,14 +101,20 @@ def of_variants(series: TargetSeries, step: int) -> Iterator[Row]:
                 yield {"group": name, "series": "", **scored(Forecaster(past).over(HORIZON), data, origin)}
 
 
+def lines_on(series: TargetSeries, now: int) -> ReleaseResiduals:
+    known = series.line_history
+    return release_residuals(known["released"], known["reports"], now, unnamed=known["unnamed"])
+
+
 def expected_by_lines(series: TargetSeries, now: int) -> float | None:
     """What the latest lines expect, and the other bugs at their recent mean. None without such lines."""
-    known = series.line_history | {"now": now}
-    lines = list(release_residuals(**known).items())[-LINES_ADDED:]
+    lines = list(lines_on(series, now).items())[-LINES_ADDED:]
     if len(lines) < 2 or lines[-1][1].estimate is None:
         return None
     since = now - BASELINE_INTERVALS
-    named = sum(np.diff(known["reports"][name].searchsorted([since, now]))[0] for name, _ in lines)
+    named = sum(
+        np.diff(series.line_history["reports"][name].searchsorted([since, now]))[0] for name, _ in lines
+    )
     others = max(series.data.counts[since:now].sum() - named, 0) * HORIZON / BASELINE_INTERVALS
     return float(others + sum(line.forecast(HORIZON).mean for _, line in lines))
 

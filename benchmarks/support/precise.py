@@ -112,7 +112,10 @@ def precise_loglik(data: FaultData, fitted: Fit, digits: int = DIGITS) -> float:
         if stored["model"] in _MISSES:
             cdf: Callable[[Any], Any]
             found = np.cumsum(hazard_shares(stored["model"], stored["shape"], effects))
-            cdf, effects = dict(zip(map(mp.mpf, data.time.tolist()), found, strict=True)).__getitem__, 0 * effects
+            cdf, effects = (
+                dict(zip(map(mp.mpf, data.time.tolist()), found, strict=True)).__getitem__,
+                0 * effects,
+            )
         else:
             cdf = curve(stored["model"], stored["shape"])
         loglik = mass = before = mp.mpf(0)

@@ -170,3 +170,19 @@ def test_a_new_line_after_a_calm_misses_its_goal_and_stays_within_all_faults():
         for part, whole in zip(line.outlooks, target.estimates.outlooks, strict=True):
             assert part.reliability >= whole.reliability
             assert part.mean <= whole.mean
+
+
+def test_a_missed_goal_is_not_met_because_fewer_reports_name_a_version():
+    def thinned(named):
+        one = with_lines()
+        issues = [
+            issue if issue.created_at < at(300) or issue.number % 10 < named else replace(issue, excerpt=())
+            for issue in one.issues
+        ]
+        return replace(one, issues=tuple(issues))
+
+    whole = usual().estimates.lines[0].residual
+    for named in (7, 5):
+        left = assessed(thinned(named)).estimates.lines[0].residual
+        assert left.estimate == pytest.approx(whole.estimate, rel=0.2)
+        assert outcomes(thinned(named), release="latest", max_residual=int(0.8 * whole.upper)) != ["met"]

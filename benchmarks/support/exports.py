@@ -1,15 +1,8 @@
-"""CPU time to read a simulated export of 100,000 issues, beside a library that only loads the cells.
+"""Simulated exports of an issue tracker, each with the call that makes pandas load it."""
 
-Run: python -m benchmarks read_speed [--issues N]
-"""
-
-import argparse
 import csv
 import json
-import os
 import random
-import sys
-import tempfile
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -17,9 +10,6 @@ from typing import NamedTuple
 
 import openpyxl
 import pandas as pd
-
-from benchmarks.support.tables import print_table
-from connectors.files.reader import read_faults
 
 JIRA_HEADER = [
     "Summary",
@@ -95,32 +85,3 @@ FORMATS: dict[str, tuple[Callable[[Path, list[Issue]], None], Callable[[Path], o
     "gh.json": (write_gh_json, pd.read_json),
     "jira.xlsx": (write_jira_workbook, lambda path: pd.read_excel(path, engine="openpyxl")),
 }
-
-
-def cpu_seconds() -> float:
-    """Including the child process that parses a workbook."""
-    return sum(os.times()[:4])
-
-
-def main(argv: list[str]) -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--issues", type=int, default=100_000)
-    issues = simulated_issues(parser.parse_args(argv).issues)
-    bugs = sum(issue.kind == "Bug" for issue in issues)
-    print(f"{len(issues):,} simulated issues, in CPU seconds")
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        for name, (write, load_with_pandas) in FORMATS.items():
-            write(path := Path(folder) / name, issues)
-            began = cpu_seconds()
-            found = read_faults(path).faults.sum()
-            ours = cpu_seconds() - began
-            load_with_pandas(path)
-            theirs = cpu_seconds() - began - ours
-            if found != bugs:
-                sys.exit(f"{name}: read {found} bugs, but wrote {bugs}")
-            megabytes = path.stat().st_size / 1e6
-            rows.append(
-                {"File": name, "MB": megabytes, "relmon": ours, "pandas": theirs, "Ratio": ours / theirs}
-            )
-    print_table(rows)
