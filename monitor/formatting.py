@@ -71,10 +71,10 @@ def counted(value: float, noun: str) -> str:
     return f"{amount(value)} {noun}{'' if amount(value) == '1' else 's'}"
 
 
-def listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str], word: str = "and") -> str:
     """The items as "a, b and c"."""
     *others, last = list(items) or [""]
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {word} {last}" if others else last
 
 
 def duration(seconds: float) -> str:

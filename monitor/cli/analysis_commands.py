@@ -165,20 +165,21 @@ def gate(
 ) -> None:
     """Decide a release: exit 0 met, 1 not met, 3 cannot tell.
 
-    Goals that no flag gives come from the target's settings. None is met on old or doubted data, or while a
-    drop alarm is on.
+    With --release next or a patch's number it needs no goal. Goals that no flag gives come from the target's
+    settings. Nothing is met on old or doubted data, or while a drop alarm is on.
     """
     from monitor.cli.gate_text import markdown, print_decision
     from monitor.cli.output import print_json, write
     from monitor.cli.resolving import assessed, resolve
     from monitor.errors import UserError
-    from monitor.presentation.gate import decide
+    from monitor.presentation.gate import decide, has_a_question
     from monitor.presentation.json_views import target_document
 
     target = assessed(resolve(source, config, state_dir), reading, question)
-    if not target.options.goals.limits:
+    if not has_a_question(target):
         raise UserError(
-            "There is no goal to check. Give --min-reliability, --max-residual, or goals in the settings."
+            "There is no goal to check. Give --release next or a patch's number, which need none, "
+            "a goal such as --max-latent or --min-reliability, or goals in the settings."
         )
     decision = decide(target)
     if as_json:

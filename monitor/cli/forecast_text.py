@@ -10,7 +10,9 @@ from monitor.assessment.results import (
 from monitor.cli.output import print_table, say
 from monitor.formatting import chance, counted, data_reach, mean, mean_and_range, residual_range, span, when
 from monitor.presentation import sentences
-from monitor.presentation.gate import decide
+from monitor.presentation.gate import decide, ready_answer
+from monitor.presentation.readiness import asks_about_next
+from monitor.presentation.snippets import as_flags, suitable_goals
 from monitor.presentation.status import status_of
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
@@ -31,12 +33,16 @@ def print_forecast(target: Target) -> None:
         )
     if verdict.facts and verdict.estimates:
         _print_reports(verdict, verdict.estimates, verdict.facts)
-    for reason in decide(target).reasons:
-        say(f"Goal: {reason}")
+    decision = decide(target)
+    if verdict.facts or verdict.code:
+        say()
+        say(f"Is it ready? {ready_answer(verdict)}.", "bold")
+        for reason in decision.reasons:
+            say(f"- {reason}")
     for sentence in verdict.advice_sentences:
         say(f"Advice: {sentence}")
-    if verdict.estimates and not verdict.goals:
-        say("For release advice, give a goal with --min-reliability or --max-residual.")
+    if not verdict.goals and (goals := suitable_goals(verdict)):
+        say(f"To hold it to a goal, give relmon gate flags such as {as_flags(goals)}.")
 
 
 def in_focus(verdict: Verdict) -> SubjectEstimate | None:
@@ -61,7 +67,10 @@ def _print_reports(verdict: Verdict, estimates: Estimates, facts: Observations) 
         _print_alarm(verdict.drop, facts)
     if goals.slice:
         _print_slice(verdict, estimates, goals.slice, facts)
-    if goals.release:
+    if facts.next_release and (asks_about_next(verdict.target) or facts.next_release.reports):
+        say()
+        say(sentences.next_release_sentence(facts.next_release))
+    if goals.release and not asks_about_next(verdict.target):
         _print_line(verdict, estimates, goals.release, facts)
     if not (goals.slice or goals.release):
         _print_whole(verdict, estimates)

@@ -19,7 +19,7 @@ from monitor.cli.output import note
 from monitor.errors import UserError, suggestion
 from monitor.series.from_file import read_as_written
 from monitor.series.series import TargetSeries
-from monitor.series.subjects import LATEST, SEVERE
+from monitor.series.subjects import LATEST, NEXT, SEVERE
 from monitor.settings import FileTarget, Flags, Settings, TargetOptions, load_settings
 from monitor.settings.loader import checked_flag
 from monitor.settings.targets import LONGEST_HORIZON, Goals
@@ -113,11 +113,8 @@ def _refuse_what_is_not_there(question: Question, series: TargetSeries, options:
         raise UserError(
             f"--window: {obstacle}. Give auto, all, a date, a length such as 90d, or a tag pattern."
         )
-    if question.release and series.lines and not series.line_named(question.release):
-        names = ", ".join(line.name for line in series.lines[: -_NAMES_SHOWN - 1 : -1])
-        raise UserError(
-            f"--release: no line {question.release!r} has come out. Give {LATEST}, or one of {names}."
-        )
+    if question.release:
+        _refuse_unknown_release(question.release, series, options.goals)
     name = question.slice
     if name and name.casefold() != SEVERE and not series.slice_named(name):
         known = [one.subject.name for one in series.slices]
@@ -125,6 +122,18 @@ def _refuse_what_is_not_there(question: Question, series: TargetSeries, options:
             f" There are {', '.join(known)}." if known else " It has no slices."
         )
         raise UserError(f"--slice: no fault is in a component named {name!r}.{hint}")
+
+
+def _refuse_unknown_release(release: str, series: TargetSeries, goals: Goals) -> None:
+    facts, line = series.facts, series.line_named(release)
+    if not series.lines or (facts.next_release and facts.next_release.is_asked):
+        return
+    if not line:
+        names = ", ".join(line.name for line in series.lines[: -_NAMES_SHOWN - 1 : -1])
+        raise UserError(f"--release: no line {release!r} has come out. Give {NEXT}, {LATEST}, or one of {names}.")
+    is_a_patch = re.fullmatch(rf"v?{re.escape(line.name)}\.\d+", release.strip())
+    if is_a_patch and not (goals.limits or any(one.is_asked for one in facts.patches)):
+        raise UserError(f"--release: {line.name} has no patch {release!r}. If it is out, sync again.")
 
 
 def _announced(series: TargetSeries) -> TargetSeries:
@@ -136,6 +145,10 @@ def _with_question(options: Options, question: Question) -> Options:
     for key, value in asdict(question).items():
         if key in Goals.model_fields and key != "horizon" and value is not None:
             options = options.changed("goals", **{key: checked_flag(Goals, key, value)})
+    if (question.release or "").casefold() == NEXT:
+        # The settings' goals on reports are about a release that is out, but for that of a slice.
+        own = ("max_residual", *["min_reliability"] * (not options.goals.slice))
+        options = options.changed("goals", **{key: getattr(question, key) for key in own})
     if question.window is not None:
         window = checked_flag(TargetOptions, "window", _window_rule(question.window))
         options = options.model_copy(update={"window": window})

@@ -7,7 +7,7 @@ from monitor.presentation.sentences import (
     counting_sentences,
     estimate_and_range,
     line_sentence,
-    reading_sentences,
+    progress_of_sources,
     versioned_sentence,
 )
 from monitor.presentation.status import URGENCY, status_of
@@ -53,9 +53,9 @@ def _row(target: Target) -> list[str]:
 def _remarks(target: Target) -> list[str]:
     said, estimates = status_of(target), Verdict(target).estimates
     remarks = [said.sentence] if not estimates or said.level in ("alarm", "warning") else []
-    remarks += reading_sentences(target.sources)
     errors = (source.error for source in target.sources.values() if source.error)
     remarks += [error for error in errors if error not in said.sentence]
+    remarks += [one for one in progress_of_sources(target.sources) if one not in said.sentence]
     if estimates and target.current:
         facts = target.current.facts
         if line := estimates.latest_line:

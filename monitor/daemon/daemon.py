@@ -204,6 +204,7 @@ class Daemon:
             quotas=usage.quota,
             requests=usage.requests,
             fits_pending=self._refits.pending,
+            settings_file=self.settings.file,
             settings_refusal=self._settings_refusal,
             has_tls=self._audience.has_tls,
             push_ok=self._pusher.ok,

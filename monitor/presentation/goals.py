@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
+from monitor.assessment.code_results import CodeAssessment
+from monitor.presentation.sentences import blocker_rule, capitalised, issues_named, next_title
 from monitor.assessment.results import Advice, Focus, ResidualEstimate
 from monitor.formatting import amount, chance_beside, counted, percent, share, span
 from monitor.series.caveats import MAY_BE_UNLABELLED, Bars, Caveat, barring
 from monitor.series.observations import Observations
-from monitor.series.subjects import ALL, Subject
+from monitor.series.subjects import ALL, CODE, LATEST, Subject
 from monitor.settings.values import in_days
 from monitor.targets.target import Target
 
@@ -15,17 +17,23 @@ Outcome = Literal["met", "not_met", "cannot_tell"]
 # A goal that is missed settles it, even where another is in doubt.
 WORST_FIRST: tuple[Outcome, ...] = ("not_met", "cannot_tell", "met")
 
+_NO_CODE = ("Add code to this target's sources.", "A data file has none: give the folder of a git clone.")
+
 
 class Check(NamedTuple):
     """How one goal stands."""
 
     outcome: Outcome
     explanation: str
+    """Empty where the target has no figures at all, and its state says why."""
     value: float | None = None
     subject: Subject = ALL
     caveats: tuple[Caveat, ...] = ()
     """Those that keep it from being met."""
     goal: str = ""
+    """Empty for a check that needs no goal."""
+    is_optional: bool = False
+    """There is nothing here to check, which by itself stops no release. Never so for a goal."""
 
 
 class GoalKind(NamedTuple):
@@ -43,7 +51,7 @@ class GoalKind(NamedTuple):
 def checks_of(target: Target, caveats: Sequence[Caveat]) -> tuple[Check, ...]:
     """One for each goal that is set."""
     return tuple(
-        confirmed(kind.check(target, limit, caveats)._replace(goal=kind.name), caveats)
+        confirmed(kind.check(target, limit, caveats)._replace(goal=kind.name, is_optional=False), caveats)
         for kind in GOAL_KINDS
         if (limit := getattr(target.options.goals, kind.setting)) is not None
     )
@@ -55,12 +63,14 @@ def confirmed(check: Check, caveats: Sequence[Caveat]) -> Check:
     if check.outcome != "met" or not found:
         return check._replace(caveats=())
     value = None if barring(found, check.subject, Bars.FIGURES) else check.value
-    explanation = f"Cannot confirm the {check.goal} goal. {found[0].sentence}"
+    what = f"the {check.goal} goal" if check.goal else f"that {check.subject.words.title} is in order"
+    explanation = f"Cannot confirm {what}. {found[0].sentence}"
     return check._replace(outcome="cannot_tell", explanation=explanation, value=value, caveats=found)
 
 
 def worst(checks: Sequence[Check]) -> Outcome:
-    return min((one.outcome for one in checks), key=WORST_FIRST.index, default="cannot_tell")
+    outcomes = (one.outcome for one in checks if not one.is_optional)
+    return min(outcomes, key=WORST_FIRST.index, default="cannot_tell")
 
 
 def believed(left: ResidualEstimate, caveats: Sequence[Caveat]) -> ResidualEstimate:
@@ -105,17 +115,24 @@ def advice_sentences(advice: Advice, is_residual_unsure: bool, facts: Observatio
     return [one for one in sentences if one]
 
 
-def _of_focus(target: Target, place: int, check: Callable[[Focus, Observations], Check]) -> Check:
+def _of_latest(target: Target, caveats: Sequence[Caveat]) -> tuple[Caveat, ...]:
+    """Those on what `latest` means, where the goals say that."""
+    is_asked = (target.options.goals.release or "").casefold() == LATEST
+    return tuple(one for one in caveats if is_asked and one.subject == Subject("release", LATEST))
+
+
+def _of_focus(target: Target, place: int, caveats: Sequence[Caveat], check: Callable[[Focus, Observations], Check]) -> Check:
     """With both a slice and a line, the slice has the reliability goal and the line the residual goal."""
     if not (target.current and target.estimates):
-        return Check("cannot_tell", "")
+        return Check("cannot_tell", "A clone has no issues, and so no reports to come." * (target.kind == "git"))
     focus, facts = target.estimates.focus[place], target.current.facts
     found = check(focus, facts)
     holds = not focus.if_unlabelled or check(focus.if_unlabelled, facts).outcome == "met"
-    return found if holds else found._replace(caveats=(MAY_BE_UNLABELLED,))
+    of_name = _of_latest(target, caveats) if focus.subject.kind == "release" else ()
+    return found._replace(caveats=of_name if holds else (*of_name, MAY_BE_UNLABELLED))
 
 
-def _reliability(target: Target, least: float, _: Sequence[Caveat]) -> Check:
+def _reliability(target: Target, least: float, caveats: Sequence[Caveat]) -> Check:
     def check(focus: Focus, facts: Observations) -> Check:
         event = f"no {focus.subject.words.new} in {span(in_days(target.options.goals.horizon), facts)}"
         if (chance := focus.reliability) is None:
@@ -127,7 +144,7 @@ def _reliability(target: Target, least: float, _: Sequence[Caveat]) -> Check:
         )
         return Check("met" if is_met else "not_met", explanation, chance, focus.subject)
 
-    return _of_focus(target, 0, check)
+    return _of_focus(target, 0, caveats, check)
 
 
 def _residual(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
@@ -139,7 +156,53 @@ def _residual(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
             counts += f" (of the {share(versioning.recent_ratio)} that name a version)"
         return at_most(most, left, counts, focus.subject)
 
-    return _of_focus(target, -1, check)
+    return _of_focus(target, -1, caveats, check)
+
+
+def code_of(target: Target, caveats: Sequence[Caveat]) -> CodeAssessment | Check:
+    """The code's figures, or the check that cannot be made without them."""
+    own = [one for one in caveats if one.subject == CODE and (one.bars is Bars.FIGURES or not target.code)]
+    if target.code and not own:
+        return target.code
+    why = own[0].sentence if own else _NO_CODE[target.kind == "file"]
+    return Check("cannot_tell", f"relmon cannot tell how many faults are left in the code. {why}", caveats=tuple(own))
+
+
+def _latent(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
+    code, release = code_of(target, caveats), target.options.goals.release
+    if isinstance(code, Check):
+        return code
+    if release is None:
+        return at_most(most, code.latent, "Faults left in the code", CODE)
+    facts = target.assessment and target.assessment.facts
+    if code.is_next(release) or (facts and facts.next_release and facts.next_release.is_asked):
+        return at_most(most, code.next.latent, "Faults left in the unreleased changes", CODE)
+    if not (found := code.release_named(release)):
+        return Check("cannot_tell", f"The clone has no tag of a release {release!r}. Fetch its tags, or set releases.tags.")
+    check = at_most(most, found.latent, f"Faults left in the changes of {found.line}", CODE)
+    return check._replace(caveats=_of_latest(target, caveats))
+
+
+def blockers_at_most(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
+    if not target.current:
+        if target.kind != "git":
+            return Check("cannot_tell", "")
+        return Check("cannot_tell", "A clone has no issues, so its blockers are not known.", is_optional=True)
+    release = target.current.facts.next_release
+    if release is None:
+        return Check("cannot_tell", "Blockers need a list of issues, not counts alone.", is_optional=True)
+    count, title = release.blockers_open, next_title(release)
+    if not (count or release.marked_by):
+        # An upgrade's new reading may yet find a label, or a field that marks one.
+        is_settled = all(one.code != "rereading" for one in caveats)
+        return Check("cannot_tell", f"Blockers were not checked. {blocker_rule(release)}", is_optional=is_settled)
+    if count:
+        goal = f", where the goal allows {most:g}" * bool(most)
+        named = issues_named(release.blockers, count)
+        explanation = f"{capitalised(title)} has {counted(count, 'open blocker')}{goal}: {named}."
+    else:
+        explanation = f"No blocker of {title} is open. {blocker_rule(release)}"
+    return Check("met" if count <= most else "not_met", explanation, count, Subject("next"))
 
 
 GOAL_KINDS = (
@@ -163,5 +226,20 @@ GOAL_KINDS = (
             "relmon_goal_residual_faults",
             "The residual that the goal is held against: the window's, a slice's or a release line's.",
         ),
+    ),
+    GoalKind(
+        "latent",
+        "max_latent",
+        _latent,
+        ("relmon_goal_max_latent_faults", "The most latent faults that the settings accept."),
+        ("relmon_goal_latent_faults", "The latent faults that the goal is held against."),
+    ),
+    GoalKind(
+        "blockers",
+        "max_blockers",
+        blockers_at_most,
+        ("relmon_goal_max_blockers", "The most open blockers that the settings accept."),
+        # That is `relmon_blockers_open`.
+        None,
     ),
 )

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from monitor.presentation.gate import decide
 from monitor.presentation.goals import Check
+from monitor.presentation.sentences import progress_sentence
 from monitor.presentation.status import status_of
 from monitor.presentation.verdict import Verdict
 from monitor.series.caveats import Caveat
@@ -18,7 +20,7 @@ _FOR_THE_VERDICT: Any = {"focus": True, "caveats": True, "fitted": True}
 
 def target_document(target: Target, with_charts: bool = False) -> Document:
     verdict, assessment = Verdict(target), target.assessment
-    status, drop = status_of(target), target.current and target.current.drop
+    status, decision, drop = status_of(target), decide(target), target.current and target.current.drop
     return {
         "name": target.name,
         "kind": target.kind,
@@ -27,6 +29,7 @@ def target_document(target: Target, with_charts: bool = False) -> Document:
         "stale": target.stale,
         "caveats": [_caveat_document(one) for one in verdict.caveats],
         "goals": [_check_document(one) for one in verdict.goals],
+        "ready": {"outcome": decision.outcome, "reasons": decision.reasons},
         "sources": {name: _source_document(source) for name, source in target.sources.items()},
         "facts": _facts_document(verdict),
         "estimates": _estimates_document(verdict, with_charts),
@@ -75,7 +78,7 @@ def _caveat_document(caveat: Caveat) -> Document:
 
 def _source_document(source: SourceHealth) -> Document:
     last_success = source.last_success and source.last_success.isoformat().replace("+00:00", "Z")
-    return {"ok": source.ok, "last_success": last_success, "error": source.error}
+    return {"ok": source.ok, "last_success": last_success, "error": source.error, "progress": progress_sentence(source) or None}
 
 
 def fleet_document(snapshot: Snapshot) -> Document:

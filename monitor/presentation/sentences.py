@@ -1,15 +1,15 @@
 """An assessment in sentences. Pages, commands and the log share them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from monitor.assessment.focus import NOTHING_SEVERE
 from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, ResidualEstimate, Suspect
 from monitor.formatting import amount, counted, listed, moment, residual_range, share, when
 from monitor.series.caveats import Bars, barring
-from monitor.series.lines import FORM_ADVICE
-from monitor.series.observations import Import, Observations, Tally
-from monitor.series.subjects import ANY_RELEASE
 from monitor.store import SourceHealth
+from monitor.series.lines import FORM_ADVICE
+from monitor.series.observations import Import, NextRelease, Observations, OpenIssue, Tally
+from monitor.series.subjects import ANY_RELEASE, NEXT
 
 REPORTS_END = "Reports end because faults run out, and because users move on to newer releases."
 
@@ -19,6 +19,7 @@ METHODS = {
     "trend": "The recent rise or fall goes on",
     "growth_curve": "Faults run out along a growth curve",
 }
+SOURCES = {"issues": "issues and pull requests", "runs": "CI runs"}
 
 _NAMES_SHOWN = 5
 
@@ -136,6 +137,33 @@ def versioned_sentence(facts: Observations) -> str:
     )
 
 
+def next_title(release: NextRelease) -> str:
+    return "the next release" if release.name == NEXT else release.name
+
+
+def next_release_sentence(release: NextRelease) -> str:
+    """Its reports so far, beside what earlier lines had before they came out."""
+    still_open = "" if release.open is None or not release.reports else f", of which {release.open:,} are open"
+    had = listed(f"{one.name} had {one.issues:,}" for one in release.earlier)
+    so_far = f"{capitalised(next_title(release))} has had {counted(release.reports, 'report')} so far"
+    return f"{so_far}{still_open.replace(' 1 are', ' 1 is')}." + f" Before they came out, {had}." * bool(had)
+
+
+def blocker_rule(release: NextRelease) -> str:
+    if not release.marked_by:
+        return (
+            "No issue has a label that could mark a blocker. "
+            "Label one release-blocker, or name your own label under blockers.labels."
+        )
+    return f"A blocker is told here by {listed(release.marked_by, 'or')}."
+
+
+def issues_named(issues: Sequence[OpenIssue], total: int) -> str:
+    """By number and title."""
+    named = (f"{'#' * one.key.isdecimal()}{one.key} {one.title}".strip() for one in issues)
+    return "; ".join([*named, *[f"and {total - len(issues):,} more"] * (total > len(issues))])
+
+
 def counting_sentences(facts: Observations) -> list[str]:
     """How many issues of how many count, by which labels, and how to add those that are left out."""
     sentences = []
@@ -156,6 +184,26 @@ def counting_sentences(facts: Observations) -> list[str]:
             setting = f" If one marks bugs, add it, as in {counting.setting}." if counting.setting else ""
             sentences.append(f"The commonest labels left out are {_names(counting.left_out)}.{setting}")
     return [*sentences, *(import_sentence(one, facts) for one in facts.imports)]
+
+
+def progress_sentence(source: SourceHealth) -> str:
+    """How far a first sync has got. Empty once it is through, or has failed."""
+    if not source.is_being_read:
+        return ""
+    of = f" of about {source.expected:,}" if source.expected else ""
+    waits = f", and waiting for GitHub's quota until {moment(source.waits_until)}" if source.waits_until else ""
+    return f"still being read{f', {source.read:,}{of} so far' * bool(source.read)}{waits}"
+
+
+def progress_of_sources(sources: Mapping[str, SourceHealth]) -> list[str]:
+    """Those that have got anywhere by themselves, and then the others together."""
+    unread = {SOURCES.get(name, name): one for name, one in sources.items() if one.is_being_read}
+    begun = {name: one for name, one in unread.items() if one.read or one.waits_until}
+    others = listed(name for name in unread if name not in begun)
+    return [
+        *(f"The {name} are {progress_sentence(one)}." for name, one in begun.items()),
+        *[f"Still being read: {others}."] * bool(others),
+    ]
 
 
 def import_sentence(one: Import, facts: Observations) -> str:
@@ -196,13 +244,3 @@ def _names(tallies: Iterable[Tally]) -> str:
     return ", ".join(f"{one.name!r} ({one.issues:,})" for one in list(tallies)[:_NAMES_SHOWN])
 
 
-def reading_sentences(sources: Mapping[str, SourceHealth]) -> list[str]:
-    """One for each first sync that has read something, or is waiting for quota."""
-    sentences = []
-    for source, health in sources.items():
-        if health.is_being_read and (health.read or health.waits_until):
-            what = {"issues": "issues and pull requests", "runs": "CI runs"}.get(source, source)
-            of_all = f" of about {health.expected:,}" if health.expected else ""
-            wait = f", and waits for quota until {moment(health.waits_until)}" if health.waits_until else ""
-            sentences.append(f"The {what} are still being read: relmon has {health.read:,}{of_all}{wait}.")
-    return sentences

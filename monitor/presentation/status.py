@@ -4,9 +4,12 @@ from typing import Literal, NamedTuple
 
 from monitor.assessment.results import CurrentDrop, Estimates
 from monitor.formatting import chance, data_reach, expected, span
-from monitor.presentation.sentences import comparison_sentence, drop_sentences, flooding_bot
+from monitor.presentation.goals import worst
+from monitor.presentation.sentences import comparison_sentence, drop_sentences, flooding_bot, progress_of_sources
+from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
+from monitor.series.subjects import TARGET
 from monitor.targets.target import Target
 
 Level = Literal["alarm", "warning", "unknown", "ok"]
@@ -19,6 +22,7 @@ STATES: dict[str, Level] = {
     "cannot tell": "warning",
     "goal not met": "warning",
     "release worse": "warning",
+    "patch suspect": "warning",
     "worsening": "warning",
     "stale": "warning",
     "fit failed": "warning",
@@ -70,15 +74,15 @@ def status_of(target: Target) -> Status:
     if not (target.assessment and facts):
         if target.fault_source.ok is False:
             return Status("no data", "There are no data yet.", error)
-        return Status("syncing", "The first sync or fit is under way.", error)
-    if unread := next((one for one in verdict.caveats if one.code == "being_read"), None):
-        return Status("syncing", "The first sync is under way.", unread.cause)
+        return Status("syncing", "The first sync or fit is under way.", _progress(target) or error)
+    if unread := next((one for one in verdict.caveats if one.code == "being_read" and one.subject == TARGET), None):
+        return Status("syncing", "The first sync is under way.", _progress(target) or unread.cause)
     if verdict.drop:
         return _alarmed(verdict.drop, facts, doubts)
     if target.assessment.fit_error:
         return Status("fit failed", "The fit failed:", target.assessment.fit_error)
     if estimates is None:
-        return Status("no faults", "With no faults on record, relmon cannot tell.", facts.note or "")
+        return _missed(verdict) or Status("no faults", "With no faults on record, relmon cannot tell.", facts.note or "")
     failing = Status("sync failing", f"The figures are {data_reach(facts)}.", error) if error else None
     if failing and [one.code for one in verdict.doubts] == ["old_data"]:
         return failing
@@ -88,17 +92,37 @@ def status_of(target: Target) -> Status:
     return failing if failing and said.level in ("ok", "unknown") else said
 
 
+def is_incomplete(target: Target) -> bool:
+    """Whether a first reading of any source is still to come, or the fit that follows it."""
+    is_unread = any(one.is_being_read for one in target.sources.values())
+    return is_unread or any(one.code == "being_read" for one in Verdict(target).caveats) or status_of(target).label == "syncing"
+
+
+def _progress(target: Target) -> str:
+    return " ".join(progress_of_sources(target.sources))
+
+
 def _alarmed(drop: CurrentDrop, facts: Observations, doubts: str) -> Status:
     if flooding_bot(drop):
         return Status("bot flood", *drop_sentences(drop, facts))
     return Status("reliability dropped", *drop_sentences(drop, facts), doubts=doubts)
 
 
+def _missed(verdict: Verdict) -> Status | None:
+    """Nobody asked for the checks that need no goal, unless the goals name their release."""
+    is_asked = verdict.goals or asks_about_next(verdict.target) or verdict.asked_patch
+    missed = next((one for one in verdict.checks if one.outcome == "not_met"), None) if is_asked else None
+    return Status("goal not met", missed.explanation) if missed else None
+
+
 def _estimated(verdict: Verdict, estimates: Estimates, facts: Observations) -> Status:
-    if missed := next((one for one in verdict.goals if one.outcome == "not_met"), None):
-        return Status("goal not met", missed.explanation)
+    if missed := _missed(verdict):
+        return missed
     if (line := estimates.latest_line) and line.is_worse:
         return Status("release worse", comparison_sentence(line))
+    if (patch := verdict.newest_patch) and worst(checks := verdict.of_patch(patch)) == "not_met":
+        why = " ".join(one.explanation for one in checks if one.outcome == "not_met")
+        return Status("patch suspect", f"Patch {patch.name} may have broken something.", why)
     headline = _TRENDS[estimates.trend]
     if ahead := estimates.outlook:
         headline += (

@@ -14,11 +14,15 @@ from monitor.assessment.results import (
     SubjectEstimate,
 )
 from monitor.presentation.goals import Check, Outcome, advice_sentences, believed, checks_of, worst
+from monitor.assessment.code_results import CodeAssessment, ReleaseLatent, Unreleased
+from monitor.presentation.readiness import asks_about_next, next_release_checks, patch_checks
+from monitor.series.observations import PatchReports
 from monitor.series.caveats import Bars, Caveat, barring
-from monitor.series.subjects import ANY_RELEASE, TARGET, Subject
+from monitor.series.subjects import ANY_RELEASE, CODE, TARGET, Subject
 from monitor.targets.target import Target
 
 Estimate = TypeVar("Estimate", bound=SubjectEstimate)
+Part = TypeVar("Part", CodeAssessment, Unreleased, ReleaseLatent)
 
 
 class ToCome(NamedTuple):
@@ -33,12 +37,12 @@ class Verdict:
     def __init__(self, target: Target) -> None:
         self.target, current = target, target.current
         self.facts = current.facts if current else None
-        self.caveats = tuple(_caveats(target)) if current else ()
-        self.doubts = [one for one in self.caveats if one.is_doubt]
+        self.caveats = (*_caveats(target), *(target.code.caveats if target.code else ()))
+        self.doubts = [one for one in self.caveats if one.is_doubt and current]
 
     def has_the_grounds_of(self, other: "Verdict") -> bool:
         """Whether it must say the same. The assessment was made under the target's options."""
-        return self.target.current is other.target.current and self.caveats == other.caveats
+        return self.target.current is other.target.current and self.target.code is other.target.code and self.caveats == other.caveats
 
     @cached_property
     def drop(self) -> CurrentDrop | None:
@@ -99,9 +103,48 @@ class Verdict:
     def goals(self) -> tuple[Check, ...]:
         return checks_of(self.target, self.caveats)
 
+    @cached_property
+    def of_next(self) -> tuple[Check, ...]:
+        """Whether the next release can ship: the goals that are about it, and the checks that need none."""
+        is_asked = asks_about_next(self.target)
+        own = (one for one in self.goals if is_asked or one.goal == "blockers")
+        return (*own, *next_release_checks(self.target, self.caveats))
+
+    def of_patch(self, patch: PatchReports) -> tuple[Check, ...]:
+        return patch_checks(self.target, patch, self.caveats)
+
+    @property
+    def newest_patch(self) -> PatchReports | None:
+        return next((one for one in self.facts.patches if one.is_newest), None) if self.facts else None
+
+    @property
+    def asked_patch(self) -> PatchReports | None:
+        return next((one for one in self.facts.patches if one.is_asked), None) if self.facts else None
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        """What the gate goes by. With no goal, that is the patch that was named, or else the next release."""
+        if self.goals and not asks_about_next(self.target):
+            return self.goals
+        return self.of_patch(self.asked_patch) if self.asked_patch else self.of_next
+
     @property
     def outcome(self) -> Outcome:
-        return worst(self.goals)
+        return worst(self.checks)
+
+    @cached_property
+    def code(self) -> CodeAssessment | None:
+        """The code's figures, none of them trusted where a caveat bars them."""
+        code, barred = self.target.code, barring(self.caveats, CODE, Bars.FIGURES)
+        if not (code and barred):
+            return code
+
+        def doubted(one: Part) -> Part:
+            return one.model_copy(update={"latent": believed(one.latent, barred)})
+
+        unreleased = {"directories": (), "riskiest": (), "earlier": (), "highest": None, "is_clearly_above": None}
+        changes = {"next": doubted(code.next).model_copy(update=unreleased), "releases": tuple(map(doubted, code.releases))}
+        return doubted(code).model_copy(update={**changes, "directories": (), "freeze": None})
 
     @cached_property
     def advice(self) -> Advice | None:
@@ -137,6 +180,10 @@ class Verdict:
 def _caveats(target: Target) -> Iterator[Caveat]:
     """All that any layer has found, those that say most first."""
     if not (current := target.current):
+        if target.kind != "git":
+            cause = "The issues have not been read lately, so an alarm may be missed."
+            yield Caveat("not_synced", cause, target.error or "That ends with their next sync.", TARGET)
+        yield from target.caveats
         return
     counted, releases = current.facts.caveats, target.sources.get("releases")
     if target.error:

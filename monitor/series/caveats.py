@@ -51,6 +51,7 @@ RULES = {
     # The figures stand, but a release must not rest on them.
     "alarm": Rule(Bars.MET, "A drop alarm is on"),
     "unlabelled": Rule(Bars.MET, "The latest bugs may lack their label"),
+    "too_young": Rule(Bars.MET, "The patch has only just come out"),
     "newer_line": Rule(Bars.MET, "Reports name a release newer than the latest"),
     "rereading": Rule(Bars.MET, "The issues are being read again"),
     "being_read": Rule(Bars.MET, "The first sync is under way"),

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from monitor.series.caveats import Caveat
 
@@ -116,6 +116,59 @@ class Slicing(Frozen):
     """The setting that would add the plain labels which could be components."""
 
 
+class OpenIssue(Frozen):
+    key: str
+    title: str
+    marks: tuple[str, ...]
+    """Its blocker's labels, `severe` and `regression`, as far as they apply."""
+    reactions: int
+    duplicates: int
+    """Those that say so: GitHub seldom tells."""
+
+
+class NextRelease(Frozen):
+    """The release that is not out yet. Each list is cut, and has its full count beside it."""
+
+    name: str
+    """Its number where a prerelease, a milestone or reports show one, or else `next`."""
+    is_asked: bool
+    """The goals name it."""
+    reports: int
+    open: int | None
+    earlier: tuple[Tally, ...]
+    """The reports that the last lines had before they came out, newest first."""
+    marked_by: tuple[str, ...]
+    """What is in use that could mark a blocker, in words. With nothing, having none is no news."""
+    blockers_open: int
+    blockers: tuple[OpenIssue, ...]
+    others_open: int
+    others: tuple[OpenIssue, ...]
+    """The other open faults that name it or are in its milestone."""
+
+
+class PatchReports(Frozen):
+    """The reports that name a patch, duplicates included, beside what earlier patches had at its age."""
+
+    name: str
+    line: str
+    is_newest: bool
+    is_asked: bool
+    released: float
+    age: float
+    reports: int
+    duplicates: int
+    compared: int
+    usual: float | None
+    upper: int | None
+    serious_open: int | None
+    serious: tuple[OpenIssue, ...]
+    """Its open regressions and severe faults."""
+
+    @property
+    def is_clearly_above(self) -> bool:
+        return self.upper is not None and self.reports > self.upper
+
+
 class Observations(Frozen):
     as_of: datetime | None
     """The moment that the data reach. None for a file without dates."""
@@ -133,6 +186,11 @@ class Observations(Frozen):
     versioning: Versioning | None = None
     slicing: Slicing | None = None
     imports: tuple[Import, ...] = ()
+    next_release: NextRelease | None = None
+    patches: tuple[PatchReports, ...] = ()
+    """The newest, and the one that the goals name."""
+    open_regressions: dict[str, int] = Field(default_factory=dict)
+    """By the line that they name."""
     caveats: tuple[Caveat, ...] = ()
 
     @property

@@ -61,7 +61,7 @@ def read_sections(path: Path, top: type[SomeSection], advice: KeyAdvice) -> Some
     """A YAML file as that section, or a `UserError` with the line of each problem."""
     file = read_yaml(path)
     try:
-        return top.model_validate(file.values, context={"folder": path.parent})
+        return top.model_validate(file.values, context={"folder": path.parent, "file": path})
     except ValidationError as error:
         problems = sorted(
             (file.line_of(keys), _dotted(keys), text) for keys, text in _problems(error, advice)

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -76,6 +76,16 @@ class Settings(Section):
     """Keys that hold for every target that does not set them itself."""
     targets: tuple[AnyTarget, ...] = ()
     """What to watch: repositories, organisations and data files."""
+
+    _file: Path | None = None
+
+    @property
+    def file(self) -> Path | None:
+        """The file that they were read from."""
+        return self._file
+
+    def model_post_init(self, context: Any, /) -> None:
+        self._file = (context or {}).get("file")
 
     @field_validator("targets")
     @classmethod

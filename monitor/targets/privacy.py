@@ -2,14 +2,25 @@
 
 from dataclasses import replace
 
+from monitor.series.observations import Frozen
 from monitor.targets.target import Target
 
 
 def without_private_titles(target: Target) -> Target:
     """The target with its reports' titles left empty, if it is private. Their numbers and links stay."""
-    assessment = target.assessment
-    if not (target.is_private and assessment and (drop := assessment.drop or assessment.past_drop)):
+    if not (target.is_private and (assessment := target.assessment)):
         return target
-    reports = tuple(report.model_copy(update={"title": ""}) for report in drop.reports)
-    changes = {"drop" if assessment.drop else "past_drop": drop.model_copy(update={"reports": reports})}
-    return replace(target, assessment=assessment.model_copy(update=changes))
+    facts, drops = assessment.facts, {"drop": assessment.drop, "past_drop": assessment.past_drop}
+    listed = {
+        "next_release": facts.next_release and _untitled(facts.next_release, "blockers", "others"),
+        "patches": tuple(_untitled(one, "serious") for one in facts.patches),
+    }
+    hidden = {"facts": facts.model_copy(update=listed), **{key: one and _untitled(one, "reports") for key, one in drops.items()}}
+    return replace(target, assessment=assessment.model_copy(update=hidden))
+
+
+def _untitled(holder: Frozen, *lists: str) -> Frozen:
+    def hidden(name: str) -> tuple[Frozen, ...]:
+        return tuple(one.model_copy(update={"title": ""}) for one in getattr(holder, name))
+
+    return holder.model_copy(update={name: hidden(name) for name in lists})

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 
 from connectors.github.quota import Quota
 from monitor.targets.target import Target
@@ -17,6 +18,7 @@ class Snapshot:
     requests: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """GitHub requests by resource and outcome."""
     fits_pending: int = 0
+    settings_file: Path | None = None
     settings_refusal: str | None = None
     """Why a reload, or a change to the web configuration, stands refused. It holds no secret."""
     has_tls: bool | None = None

@@ -1,13 +1,14 @@
 """The top of a target's page: its verdict, and the answers to a release manager's three questions."""
 
 from collections.abc import Sequence
+from textwrap import shorten
 from typing import NamedTuple
 
 from estimation.releases.rate_factor import LEAST_WORSE
 from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate
 from monitor.formatting import amount, counted, listed, share, when
-from monitor.presentation.gate import decide
-from monitor.presentation.goals import Outcome
+from monitor.presentation.gate import decide, ready_answer
+from monitor.presentation.goals import Outcome, worst
 from monitor.presentation.sentences import capitalised, comparison_figures, comparison_label, flooding_bot
 from monitor.presentation.status import Level, status_of
 from monitor.presentation.verdict import Verdict
@@ -15,17 +16,15 @@ from monitor.series.caveats import Bars, barring
 from monitor.series.observations import Observations
 from monitor.series.subjects import ALL
 
-OUTCOMES: dict[Outcome, tuple[Level, str]] = {
-    "met": ("ok", "Goal met"),
-    "not_met": ("warning", "Goal not met"),
-    "cannot_tell": ("unknown", "Cannot tell"),
-}
+LEVELS: dict[Outcome, Level] = {"met": "ok", "not_met": "warning", "cannot_tell": "unknown"}
 
 _READY = "Is it ready?"
 _IN_DOUBT = "The counts are in doubt."
 # One failed run is often a flaky test.
 _FAILURES_IN_A_ROW = 2
 _NAMES_SHOWN = 3
+# A long list of blockers has a card of its own.
+_LONGEST_REASON = 330
 
 
 class Answer(NamedTuple):
@@ -37,14 +36,15 @@ class Answer(NamedTuple):
     """The section that says more."""
 
 
-def answers(verdict: Verdict, is_report: bool) -> list[Answer]:
-    """Is it ready, is it worse, and what broke? None of them without estimates."""
-    if not ((facts := verdict.facts) and (estimates := verdict.estimates)):
-        return []
-    ready = _readiness(verdict) if verdict.goals else _without_a_goal(verdict, is_report)
-    broken = _breakage(verdict, estimates, facts)
+def answers(verdict: Verdict) -> list[Answer]:
+    """Is it ready, is it worse, and what broke? The last two need estimates from the issues."""
+    facts, estimates = verdict.facts, verdict.estimates
+    if not (facts and estimates):
+        has_blockers = facts and facts.next_release and facts.next_release.blockers
+        return [_readiness(verdict)] if verdict.code or has_blockers else []
     # Counts alone name no release.
-    return [ready, _comparison(verdict, estimates, facts), broken] if facts.versioning else [ready, broken]
+    worse = [_comparison(verdict, estimates, facts)] if facts.versioning else []
+    return [_readiness(verdict), *worse, _breakage(verdict, estimates, facts)]
 
 
 def culprit(drop: CurrentDrop) -> str:
@@ -55,21 +55,14 @@ def culprit(drop: CurrentDrop) -> str:
     return named[0].subject.words.title if named else ""
 
 
-def _without_a_goal(verdict: Verdict, is_report: bool) -> Answer:
-    how = (
-        "Give relmon report the option --min-reliability or --max-residual."
-        if is_report
-        else "Set goals.min_reliability or goals.max_residual, and relmon says whether they are met."
-    )
-    alarm = ["An alarm is on: look into that first."] if verdict.drop else []
-    return Answer(_READY, "unknown", "No goal is set", [*alarm, how])
-
-
 def _readiness(verdict: Verdict) -> Answer:
-    decision = decide(verdict.target)
-    level, short = OUTCOMES[decision.outcome]
-    short = "Goals met" if level == "ok" and len(verdict.goals) > 1 else short
-    return Answer(_READY, level, short, decision.reasons, "advice" if verdict.advice_sentences else "")
+    level, facts = LEVELS[verdict.outcome], verdict.facts
+    if not (verdict.goals or verdict.code or (facts and facts.next_release)):
+        return Answer(_READY, level, "No goal is set", ["Counts alone say nothing of a next release."], "goal")
+    reasons = [shorten(one, _LONGEST_REASON, placeholder=" …") for one in decide(verdict.target).reasons]
+    of_next = "next" if facts and facts.next_release else "code"
+    anchor = of_next if verdict.checks is verdict.of_next else "advice" * bool(verdict.advice_sentences)
+    return Answer(_READY, level, ready_answer(verdict), reasons, anchor)
 
 
 def _comparison(verdict: Verdict, estimates: Estimates, facts: Observations) -> Answer:
@@ -116,6 +109,9 @@ def _breakage(verdict: Verdict, estimates: Estimates, facts: Observations) -> An
     if unsure := barring(verdict.caveats, ALL, Bars.MET):
         why = _IN_DOUBT if unsure[0].is_doubt else unsure[0].cause
         return Answer(question, "unknown", "Cannot tell", [why, *ci], "ci" if ci else "")
+    if (patch := verdict.newest_patch) and worst(checks := verdict.of_patch(patch)) == "not_met":
+        why = next(one.explanation for one in checks if one.outcome == "not_met")
+        return Answer(question, "warning", f"Patch {patch.name}", [shorten(why, _LONGEST_REASON, placeholder=" …"), *ci], "patch")
     are_few = estimates.trend == "too_few_faults"
     has_components = any(one.outlooks for one in estimates.components)
     calm = (

@@ -1,9 +1,10 @@
 """The routes of the pages, their JSON and the badge. Every answer comes from the latest snapshot."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from http import HTTPStatus
 
 from monitor.presentation.json_views import target_document
+from monitor.presentation.status import is_incomplete
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
 from monitor.web.api import FleetJson, encoded
@@ -82,10 +83,10 @@ class _Site:
         return reply(_HTML, html, HTTPStatus.NOT_FOUND)
 
 
-def _page(html: str, shown: Iterable[Target]) -> Reply:
-    """It reloads itself while there is nothing to read yet."""
+def _page(html: str, shown: Sequence[Target]) -> Reply:
+    """It reloads itself until every source is in, and fitted."""
     response = reply(_HTML, html)
-    if all(target.assessment is None and not target.error for target in shown):
+    if not shown or any(map(is_incomplete, shown)):
         response.headers["Refresh"] = "5"
     return response
 

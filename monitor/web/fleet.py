@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
 
+from monitor.formatting import counted
+from monitor.presentation.goals import worst
 from monitor.presentation.status import URGENCY, Level, Status, status_of
 from monitor.presentation.verdict import Verdict
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
-from monitor.web.answers import culprit
+from monitor.web.answers import LEVELS, culprit
 
 PAGE_ROWS = 100
 
@@ -36,9 +38,29 @@ class Row:
             return ""
         if verdict.estimates and (line := verdict.estimates.latest_line) and line.is_worse:
             return f"release {line.line}" + " is worse" * (label != "release worse")
+        if label == "patch suspect" and verdict.newest_patch:
+            return verdict.newest_patch.name
         if verdict.goals and verdict.facts and label != "goal not met":
             return {"met": "goal met", "not_met": "goal not met"}.get(verdict.outcome, "goal: cannot tell")
         return ""
+
+    @property
+    def next_release(self) -> tuple[Level, str, str]:
+        """Whether it is ready, and a figure behind that. No words where there is nothing to check."""
+        verdict = self.verdict
+        code, release = verdict.code, verdict.facts and verdict.facts.next_release
+        if not (code or release) or all(one.is_optional for one in verdict.of_next):
+            return "unknown", "", ""
+        outcome, note = worst(verdict.of_next), ""
+        if release and release.blockers_open:
+            note = counted(release.blockers_open, "blocker")
+        elif code and code.next.latent.is_known:
+            note = f"{counted(code.next.latent.estimate or 0, 'fault')} left in it"
+        return LEVELS[outcome], {"met": "ready", "not_met": "not ready"}.get(outcome, "cannot tell"), note
+
+    @property
+    def unread_sources(self) -> list[str]:
+        return [name for name, source in self.target.sources.items() if source.is_being_read]
 
     @property
     def failing_sources(self) -> list[str]:

@@ -41,6 +41,11 @@ class Links:
         return f"{self._root}{folder}/{quote(name, errors='replace')}{ending}"
 
 
+def badge_markdown(name: str, address: str) -> str:
+    badge, page = (address + link(name).removeprefix(".") for link in (Links(0).badge, Links(0).page))
+    return f"[![reliability]({badge})]({page})"
+
+
 @dataclass(frozen=True)
 class GitHubLinks:
     home: str

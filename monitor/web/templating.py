@@ -9,6 +9,8 @@ from markupsafe import Markup
 
 from monitor import formatting
 from monitor.presentation import sentences
+from monitor.presentation.goals import worst
+from monitor.presentation.snippets import as_flags
 from monitor.web import phrases
 from monitor.web.plots import strips
 
@@ -39,6 +41,7 @@ _TEMPLATES.globals.update(
 )
 _TEMPLATES.filters.update(
     amount=formatting.amount,
+    as_flags=as_flags,
     chance=formatting.chance,
     counted=formatting.counted,
     data_reach=formatting.data_reach,
@@ -60,6 +63,7 @@ _TEMPLATES.filters.update(
     span=formatting.span,
     times=phrases.times,
     with_code=phrases.with_code,
+    worst=worst,
     zip=zip,
 )
 _TEMPLATES.tests.update(few=formatting.is_few)

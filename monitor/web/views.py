@@ -1,11 +1,9 @@
 """The HTML pages."""
 
-import math
 from functools import partial
 
-import yaml
-
-from monitor.assessment.results import CurrentDrop, Estimates
+from monitor.presentation.snippets import snippet, suitable_goals
+from monitor.assessment.results import Estimates
 from monitor.presentation.status import URGENCY, status_of
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
@@ -16,7 +14,7 @@ from monitor.web.answers import answers
 from monitor.web.components import slice_rows
 from monitor.web.fleet import Listing
 from monitor.web.key_figures import key_figures
-from monitor.web.links import Links, github_links
+from monitor.web.links import Links, badge_markdown, github_links
 from monitor.web.plots import figures, strips
 from monitor.web.plots.lines import line_plots
 from monitor.web.templating import render
@@ -27,18 +25,23 @@ def report_html(target: Target) -> str:
     return repository_html(target, links=None)
 
 
-def repository_html(target: Target, links: Links | None, refusal: str | None = None) -> str:
+def repository_html(target: Target, links: Links | None, snapshot: Snapshot | None = None) -> str:
+    address = snapshot and snapshot.external_url
     verdict = Verdict(target)
     facts, estimates = target.assessment.facts if target.assessment else None, verdict.estimates
     return render(
         "repository.html",
-        refusal=refusal,
+        refusal=snapshot and snapshot.settings_refusal,
+        snippet=partial(snippet, target, snapshot.settings_file if snapshot else None),
+        goals={} if verdict.goals else suitable_goals(verdict),
+        has_address=bool(address),
+        badge_markdown=badge_markdown(target.name, address or "RELMON_URL"),
         links=links,
         github=github_links(target),
         target=target,
         verdict=verdict,
         status=status_of(target),
-        answers=answers(verdict, is_report=links is None),
+        answers=answers(verdict),
         key_figures=key_figures(verdict),
         facts=facts,
         drop=verdict.drop,

@@ -31,6 +31,17 @@ COUNTS: tuple[Metric[Observations], ...] = (
         "Share of recent faults that name a version. The figures of release lines cover only those.",
         lambda f: f.versioning.recent_ratio if f.versioning else None,
     ),
+    Metric(
+        "relmon_blockers_open",
+        "Open blockers of the next release. Absent where nothing is in use that could mark one.",
+        lambda f: n.blockers_open if (n := f.next_release) and (n.marked_by or n.blockers_open) else None,
+    ),
+    Metric(
+        "relmon_release_regressions_open",
+        "Open regressions that name the line, or next. Absent where none was ever marked.",
+        lambda f: f.open_regressions,
+        ("line",),
+    ),
 )
 
 CI: tuple[Metric[CiHealth], ...] = (

@@ -8,7 +8,7 @@ from estimation.models.names import FAMILIES
 from estimation.trend import TrendState
 from monitor.assessment.results import CovariateEffect, Estimates, HorizonForecast, ModelSummary
 from monitor.exporters.catalogue.metric import DAY, Metric, Reading
-from monitor.presentation.goals import GOAL_KINDS
+from monitor.presentation.goals import GOAL_KINDS, worst
 from monitor.presentation.verdict import Verdict
 
 
@@ -57,6 +57,17 @@ GOALS: tuple[Metric[Verdict], ...] = (
         ("goal",),
     ),
     *(_goal_value(kind.name, *kind.value_gauge) for kind in GOAL_KINDS if kind.value_gauge),
+    Metric(
+        "relmon_next_release_ready",
+        "1 where `relmon gate --release next` is met, 0 where not. Absent where relmon cannot tell.",
+        lambda v: {"met": 1, "not_met": 0}.get(worst(v.of_next)),
+    ),
+    Metric(
+        "relmon_patch_suspect",
+        "1 while the newest patch fails its gate, 0 while it passes. Absent where relmon cannot tell.",
+        lambda v: {p.name: {"met": 0, "not_met": 1}.get(worst(v.of_patch(p)))} if (p := v.newest_patch) else None,
+        ("patch",),
+    ),
     Metric(
         "relmon_goal_wait_seconds",
         "Expected time until the goal is met. Absent where it is not within reach.",
