@@ -79,7 +79,9 @@ def _of_line(analysis: Analysis, name: str) -> Focus:
     series = analysis.series
     if not (line := series.line_named(name)):
         if series.facts.next_release and series.facts.next_release.is_asked:
-            return _unknown("Reports are forecast once a release is out. Until then, use max_latent or max_blockers.")
+            return _unknown(
+                "Reports are forecast once a release is out. Until then, use max_latent or max_blockers."
+            )
         if series.lines:
             return _unknown(f"No release line {name!r} has come out. Name one that has, or latest.")
         barred = barring(series.facts.caveats, ANY_RELEASE, Bars.FIGURES)

@@ -130,7 +130,9 @@ def _refuse_unknown_release(release: str, series: TargetSeries, goals: Goals) ->
         return
     if not line:
         names = ", ".join(line.name for line in series.lines[: -_NAMES_SHOWN - 1 : -1])
-        raise UserError(f"--release: no line {release!r} has come out. Give {NEXT}, {LATEST}, or one of {names}.")
+        raise UserError(
+            f"--release: no line {release!r} has come out. Give {NEXT}, {LATEST}, or one of {names}."
+        )
     is_a_patch = re.fullmatch(rf"v?{re.escape(line.name)}\.\d+", release.strip())
     if is_a_patch and not (goals.limits or any(one.is_asked for one in facts.patches)):
         raise UserError(f"--release: {line.name} has no patch {release!r}. If it is out, sync again.")

@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 from monitor.presentation.goals import Outcome, blockers_at_most
+from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.sentences import (
+    capitalised,
     comparison_sentence,
     counting_sentences,
     drop_sentences,
-    capitalised,
     next_release_sentence,
     next_title,
     versioned_sentence,
 )
-from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.status import status_of
 from monitor.presentation.verdict import Verdict
 from monitor.targets.target import Target

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from monitor.assessment.code_results import CodeAssessment
-from monitor.presentation.sentences import blocker_rule, capitalised, issues_named, next_title
 from monitor.assessment.results import Advice, Focus, ResidualEstimate
 from monitor.formatting import amount, chance_beside, counted, percent, share, span
+from monitor.presentation.sentences import blocker_rule, capitalised, issues_named, next_title
 from monitor.series.caveats import MAY_BE_UNLABELLED, Bars, Caveat, barring
 from monitor.series.observations import Observations
 from monitor.series.subjects import ALL, CODE, LATEST, Subject
@@ -121,10 +121,14 @@ def _of_latest(target: Target, caveats: Sequence[Caveat]) -> tuple[Caveat, ...]:
     return tuple(one for one in caveats if is_asked and one.subject == Subject("release", LATEST))
 
 
-def _of_focus(target: Target, place: int, caveats: Sequence[Caveat], check: Callable[[Focus, Observations], Check]) -> Check:
+def _of_focus(
+    target: Target, place: int, caveats: Sequence[Caveat], check: Callable[[Focus, Observations], Check]
+) -> Check:
     """With both a slice and a line, the slice has the reliability goal and the line the residual goal."""
     if not (target.current and target.estimates):
-        return Check("cannot_tell", "A clone has no issues, and so no reports to come." * (target.kind == "git"))
+        return Check(
+            "cannot_tell", "A clone has no issues, and so no reports to come." * (target.kind == "git")
+        )
     focus, facts = target.estimates.focus[place], target.current.facts
     found = check(focus, facts)
     holds = not focus.if_unlabelled or check(focus.if_unlabelled, facts).outcome == "met"
@@ -165,7 +169,9 @@ def code_of(target: Target, caveats: Sequence[Caveat]) -> CodeAssessment | Check
     if target.code and not own:
         return target.code
     why = own[0].sentence if own else _NO_CODE[target.kind == "file"]
-    return Check("cannot_tell", f"relmon cannot tell how many faults are left in the code. {why}", caveats=tuple(own))
+    return Check(
+        "cannot_tell", f"relmon cannot tell how many faults are left in the code. {why}", caveats=tuple(own)
+    )
 
 
 def _latent(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
@@ -178,7 +184,10 @@ def _latent(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
     if code.is_next(release) or (facts and facts.next_release and facts.next_release.is_asked):
         return at_most(most, code.next.latent, "Faults left in the unreleased changes", CODE)
     if not (found := code.release_named(release)):
-        return Check("cannot_tell", f"The clone has no tag of a release {release!r}. Fetch its tags, or set releases.tags.")
+        return Check(
+            "cannot_tell",
+            f"The clone has no tag of a release {release!r}. Fetch its tags, or set releases.tags.",
+        )
     check = at_most(most, found.latent, f"Faults left in the changes of {found.line}", CODE)
     return check._replace(caveats=_of_latest(target, caveats))
 
@@ -195,7 +204,9 @@ def blockers_at_most(target: Target, most: float, caveats: Sequence[Caveat]) -> 
     if not (count or release.marked_by):
         # An upgrade's new reading may yet find a label, or a field that marks one.
         is_settled = all(one.code != "rereading" for one in caveats)
-        return Check("cannot_tell", f"Blockers were not checked. {blocker_rule(release)}", is_optional=is_settled)
+        return Check(
+            "cannot_tell", f"Blockers were not checked. {blocker_rule(release)}", is_optional=is_settled
+        )
     if count:
         goal = f", where the goal allows {most:g}" * bool(most)
         named = issues_named(release.blockers, count)

@@ -78,7 +78,12 @@ def _caveat_document(caveat: Caveat) -> Document:
 
 def _source_document(source: SourceHealth) -> Document:
     last_success = source.last_success and source.last_success.isoformat().replace("+00:00", "Z")
-    return {"ok": source.ok, "last_success": last_success, "error": source.error, "progress": progress_sentence(source) or None}
+    return {
+        "ok": source.ok,
+        "last_success": last_success,
+        "error": source.error,
+        "progress": progress_sentence(source) or None,
+    }
 
 
 def fleet_document(snapshot: Snapshot) -> Document:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from monitor.formatting import amount, counted, listed, residual_range, span
+from monitor.formatting import amount, counted, residual_range, span
 from monitor.presentation.goals import Check, blockers_at_most, code_of, confirmed
 from monitor.presentation.sentences import issues_named
 from monitor.series.caveats import Bars, Caveat, barring
@@ -37,7 +37,9 @@ def asks_about_next(target: Target) -> bool:
 def patch_checks(target: Target, patch: PatchReports, caveats: Sequence[Caveat]) -> tuple[Check, ...]:
     subject, facts = Subject("patch", patch.name), target.assessment and target.assessment.facts
     age = span(max(round(patch.age), 1), facts) if facts else ""
-    reports = f"Patch {patch.name} has had {counted(patch.reports, 'report')} in its first {age.removeprefix('1 ')}"
+    reports = (
+        f"Patch {patch.name} has had {counted(patch.reports, 'report')} in its first {age.removeprefix('1 ')}"
+    )
     reports += f", {patch.duplicates:,} of them duplicates" * bool(patch.duplicates)
     if patch.usual is None:
         too_few = f"{reports}. There are too few earlier patches to compare it with."
@@ -58,7 +60,9 @@ def patch_checks(target: Target, patch: PatchReports, caveats: Sequence[Caveat])
     if patch.age < _YOUNGEST_PATCH_DAYS:
         cause = f"Patch {patch.name} is less than a day old, so reports have had no time to come."
         more.append(Caveat("too_young", cause, "Ask again tomorrow.", subject))
-    return tuple(confirmed(one._replace(subject=subject, caveats=tuple(more)), caveats) for one in (serious, count))
+    return tuple(
+        confirmed(one._replace(subject=subject, caveats=tuple(more)), caveats) for one in (serious, count)
+    )
 
 
 def _usual_latent(target: Target, caveats: Sequence[Caveat]) -> Check:
@@ -73,7 +77,9 @@ def _usual_latent(target: Target, caveats: Sequence[Caveat]) -> Check:
         why = "Fewer than three earlier releases can be compared with that, so set a limit with goals.max_latent."
         return Check("cannot_tell", f"{figure}. {why}", is_optional=True)
     had = [one.latent.estimate or 0 for one in unreleased.earlier if one.latent.trusted]
-    earlier = f"the {amount(min(had))} to {amount(highest)} that the last {len(had)} releases had on their days"
+    earlier = (
+        f"the {amount(min(had))} to {amount(highest)} that the last {len(had)} releases had on their days"
+    )
     if unreleased.is_clearly_above:
         return Check("not_met", f"{figure}, which is clearly above {earlier}.", subject=CODE)
     return Check("met", f"{figure}, which is not clearly above {earlier}.", subject=CODE)

@@ -6,10 +6,10 @@ from monitor.assessment.focus import NOTHING_SEVERE
 from monitor.assessment.results import CurrentDrop, Estimates, LineEstimate, ResidualEstimate, Suspect
 from monitor.formatting import amount, counted, listed, moment, residual_range, share, when
 from monitor.series.caveats import Bars, barring
-from monitor.store import SourceHealth
 from monitor.series.lines import FORM_ADVICE
 from monitor.series.observations import Import, NextRelease, Observations, OpenIssue, Tally
 from monitor.series.subjects import ANY_RELEASE, NEXT
+from monitor.store import SourceHealth
 
 REPORTS_END = "Reports end because faults run out, and because users move on to newer releases."
 
@@ -143,7 +143,9 @@ def next_title(release: NextRelease) -> str:
 
 def next_release_sentence(release: NextRelease) -> str:
     """Its reports so far, beside what earlier lines had before they came out."""
-    still_open = "" if release.open is None or not release.reports else f", of which {release.open:,} are open"
+    still_open = (
+        "" if release.open is None or not release.reports else f", of which {release.open:,} are open"
+    )
     had = listed(f"{one.name} had {one.issues:,}" for one in release.earlier)
     so_far = f"{capitalised(next_title(release))} has had {counted(release.reports, 'report')} so far"
     return f"{so_far}{still_open.replace(' 1 are', ' 1 is')}." + f" Before they came out, {had}." * bool(had)
@@ -191,7 +193,9 @@ def progress_sentence(source: SourceHealth) -> str:
     if not source.is_being_read:
         return ""
     of = f" of about {source.expected:,}" if source.expected else ""
-    waits = f", and waiting for GitHub's quota until {moment(source.waits_until)}" if source.waits_until else ""
+    waits = (
+        f", and waiting for GitHub's quota until {moment(source.waits_until)}" if source.waits_until else ""
+    )
     return f"still being read{f', {source.read:,}{of} so far' * bool(source.read)}{waits}"
 
 

@@ -35,7 +35,9 @@ def snippet(target: Target, settings_file: Path | None, **sections: dict[str, An
     entry |= {name: entry.get(name, {}) | keys for name, keys in sections.items()}
     text = yaml.safe_dump({"targets": [entry]}, sort_keys=False, default_flow_style=None, allow_unicode=True)
     if settings_file is None:
-        return Snippet("Save this as relmon.yaml:", text, "Then restart relmon run with --config relmon.yaml.")
+        return Snippet(
+            "Save this as relmon.yaml:", text, "Then restart relmon run with --config relmon.yaml."
+        )
     where = f"In {settings_file.name}, put this entry under targets, in place of any that names this one:"
     return Snippet(where, text, "Then send relmon SIGHUP, which is what systemctl reload relmon does.")
 
@@ -60,7 +62,11 @@ def suitable_goals(verdict: Verdict) -> dict[str, Any]:
         for ahead in reversed(of.outlooks if of else ()):
             if ahead.reliability >= _LEAST_CHANCE:
                 least = math.floor(20 * _ROOM * ahead.reliability) / 20
-                return {**subject, "min_reliability": least, "horizon": format_duration(timedelta(ahead.length))}
+                return {
+                    **subject,
+                    "min_reliability": least,
+                    "horizon": format_duration(timedelta(ahead.length)),
+                }
     return {}
 
 

@@ -5,8 +5,13 @@ from typing import Literal, NamedTuple
 from monitor.assessment.results import CurrentDrop, Estimates
 from monitor.formatting import chance, data_reach, expected, span
 from monitor.presentation.goals import worst
-from monitor.presentation.sentences import comparison_sentence, drop_sentences, flooding_bot, progress_of_sources
 from monitor.presentation.readiness import asks_about_next
+from monitor.presentation.sentences import (
+    comparison_sentence,
+    drop_sentences,
+    flooding_bot,
+    progress_of_sources,
+)
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
 from monitor.series.subjects import TARGET
@@ -75,14 +80,18 @@ def status_of(target: Target) -> Status:
         if target.fault_source.ok is False:
             return Status("no data", "There are no data yet.", error)
         return Status("syncing", "The first sync or fit is under way.", _progress(target) or error)
-    if unread := next((one for one in verdict.caveats if one.code == "being_read" and one.subject == TARGET), None):
+    if unread := next(
+        (one for one in verdict.caveats if one.code == "being_read" and one.subject == TARGET), None
+    ):
         return Status("syncing", "The first sync is under way.", _progress(target) or unread.cause)
     if verdict.drop:
         return _alarmed(verdict.drop, facts, doubts)
     if target.assessment.fit_error:
         return Status("fit failed", "The fit failed:", target.assessment.fit_error)
     if estimates is None:
-        return _missed(verdict) or Status("no faults", "With no faults on record, relmon cannot tell.", facts.note or "")
+        return _missed(verdict) or Status(
+            "no faults", "With no faults on record, relmon cannot tell.", facts.note or ""
+        )
     failing = Status("sync failing", f"The figures are {data_reach(facts)}.", error) if error else None
     if failing and [one.code for one in verdict.doubts] == ["old_data"]:
         return failing
@@ -95,7 +104,11 @@ def status_of(target: Target) -> Status:
 def is_incomplete(target: Target) -> bool:
     """Whether a first reading of any source is still to come, or the fit that follows it."""
     is_unread = any(one.is_being_read for one in target.sources.values())
-    return is_unread or any(one.code == "being_read" for one in Verdict(target).caveats) or status_of(target).label == "syncing"
+    return (
+        is_unread
+        or any(one.code == "being_read" for one in Verdict(target).caveats)
+        or status_of(target).label == "syncing"
+    )
 
 
 def _progress(target: Target) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from monitor.assessment.code_results import CodeAssessment, ReleaseLatent, Unreleased
 from monitor.assessment.results import (
     Advice,
     CurrentDrop,
@@ -14,10 +15,9 @@ from monitor.assessment.results import (
     SubjectEstimate,
 )
 from monitor.presentation.goals import Check, Outcome, advice_sentences, believed, checks_of, worst
-from monitor.assessment.code_results import CodeAssessment, ReleaseLatent, Unreleased
 from monitor.presentation.readiness import asks_about_next, next_release_checks, patch_checks
-from monitor.series.observations import PatchReports
 from monitor.series.caveats import Bars, Caveat, barring
+from monitor.series.observations import PatchReports
 from monitor.series.subjects import ANY_RELEASE, CODE, TARGET, Subject
 from monitor.targets.target import Target
 
@@ -42,7 +42,11 @@ class Verdict:
 
     def has_the_grounds_of(self, other: "Verdict") -> bool:
         """Whether it must say the same. The assessment was made under the target's options."""
-        return self.target.current is other.target.current and self.target.code is other.target.code and self.caveats == other.caveats
+        return (
+            self.target.current is other.target.current
+            and self.target.code is other.target.code
+            and self.caveats == other.caveats
+        )
 
     @cached_property
     def drop(self) -> CurrentDrop | None:
@@ -142,8 +146,17 @@ class Verdict:
         def doubted(one: Part) -> Part:
             return one.model_copy(update={"latent": believed(one.latent, barred)})
 
-        unreleased = {"directories": (), "riskiest": (), "earlier": (), "highest": None, "is_clearly_above": None}
-        changes = {"next": doubted(code.next).model_copy(update=unreleased), "releases": tuple(map(doubted, code.releases))}
+        unreleased = {
+            "directories": (),
+            "riskiest": (),
+            "earlier": (),
+            "highest": None,
+            "is_clearly_above": None,
+        }
+        changes = {
+            "next": doubted(code.next).model_copy(update=unreleased),
+            "releases": tuple(map(doubted, code.releases)),
+        }
         return doubted(code).model_copy(update={**changes, "directories": (), "freeze": None})
 
     @cached_property

@@ -13,6 +13,7 @@ from monitor.series.lines import find_lines, release_marks
 from monitor.series.observations import Observations
 from monitor.series.reports import Reports
 from monitor.series.series import TargetSeries
+from monitor.series.shipping import Shipping
 from monitor.series.slices import find_slices
 from monitor.settings import TargetOptions
 
@@ -34,18 +35,41 @@ def series_from_reports(
     lines = find_lines(reports, releases, name, options.releases, facts)
     slices = find_slices(reports, name, options, facts)
     doubts, cautious = labelling_doubts(reports, facts, options.bugs)
+    # Who counts only some bugs on purpose expects a small share.
+    is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
+    untriaged = reports.daily(where(issues, issues.awaits_triage))
+    marks = zip(issues.is_fault.tolist(), issues.reason.tolist(), issues.labels.tolist(), strict=True)
+    other_kinds = reports.daily(
+        where(
+            issues,
+            [
+                not is_fault and (why is not Reason.NO_BUG_LABEL or names_another_kind(labels))
+                for is_fault, why, labels in marks
+            ],
+        )
+    )
+    found = [
+        one
+        for one in find_doubts(counts, opened, untriaged, other_kinds)
+        if not (is_narrowed and one.reason == "few_counted")
+    ]
+    shipping = Shipping(reports, lines.versions, slices, options, knows_open=facts.faults_open is not None)
     caveats = (
         *facts.caveats,
         *doubts,
         *flood_doubts(reports.floods, facts, options.bugs, reports),
         *lines.caveats,
         *slices.caveats,
+        *shipping.caveats(),
     )
     groups = groups_of_faults(reports, lines, slices)
     completed = {
         "repair_seconds": facts.as_of and repair_seconds(faults, facts.as_of),
         "versioning": lines.versioning,
         "slicing": slices.slicing,
+        "next_release": shipping.next_release(),
+        "patches": shipping.patches(),
+        "open_regressions": shipping.open_regressions(),
         "imports": imports_among(reports.floods, reports),
         "caveats": tuple(one for one in caveats if len(faults) or not one.is_doubt),
     }

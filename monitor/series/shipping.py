@@ -32,9 +32,19 @@ class Shipping:
     """A place is that of a row of `reports.issues`."""
 
     def __init__(
-        self, reports: Reports, versions: Versions, slices: FoundSlices, options: TargetOptions, knows_open: bool
+        self,
+        reports: Reports,
+        versions: Versions,
+        slices: FoundSlices,
+        options: TargetOptions,
+        knows_open: bool,
     ) -> None:
-        self._reports, self._versions, self._options, self._knows_open = reports, versions, options, knows_open
+        self._reports, self._versions, self._options, self._knows_open = (
+            reports,
+            versions,
+            options,
+            knows_open,
+        )
         self._findings, self._faults = versions.findings, reports.faults.index.tolist()
         self._severe = set(compress(self._faults, slices.of_faults["severity"]))
         self._is_severe_in_use = bool(self._severe) and all(
@@ -62,7 +72,9 @@ class Shipping:
             reports=len(named),
             open=len(self._open(named)) if self._knows_open else None,
             earlier=self._before_they_came_out(),
-            marked_by=self._marks(labelled, is_placed=any(line_of.values()) or any(one.line for one in findings)),
+            marked_by=self._marks(
+                labelled, is_placed=any(line_of.values()) or any(one.line for one in findings)
+            ),
             blockers_open=len(blockers),
             blockers=self._listed(blockers),
             others_open=len(others := set(still_open) - set(blockers)),
@@ -102,12 +114,18 @@ class Shipping:
         if sum(bool(one.patch) for one in recent) >= _LEAST_EXACT * len(recent):
             return ()
         cause = "Reports name a release series, but hardly ever its patch."
-        return (Caveat("no_versions", cause, "Ask for the exact version in the issue form.", Subject("patch")),)
+        return (
+            Caveat("no_versions", cause, "Ask for the exact version in the issue form.", Subject("patch")),
+        )
 
     def _before_they_came_out(self) -> tuple[Tally, ...]:
         """Each of the last lines' reports before its release, newest first."""
         created, lines = self._column("created_at"), self._versions.family.lines
-        out = {line.name: line.released_at for line in lines[-_LINES_COMPARED:] if created and line.released_at > created[0]}
+        out = {
+            line.name: line.released_at
+            for line in lines[-_LINES_COMPARED:]
+            if created and line.released_at > created[0]
+        }
         named = ((self._findings[at].line or "", created[at]) for at in self._faults)
         early = Counter(line for line, at in named if line in out and at < out[line])
         return tuple(Tally(name=line, issues=early[line]) for line in reversed(out))

@@ -58,7 +58,9 @@ def culprit(drop: CurrentDrop) -> str:
 def _readiness(verdict: Verdict) -> Answer:
     level, facts = LEVELS[verdict.outcome], verdict.facts
     if not (verdict.goals or verdict.code or (facts and facts.next_release)):
-        return Answer(_READY, level, "No goal is set", ["Counts alone say nothing of a next release."], "goal")
+        return Answer(
+            _READY, level, "No goal is set", ["Counts alone say nothing of a next release."], "goal"
+        )
     reasons = [shorten(one, _LONGEST_REASON, placeholder=" …") for one in decide(verdict.target).reasons]
     of_next = "next" if facts and facts.next_release else "code"
     anchor = of_next if verdict.checks is verdict.of_next else "advice" * bool(verdict.advice_sentences)
@@ -111,7 +113,13 @@ def _breakage(verdict: Verdict, estimates: Estimates, facts: Observations) -> An
         return Answer(question, "unknown", "Cannot tell", [why, *ci], "ci" if ci else "")
     if (patch := verdict.newest_patch) and worst(checks := verdict.of_patch(patch)) == "not_met":
         why = next(one.explanation for one in checks if one.outcome == "not_met")
-        return Answer(question, "warning", f"Patch {patch.name}", [shorten(why, _LONGEST_REASON, placeholder=" …"), *ci], "patch")
+        return Answer(
+            question,
+            "warning",
+            f"Patch {patch.name}",
+            [shorten(why, _LONGEST_REASON, placeholder=" …"), *ci],
+            "patch",
+        )
     are_few = estimates.trend == "too_few_faults"
     has_components = any(one.outlooks for one in estimates.components)
     calm = (

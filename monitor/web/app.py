@@ -49,7 +49,7 @@ class _Site:
         if not name:
             return self.unknown_page(request, request.path)
         if target := _find(snapshot, name):
-            return _page(repository_html(target, request.links, snapshot.settings_refusal), [target])
+            return _page(repository_html(target, request.links, snapshot), [target])
         html = not_found_html(name, similar_names(snapshot, name), request.links, snapshot.settings_refusal)
         return reply(_HTML, html, HTTPStatus.NOT_FOUND)
 

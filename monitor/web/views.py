@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from monitor.presentation.snippets import snippet, suitable_goals
 from monitor.assessment.results import Estimates
+from monitor.presentation.snippets import snippet, suitable_goals
 from monitor.presentation.status import URGENCY, status_of
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations

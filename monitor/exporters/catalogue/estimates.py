@@ -65,7 +65,9 @@ GOALS: tuple[Metric[Verdict], ...] = (
     Metric(
         "relmon_patch_suspect",
         "1 while the newest patch fails its gate, 0 while it passes. Absent where relmon cannot tell.",
-        lambda v: {p.name: {"met": 0, "not_met": 1}.get(worst(v.of_patch(p)))} if (p := v.newest_patch) else None,
+        lambda v: (
+            {p.name: {"met": 0, "not_met": 1}.get(worst(v.of_patch(p)))} if (p := v.newest_patch) else None
+        ),
         ("patch",),
     ),
     Metric(
