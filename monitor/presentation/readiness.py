@@ -74,7 +74,7 @@ def _usual_latent(target: Target, caveats: Sequence[Caveat]) -> Check:
     since = f" since {unreleased.since}" if unreleased.since else ""
     figure = f"Faults left in the {counted(unreleased.changes, 'change')}{since}: {faults}"
     if highest is None:
-        why = "Fewer than three earlier releases can be compared with that, so set a limit with goals.max_latent."
+        why = "Fewer than three earlier releases can be compared, so set a limit with goals.max_latent."
         return Check("cannot_tell", f"{figure}. {why}", is_optional=True)
     had = [one.latent.estimate or 0 for one in unreleased.earlier if one.latent.trusted]
     earlier = (

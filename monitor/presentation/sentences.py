@@ -246,5 +246,3 @@ def _tallied(noun: str, tallies: tuple[Tally, ...]) -> list[str]:
 
 def _names(tallies: Iterable[Tally]) -> str:
     return ", ".join(f"{one.name!r} ({one.issues:,})" for one in list(tallies)[:_NAMES_SHOWN])
-
-

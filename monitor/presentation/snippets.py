@@ -30,7 +30,9 @@ def snippet(target: Target, settings_file: Path | None, **sections: dict[str, An
     for key in set(OrgTarget.model_fields) - set(FileTarget.model_fields):
         entry.pop(key, None)
     folder = settings_file.parent if settings_file else Path()
-    paths = {key: os.path.relpath(entry.pop(key), folder) for key in ("file", "git") if key in entry}
+    paths: dict[str, Any] = {
+        key: os.path.relpath(entry.pop(key), folder) for key in ("file", "git") if key in entry
+    }
     entry = (paths or {"repo": entry.pop("repo", target.name)}) | entry
     entry |= {name: entry.get(name, {}) | keys for name, keys in sections.items()}
     text = yaml.safe_dump({"targets": [entry]}, sort_keys=False, default_flow_style=None, allow_unicode=True)

@@ -219,4 +219,4 @@ class Shipping:
     @cached_property
     def _column(self) -> Callable[[str], list[Any]]:
         issues = self._reports.issues
-        return cache(lambda name: issues[name].tolist())
+        return cache(lambda name: issues[str(name)].tolist())

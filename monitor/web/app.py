@@ -86,8 +86,10 @@ class _Site:
 def _page(html: str, shown: Sequence[Target]) -> Reply:
     """It reloads itself until every source is in, and fitted."""
     response = reply(_HTML, html)
-    if not shown or any(map(is_incomplete, shown)):
-        response.headers["Refresh"] = "5"
+    incomplete = sum(map(is_incomplete, shown))
+    if incomplete or not shown:
+        # Someone may be reading the rows that are there.
+        response.headers["Refresh"] = "5" if incomplete == len(shown) else "20"
     return response
 
 

@@ -33,7 +33,7 @@ def with_goals(**goals):
 @pytest.mark.parametrize(
     ("goals", "answer"),
     [
-        ({}, "No goal is set Give relmon report the option --min-reliability"),
+        ({}, "The next release is ready No blocker of the next release is open."),
         ({"release": "latest", "min_reliability": 1e-9, "max_residual": 9000}, "Goals met The chance of"),
         ({"min_reliability": 1e-9, "max_residual": 9000}, "Cannot tell The chance of"),
         ({"min_reliability": 0.99, "max_residual": 9000}, "Goal not met"),
@@ -56,7 +56,10 @@ def test_a_regression_is_worse_and_names_what_broke():
     assert f"Is 3.3 worse than earlier releases? Worse {factor.reports} reports in its first" in text
     assert f"What broke? Component storage {suspect.observed} reports since" in text
     assert "The workflow “CI” keeps failing" in text
-    assert "Is it ready? No goal is set An alarm is on" in text
+    assert (
+        "Is it ready? Cannot tell Cannot confirm that the next release is in order. A drop alarm is on"
+        in text
+    )
 
 
 @pytest.mark.parametrize(

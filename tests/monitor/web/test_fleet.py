@@ -86,7 +86,7 @@ def test_a_row_has_severe_reliability_the_latest_line_and_where_an_alarm_points(
     text = Page(site.get("").text).text
     severe = f"{chance(estimates.severe.outlook.reliability)} in 7 days"
     assert f"{severe} {amount(left.estimate)} ({residual_range(left)}) on 5.1" in text
-    assert "goals met" in text
+    assert "goal met" in text
     assert "reliability dropped component storage" in text
 
 

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from monitor.presentation.json_views import fleet_document, target_document
-from tests.monitor.web.examples import FAILING, bare, changed, every_state, simulated, snapshot
+from monitor.store import SourceHealth
+from tests.monitor.web.examples import FAILING, NOW, bare, changed, every_state, simulated, snapshot
 from tests.monitor.web.reading import Page
 
 ROUTES = ("", "repos/simulated/busy", "api/repos", "api/repos/simulated/busy", "badge/simulated/busy.svg")
@@ -94,12 +95,20 @@ def test_links_hold_where_the_names_slash_was_encoded(site):
     assert urljoin(reply.url, Page(reply.text).links[0]) == site.url
 
 
-def test_a_page_reloads_itself_only_while_there_is_nothing_to_read(site):
-    site.show(bare("acme/new"))
-    assert "Refresh" in site.get("").headers
-    site.show(bare("acme/new"), bare("acme/refused", FAILING), simulated("busy"))
-    paths = ("", "repos/acme/new", "repos/acme/refused", "repos/simulated/busy")
-    assert [path for path in paths if "Refresh" in site.get(path).headers] == ["repos/acme/new"]
+def test_a_page_reloads_itself_until_every_source_is_in(site):
+    busy = simulated("busy")
+    behind = changed(
+        busy, name="acme/behind", sources={**busy.sources, "runs": SourceHealth(read=40, expected=900)}
+    )
+    waiting = bare("acme/waiting", SourceHealth(error="The quota is used up.", read=300, waits_until=NOW))
+    site.show(waiting, bare("acme/refused", FAILING), busy, behind)
+    paths = ("", "repos/acme/waiting", "repos/acme/behind", "repos/acme/refused", "repos/simulated/busy")
+    assert [path for path in paths if "Refresh" in site.get(path).headers] == list(paths[:3])
+    assert "The CI runs are still being read, 40 of about 900 so far." in site.get(paths[2]).text
+    assert "300 so far, and waiting for GitHub" in site.get(paths[1]).text
+    assert "no data" not in site.get(paths[1]).text
+    site.show(bare("acme/refused", FAILING), busy)
+    assert "Refresh" not in site.get("").headers
 
 
 @pytest.mark.parametrize(
