@@ -3,13 +3,13 @@
 import math
 import os
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
 from monitor.presentation.verdict import Verdict
-from monitor.settings import FileTarget, OrgTarget
 from monitor.settings.values import format_duration
 from monitor.targets.target import Target
 
@@ -25,17 +25,22 @@ class Snippet(NamedTuple):
 
 
 def snippet(target: Target, settings_file: Path | None, **sections: dict[str, Any]) -> Snippet:
-    """The target's whole entry, with those keys of its sections added."""
-    entry = target.options.model_dump(mode="json", exclude_defaults=True)
-    for key in set(OrgTarget.model_fields) - set(FileTarget.model_fields):
-        entry.pop(key, None)
+    """The target's whole entry, with those keys of its sections set. A repository's beats an `org`'s."""
+    given = target.options.model_dump(mode="json", exclude_unset=True)
+    entry = {key: value for key, value in given.items() if key not in ("org", "include", "exclude")}
     folder = settings_file.parent if settings_file else Path()
     paths: dict[str, Any] = {
         key: os.path.relpath(entry.pop(key), folder) for key in ("file", "git") if key in entry
     }
     entry = (paths or {"repo": entry.pop("repo", target.name)}) | entry
     entry |= {name: entry.get(name, {}) | keys for name, keys in sections.items()}
-    text = yaml.safe_dump({"targets": [entry]}, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    # Each key gets one line, in the style of the manual.
+    flow = partial(
+        yaml.safe_dump, default_flow_style=True, allow_unicode=True, width=math.inf, sort_keys=False
+    )
+    text = "targets:\n  - " + "\n    ".join(
+        f"{key}: {flow([one]).strip()[1:-1]}" for key, one in entry.items()
+    )
     if settings_file is None:
         return Snippet(
             "Save this as relmon.yaml:", text, "Then restart relmon run with --config relmon.yaml."

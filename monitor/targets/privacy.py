@@ -15,7 +15,10 @@ def without_private_titles(target: Target) -> Target:
         "next_release": facts.next_release and _untitled(facts.next_release, "blockers", "others"),
         "patches": tuple(_untitled(one, "serious") for one in facts.patches),
     }
-    hidden = {"facts": facts.model_copy(update=listed), **{key: one and _untitled(one, "reports") for key, one in drops.items()}}
+    hidden = {
+        "facts": facts.model_copy(update=listed),
+        **{key: one and _untitled(one, "reports") for key, one in drops.items()},
+    }
     return replace(target, assessment=assessment.model_copy(update=hidden))
 
 

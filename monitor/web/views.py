@@ -7,7 +7,6 @@ from monitor.presentation.snippets import snippet, suitable_goals
 from monitor.presentation.status import URGENCY, status_of
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
-from monitor.settings import TargetOptions
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
 from monitor.web.answers import answers
@@ -46,7 +45,6 @@ def repository_html(target: Target, links: Links | None, snapshot: Snapshot | No
         facts=facts,
         drop=verdict.drop,
         alarm=verdict.drop_to_show,
-        snippet=verdict.drop and _to_handle(target, verdict.drop),
         estimates=estimates,
         **(_figures(target, estimates, facts) if estimates and facts else {}),
     )
@@ -65,22 +63,6 @@ def fleet_html(snapshot: Snapshot, listing: Listing, links: Links) -> str:
 
 def not_found_html(name: str | None, suggestions: list[str], links: Links, refusal: str | None) -> str:
     return render("not_found.html", links=links, refusal=refusal, name=name, suggestions=suggestions)
-
-
-def _to_handle(target: Target, drop: CurrentDrop) -> str | None:
-    """The settings that mark the alarm as handled. A repository's entry is whole: it beats an `org`'s."""
-    if not drop.to_handle or target.kind == "simulated":
-        return None
-    keys = {"alarm"} if target.kind == "file" else set(TargetOptions.model_fields)
-    entry = target.options.model_dump(mode="json", include=keys, exclude_unset=True)
-    handled = sorted({*target.options.alarm.handled, *drop.to_handle})
-    entry["alarm"] = entry.get("alarm", {}) | {"handled": handled}
-    # Each key gets one line, in the style of the manual.
-    flow = partial(yaml.safe_dump, default_flow_style=True, allow_unicode=True, width=math.inf)
-    lines = [f"{key}: {flow([value]).strip()[1:-1]}" for key, value in entry.items()]
-    return (
-        lines[0] if target.kind == "file" else "\n    ".join([f"targets:\n  - repo: {target.name}", *lines])
-    )
 
 
 def _figures(target: Target, estimates: Estimates, facts: Observations) -> dict[str, object]:

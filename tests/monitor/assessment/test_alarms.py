@@ -28,7 +28,7 @@ def wave(rate, start, end=END, **fields):
 
 
 def snippet_on(target):
-    return html.unescape(re.search(r'<pre class="snippet"><code>(.*?)</code>', report_html(target), re.S)[1])
+    return html.unescape(re.search(r"<pre>(.*?)</pre>", report_html(target), re.S)[1])
 
 
 def test_the_cards_snippet_loads_keeps_the_other_settings_and_moves_everything_on(tmp_path):
