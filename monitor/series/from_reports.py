@@ -35,24 +35,6 @@ def series_from_reports(
     lines = find_lines(reports, releases, name, options.releases, facts)
     slices = find_slices(reports, name, options, facts)
     doubts, cautious = labelling_doubts(reports, facts, options.bugs)
-    # Who counts only some bugs on purpose expects a small share.
-    is_narrowed = bool(options.bugs.require_labels or options.bugs.labels is not None)
-    untriaged = reports.daily(where(issues, issues.awaits_triage))
-    marks = zip(issues.is_fault.tolist(), issues.reason.tolist(), issues.labels.tolist(), strict=True)
-    other_kinds = reports.daily(
-        where(
-            issues,
-            [
-                not is_fault and (why is not Reason.NO_BUG_LABEL or names_another_kind(labels))
-                for is_fault, why, labels in marks
-            ],
-        )
-    )
-    found = [
-        one
-        for one in find_doubts(counts, opened, untriaged, other_kinds)
-        if not (is_narrowed and one.reason == "few_counted")
-    ]
     shipping = Shipping(reports, lines.versions, slices, options, knows_open=facts.faults_open is not None)
     caveats = (
         *facts.caveats,
