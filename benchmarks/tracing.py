@@ -66,7 +66,7 @@ def pydriller(clone: Path, history: CodeHistory, sample: int, seconds: float) ->
         repository.clear()
 
     theirs = timed(blame)[1] * len(fixes) / len(chosen)
-    return {"PyDriller, s": theirs, "Times as fast": theirs / seconds}
+    return {"PyDriller, s": round(theirs), "Times as fast": theirs / seconds}
 
 
 def measure(name: str, source: Path, sample: int) -> Row:
@@ -102,7 +102,7 @@ def growth(days: int) -> Row:
         history, seconds = timed(lambda: read_history(project.path))
     found = {index + 1: (one.origin or 0) + 1 for index, one in enumerate(history.changes) if one.is_fix}
     return {
-        "Simulated changes": len(history.changes),
+        "History": f"{len(history.changes):,} simulated changes",
         "ms a change": 1000 * seconds / len(history.changes),
         "Origins right": mean(found.get(fix) == origin for fix, origin in project.origins.items()),
     }

@@ -1,5 +1,6 @@
 """Files that spare tracing twice. A missing, damaged or outdated one only costs time."""
 
+import gc
 import hashlib
 import json
 import logging
@@ -7,13 +8,16 @@ import os
 import tempfile
 import time
 import zlib
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from copy import copy
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 log = logging.getLogger(__name__)
+
+Loaded = TypeVar("Loaded")
 
 _MADE_BY = {
     "messages": ("git/mainline", "git/messages", "git/words", "versions/scrubbing", "patterns"),
@@ -44,16 +48,15 @@ class CacheFile:
         other._name += f"-{label}"
         return other
 
-    def load(self) -> Any:
+    def load(self, from_json: Callable[[Any], Loaded]) -> Loaded | None:
         """None if there is nothing to go on."""
         if self._folder is None:
             return None
-        try:
-            # zlib's checksum tells a damaged file.
+        # zlib's checksum tells a damaged file.
+        with no_garbage_collection(), suppress(OSError, ValueError, TypeError, zlib.error):
             name, data = json.loads(zlib.decompress((self._folder / self._name).read_bytes()))
-        except (OSError, ValueError, TypeError, zlib.error):
-            return None
-        return data if name == self._name else None
+            return from_json(data) if name == self._name else None
+        return None
 
     def save(self, data: Any) -> None:
         if self._folder is None:
@@ -81,6 +84,18 @@ class CacheFile:
         for path in folder.glob(f"draft-{self._family}-*"):
             if time.time() - path.stat().st_mtime > _ABANDONED_AFTER:
                 path.unlink()
+
+
+@contextmanager
+def no_garbage_collection() -> Iterator[None]:
+    """For making many records at once, where Python's search for cycles would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @cache

@@ -17,9 +17,8 @@ _COMMAND = (
     *("diff-tree", "--stdin", "--always", "--root", "-r", "--format=%ndiff --git %x00"),
     *("-p", "-U0", "-M", "-l2000", "--full-index", "--no-prefix", "--no-textconv", "--no-ext-diff"),
 )
-_HUNK = re.compile(rb"-(\d+)(?:,(\d+))? \+\d+(?:,(\d+))? ")
 _NO_NEWLINE = b"\n\\ No newline at end of file"
-_SPECIAL_MODE = re.compile(rb"^(?:index \S+|new file mode|deleted file mode) 1[26]0000$", re.MULTILINE)
+_LINK_OR_SUBMODULE = re.compile(rb"\n(?:index \S+|new file mode|deleted file mode) 1[26]0000(?:\n|$)")
 _MISSING = re.compile(r"unable to read ([0-9a-f]{40,64})")
 
 
@@ -40,13 +39,11 @@ class FileDiff:
 
     def hunks(self) -> list[Hunk]:
         found = []
-        for text in self.body.replace(_NO_NEWLINE, b"").split(b"\n@@ ")[1:]:
-            heading, *lines = text.split(b"\n")
-            numbers = _HUNK.match(heading)
-            assert numbers, heading
-            start, removed, added = map(int, numbers.groups(b"1"))
-            lines = [line[1:] for line in lines]
-            found.append(Hunk(start - bool(removed), lines[:removed], lines[removed : removed + added]))
+        for text in self.body.replace(_NO_NEWLINE, b"").rstrip(b"\n").split(b"\n@@ -")[1:]:
+            before, *added = text.split(b"\n+")
+            heading, *removed = before.split(b"\n-")
+            start = int(heading.partition(b" ")[0].partition(b",")[0])
+            found.append(Hunk(start - bool(removed), removed, added))
         return found
 
 
@@ -78,7 +75,7 @@ def read_diffs(view: View, commits: Sequence[str], start: int) -> Iterator[list[
 def _file_diff(record: bytes) -> FileDiff | None:
     end = record.find(b"\n@@ ")
     header, body = (record, b"") if end < 0 else (record[:end], record[end:])
-    if _SPECIAL_MODE.search(header):
+    if _LINK_OR_SUBMODULE.search(header):
         return None
     names, *lines = header.split(b"\n")
     # Unless the file is renamed, the heading has the same name twice.

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from connectors.git.cache import CacheFile
+from connectors.git.cache import CacheFile, no_garbage_collection
 from connectors.git.clone import Clone, View
 from connectors.git.errors import Stopped, UnknownRef
 from connectors.git.fixes import decide
@@ -72,13 +72,19 @@ def read_history(
         fault_issues=frozenset(fault_issues),
         repository=repository or "/".join((clone.web_url or "").split("/")[-2:]),
     )
-    files = {touch.file: touch for step in steps for touch in step.touches}
-    directories = {number: touch.directory for number, touch in files.items()}
+    directories, lengths = {}, {}
+    for step in steps:
+        for file_number, directory, _, length in step.touches:
+            directories[file_number], lengths[file_number] = directory, length
+    with no_garbage_collection():
+        changes = tuple(_changes(line, landed, steps, decisions, directories))
     return replace(
         history,
         head=line.commits[-1],
-        changes=tuple(_changes(line, landed, steps, decisions, directories)),
-        lines_by_directory=_summed((one.directory, one.length) for one in files.values() if one.length),
+        changes=changes,
+        lines_by_directory=_summed(
+            [(directories[number], length) for number, length in lengths.items() if length]
+        ),
         tags=placed_tags(tags, line, landed, now + DAY if moment is None else moment, is_behind=is_behind),
         at=None if moment is None else datetime.fromtimestamp(moment, UTC),
         is_shallow=any(
@@ -129,7 +135,7 @@ def _mainline(
     rules: CodeRules,
     check: Callable[[], None],
 ) -> Mainline:
-    known = Mainline.from_json(data) if (data := file.load()) else Mainline()
+    known = file.load(Mainline.from_json) or Mainline()
     line = known.leading_to(view, head, rules.fix_messages, check)
     has_new_tags = line.place_tagged(view, [tag.commit for tag in tags])
     if head not in known.commits or (has_new_tags and line is known):
@@ -147,18 +153,18 @@ def _changes(
     for index, (step, message, (is_fix, rule)) in enumerate(
         zip(steps, line.messages, decisions, strict=True)
     ):
-        added = _summed((directories[touch.file], touch.added) for touch in step.touches)
+        added = _summed([(directories[number], lines) for number, _, lines, _ in step.touches])
         traced = declared = directory = None
         if is_fix:
             named = (line.change_with(sha, index) for sha in message.blames)
             traced, declared = step.origin, next((one for one in named if one is not None), None)
-            largest = max(step.touches, key=lambda touch: touch.added).file
+            largest = max((lines, number) for number, _, lines, _ in step.touches)[1]
             directory = directories[largest if step.faulty_file is None else step.faulty_file]
         yield Change(
             commit=step.commit,
             landed_at=datetime.fromtimestamp(landed[index], UTC),
             subject=message.subject,
-            added=sum(lines for _, lines in added),
+            added=sum([lines for _, lines in added]),
             removed=step.removed,
             added_by_directory=added,
             is_fix=is_fix,
@@ -170,7 +176,9 @@ def _changes(
         )
 
 
-def _summed(counts: Iterable[tuple[str, int]]) -> LinesByDirectory:
+def _summed(counts: list[tuple[str, int]]) -> LinesByDirectory:
+    if len(counts) < 2:
+        return tuple(counts)
     sums: dict[str, int] = {}
     for directory, lines in counts:
         sums[directory] = sums.get(directory, 0) + lines

@@ -44,6 +44,7 @@ _ABOUT_THE_FIX = re.compile(r"\b(?:tests?|tst|docs?|changelog|release notes?|rev
 _TITLED_MERGE = re.compile(r"""^(?:Merged PR \d+: |Merge (?:pull request |PR )?#\d+: |Merge "(?=.*"))""")
 _REVERT = re.compile(r"""(?:[\w/.-]+: )?(?:revert(?:s|ed|ing)?\b|rev:|back(?:ed)? ?out\b)""", re.IGNORECASE)
 _REAPPLY = re.compile(r"""\W*(?:revert\W+revert\b(?!\W+revert)|re-?(?:apply|land)\b)""", re.IGNORECASE)
+_HEX = re.compile("[0-9a-f]{7}")
 _SHA = r"(?:commit:?\s+)?(?:https?://\S+/commit/)?[(`'\"]?([0-9a-f]{7,64})\b"
 _REVERTS = re.compile(rf"\bthis\s+reverts\s+{_SHA}")
 _FIXES = re.compile(rf"^[ \t]*fixes:?\s+{_SHA}", re.MULTILINE)
@@ -113,8 +114,11 @@ def _read(text: str, fix_messages: Sequence[str]) -> tuple[Message, bool]:
         has_title = bool(body) and not _NO_TITLE.match(body)
         subject, body = _first_line(body) if has_title else ("Merge", "")
     lower = text.lower()
-    reverted, fixed = _REVERTS.findall(lower), _FIXES.findall(lower)
-    closes = list(_CLOSES.finditer(lower))
+    may_name_commit = _HEX.search(lower)
+    reverted, fixed, blamed = (
+        pattern.findall(lower) if may_name_commit else [] for pattern in (_REVERTS, _FIXES, _BLAMES)
+    )
+    closes = list(_CLOSES.finditer(lower)) if any(sign in lower for sign in ("#", "gh-", "/issues/")) else []
     # Only at the start of the subject does "Fix #7" say more than that an issue is closed.
     words = (
         (subject[:1] + _CLOSES.sub("", subject[1:].lower()), _CLOSES.sub("", body.lower()))
@@ -138,7 +142,7 @@ def _read(text: str, fix_messages: Sequence[str]) -> tuple[Message, bool]:
         and not _REAPPLY.match(subject),
         has_fixes_line=any(not sha.isdigit() or len(sha) >= 12 for sha in fixed),
         closes=[f"{found[1] or found[2] or ''}#{found[3]}" for found in closes],
-        blames=(reverted if _REVERT.match(subject) else []) or fixed or reverted or _BLAMES.findall(lower),
+        blames=(reverted if _REVERT.match(subject) else []) or fixed or reverted or blamed,
     )
     return message, has_title
 

@@ -44,7 +44,10 @@ def carry_origins(edits: list[Edit], *, is_reformat: bool) -> None:
 
 def _texts(lines: list[bytes]) -> list[bytes]:
     """The lines without what a formatter changes: spaces, the kind of quote, a last comma or semicolon."""
-    return [line.translate(_QUOTES, _SPACE).rstrip(b",;") for line in lines]
+    if not lines:
+        return []
+    text = b"\n".join([*lines, b""]).translate(_QUOTES, _SPACE)
+    return text.replace(b",\n", b"\n").replace(b";\n", b"\n").split(b"\n")[:-1]
 
 
 def _carry_rewrapped(edit: Edit) -> bool:
@@ -72,17 +75,19 @@ def _carry_in_place(edit: Edit) -> None:
 
 
 def _carry_moved(edits: list[Edit]) -> None:
+    added = set().union(*(edit.new_texts for edit in edits)) - {b""}
     places: dict[bytes, list[tuple[Edit, int]]] = {}
     for edit in reversed(edits):
         for place in reversed(range(len(edit.old))):
-            if not edit.is_kept[place]:
+            if edit.old_texts[place] in added and not edit.is_kept[place]:
                 places.setdefault(edit.old_texts[place], []).append((edit, place))
     if not places:
         return
     for edit in edits:
         for at, text in enumerate(edit.new_texts):
-            if edit.new[at] is not None or not (free := places.get(text)):
+            if text not in places or edit.new[at] is not None:
                 continue
+            free = places[text]
             while free and free[-1][0].is_kept[free[-1][1]]:
                 free.pop()
             length, source, place = 0, edit, 0
@@ -99,8 +104,6 @@ def _carry_moved(edits: list[Edit]) -> None:
 
 
 def _run_length(edit: Edit, at: int, source: Edit, place: int) -> int:
-    if not edit.new_texts[at]:
-        return 0
     length, most = 0, min(len(edit.new) - at, len(source.old) - place)
     while length < most and _can_pair(edit, at + length, source, place + length):
         length += 1

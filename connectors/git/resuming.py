@@ -62,7 +62,7 @@ def traced_steps(
 
 def _fitting(file: CacheFile, line: Mainline, reformats: set[int]) -> Trace | None:
     """The saved trace, unless it parts from the line. It may be shorter or longer."""
-    trace = Trace.from_json(data) if (data := file.load()) else Trace()
+    trace = file.load(Trace.from_json) or Trace()
     shared = min(len(line.commits), len(trace.steps))
     if not shared or trace.steps[shared - 1].commit != line.commits[shared - 1]:
         return None

@@ -19,14 +19,9 @@ from connectors.git.suspects import EditedFile, suspect, touches_code
 _LINK_MODE = "120000"
 
 
-class Touch(NamedTuple):
-    """What a change did to one file."""
-
-    file: int
-    """A number that the file keeps when it is renamed."""
-    directory: str
-    added: int
-    length: int
+Touch = tuple[int, str, int, int]
+"""What a change did to one file: its number, which it keeps when renamed, its directory, the lines added, and
+the lines that it then has. It is a bare tuple since a cache holds hundreds of thousands."""
 
 
 class Step(NamedTuple):
@@ -63,7 +58,7 @@ class Trace:
     def from_json(cls, data: Any) -> "Trace":
         steps, files, files_seen, reformats = data
         return cls(
-            [Step._make((*step, list(map(Touch._make, touches)))) for *step, touches in steps],
+            list(map(Step._make, steps)),
             {
                 path: TrackedFile(number, array("i", base64.b64decode(origins)))
                 for path, (number, origins) in files.items()
@@ -85,12 +80,12 @@ class Tracer:
         before = [trace.files.pop(diff.old_path or "", None) for diff in diffs]
         edited: list[EditedFile] = []
         places: list[tuple[str, bool]] = []
-        touches = []
+        touches: list[Touch] = []
         for diff, file in zip(diffs, before, strict=True):
             hunks = self._hunks(commit, diff, file)
             if hunks is None:
                 if file:
-                    touches.append(Touch(file.number, _directory(diff.old_path or ""), 0, 0))
+                    touches.append((file.number, _directory(diff.old_path or ""), 0, 0))
                 continue
             if file is None:
                 file, trace.files_seen = TrackedFile(trace.files_seen, array("i")), trace.files_seen + 1
@@ -107,7 +102,7 @@ class Tracer:
             if remains:
                 trace.files[path] = TrackedFile(number, origins)
             added = 0 if is_reformat else sum(edit.new.count(None) for edit in edits)
-            touches.append(Touch(number, _directory(path), added, len(origins)))
+            touches.append((number, _directory(path), added, len(origins)))
         removed = sum(edit.is_kept.count(False) for edit in all_edits)
         trace.steps.append(Step(commit, removed, is_code, origin, faulty_file, touches))
         if is_reformat:
