@@ -53,7 +53,7 @@ def tag_families(releases: Iterable[Release], repository: str, is_chosen: bool) 
     end = max(one.finals[-1].at for one in families)
     ranked = sorted(families, key=lambda one: (-_weight(one, end), one.tags[0].release.tag))
     rivals = [one for one in sorted(ranked, key=lambda one: -one.worth) if one.worth > _SIDE][:_MOST_RIVALS]
-    for family in ranked:
+    for family in sorted(ranked, key=lambda one: any(_replaces(rival, one) for rival in rivals)):
         main = next((one for one in rivals if _publishes_for(one, family)), family)
         chosen = main.tags
         for rival in rivals:
@@ -106,7 +106,7 @@ def _worth_of_name(package: str, repository: str) -> float:
     # As in @acme/engine.
     if package.rpartition("/")[2] in names:
         return _OWN
-    is_part_of_name = package in re.split("[-_/.]", repository.casefold())
+    is_part_of_name = package in re.split("[-_/.]", repository.casefold().rpartition("/")[2])
     return _CORE if is_part_of_name or words[-1] in _CORE_WORDS else _UNRELATED
 
 
@@ -121,6 +121,13 @@ def _weight(family: _Family, end: datetime) -> float:
     if len(family.finals) == 1:
         weight /= 2
     return weight / 1.5 if all(one.release.is_bare_tag for one in family.finals) else weight
+
+
+def _replaces(rival: _Family, family: _Family) -> bool:
+    """Whether the project's own tags began anew after the family's last, and went on for a year."""
+    first, last, end = rival.finals[0], rival.finals[-1], family.finals[-1].at
+    is_own = rival.worth in (_OWN, _OWN * _DATES)
+    return is_own and end < first.at and last.at - end >= _YEAR and first.pair != last.pair
 
 
 def _publishes_for(rival: _Family, family: _Family) -> bool:

@@ -45,7 +45,7 @@ _ABSENT = (
 _CLEARED_BEFORE = re.compile(
     rf"(?:{_WORKS}|{_ABSENT})(?:.*\b(?:in|on|with|for|under|using|version|release|to)\b|\w*)(?:\W+[^\W\d]+){{0,2}}\W*$"
     r"|\b(?:not (?:in|on|with)|fix|target|milestone|backport\w*|downgrad\w+|revert\w*|roll\w* ?back"
-    r"|previous\w*|prior to|before|until|requires?|required?:|minimum)\b(?:\W+\w+){0,4}\W*$"
+    r"|previous\w*|prior to|lower than|before|until|requires?|required?:|minimum)\b(?:\W+\w+){0,4}\W*$"
     r"|\b(?:upgrad|updat|migrat|mov|switch|com|bump|regress)\w* (?:\S+ ){0,3}from\b(?!.* to\b)|<=? ?v?$"
 )
 _CLEARED_AFTER = re.compile(
@@ -108,9 +108,8 @@ def mentions(line: str, spelling: Spelling) -> tuple[Mention, ...]:
         if not is_cleared:
             near = " ".join(words_of(between)[-3:])
             is_preview = bool(_PREVIEW.match(after) or DEVELOPMENT.search(near))
-            found.append(
-                Mention(number, subject, is_preview, lead, key, is_listed or "also" in near, "server" in near)
-            )
+            is_alike = "also" in near or (is_listed and not _is_set_apart(line, between, line[tail_end:]))
+            found.append(Mention(number, subject, is_preview, lead, key, is_alike, "server" in near))
         start = match.end()
     return tuple(found)
 
@@ -150,6 +149,13 @@ def _lead(before: str) -> str:
     if not VERSION_WORDS.isdisjoint(words[-3:]):
         return "version"
     return "use" if _USE_WORDS.search(before) else "other"
+
+
+def _is_set_apart(line: str, joint: str, after: str) -> bool:
+    """Whether what looks like a list is a range, or has a remark on one item: "1.3, 1.2 behaves"."""
+    remark = DEVELOPMENT.sub("", re.split(r"[,;]|\d\.\d", after, maxsplit=1)[0])
+    has_remark = re.search(r"(?<!\w)(?!and\b)[^\W\d]{3,}\b", remark) and not re.search("and|or|&", joint)
+    return bool(has_remark) or "between" in line
 
 
 def _is_cleared(before: str, after: str, is_first: bool) -> bool:

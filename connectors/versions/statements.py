@@ -1,6 +1,7 @@
 """The versions that an excerpt states for the project, graded by how plainly it does."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from enum import Enum, IntEnum, auto
 from functools import lru_cache
@@ -29,7 +30,7 @@ _NOT_AFFECTED = re.compile(
     r"|\b(?:fixed in|milestone|backport\w*|workaround|unaffected|not affected|(?:upgrad|updat)\w+ from)\b"
 )
 _ENVIRONMENT = re.compile(r"\b(?:environment|env|info|information|setup|configuration|doctor|metadata)\b")
-_HINT_FOLLOWS = re.compile(r"[?.:;] | [-–—] |, (?:as|from|see|if|or|please|run)\b")
+_HINT_FOLLOWS = re.compile(r"[?.:;] | [-–—] |, (?:as|from|see|if|or|please|run|which)\b")
 _LIST_WORDS = {"versions", "dependencies", "environment"}
 
 
@@ -78,16 +79,21 @@ def statements(excerpt: tuple[str, ...], spelling: Spelling, heading: str | None
         heading: The setting `releases.version_heading`. If given, nothing else is read.
     """
     said: list[Statement] = []
-    in_form: list[Statement] = []
+    answers: dict[str, list[Statement]] = defaultdict(list)
     for field in excerpt_fields(excerpt):
         found = _without_namesakes(
             list(_under(heading, field, spelling) if heading else _in_field(field, spelling))
         )
         said += found
-        if not heading and _asks(field.heading, spelling.names) is _Asks.OWN:
-            in_form += found
-    # The form's own question outranks a `Versions:` that the reporter wrote under another.
-    return in_form if any(one.mention and one.grade is Grade.FIELD for one in in_form) else said
+        is_answered = any(one.mention and one.grade is Grade.FIELD for one in found)
+        if is_answered and not heading and _asks(field.heading, spelling.names) is _Asks.OWN:
+            answers[field.heading.casefold()] += found
+
+    def plainness(question: str) -> tuple[bool, bool]:
+        return Subject.PROJECT in subjects_in(question, spelling.names), "server" in question
+
+    # The form's plainest question for the version decides alone.
+    return answers[max(answers, key=plainness)] if answers else said
 
 
 def _without_namesakes(said: list[Statement]) -> list[Statement]:
@@ -147,12 +153,12 @@ def _answers(lines: tuple[str, ...], spelling: Spelling) -> Iterator[Statement]:
         opening += position == opening and not said and bool(VERSION_NUMBER.search(line))
         for mention in said:
             if _is_ours(mention, position, is_answered):
-                opens_line = mention is said[0] and mention.lead == "none"
+                opens_line = mention is said[0] and mention.lead == "none" and " " not in line
                 yield Statement(
                     Grade.FIELD, mention._replace(is_listed=mention.is_listed or (is_list and opens_line))
                 )
-                is_answered, is_list = True, is_list or (opens_line and line.count(" ") == 0)
-            elif mention.subject is Subject.UNKNOWN and position == opening and not is_answered:
+                is_answered, is_list = True, is_list or opens_line
+            elif mention.subject is Subject.UNKNOWN and position == opening and mention.key == said[0].key:
                 yield Statement(Grade.ANSWER, mention)
                 is_answered = True
     first = lines[0].casefold()

@@ -32,7 +32,7 @@ def series_from_reports(
     facts = facts.model_copy(
         update={"faults_observed": len(faults), "counting": counting_of(reports, options.bugs)}
     )
-    lines = find_lines(reports, releases, name, options.releases, facts)
+    lines = find_lines(reports, releases, name, options, facts)
     slices = find_slices(reports, name, options, facts)
     doubts, cautious = labelling_doubts(reports, facts, options.bugs)
     shipping = Shipping(reports, lines.versions, slices, options, knows_open=facts.faults_open is not None)

@@ -14,15 +14,17 @@ from connectors.versions.missed_releases import newer_than_latest, sightings
 from connectors.versions.reading import Report, Versions, read_versions
 from connectors.versions.tags import Number, parse_tag
 from estimation.data import Floats
-from estimation.doubt import find_doubts
+from estimation.doubt import share_collapse
 from monitor.formatting import share, when
 from monitor.series.caveats import Caveat
 from monitor.series.days import Days
+from monitor.series.doubts import checked_day, or_checked
 from monitor.series.observations import Observations, ReleaseMark, Versioning
 from monitor.series.reports import Reports, where
 from monitor.series.series import LineSeries
 from monitor.series.subjects import ANY_RELEASE, LATEST, Subject
-from monitor.settings.counting import Releases
+from monitor.settings import TargetOptions
+from monitor.settings.counting import Bugs, Releases
 
 FORM_ADVICE = "Ask for the version in the issue form: relmon ships one as deploy/github/bug-report.yml."
 
@@ -74,9 +76,9 @@ def versions_of(reports: Reports, releases: Sequence[Release], name: str, option
 
 
 def find_lines(
-    reports: Reports, releases: Sequence[Release], name: str, options: Releases, facts: Observations
+    reports: Reports, releases: Sequence[Release], name: str, options: TargetOptions, facts: Observations
 ) -> FoundLines:
-    versions = versions_of(reports, releases, name, options)
+    versions = versions_of(reports, releases, name, options.releases)
     family, faults = versions.family, reports.faults
     named = [versions.findings[row].line for row in faults.index.tolist()]
     usual = reports.outside_imports(faults.assign(line=pd.Series(named, faults.index, object)))
@@ -85,9 +87,9 @@ def find_lines(
     recent = findings[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
     ratio = sum(bool(one.line) for one in recent) / len(recent) if recent and family.lines else None
     if not family.lines:
-        obstacle: Caveat | None = _no_lines(options)
+        obstacle: Caveat | None = _no_lines(options.releases)
     else:
-        obstacle = _unmatched(recent, family) or _too_few_versions(reports, usual, ratio, facts)
+        obstacle = _unmatched(recent, family) or _too_few_versions(reports, usual, ratio, facts, options.bugs)
     is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
     newer = _newer_line(usual, findings, family, releases, reports.days)
     return FoundLines(
@@ -190,18 +192,19 @@ def _no_lines(options: Releases) -> Caveat:
 
 
 def _too_few_versions(
-    reports: Reports, faults: pd.DataFrame, ratio: float | None, facts: Observations
+    reports: Reports, faults: pd.DataFrame, ratio: float | None, facts: Observations, bugs: Bugs
 ) -> Caveat | None:
     if not ratio:
         return _no_versions("No recent report names a version.", FORM_ADVICE)
     if ratio < _LEAST_VERSIONED:
         return _no_versions(f"Only {share(ratio)} of recent reports name a version.", FORM_ADVICE)
     # A line would look quiet if the form had stopped asking.
-    for one in find_doubts(reports.daily(where(faults, faults.line.notna())), reports.daily(faults)):
-        if one.reason == "share_collapsed" and one.usual:
-            return _no_versions(
-                f"Since {when(one.since, facts)} only {share(one.recent)} of reports name a version, against "
-                f"{share(one.usual)} before.",
-                "If the issue form has changed, set releases.version_heading.",
-            )
-    return None
+    named = reports.daily(where(faults, faults.line.notna()))
+    lapse = share_collapse(named, reports.daily(faults), checked_day(facts, bugs))
+    if lapse is None or not lapse.usual:
+        return None
+    return _no_versions(
+        f"Since {when(lapse.since, facts)} only {share(lapse.recent)} of reports name a version, against "
+        f"{share(lapse.usual)} before.",
+        f"If the issue form has changed, set releases.version_heading. {or_checked(reports, facts)}",
+    )

@@ -125,6 +125,15 @@ def test_a_pattern_chooses_the_family():
     assert names("v1.0.0", "ui@*") == ""
 
 
+@pytest.mark.parametrize("spelling", ["engine-1.{}.0", "2025{:02}01"])
+def test_a_new_numbering_replaces_one_that_has_been_silent_for_a_year(spelling):
+    old, new = [f"v3.{at}.0" for at in range(60)], [spelling.format(at) for at in range(1, 12)]
+    latest = [
+        release_lines(releases(" ".join(old + new[:count])), None, "acme/engine").latest for count in (2, 11)
+    ]
+    assert [line.tag for line in latest] == [old[-1], new[-1]]
+
+
 def test_a_pattern_takes_in_a_code_name():
     assert names("v1.0.0 v1.1.0 v1.2.0-aurora") == "1.0 1.1"
     assert names("v1.0.0 v1.1.0 v1.2.0-aurora", "v*") == "1.0 1.1 1.2"

@@ -1,5 +1,6 @@
 """Tags and reports as evidence about each other. Days count from START."""
 
+import random
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -161,3 +162,47 @@ def test_a_project_whose_reports_always_name_the_coming_line_is_believed():
     ]
     assert not newer(EARLIER, USUAL + ahead)
     assert read(filed=USUAL + ahead).family.latest.released_at == day(300)
+
+
+def test_any_tags_and_answers_can_be_read():
+    rng = random.Random(0)
+    pieces = [
+        "v",
+        "x@",
+        ".",
+        ".",
+        ".",
+        "-",
+        "-",
+        "+",
+        "rc",
+        "0",
+        "1",
+        "2",
+        "30",
+        "2024",
+        "20240203",
+        "-110809",
+        "2024-02-03",
+        "²",
+        "٣",
+        "master",
+        "(",
+        ",",
+        "to",
+    ]
+
+    def text():
+        return "".join(rng.choices(pieces, k=rng.randint(1, 7)))
+
+    for _ in range(100):
+        listed = [release(text(), rng.randrange(900), tagged_at=rng.randrange(900)) for _ in range(20)]
+        filed = [
+            one._replace(versions=(text(),))
+            for at in range(0, 900, 60)
+            for one in reports(text(), at, at + 1)
+        ]
+        versions = read(listed, filed, milestones=[text(), text()])
+        versions.version_named(text())
+        assert all(one.why for one in versions.findings)
+        assert all(line.released_at == line.patches[0].released_at for line in versions.family.lines)
