@@ -28,7 +28,7 @@ from estimation.forecasting import (
     forecast,
     forecast_slices,
     growth,
-    seasonality,
+    timeline,
 )
 from estimation.forecasting.backtesting import BASELINE_INTERVALS, LEVELS, Prediction, baseline_mean
 from estimation.releases import ReleaseResiduals, release_residuals
@@ -41,8 +41,8 @@ FEWEST_IN_SLICE = 5
 LINES_WEIGHT, LINES_ADDED = 0.2, 6
 VARIANTS: dict[str, "partial[AbstractContextManager[object]]"] = {
     "without growth curves": partial(patch.object, growth, "PRIOR", 1e-300),
-    "without weekdays": partial(patch.object, seasonality, "weekday_factors", lambda _: np.ones(7)),
-    "without the holiday": partial(patch.object, seasonality, "HOLIDAY_FACTOR", 1.0),
+    "without weekdays": partial(patch.object, timeline, "weekday_factors", lambda _: np.ones(7)),
+    "without the holiday": partial(patch.object, timeline, "HOLIDAY_FACTOR", 1.0),
     **{
         f"{name} = {value}": partial(patch.object, ensemble, name, value)
         for name, values in {"LEARNING_RATE": (0.25, 1.0), "USUAL_WIDTH": (0.8, 1.0)}.items()

@@ -1,6 +1,7 @@
 """Rolling-origin scores of relmon's forecast, beside those of two simpler methods with Poisson counts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from numbers import Integral
 from typing import Any
@@ -19,6 +20,11 @@ BASELINE_INTERVALS = 91
 BEST_AIC_MODELS = (*model_names("basic"), "hpp")
 # A curve that explodes has lost either way, and the scores stay finite.
 LARGEST_MEAN = 1e18
+_METHODS = {
+    "relmon": "relmon's forecast",
+    "baseline": f"mean of the last {BASELINE_INTERVALS} intervals",
+    "recipe": "growth model with the lowest AIC",
+}
 
 
 def quantile_loss(misses: Floats) -> float:
@@ -98,28 +104,15 @@ class Backtest:
     @property
     def summary(self) -> tuple[Score, ...]:
         """The scores of `relmon`, the `baseline` and the best-AIC model (`recipe`), in that order."""
-        actuals = [row.actual for row in self.rows]
-        methods = {
-            "relmon": ("relmon's forecast", [row.relmon for row in self.rows]),
-            "baseline": (
-                f"mean of the last {BASELINE_INTERVALS} intervals",
-                [row.baseline for row in self.rows],
-            ),
-            "recipe": ("growth model with the lowest AIC", [row.recipe for row in self.rows]),
-        }
-        losses = {
-            method: float(np.mean(list(map(Prediction.loss, said, actuals))))
-            for method, (_, said) in methods.items()
-        }
+
+        def mean(measure: Callable[[Prediction, int], float], method: str) -> float:
+            return float(np.mean([measure(getattr(row, method), row.actual) for row in self.rows]))
+
+        losses = {method: mean(Prediction.loss, method) for method in _METHODS}
+        relative = {name: loss / losses["baseline"] for name, loss in losses.items() if losses["baseline"]}
         return tuple(
-            Score(
-                method,
-                description,
-                losses[method],
-                losses[method] / losses["baseline"] if losses["baseline"] else None,
-                coverage=float(np.mean(list(map(Prediction.holds, said, actuals)))),
-            )
-            for method, (description, said) in methods.items()
+            Score(method, description, losses[method], relative.get(method), mean(Prediction.holds, method))
+            for method, description in _METHODS.items()
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -13,10 +13,11 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import gammaln
 
+from estimation.bins import WEEK
 from estimation.data import Floats
-from estimation.releases.cells import Cells, dispersion_of
+from estimation.dispersion import weekly_dispersion
 from estimation.releases.lines import Line
-from estimation.releases.model import USUAL_LEVEL, Prior
+from estimation.releases.model import USUAL_LEVEL, Cells, Prior
 from estimation.releases.posterior import Point, Posterior
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,9 @@ State = Mapping[str, Any]
 COLD_EM_STEPS, WARM_EM_STEPS = 2, 1
 # A fixed size keeps the cost linear in the number of lines. Larger pools forecast no better.
 POOL_SIZE = 16
+# The median variance over mean of real lines' weekly counts is near this. It weighs as a few busy weeks do.
+USUAL_DISPERSION, USUAL_WEIGHT = 1.2, 3.0
+MOST_WEEKS = 104
 
 
 class PooledFit:
@@ -121,7 +125,12 @@ class Pool:
 
     @cached_property
     def dispersion(self) -> float:
-        return dispersion_of(self.lines)
+        """Of a line's weekly counts, the variance over the mean: reports come in clusters."""
+        weeks = [
+            np.arange(1.0, min((one.age - one.named_from) // WEEK, MOST_WEEKS) + 1) for one in self.lines
+        ]
+        counts = (one.counts(one.named_from + WEEK * own) for one, own in zip(self.lines, weeks, strict=True))
+        return weekly_dispersion(counts, USUAL_DISPERSION, USUAL_WEIGHT)
 
     @cached_property
     def fit(self) -> PooledFit:

@@ -6,13 +6,14 @@ F is a growth curve that all lines share. The slope and the level are normal: th
 between lines and over time, and `Prior` says by how much.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimation.data import Floats
 from estimation.models.names import load
-from estimation.releases.cells import Cells
+from estimation.releases.lines import Line
 
 # The level is the log of the reports in a line's first quarter. Its prior is so wide as to say nothing.
 QUARTER = 91.0
@@ -20,6 +21,33 @@ USUAL_LEVEL, LEVEL_SPREAD = 3.0, 3.0
 # Age is measured as ln(age + this), on which scale a young line changes about as fast as an old one.
 AGE_OFFSET = 28.0
 _NUDGE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Stretches of lines' ages, past or future. Every field has one value for each."""
+
+    line: np.ndarray
+    """The line's place among those that are fitted together."""
+    released: Floats
+    start: Floats
+    end: Floats
+
+    @classmethod
+    def between(cls, lines: Sequence[Line], edges: dict[int, Floats]) -> "Cells":
+        """From the ages that divide each line, by its place in `lines`."""
+        line = np.repeat(list(edges), [len(ages) - 1 for ages in edges.values()])
+        return cls(
+            line,
+            np.array([one.released for one in lines])[line],
+            np.concatenate([ages[:-1] for ages in edges.values()]),
+            np.concatenate([ages[1:] for ages in edges.values()]),
+        )
+
+    @property
+    def age(self) -> Floats:
+        """The middle of each."""
+        return (self.start + self.end) / 2
 
 
 @dataclass(frozen=True)

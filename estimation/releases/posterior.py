@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
 
+from estimation.bins import WEEK
 from estimation.data import Floats
-from estimation.releases.cells import observed_cells
 from estimation.releases.lines import Line
-from estimation.releases.model import USUAL_LEVEL, Prior
+from estimation.releases.model import USUAL_LEVEL, Cells, Prior
 
 MOST_NEWTON_STEPS, MOST_HALVINGS = 60, 30
 # Newton's method has arrived once it would change no cell's mean by more than this share.
@@ -23,6 +23,11 @@ NEAR_ENOUGH = 1e-3
 # The curve's parameters stay within this many of the prior's spreads, where every curve can be evaluated.
 SHAPE_BOUND = 10.0
 _INSTANT = 1e-9
+# The rate changes fastest after a line's release and after its successor's, so cells double from both.
+_DOUBLING = WEEK * (2.0 ** np.arange(15) - 1)
+# The last week and the last four have cells of their own, so that a change shows at once.
+_RECENT = WEEK * np.array([4.0, 1.0, 0.0])
+_NARROWEST = 1e-3
 
 
 class Point(NamedTuple):
@@ -132,3 +137,18 @@ class Posterior:
                 return moved
             shape, weights = (shape + point.shape) / 2, (weights + point.weights) / 2
         return point
+
+
+def observed_cells(lines: Sequence[Line]) -> tuple[Cells, Floats]:
+    """The cells of all that was observed, and the reports in each."""
+    edges = {place: _edges(line) for place, line in enumerate(lines)}
+    counts = np.concatenate([lines[place].counts(ages) for place, ages in edges.items()])
+    return Cells.between(lines, edges), counts
+
+
+def _edges(line: Line) -> Floats:
+    first = min(line.named_from, line.age)
+    early = _DOUBLING[: np.searchsorted(_DOUBLING, line.replaced_at)]
+    edges = np.concatenate([early, line.replaced_at + 3 * _DOUBLING, line.age - _RECENT])
+    edges = np.sort(edges[(edges > first + _NARROWEST) & (edges <= line.age)])
+    return np.append(first, edges[np.diff(edges, append=np.inf) > _NARROWEST])

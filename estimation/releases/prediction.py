@@ -8,9 +8,9 @@ from scipy.special import ndtri, stdtr
 
 from estimation.data import Floats
 from estimation.mixture import CountMixture
-from estimation.releases.cells import Cells
 from estimation.releases.fit import PooledFit
 from estimation.releases.lines import TWINS, Line
+from estimation.releases.model import Cells
 
 # Days from now between which the rate is taken as constant. Nothing is expected after a century.
 _STEPS = np.array(

@@ -74,11 +74,8 @@ def rate_factor(line: Line, earlier: Sequence[Line], weekly_dispersion: float) -
     in_time = _Ratio.of(reports - line.count(edges[-1], newest), found, _parts(own) / theirs, dispersion)
     lower, upper = ratio.quantile(0.05), max(ratio.quantile(0.95), in_time.quantile(0.95))
     estimate = reports / max(ratio.expected, ratio.weight / 2)
-    is_worse = (
-        reports >= FEWEST_CLUSTERS * weekly_dispersion
-        and estimate >= LEAST_WORSE
-        and ratio.quantile(SIGNIFICANCE) > 1
-    )
+    is_many = reports >= FEWEST_CLUSTERS * weekly_dispersion
+    is_worse = is_many and estimate >= LEAST_WORSE and ratio.quantile(SIGNIFICANCE) > 1
     plain = float(np.mean([one.count(end=line.age) for one in peers]))
     expected, names = ratio.expected, tuple(one.name for one in peers)
     is_adjusted = _rounded(expected) != _rounded(plain)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from estimation.forecasting import Forecast, Forecaster, Part
-from estimation.mixture import Capped, CountDistribution
+from estimation.mixture import Capped
 from estimation.releases.fit import Pool, State, pool_of_each
 from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
 from estimation.releases.model import Prior
@@ -129,9 +129,8 @@ class LineResidual:
     @cached_property
     def rate_factor(self) -> RateFactor | None:
         """Its reports since its release over earlier lines' at that age, or None with too few."""
-        return rate_factor(
-            self._line, self._project[: self._project.index(self._line)], self._pool.dispersion
-        )
+        earlier = self._project[: self._project.index(self._line)]
+        return rate_factor(self._line, earlier, self._pool.dispersion)
 
     @property
     def is_worse(self) -> bool | None:
@@ -146,13 +145,10 @@ class LineResidual:
         """The reports that will name it within that many days: `.mean`, `.quantile(p)` and `.reliability`."""
         if finite_day("the horizon", days) < 0:
             raise ValueError(f"the horizon must not be negative, as {days} is")
-        counts: CountDistribution
-        if self._whole is None or not days:
-            counts = self.prediction.over(days)
-        else:
-            # On the clock of all reports, a weekend is as quiet for the line.
-            own = self.prediction.over(self._whole.timeline.days_within(days))
-            counts = Capped(own, self._whole.over(days).counts)
+        whole = self._whole if days else None
+        # On the clock of all reports, a weekend is as quiet for the line.
+        own = self.prediction.over(whole.timeline.days_within(days) if whole else days)
+        counts = Capped(own, whole.over(days).counts) if whole else own
         return Forecast(float(days), counts, ((self._pool.prior.curve, 1.0),))
 
     @cached_property
@@ -167,10 +163,6 @@ class LineResidual:
         return Prediction(self._pool.fit, self._pool.lines.index(self._line), self._project, self._shares[1])
 
     @cached_property
-    def _year(self) -> Forecast | None:
-        return None if too_few_reports(self._pool.lines) else self.forecast(YEAR)
-
-    @cached_property
     def _verdict(self) -> tuple[bool, str]:
         if reason := too_few_reports(self._pool.lines):
             return False, reason
@@ -179,9 +171,9 @@ class LineResidual:
         if latest < FALLEN_SHARE * best:
             reason += (
                 f" Lately {latest:.0%} of reports name a version, so the estimate is raised to what "
-                f"the earlier {best:.0%} would show."
+                f"a share of {best:.0%} would show."
             )
         return trusted, reason
 
     def _quantile(self, level: float) -> float | None:
-        return float(self._year.quantile(level)) if self._year else None
+        return None if too_few_reports(self._pool.lines) else float(self.forecast(YEAR).quantile(level))

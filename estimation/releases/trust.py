@@ -36,14 +36,13 @@ def judge(line: Line, pool: Pool, factor: RateFactor | None) -> tuple[bool, str]
         if one.count() and (at < place or (at > place and one.replaced_at < one.age))
     ]
     taught = sum(one.count() for one in teachers)
-    doubt = (
-        _nothing_to_learn_from(place, taught)
-        or _silence(factor)
-        or _surge(line, pool.dispersion)
-        or _misfit(pool)
-    )
-    if doubt:
+    if doubt := _nothing_to_learn_from(place, taught) or _silence(factor) or _surge(line, pool.dispersion):
         return False, doubt
+    if not pool.fit.converged:
+        return False, (
+            "The reports that name this project's lines follow no curve that could be fitted, "
+            "as happens when many are imported at once."
+        )
     others = "1 other line" if len(teachers) == 1 else f"{len(teachers)} other lines"
     return True, (
         f"The reports still to come are judged from this line's {line.count():,} since its release, "
@@ -88,12 +87,3 @@ def _surge(line: Line, dispersion: float) -> str | None:
                 f"in the {span:.0f} days before. Until that settles, more may come than is estimated."
             )
     return None
-
-
-def _misfit(pool: Pool) -> str | None:
-    if pool.fit.converged:
-        return None
-    return (
-        "The reports that name this project's lines follow no curve that could be fitted, "
-        "as happens when many are imported at once."
-    )

@@ -8,8 +8,7 @@ from estimation.bisection import least_count_near, least_time
 from estimation.data import FaultData
 from estimation.forecasting.backtesting import LEVELS, Prediction
 from estimation.forecasting.ensemble import AHEAD, Ensemble, Members
-from estimation.forecasting.seasonality import busy_factors
-from estimation.forecasting.timeline import KEPT_DAYS, Timeline
+from estimation.forecasting.timeline import KEPT_DAYS, Timeline, busy_factors
 from estimation.mixture import Capped, CountMixture, log_probability
 
 

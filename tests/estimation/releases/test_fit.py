@@ -6,11 +6,10 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from benchmarks.support.release_trains import simulated_project
-from estimation.releases.cells import Cells, dispersion_of, observed_cells
 from estimation.releases.fit import Pool
 from estimation.releases.lines import known_lines
-from estimation.releases.model import USUAL_LEVEL, Prior
-from estimation.releases.posterior import Posterior
+from estimation.releases.model import USUAL_LEVEL, Cells, Prior
+from estimation.releases.posterior import Posterior, observed_cells
 from estimation.releases.prediction import days_to_next_line
 
 
@@ -73,7 +72,7 @@ def test_the_curve_is_the_catalogues(lines):
 @pytest.mark.parametrize(("cluster", "least", "most"), [(1.0, 1.0, 1.2), (2.0, 2.2, 3.4)])
 def test_dispersion_sees_clusters_and_not_the_decay(cluster, least, most):
     project = simulated_project(np.random.default_rng(1), [3.0] * 8, cluster)
-    assert least <= dispersion_of(known_lines(*project, 1400)) <= most
+    assert least <= Pool(known_lines(*project, 1400), Prior()).dispersion <= most
 
 
 def test_the_next_line_is_expected_by_the_projects_own_cadence():
