@@ -22,7 +22,7 @@ TOLERANCE = 1e-5
 NEAR_ENOUGH = 1e-3
 # The curve's parameters stay within this many of the prior's spreads, where every curve can be evaluated.
 SHAPE_BOUND = 10.0
-_INSTANT = 1e-9
+_INSTANT, _LARGEST_LOG = 1e-9, 100.0
 # The rate changes fastest after a line's release and after its successor's, so cells double from both.
 _DOUBLING = WEEK * (2.0 ** np.arange(15) - 1)
 # The last week and the last four have cells of their own, so that a change shows at once.
@@ -67,7 +67,7 @@ class Posterior:
         log_curve, jacobian = self.prior.log_curve(shape, self.cells)
         departures = self._covariance @ weights
         effects = self._usual_effects + departures
-        log_means = np.minimum(log_curve + effects, 100.0)
+        log_means = np.minimum(log_curve + effects, _LARGEST_LOG)
         likelihood = (self.counts @ log_means - np.exp(log_means).sum()) / self.dispersion
         distance = (shape - self.usual_shape) / self.prior.parameter_spread
         value = float(likelihood - (weights @ departures + distance @ distance) / 2)
@@ -126,7 +126,7 @@ class Posterior:
     def _solve(self, covariance: Floats, centre: Floats, log_means: Floats) -> Floats:
         """The weights after one step of iteratively reweighted least squares from `log_means`."""
         root, factor = self.factorise(covariance, log_means)
-        working = log_means - centre + self.counts * np.exp(-log_means) - 1
+        working = log_means - centre + self.counts * np.exp(np.minimum(-log_means, _LARGEST_LOG)) - 1
         return root * cho_solve((factor, True), root * working, check_finite=False)
 
     def _climb(self, point: Point, shape: Floats, weights: Floats) -> Point:

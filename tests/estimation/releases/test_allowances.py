@@ -100,3 +100,23 @@ def test_the_calm_before_a_release_does_not_hold_its_estimate_down():
 def test_an_older_line_leaves_the_forecast_of_all_reports_alone():
     data, lines = waves(age=200)
     assert Forecaster(data, lines.news).over(28).mean == Forecaster(data).over(28).mean
+
+
+@pytest.mark.filterwarnings("error")
+def test_odd_projects_give_finite_figures_in_order():
+    random = np.random.default_rng(0)
+    for _ in range(40):
+        days = np.cumsum(random.choice([0, 0.5, 3, 100, 900], random.integers(1, 7)))
+        released = {f"{random.integers(3)}.{place}": day for place, day in enumerate(days)}
+        now = days[-1] + random.choice([0, 0.01, 30, 2000])
+
+        def some(start):
+            times = start + random.exponential(random.choice([0.1, 50, 900]), random.choice([0, 1, 12, 400]))
+            return times.round() if random.random() < 0.5 else times
+
+        reports = {name: some(day) for name, day in released.items()}
+        for line in release_residuals(released, reports, now, unnamed=some(random.choice(days))).values():
+            assert line.estimate is None or 0 <= line.lower <= line.estimate <= line.upper < np.inf
+            if factor := line.rate_factor:
+                assert 0 <= factor.lower <= factor.estimate <= factor.upper < 1e9
+                assert factor.expected < 1e7
