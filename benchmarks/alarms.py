@@ -10,14 +10,16 @@ import numpy as np
 
 from benchmarks.support import alarms as trials
 from benchmarks.support.alarms import MONTH, WINDOW_DAYS, YEAR, whole_of
-from benchmarks.support.histories import load_histories
-from benchmarks.support.judged_issues import Tracker, load_trackers
+from benchmarks.support.histories import load_histories, load_series
 from benchmarks.support.options import benchmark_parser
 from benchmarks.support.simulated import component_streams, steady_stream
 from benchmarks.support.tables import print_table
 from estimation.alarm import AlarmRule, Group, Sensitivity, current_suspects, drop_episodes, slice_episodes
 from estimation.data import Counts, FaultData
 from estimation.doubt import cautious_faults, find_doubts
+from monitor.assessment.episodes import Episodes
+from monitor.series.doubts import daily_totals
+from monitor.settings.targets import AlarmOptions
 
 SENSITIVITIES: tuple[Sensitivity, ...] = ("low", "normal", "high")
 RATES, OTHERS = (0.2, 1.0, 5.0), (0.0, 1.0, 3.0, 6.0)
@@ -150,24 +152,29 @@ def report_checks(streams: int) -> None:
     print_table(rows, ".0%")
 
 
-def report_recorded(trackers: dict[str, Tracker]) -> None:
-    rows = []
-    for name, tracker in trackers.items():
-        data = FaultData(np.arange(1, tracker.days + 1), tracker.daily(tracker.issues.fault))
-        doubted = [bool(reasons) for _, reasons in trials.monthly_doubts(tracker)]
-        alarms = len(drop_episodes(data)) * YEAR / tracker.days
+def report_recorded(folders: list[Path]) -> None:
+    rows, totals = [], []
+    for folder in folders:
+        series, reports = load_series(folder), trials.load_reports(folder)
+        doubted = [is_doubted for _, is_doubted in trials.monthly_doubts(reports)]
+        totals.append(daily_totals(reports)[:2])
         rows.append(
-            {"Tracker": name, "Alarms a year": alarms, "Months": len(doubted), "In doubt": sum(doubted)}
+            {
+                "Tracker": folder.name,
+                "Alarms: releases unknown": len(drop_episodes(series.data)),
+                "Known": len(Episodes(series, AlarmOptions()).of_all),
+                "Months": len(doubted),
+                "In doubt": sum(doubted),
+            }
         )
     print_table(rows)
-    print_table((_unlabelled(trackers, days) for days in (3, 7, 14, 28, 120, 2 * YEAR, 4 * YEAR)), ".1%")
+    print_table((_unlabelled(totals, days) for days in (3, 7, 14, 28, 120, 2 * YEAR, 4 * YEAR)), ".1%")
 
 
-def _unlabelled(trackers: dict[str, Tracker], days: int) -> dict[str, object]:
+def _unlabelled(totals: list[tuple[Counts, Counts]], days: int) -> dict[str, object]:
     """Unlabels the latest days of real trackers, at each quarter that had 0.8 bugs a day or more."""
     doubted, restored = [], []
-    for tracker in trackers.values():
-        faults, issues = tracker.daily(tracker.issues.fault), tracker.daily()
+    for faults, issues in totals:
         for start in range(YEAR, len(faults) - days, 3 * MONTH):
             hidden = faults[start : start + days].sum()
             if min(faults[start - 3 * MONTH : start].mean(), hidden / days) >= 0.8:
@@ -175,7 +182,7 @@ def _unlabelled(trackers: dict[str, Tracker], days: int) -> dict[str, object]:
                 doubted.append(bool(find_doubts(shown, opened)))
                 restored.append(doubted[-1] or (cautious_faults(shown, opened) - shown).sum() >= hidden / 2)
     figures = {"Doubted": np.mean(doubted), "Doubted, or half put back": np.mean(restored)} if doubted else {}
-    return {"Real days unlabelled": str(days), "Cases": str(len(doubted)), **figures}
+    return {"Real days unlabelled": f"{days} days", "Of": f"{len(doubted)} cases", **figures}
 
 
 def report_effects(histories: list[FaultData]) -> None:
@@ -193,7 +200,7 @@ def report_effects(histories: list[FaultData]) -> None:
     rows = []
     for name, cases in {"Of another year": others, "Its own": own, "With a planted effect": planted}.items():
         shown = [bool(effects) for case in cases if (effects := trials.look(*case)) is not None]
-        rows.append({"Reports": name, "Windows": str(len(shown)), "An effect is shown": np.mean(shown)})
+        rows.append({"Reports": name, "Of": f"{len(shown)} windows", "An effect is shown": np.mean(shown)})
     print_table(rows, ".1%")
 
 
@@ -207,6 +214,8 @@ def main(argv: list[str]) -> None:
     for report in [report_sweep] if arguments.sweep else [report_alarm, report_slices, report_checks]:
         report(6 if arguments.quick else arguments.streams)
     if arguments.trackers:
-        report_recorded(load_trackers(arguments.trackers))
+        report_recorded(
+            [file.parent for one in arguments.trackers for file in sorted(one.glob("*/issues.csv"))]
+        )
     if arguments.effects:
         report_effects([data for data in load_histories(arguments.effects).values() if data.covariates])

@@ -20,6 +20,7 @@ LOOKS = ((2 / 3, 0.005), (1 / 2, 0.0075), (1 / 4, 0.0075), (0.0, 0.0125))
 CONTRARY_SCORE = 1.3
 # A fall is over where the latest days lean upwards, or neither fall clearly nor come near its pace.
 PRESENT_DAYS, LEANING_SCORE, CLEAR_SCORE = 91, 0.8, 1.65
+LATEST_FAULTS = 20
 # A rise this clear in the first half rules out a steady stream, so a later fall is tested at a usual level.
 EARLY_RISE_SCORE = 3.0
 ERROR_AFTER_EARLY_RISE = 0.04
@@ -56,8 +57,15 @@ def trend(data: FaultData) -> Trend:
 
 
 def present_trend(data: FaultData) -> TrendState:
-    """The trend as it may be said of today: a fall that has levelled off or turned is no improvement."""
+    """The trend as it may be said of today: one that has levelled off or turned is steady."""
     found, noise = trend(data), dispersion(data)
+    if found.state == "worsening":
+        # A wave that has passed leaves the latest faults coming no faster than those of the whole look.
+        counts, widths = (
+            one[_from_share(data, found.start)][::-1].cumsum() for one in (data.counts, data.widths)
+        )
+        at = int(np.argmax((counts >= min(LATEST_FAULTS, counts[-1] / 2)) & (widths >= widths[-1] / 5)))
+        return "worsening" if counts[at] * widths[-1] > counts[-1] * widths[at] else "steady"
     if found.state != "improving" or found.score is None:
         return found.state
     quarter = max(1 - PRESENT_DAYS / data.end, 0) if is_daily(data) else 0

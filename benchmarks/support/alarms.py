@@ -1,10 +1,13 @@
 """Trials of the alarm, the data checks and the effects, which the tests run too."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.support.judged_issues import Tracker
+from benchmarks.support.histories import load_records
 from benchmarks.support.simulated import component_streams, labelled_stream, steady_stream
 from estimation.alarm import (
     AlarmRule,
@@ -18,7 +21,10 @@ from estimation.alarm import (
 from estimation.data import Counts, FaultData, Floats
 from estimation.doubt import find_doubts, tracker_silent_since
 from estimation.effects import Effect, covariate_effects
-from estimation.floods import find_floods, without_days
+from monitor.series.days import Days
+from monitor.series.doubts import daily_totals
+from monitor.series.reports import Reports, where
+from monitor.series.rows import rows_of_repository
 
 # Whole weeks, so that the weekends of another year fall on the same days.
 YEAR, MONTH, WINDOW_DAYS = 364, 30, 270
@@ -68,19 +74,23 @@ def share_doubted(bugs: Floats | float, others: float, labelled: Floats, streams
     return float(np.mean([bool(find_doubts(*run) or tracker_silent_since(run[1])) for run in runs]))
 
 
-def monthly_doubts(tracker: Tracker) -> Iterator[tuple[int, list[str]]]:
-    """Each month's last day, counted back from the tracker's end, and the reasons for doubt then."""
-    table = tracker.issues
-    counts = np.array([tracker.daily(which) for which in (table.fault, slice(None), table.other_kind)])
-    floods = find_floods(counts[0], counts[1], table.opened)
-    imports = [day for flood in floods if flood.is_import for day in flood.days]
-    for end in range(tracker.days % MONTH + MONTH, tracker.days + 1, MONTH):
-        untriaged = tracker.daily(table.untriaged & (table.closed >= end))
-        faults, issues, other_kinds, untriaged = without_days(
-            np.vstack([counts, untriaged])[:, :end], imports
-        )
-        reasons: list[str] = [doubt.reason for doubt in find_doubts(faults, issues, untriaged, other_kinds)]
-        yield end - 1, reasons + (["tracker_closed"] if tracker_silent_since(issues) else [])
+def load_reports(folder: Path) -> Reports:
+    """A recorded tracker's table. An issue awaits triage if it did so until it was closed."""
+    history, options = load_records(folder)
+    days = Days(history.repository.created_at, history.coverage["issues"].until, options.timezone)
+    rows = rows_of_repository([replace(one, closed_at=None) for one in history.issues], options)
+    closed = [row._replace(closed_at=one.closed_at) for row, one in zip(rows, history.issues, strict=True)]
+    return Reports(closed, days, days.ends(), ())
+
+
+def monthly_doubts(reports: Reports) -> Iterator[tuple[str, bool]]:
+    """A day of each month, counted back from the tracker's end, and whether the counts were in doubt then."""
+    totals, waiting = np.array(daily_totals(reports)), where(reports.issues, reports.issues.awaits_triage)
+    closed = np.array([reports.days.time_of(one) if one else np.inf for one in waiting.closed_at])
+    for end in range(len(reports.ends) % MONTH + MONTH, len(reports.ends) + 1, MONTH):
+        faults, issues, _, others = totals[:, :end]
+        doubts = find_doubts(faults, issues, reports.daily(where(waiting, closed >= end))[:end], others)
+        yield str(reports.days.start + timedelta(end - 1)), bool(doubts or tracker_silent_since(issues))
 
 
 def windows(

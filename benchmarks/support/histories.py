@@ -75,6 +75,10 @@ def origins(data: FaultData, step: int, days_after: int) -> list[int]:
 
 @cache
 def load_series(folder: Path) -> TargetSeries:
+    return series_from_history(*load_records(folder))
+
+
+def load_records(folder: Path) -> tuple[History, TargetOptions]:
     meta = json.loads((folder / "meta.json").read_text(encoding="utf-8"))
     name = folder.name.replace("__", "/")
     issues = [
@@ -85,7 +89,7 @@ def load_series(folder: Path) -> TargetSeries:
         Commit(row["sha"], _time(row["committed_at"]), row["author"], _lines(row), int(row["parents"]) > 1)
         for row in _rows(folder / "commits.csv")
     ]
-    return _series(name, issues, releases, commits, _time(meta["observation_end"]), meta["bug_labels"])
+    return _records(name, issues, releases, commits, _time(meta["observation_end"]), meta["bug_labels"])
 
 
 def simulated_series() -> TargetSeries:
@@ -98,17 +102,18 @@ def simulated_series() -> TargetSeries:
         excerpt = _excerpt(f"### Version\n\n{line}.0" if random.random() < 0.9 else "", "")
         issues.append(Issue(number, start + timedelta(day), labels=labels, excerpt=excerpt))
     releases = [Release(f"v{line}.0", "", start + timedelta(day)) for line, day in released.items()]
-    return _series("simulated/project", issues, releases, [], start + timedelta(5 * CADENCE), ["bug"])
+    end = start + timedelta(5 * CADENCE)
+    return series_from_history(*_records("simulated/project", issues, releases, [], end, ["bug"]))
 
 
-def _series(
+def _records(
     name: str,
     issues: Iterable[Issue],
     releases: list[Release],
     commits: list[Commit],
     end: datetime,
     bug_labels: list[str],
-) -> TargetSeries:
+) -> tuple[History, TargetOptions]:
     known = sorted((one for one in issues if one.created_at <= end), key=lambda one: one.created_at)
     sources = ["issues", *["releases"] * bool(releases), *["commits"] * bool(commits)]
     history = History(
@@ -122,7 +127,7 @@ def _series(
         revision=1,
         sees_pull_requests=False,
     )
-    return series_from_history(history, TargetOptions.model_validate({"bugs": {"labels": bug_labels}}))
+    return history, TargetOptions.model_validate({"bugs": {"labels": bug_labels}})
 
 
 def _issue(row: Row, repository: str) -> Issue:

@@ -61,20 +61,18 @@ def drop_episodes(
 def further_rise(
     data: FaultData, drop: Drop, sensitivity: Sensitivity = "normal", rise: Floats | float = 1.0
 ) -> Drop | None:
-    """The rest of an episode of daily counts, from where it clearly rose above its own level, if it did.
+    """The rest of an episode, from where it clearly rose above its own level, if it did.
 
     Example:
         >>> data = FaultData(range(1, 116), [1] * 100 + [5] * 10 + [15] * 5)
         >>> further_rise(data, drop_episodes(data)[0]).onset
         110
     """
-    before, span = data.faults[: drop.onset][-52 * WEEK :], slice(drop.onset, drop.end)
-    # Today is judged as if no more will come, as the alarm itself is.
+    before, span = data.counts[: drop.onset][-52 * WEEK :], slice(drop.onset, drop.end)
     weekdays = np.resize(np.roll(weekday_factors(before), -len(before)), drop.end - drop.onset)
-    faults, time = (
-        totals_before(data.faults[span]),
-        totals_before(weekdays * np.broadcast_to(rise, len(data))[span]),
-    )
+    # Today is judged as if no more will come, as the alarm itself is.
+    exposure = weekdays * (Intervals.of(data).full_width * rise)[span]
+    faults, time = totals_before(data.counts[span]), totals_before(np.maximum(exposure, 1e-9))
     age = drop.raised - drop.onset
     # Each pair is a day on which the rise may have begun, and an end up to which it is weighed.
     start, end = np.add(np.triu_indices(len(faults) - age - 1, 1), age + 1)

@@ -65,7 +65,9 @@ def latest_drop(analysis: Analysis) -> CurrentDrop | None:
     on = [(everyone, one) for one in everyone.latest if one.is_on]
     of_people: list[Episode] = []
     if people := _without_bots(analysis, first):
-        alike = [one for one in people.latest if one.drop.end > first.drop.onset and one.is_on >= first.is_on]
+        alike = [
+            one for one in people.latest if one.is_on or (not first.is_on and one.drop.end > first.drop.onset)
+        ]
         if of_people := _to_show(alike):
             suspects = [*_suspects(people, of_people), *bots]
             on += [(people, one) for one in alike if one.is_on]
@@ -73,7 +75,9 @@ def latest_drop(analysis: Analysis) -> CurrentDrop | None:
     days: list[int] = []
     for episodes, one in on:
         days = days if one.is_handled else episodes.to_handle(one, days)
-    return _explained(analysis, shown, suspects, sorted(days), bots_alone=bool(bots) and not of_people)
+    # People's alarm that is handled does not make a later flood red.
+    bots_alone = bool(bots) and all(one.is_handled and not shown[0].is_handled for one in of_people)
+    return _explained(analysis, shown, suspects, sorted(days), bots_alone)
 
 
 def _to_show(latest: list[Episode]) -> list[Episode]:
@@ -123,7 +127,7 @@ def _explained(
     series, first = analysis.series, shown[0]
     episode, start = episode_of(first, series), series.facts.start
     # Listed are the reports that the episode's figures are about, narrowed to the chief suspect.
-    suspect = next((one.subject for one in suspects if bots_alone or one.kind != "bot"), None)
+    suspect = next((one.subject for one in suspects if bots_alone == (one.kind == "bot")), None)
     focus = suspect if first.subject == ALL else first.subject
     reports = [
         one
@@ -135,7 +139,6 @@ def _explained(
     group = next((one for one in (*series.candidates, *series.slices) if one.subject == focus), None)
     counts = group.counts if group else series.data.counts
     released = [one for one in series.releases if one.is_main and one.time > episode.since]
-    starts = [0.0, *series.data.time]
     return CurrentDrop(
         episode=episode,
         began_at=midnight(start + timedelta(int(episode.since)), analysis.options.timezone)
@@ -158,5 +161,5 @@ def _explained(
             when(episode.since, series.facts), series.facts.counting, group.search if group else ""
         ),
         released_since=tuple(one for one in released if one.name != episode.after_release)[-_MOST_RELEASES:],
-        to_handle=tuple(start + timedelta(int(starts[day])) for day in to_handle) if start else (),
+        to_handle=tuple(start + timedelta(day) for day in to_handle) if start else (),
     )

@@ -33,9 +33,8 @@ class Episodes:
 
     def __init__(self, series: TargetSeries, options: AlarmOptions) -> None:
         self.series, self._sensitivity, start = series, options.sensitivity, series.facts.start
-        self._is_daily = start is not None and is_daily(series.data)
-        days = [(day - start).days for day in options.handled] if start else []
-        self._handled: list[int] = np.searchsorted(series.data.time, days, side="right").tolist()
+        self._handled = [(day - start).days for day in options.handled] if start else []
+        self._day_of: list[int] = np.append(0, series.data.time).astype(int).tolist()
 
     @cached_property
     def rise(self) -> Floats | float:
@@ -66,29 +65,31 @@ class Episodes:
     def to_handle(self, episode: Episode, listed: Sequence[int]) -> list[int]:
         """Those first days, with any that it takes to handle the episode as far as it has risen by now."""
         *_, last = self._split(episode.subject, episode.drop, listed)
-        if last.is_handled or last.drop.onset in listed:
-            return list(listed)
-        return self.to_handle(episode, [*listed, last.drop.onset])
+        began = self._day_of[last.drop.onset]
+        return (
+            list(listed) if last.is_handled or began in listed else self.to_handle(episode, [*listed, began])
+        )
 
     def _split(self, subject: Subject, drop: Drop, handled: Sequence[int]) -> Iterator[Episode]:
         """A handled episode ends where a further rise begins, which takes a later day to handle."""
-        latest = drop.onset + np.clip(drop.raised - drop.onset, _MOVE_DAYS, _LONGEST_MOVE_DAYS)
-        named = min((day for day in handled if drop.onset - _MOVE_DAYS <= day <= latest), default=None)
-        again = self._further_rise(subject, drop) if named is not None and self._is_daily else None
-        if named is None or again is None:
+        began, raised = self._day_of[drop.onset], self._day_of[drop.raised]
+        latest = began + np.clip(raised - began, _MOVE_DAYS, _LONGEST_MOVE_DAYS)
+        named = min((day for day in handled if began - _MOVE_DAYS <= day <= latest), default=None)
+        again = None if named is None else self._further_rise(subject, drop)
+        if again is None:
             yield Episode(subject, drop, is_handled=named is not None)
             return
         observed, expected = drop.observed - again.observed, drop.expected - again.expected
         ended = replace(drop, cleared=again.raised, end=again.onset, observed=observed, expected=expected)
         yield Episode(subject, ended, is_handled=True)
-        yield from self._split(subject, again, [day for day in handled if named != day > drop.raised])
+        yield from self._split(subject, again, [day for day in handled if named != day > raised])
 
     def _further_rise(self, subject: Subject, drop: Drop) -> Drop | None:
         data = self.series.data
-        counts = next((one.counts for one in self.series.slices if one.subject == subject), data.faults)
+        counts = next((one.counts for one in self.series.slices if one.subject == subject), data.counts)
         return further_rise(FaultData(data.time, counts), drop, self._sensitivity, self.rise)
 
     def _usual_rise(self, counts: Counts) -> Floats | float:
         main = [one for one in self.series.releases if one.is_main]
         kinds = ([one.time for one in main if one.starts_line == is_new] for is_new in (True, False))
-        return usual_rise(counts, kinds) if self._is_daily else 1.0
+        return usual_rise(counts, kinds) if is_daily(self.series.data) else 1.0

@@ -106,7 +106,9 @@ def _breakage(verdict: Verdict, estimates: Estimates, facts: Observations) -> An
         short, where = _where_to_look(verdict.drop, facts)
         return Answer(question, status_of(verdict.target).level, short, [where, *ci], "alarm")
     if (known := verdict.drop_to_show) and known.episode.until is None:
-        return Answer(question, "unknown", "A handled alarm", [_where_to_look(known, facts)[1], *ci], "alarm")
+        return Answer(
+            question, "unknown", "A handled alarm", [": ".join(_where_to_look(known, facts)), *ci], "alarm"
+        )
     # With no alarm on, what bars every goal also bars the word that all is calm.
     if unsure := barring(verdict.caveats, ALL, Bars.MET):
         why = _IN_DOUBT if unsure[0].is_doubt else unsure[0].cause

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.support.alarms import days_to_doubt, monthly_doubts, share_doubted
-from benchmarks.support.judged_issues import load_tracker
+from benchmarks.support.alarms import days_to_doubt, load_reports, monthly_doubts, share_doubted
 from benchmarks.support.simulated import labelled_stream
 from estimation.doubt import Doubt, cautious_faults, find_doubts, slice_silence, tracker_silent_since
 from tests.shared_data import HISTORIES, needs_shared
@@ -137,8 +136,7 @@ def test_the_shortest_series_do_no_harm(faults, issues):
 
 @needs_shared
 def test_a_real_lapse_is_doubted_from_when_it_shows():
-    tracker = load_tracker(HISTORIES / "bitcoin-core__gui")
-    doubted = {tracker.date(day): bool(why) for day, why in monthly_doubts(tracker)}
+    doubted = dict(monthly_doubts(load_reports(HISTORIES / "bitcoin-core__gui")))
     assert not any(is_doubted for date, is_doubted in doubted.items() if date < "2023")
     assert all(is_doubted for date, is_doubted in doubted.items() if date > "2024")
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.support.judged_issues import load_tracker
+from benchmarks.support.alarms import load_reports
 from benchmarks.support.simulated import steady_stream
 from estimation import FaultData, drop_signal
 from estimation.floods import Flood, find_floods, without_days
@@ -130,6 +130,6 @@ def test_bad_counts_are_refused(issues, message):
 
 @needs_shared
 def test_the_worst_real_days_are_no_floods():
-    tracker = load_tracker(HISTORIES / "microsoft__PowerToys")
-    assert not find_floods(tracker.daily(), times=tracker.issues.opened)
-    assert not find_floods(tracker.daily())
+    reports = load_reports(HISTORIES / "microsoft__PowerToys")
+    assert not reports.floods
+    assert not find_floods(reports.as_counted(reports.issues))

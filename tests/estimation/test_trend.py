@@ -65,10 +65,12 @@ def test_dispersion_leaves_out_the_trend_and_the_weekdays(variance):
         ([200, 170, 150, 120, 110, 100, 90, 70, 60, 52, 54, 74], "steady"),
         ([250, 120, 60, 60, 60, 60, 60, 60, 60], "steady"),
         ([250, 150, 90, 54, 32, 19], "improving"),
+        ([30] * 11 + [120, 30], "steady"),
+        ([30] * 11 + [60, 120], "worsening"),
         ([250, 80, 25, 8, 2, 1, 0], "improving"),
     ],
 )
-def test_improving_is_said_only_of_a_fall_that_goes_on(months, state):
+def test_a_trend_is_said_of_today_only_if_it_goes_on(months, state):
     counts = np.diff(np.floor(np.repeat(months, 30).cumsum() / 30), prepend=0)
     data = FaultData(np.arange(1, len(counts) + 1), counts)
     assert present_trend(data) == state
