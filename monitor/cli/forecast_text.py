@@ -170,6 +170,8 @@ def _print_slice(verdict: Verdict, estimates: Estimates, name: str, facts: Obser
 
 def _print_slices(verdict: Verdict, estimates: Estimates, facts: Observations) -> None:
     if not (estimates.slices and estimates.outlook):
+        if facts.slicing and facts.slicing.setting:
+            say(" ".join(sentences.slicing_sentences(facts, estimates)))
         return
     say()
     ahead = f"in the next {span(estimates.outlook.length, facts)}\n(90% range)"

@@ -16,6 +16,7 @@ from connectors.fault_rule import Judgement, Reason, closed_unfixed
 from connectors.label_words import is_dismissal, is_other_kind, names_a_kind, plain_words
 from connectors.severity import is_rating
 from connectors.versions.markdown import VERSION_NUMBER
+from monitor.formatting import when
 from monitor.series.caveats import Caveat
 from monitor.series.observations import Counting, Decided, Observations, Tally
 from monitor.series.reports import Reports
@@ -46,7 +47,7 @@ def counting_of(reports: Reports, bugs: Bugs) -> Counting:
         by_type=tallies(_with_reason(faults, "decided_by", Reason.TYPE)),
         dismissed=len(issues) - len(faults) - issues.reason.tolist().count(Reason.NO_BUG_LABEL),
         left_out=left_out,
-        setting=setting_to_add(reports, issues, bugs) if left_out else None,
+        setting=setting_to_add(reports, issues, bugs) if possible_bug_labels(issues) else None,
         recent_ratio=sum(recent) / len(recent) if recent else None,
         without_label=_by_reason(issues, (Reason.FORM, Reason.TITLE, Reason.SCALE)),
         ruled_out=_by_reason(issues, _RULED_OUT),
@@ -95,11 +96,12 @@ def with_missed_reports(facts: Observations, reports: Reports) -> Observations:
         return facts
     missed = facts.counting.lookalikes.issues
     faults = len(reports.outside_imports(reports.recent(reports.faults, _YEAR)))
+    today = when(len(reports.ends) - 1, facts)
     doubt = Caveat(
         "few_counted",
         f"The last year has {missed:,} uncounted issues that read like bug reports, and {faults:,} counted.",
         "See relmon issues. If they are bugs, label them, or set bugs.also_labels, bugs.titles, "
-        "bugs.headings or bugs.every_issue. If not, set bugs.checked to today's date.",
+        f"bugs.headings or bugs.every_issue. If not, set bugs.checked to {today}.",
     )
     if missed <= max(faults, 2 * _FEWEST_LOOKALIKES):
         return facts.model_copy(update={"note": facts.note or doubt.sentence})
@@ -133,6 +135,15 @@ def labels_left_out(issues: pd.DataFrame, most: int = _MOST_TALLIES) -> tuple[Ta
     )
 
 
+def possible_bug_labels(issues: pd.DataFrame) -> list[Tally]:
+    """Those of them that are no wish and no priority."""
+    return [
+        one
+        for one in labels_left_out(issues)
+        if not (is_rating(one.name) or any(map(is_other_kind, plain_words(one.name).split())))
+    ]
+
+
 def setting_to_add(reports: Reports, issues: pd.DataFrame, bugs: Bugs) -> str:
     """The setting that adds the label which most likely marks bugs among those issues, or else LABEL.
 
@@ -146,12 +157,11 @@ def setting_to_add(reports: Reports, issues: pd.DataFrame, bugs: Bugs) -> str:
     # Components and priorities stand beside other labels, and another word for a bug stands in their place.
     likely = (
         one.name
-        for one in labels_left_out(issues)
+        for one in possible_bug_labels(issues)
         if one.issues >= fewest
         and beside_a_bug_label[one.name] <= _RARELY * one.issues
         and on_other_kinds[one.name] <= _COMMON * one.issues
-        and not any(map(is_other_kind, plain_words(one.name).split()))
-        and not (is_rating(one.name) or bugs.rule.awaits_triage((one.name,), None))
+        and not (names_another_kind((one.name,)) or bugs.rule.awaits_triage((one.name,), None))
     )
     label = next(likely, "LABEL")
     if bugs.also_labels or not {Reason.FORM, Reason.TITLE, Reason.SCALE}.isdisjoint(faults.reason.tolist()):

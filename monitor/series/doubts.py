@@ -12,7 +12,7 @@ from estimation.data import Counts
 from estimation.floods import FLOOD_DAY_ISSUES, Flood
 from monitor.formatting import counted, listed, moment, share, when
 from monitor.series.caveats import Caveat
-from monitor.series.counting import labels_left_out, names_another_kind, setting_to_add, tallies
+from monitor.series.counting import names_another_kind, possible_bug_labels, setting_to_add, tallies
 from monitor.series.days import local_day
 from monitor.series.observations import Import, Observations
 from monitor.series.reports import Reports, where
@@ -80,10 +80,10 @@ def _labelling_remedy(reports: Reports, since: int, bugs: Bugs) -> str:
     if 2 * len(dismissed) > issues.is_fault.tolist().count(False):
         names = listed(repr(one.name) for one in tallies(dismissed, _LABELS_NAMED))
         return f"Most of the others are bug reports dismissed as {names}. Check that they deserve it."
-    left_out = labels_left_out(issues)
+    left_out = possible_bug_labels(issues)
     otherwise = "label the bugs among them, or set bugs.every_issue."
     if not left_out:
-        return f"No label marks the others. Name their issue type under bugs.types, {otherwise}"
+        return f"No label on the others could mark a bug. Name their issue type under bugs.types, {otherwise}"
     labels = listed(f"{one.name!r} ({one.issues:,})" for one in left_out[:_LABELS_NAMED])
     return (
         f"The commonest labels of the others are {labels}. "

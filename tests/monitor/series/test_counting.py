@@ -61,7 +61,7 @@ def test_uncounted_issues_that_read_like_bug_reports_are_told_of_and_then_doubte
 @pytest.mark.parametrize("label", ["enhancement", "P3", "P3-collecting-feedback", "feature/idea", "broken"])
 def test_a_wish_or_a_priority_is_never_suggested_as_a_bug_label(label):
     setting = facts(stream(0.1), stream(0.3, labels=[label], seed=2)).counting.setting
-    assert (label in setting) == (label == "broken")
+    assert setting == ('bugs: {labels: ["bug", "broken"]}' if label == "broken" else None)
 
 
 def test_the_suggested_components_add_to_those_that_were_found():
