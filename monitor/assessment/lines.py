@@ -18,7 +18,7 @@ _CURVE_POINTS = 25
 
 
 def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
-    """Newest first: the newest lines, older ones that still get reports, and the one that the goals name."""
+    """Newest first: the line in focus with those that it is compared with, the newest, and those in use."""
     series, end = analysis.series, analysis.data.end
     newest_first = series.lines[::-1]
     asked = [
@@ -27,10 +27,15 @@ def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
         if name and (line := series.line_named(name))
     ]
     active = [line for line in newest_first if (line.reports > end - _STILL_REPORTED_DAYS).any()]
-    shown = list(dict.fromkeys(line.name for line in (*asked, *newest_first[:NEWEST_LINES], *active)))[
-        :MOST_LINES
-    ]
     focus = series.line_named(analysis.options.goals.release or LATEST)
+    left = residual_of(analysis, focus) if focus else None
+    compared = left.rate_factor.lines if isinstance(left, LineResidual) and left.rate_factor else ()
+    names = (
+        *(one.name for one in asked),
+        *compared,
+        *(one.name for one in (*newest_first[:NEWEST_LINES], *active)),
+    )
+    shown = list(dict.fromkeys(names))[:MOST_LINES]
     return tuple(_estimate(analysis, line, line is focus) for line in newest_first if line.name in shown)
 
 

@@ -1,5 +1,6 @@
 """Fits the models that `relmon fit` was asked for, and lays the ranking out."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -78,7 +79,11 @@ def _name(one: Fit) -> str:
 
 
 def _row(found: int, one: Fit, row: dict[str, Any]) -> tuple[str, ...]:
-    status = f"limit: {one.limit}" if one.status == "limit" else one.status
+    status = (
+        f"limit: {re.sub(r'omega above .* n', 'no total', one.limit or '')}"
+        if one.status == "limit"
+        else one.status
+    )
     scores = ("-" if value is None else f"{value:.2f}" for value in (one.loglik, one.aic, one.bic))
     # With covariates, ω is a scale and not the total.
     total = None if one.residual is None else found + one.residual

@@ -37,8 +37,8 @@ def print_forecast(target: Target) -> None:
     if verdict.facts or verdict.code:
         say()
         say(f"Is it ready? {ready_answer(verdict)}.", "bold")
-        for reason in decision.reasons:
-            say(f"- {reason}")
+        for line in decision.bullets(with_background=False):
+            say(line)
     for sentence in verdict.advice_sentences:
         say(f"Advice: {sentence}")
     if not verdict.goals and (goals := suitable_goals(verdict)):

@@ -12,13 +12,13 @@ from monitor.targets.target import Target
 
 def print_decision(decision: Decision, target: Target) -> None:
     say(f"{_heading(decision)} ({_subtitle(target)})", "bold")
-    for sentence in decision.sentences:
-        say(f"- {sentence}")
+    for line in decision.bullets():
+        say(line)
 
 
 def markdown(decision: Decision, target: Target) -> str:
     lines = [f"## {_heading(decision)}", "", f"For {_escaped(_subtitle(target))}.", ""]
-    lines += [f"- {_escaped(sentence)}" for sentence in decision.sentences]
+    lines += decision.bullets(_escaped)
     verdict = Verdict(target)
     if (subject := in_focus(verdict)) and (rows := forecast_rows(verdict, subject)):
         rule = ("---", *["---:"] * (len(FORECAST_HEADERS) - 1))

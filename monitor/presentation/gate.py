@@ -1,5 +1,6 @@
 """Can we ship? The verdict's answer with its reasons, for the gate and for the top of the page."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from monitor.presentation.goals import Outcome, blockers_at_most
@@ -26,10 +27,24 @@ class Decision(NamedTuple):
     """Why, in a sentence or two for each goal."""
     background: list[str]
     """What else someone who has not seen the page should know."""
+    issues: dict[str, tuple[str, ...]]
+    """The open issues behind a reason."""
 
     @property
     def sentences(self) -> list[str]:
-        return [*self.reasons, *self.background]
+        reasons = (" ".join([one, "; ".join(self.issues.get(one, ()))]).strip() for one in self.reasons)
+        return [*reasons, *self.background]
+
+    def bullets(self, escaped: Callable[[str], str] = str, with_background: bool = True) -> list[str]:
+        """As a list in Markdown, in which each issue has a line of its own."""
+        return [
+            line
+            for one in (*self.reasons, *self.background * with_background)
+            for line in (
+                f"- {escaped(one)}",
+                *(f"  - {escaped(issue)}" for issue in self.issues.get(one, ())),
+            )
+        ]
 
     @property
     def exit_code(self) -> int:
@@ -46,14 +61,17 @@ def has_a_question(target: Target) -> bool:
 def decide(target: Target) -> Decision:
     verdict = Verdict(target)
     reasons = [one.explanation or status_of(target).sentence for one in verdict.checks]
+    issues = {one.explanation: one.issues for one in verdict.checks if one.issues}
     if verdict.goals and (patch := verdict.asked_patch):
         reasons.append(f"With a goal, {patch.name} is judged as its release series, {patch.line}.")
     release = verdict.facts and verdict.facts.next_release
     if release and release.blockers_open and all(one.subject.kind != "next" for one in verdict.checks):
-        reasons.append(f"{blockers_at_most(target, 0, ()).explanation} That is not part of this answer.")
+        blockers = blockers_at_most(target, 0, ())
+        reasons.append(f"{blockers.explanation} That is not part of this answer.")
+        issues[reasons[-1]] = blockers.issues
     said = " ".join(reasons)
     background = [one for one in _background(verdict) if one and one not in said]
-    return Decision(verdict.outcome, list(dict.fromkeys(reasons)), list(dict.fromkeys(background)))
+    return Decision(verdict.outcome, list(dict.fromkeys(reasons)), list(dict.fromkeys(background)), issues)
 
 
 def ready_answer(verdict: Verdict) -> str:

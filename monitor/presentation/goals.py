@@ -32,6 +32,8 @@ class Check(NamedTuple):
     """Those that keep it from being met."""
     goal: str = ""
     """Empty for a check that needs no goal."""
+    issues: tuple[str, ...] = ()
+    """The open ones that it is about, by number and title."""
     is_optional: bool = False
     """There is nothing here to check, which by itself stops no release. Never so for a goal."""
 
@@ -209,11 +211,11 @@ def blockers_at_most(target: Target, most: float, caveats: Sequence[Caveat]) -> 
         )
     if count:
         goal = f", where the goal allows {most:g}" * bool(most)
-        named = issues_named(release.blockers, count)
-        explanation = f"{capitalised(title)} has {counted(count, 'open blocker')}{goal}: {named}."
+        explanation = f"{capitalised(title)} has {counted(count, 'open blocker')}{goal}."
     else:
         explanation = f"No blocker of {title} is open. {blocker_rule(release)}"
-    return Check("met" if count <= most else "not_met", explanation, count, Subject("next"))
+    named = issues_named(release.blockers, count)
+    return Check("met" if count <= most else "not_met", explanation, count, Subject("next"), issues=named)
 
 
 GOAL_KINDS = (

@@ -52,7 +52,10 @@ def patch_checks(target: Target, patch: PatchReports, caveats: Sequence[Caveat])
         serious = Check("cannot_tell", "The data do not say which issues are open.", is_optional=True)
     elif patch.serious_open:
         named = issues_named(patch.serious, patch.serious_open)
-        serious = Check("not_met", f"Regressions or severe faults that name {patch.name} are open: {named}.")
+        still_open = counted(patch.serious_open, "open issue")
+        serious = Check(
+            "not_met", f"{patch.name} has {still_open} marked as a regression or as severe.", issues=named
+        )
     else:
         serious = Check("met", f"No regression or severe fault that names {patch.name} is open.")
     # Its reports are known no better than those of its line.

@@ -21,6 +21,7 @@ METHODS = {
 }
 SOURCES = {"issues": "issues and pull requests", "runs": "CI runs"}
 
+_BLOCKING_KINDS = {"severe": "severe fault", "regression": "regression"}
 _NAMES_SHOWN = 5
 
 
@@ -99,7 +100,10 @@ def comparison_label(line: LineEstimate) -> str:
         return "worse"
     if line.rate_factor is None or not line.residual.trusted:
         return "cannot tell"
-    return "better" if line.rate_factor.upper < 1 else "no clear difference"
+    factor = line.rate_factor
+    return (
+        "better" if factor.upper < 1 else "not clearly worse" if factor.lower > 1 else "no clear difference"
+    )
 
 
 def comparison_sentence(line: LineEstimate) -> str:
@@ -119,7 +123,7 @@ def comparison_figures(line: LineEstimate) -> str:
     peers, verb = (
         (factor.lines[0], "had") if others == 1 else (f"the {others} releases before it", "averaged")
     )
-    theirs = f"{peers} {'in its place would have had' if factor.is_adjusted else verb}"
+    theirs = f"the pace of {peers} would have brought" if factor.is_adjusted else f"{peers} {verb}"
     days = "day" if round(line.age) <= 1 else counted(round(line.age), "day")
     return (
         f"{counted(factor.reports, 'report')} in its first {days}, where {theirs} {amount(factor.expected)}"
@@ -157,13 +161,19 @@ def blocker_rule(release: NextRelease) -> str:
             "No issue has a label that could mark a blocker. "
             "Label one release-blocker, or name your own label under blockers.labels."
         )
-    return f"A blocker is told here by {listed(release.marked_by, 'or')}."
+    kinds = [_BLOCKING_KINDS[one] for one in release.marked_by if one in _BLOCKING_KINDS]
+    labels = [one for one in release.marked_by if one not in _BLOCKING_KINDS]
+    ways = (
+        labels and f"an open issue with {listed(labels, 'or')}",
+        kinds and f"an open {listed(kinds, 'or')} that names it or is in its milestone",
+    )
+    return f"A blocker is {', or '.join(one for one in ways if one)}."
 
 
-def issues_named(issues: Sequence[OpenIssue], total: int) -> str:
-    """By number and title."""
+def issues_named(issues: Sequence[OpenIssue], total: int) -> tuple[str, ...]:
+    """Each by number and title."""
     named = (f"{'#' * one.key.isdecimal()}{one.key} {one.title}".strip() for one in issues)
-    return "; ".join([*named, *[f"and {total - len(issues):,} more"] * (total > len(issues))])
+    return (*named, *[f"and {total - len(issues):,} more"] * (total > len(issues)))
 
 
 def counting_sentences(facts: Observations) -> list[str]:

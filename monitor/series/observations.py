@@ -138,7 +138,7 @@ class NextRelease(Frozen):
     earlier: tuple[Tally, ...]
     """The reports that the last lines had before they came out, newest first."""
     marked_by: tuple[str, ...]
-    """What is in use that could mark a blocker, in words. With nothing, having none is no news."""
+    """What is in use to mark a blocker: labels, `severe`, `regression`. With none, having none is no news."""
     blockers_open: int
     blockers: tuple[OpenIssue, ...]
     others_open: int

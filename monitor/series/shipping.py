@@ -137,8 +137,8 @@ class Shipping:
         names = Counter(chain.from_iterable(map(self._blocker_labels, labelled)))
         return (
             *(f"the label {name!r}" for name, _ in names.most_common(3)),
-            *["a severe label"] * (is_placed and self._is_severe_in_use),
-            *["being a regression"] * (is_placed and self._has_regression_label),
+            *[SEVERE] * (is_placed and self._is_severe_in_use),
+            *["regression"] * (is_placed and self._has_regression_label),
         )
 
     @property

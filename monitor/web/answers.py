@@ -1,7 +1,6 @@
 """The top of a target's page: its verdict, and the answers to a release manager's three questions."""
 
 from collections.abc import Sequence
-from textwrap import shorten
 from typing import NamedTuple
 
 from estimation.releases.rate_factor import LEAST_WORSE
@@ -23,8 +22,6 @@ _IN_DOUBT = "The counts are in doubt."
 # One failed run is often a flaky test.
 _FAILURES_IN_A_ROW = 2
 _NAMES_SHOWN = 3
-# A long list of blockers has a card of its own.
-_LONGEST_REASON = 330
 
 
 class Answer(NamedTuple):
@@ -61,7 +58,16 @@ def _readiness(verdict: Verdict) -> Answer:
         return Answer(
             _READY, level, "No goal is set", ["Counts alone say nothing of a next release."], "goal"
         )
-    reasons = [shorten(one, _LONGEST_REASON, placeholder=" …") for one in decide(verdict.target).reasons]
+    reasons = decide(verdict.target).reasons
+    if verdict.checks is verdict.of_next and facts and facts.next_release:
+        # Its own card has them all.
+        deciding = (one for one in verdict.checks if one.outcome == verdict.outcome)
+        reasons = [min(deciding, key=lambda one: one.is_optional).explanation]
+        reasons += (
+            ["Not everything could be checked."]
+            * any(one.is_optional for one in verdict.checks)
+            * (level == "ok")
+        )
     of_next = "next" if facts and facts.next_release else "code"
     anchor = of_next if verdict.checks is verdict.of_next else "advice" * bool(verdict.advice_sentences)
     return Answer(_READY, level, ready_answer(verdict), reasons, anchor)
@@ -119,7 +125,7 @@ def _breakage(verdict: Verdict, estimates: Estimates, facts: Observations) -> An
             question,
             "warning",
             f"Patch {patch.name}",
-            [shorten(why, _LONGEST_REASON, placeholder=" …"), *ci],
+            [why, *ci],
             "patch",
         )
     are_few = estimates.trend == "too_few_faults"

@@ -79,6 +79,14 @@ def model_title(name: str) -> str:
     return _MODELS.get(name, name)
 
 
+def limit_title(limit: str) -> str:
+    """What became of a model whose best fit lies at the edge of its family."""
+    edges = limit.split(", ")
+    words = [f"here the same as {model_title(one)}" for one in edges if one in _MODELS]
+    words += ["with no total in sight"] * any(one.startswith("omega") for one in edges)
+    return ", ".join(words) or "the data do not pin it down"
+
+
 def covariate_title(name: str) -> str:
     return _COVARIATES.get(name, name)
 

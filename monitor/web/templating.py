@@ -53,6 +53,7 @@ _TEMPLATES.filters.update(
     covariate_title=phrases.covariate_title,
     duration=formatting.duration,
     lag_title=phrases.lag_title,
+    limit_title=phrases.limit_title,
     listed=formatting.listed,
     model_residual=phrases.model_residual,
     method_title=phrases.method_title,

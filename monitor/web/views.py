@@ -9,7 +9,7 @@ from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
 from monitor.targets.snapshot import Snapshot
 from monitor.targets.target import Target
-from monitor.web.answers import answers
+from monitor.web.answers import LEVELS, answers
 from monitor.web.components import slice_rows
 from monitor.web.fleet import Listing
 from monitor.web.key_figures import key_figures
@@ -41,6 +41,7 @@ def repository_html(target: Target, links: Links | None, snapshot: Snapshot | No
         verdict=verdict,
         status=status_of(target),
         answers=answers(verdict),
+        levels=LEVELS,
         key_figures=key_figures(verdict),
         facts=facts,
         drop=verdict.drop,

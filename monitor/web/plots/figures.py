@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 
 from monitor.assessment.results import Estimates, Fan, ModelSummary, Polyline
-from monitor.formatting import amount, chance, counted, percent, span, when
+from monitor.formatting import chance, counted, expected, percent, span, when
 from monitor.series.observations import Observations
 from monitor.settings.targets import Goals
 from monitor.settings.values import in_days
@@ -164,7 +165,5 @@ def _mark_releases(plot: Plot, estimates: Estimates, facts: Observations) -> Non
 
 def _forecast_in_words(estimates: Estimates, facts: Observations) -> str:
     fan = estimates.charts.fan
-    return (
-        f"Forecast: about {amount(fan.mean[-1])} more in {span(fan.ahead[-1], facts)} "
-        f"({amount(fan.q05[-1])} to {amount(fan.q95[-1])})."
-    )
+    last = SimpleNamespace(mean=fan.mean[-1], lower=fan.q05[-1], upper=fan.q95[-1])
+    return f"Forecast for the next {span(fan.ahead[-1], facts)}: {expected(last)}."

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from monitor.assessment.results import CovariateEffect, Estimates, ModelSummary
 
 _SPARK_BARS = 26
-_LEADING_MODELS = 3
+# Enough to reach the best without covariates.
+_LEADING_MODELS = 6
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,7 @@ def share_found(estimates: Estimates) -> Strip | None:
 
 
 def ranking(models: Sequence[ModelSummary]) -> list[ModelRow]:
-    rows = []
-    for index, model in enumerate(models):
-        better_of_family = sum(other.family == model.family for other in models[:index])
-        rows.append(ModelRow(model, model.aic - models[0].aic, leads=better_of_family < _LEADING_MODELS))
-    return rows
+    return [ModelRow(one, one.aic - models[0].aic, at < _LEADING_MODELS) for at, one in enumerate(models)]
 
 
 def effect_rows(effects: Sequence[CovariateEffect]) -> list[EffectRow]:

@@ -72,7 +72,7 @@ def test_it_goes_by_its_number_too_and_lists_blockers_by_number_and_title():
     (blocker,) = (one for one in history.issues if one.created_at == at(380))
     decision = gate(history, "v1.4")
     assert decision == gate(history, "next")
-    assert f"1.4 has 1 open blocker: #{blocker.number} {blocker.title}." in decision.reasons
+    assert decision.bullets()[:2] == ["- 1.4 has 1 open blocker.", f"  - #{blocker.number} {blocker.title}"]
     assert "1.4 has had 2 reports so far, of which 2 are open. Before they came out, 1.3 had 1" in " ".join(
         decision.background
     )
@@ -88,7 +88,7 @@ def test_a_released_goal_keeps_its_outcome_and_lists_the_blockers():
     decision = gate(
         with_a_candidate(report(380, None, "release-blocker")), "latest", goals={"max_residual": 900}
     )
-    assert (decision.outcome, "has 1 open blocker" in decision.reasons[-1]) == ("met", True)
+    assert (decision.outcome, len(decision.issues[decision.reasons[-1]])) == ("met", 1)
 
 
 def test_with_nothing_that_could_mark_a_blocker_it_cannot_tell_until_the_label_is_named():

@@ -11,6 +11,7 @@ from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.settings.values import Address
 from monitor.web import pages
+from tests.monitor.web.chromium import chromium
 from tests.monitor.web.examples import snapshot
 
 PREFIX = "/tools/relmon"
@@ -36,6 +37,12 @@ class Proxy(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as one:
+        yield one
 
 
 @pytest.fixture(scope="module")

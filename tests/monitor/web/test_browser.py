@@ -7,7 +7,7 @@ from selenium.webdriver.common.by import By
 
 from monitor.web import report_html
 from monitor.web.links import Links
-from tests.monitor.web.chromium import chromium, emulate
+from tests.monitor.web.chromium import emulate
 from tests.monitor.web.examples import (
     FAILING,
     HOME,
@@ -36,12 +36,6 @@ ODD_NAMES = (
     "a\\b",
     "x.svg",
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as one:
-        yield one
 
 
 def text_of(browser, selector="body"):
