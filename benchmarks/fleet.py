@@ -1,7 +1,7 @@
 """What a fleet costs: the time, memory and scrapes of the real daemon on a simulated organisation.
 
 refit   A poll and a warm refit of every repository. `--beside` also runs another checkout's daemon on the
-        plain ones, and needs that checkout's dependencies installed.
+        same repositories, with the interpreter that `--python` names.
 growth  The same for one rich repository of ever more bugs.
 cycles  Memory over many cycles of new bugs.
 pages   Pages, sign-in, and the delay to a scrape under load.
@@ -14,7 +14,9 @@ too large to pace the polls.
 
 import math
 import multiprocessing
+import os
 import statistics
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -22,9 +24,9 @@ from contextlib import ExitStack
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any
 
-from benchmarks.support.fleet import BUGS, ROOT, FakeGitHub, Probe, add_bug, fleet
+from benchmarks.support.fleet import BUGS, ROOT, Case, FakeGitHub, Probe, add_bug, fleet
 from benchmarks.support.histories import simulated_series
 from benchmarks.support.options import benchmark_parser
 from benchmarks.support.serving import memory_over_snapshots, page_costs, scrape_delays, served_fleet
@@ -40,13 +42,6 @@ from monitor.targets.catalog import Catalog
 
 _MB = 10**6
 _CPU = "CPU for each, s"
-
-
-class Case(NamedTuple):
-    size: int
-    rich: bool
-    checkout: Path = ROOT
-    bugs: int = BUGS
 
 
 def refit(case: Case, github: FakeGitHub, probe: Probe, new_bugs: int) -> dict[str, float]:
@@ -69,7 +64,7 @@ def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
     with ExitStack() as stack:
         fleets = []
         for case in cases:
-            github, probe = stack.enter_context(fleet(case.size, "1h", case.rich, case.checkout, case.bugs))
+            github, probe = stack.enter_context(fleet(case, "1h"))
             probe.wait_for(case.size * case.bugs, 4 * case.size)
             fleets.append((case, github, probe))
         turns = [[refit(*one, new_bugs) for one in fleets] for new_bugs in range(1, rounds + 1)]
@@ -89,7 +84,7 @@ def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
 
 def cycles(size: int, count: int) -> None:
     """In each cycle half of the repositories get a bug. Polls are paced, so a large fleet takes hours."""
-    with fleet(size, interval="1s") as (github, probe):
+    with fleet(Case(size), "1s") as (github, probe):
         repos, faults = deque(github.repos.values()), size * BUGS
         probe.wait_for(faults, 4 * size)
         for cycle in range(1, count + 1):
@@ -147,6 +142,7 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--repositories", type=int, help="by default 100, 10 for cycles and 1,000 for pages")
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--python", default=sys.executable, help="one that has that checkout's dependencies")
     parser.add_argument("--rounds", type=int, default=4, help="refits to average over")
     parser.add_argument("--cycles", type=int, default=200)
     parser.add_argument("--target", metavar="OWNER/NAME", help="for stored")
@@ -168,6 +164,9 @@ def main(argv: list[str]) -> None:
     elif arguments.measure == "growth":
         print_table(compare([Case(1, True, bugs=bugs) for bugs in (500, 5000, 50_000)], arguments.rounds))
     else:
-        beside = [Case(size or 100, False, arguments.beside)] if arguments.beside else []
-        own = [Case(size or 100, kind == "rich") for kind in arguments.kinds]
-        print_table(compare(beside + own, arguments.rounds))
+        for kind in arguments.kinds:
+            cases = [Case(size or 100, kind == "rich")]
+            if arguments.beside:
+                python = os.path.abspath(arguments.python)
+                cases.insert(0, cases[0]._replace(checkout=arguments.beside.resolve(), python=python))
+            print_table(compare(cases, arguments.rounds))

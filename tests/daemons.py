@@ -67,10 +67,10 @@ class RunningDaemon:
 
 
 @contextmanager
-def daemon(folder, *arguments, client=None, **variables):
+def daemon(folder, *arguments, client=None, python=sys.executable, **variables):
     """`relmon ARGUMENTS` in that folder, on a free port, once it answers. `client` is for `requests`."""
     port, log = free_port(), folder / "relmon.log"
-    command = (*RELMON, *arguments, "--listen", f"127.0.0.1:{port}")
+    command = (python, *RELMON[1:], *arguments, "--listen", f"127.0.0.1:{port}")
     with running(*command, log=log, cwd=folder, env=environment(**variables)) as process:
         started = RunningDaemon(process, port, log, client or {})
         wait_for(lambda: started.get("/healthz").ok)

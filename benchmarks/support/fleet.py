@@ -2,6 +2,7 @@
 
 import re
 import signal
+import sys
 import time
 from bisect import bisect
 from collections import deque
@@ -10,6 +11,7 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -20,6 +22,14 @@ from tests.fake_github import FakeGitHub, Repo
 _DAYS = 3 * 365
 BUGS = 200
 _LINES, _COMPONENTS = 6, 10
+
+
+class Case(NamedTuple):
+    size: int
+    rich: bool = False
+    bugs: int = BUGS
+    checkout: Path = ROOT
+    python: str = sys.executable
 
 
 def _labels(index: int) -> list[str]:
@@ -109,15 +119,13 @@ def _values(scrape: str, name: str) -> list[float]:
 
 
 @contextmanager
-def fleet(
-    size: int, interval: str, rich: bool = False, checkout: Path = ROOT, bugs: int = BUGS
-) -> Iterator[tuple[FakeGitHub, Probe]]:
+def fleet(case: Case, interval: str) -> Iterator[tuple[FakeGitHub, Probe]]:
     with FakeGitHub(quota=10**7) as github, TemporaryDirectory() as scratch:
         github.requests = deque(maxlen=1)
-        for number in range(size):
-            add_repository(github, number, rich, bugs)
+        for number in range(case.size):
+            add_repository(github, number, case.rich, case.bugs)
         settings = Path(scratch, "relmon.yaml")
         settings.write_text(f"{{interval: {interval}, targets: [{{org: simulated}}]}}")
         arguments = ("run", "--github-url", github.url, "--config", settings)
-        with daemon(Path(scratch), *arguments, PYTHONPATH=str(checkout.resolve())) as running:
+        with daemon(Path(scratch), *arguments, python=case.python, PYTHONPATH=str(case.checkout)) as running:
             yield github, Probe(running)
