@@ -13,7 +13,6 @@ from estimation.alarm import (
     AlarmRule,
     Sensitivity,
     drop_episodes,
-    drop_signal,
     further_rise,
     slice_episodes,
     usual_rise,
@@ -54,9 +53,9 @@ def median_delay(rate: float, sensitivity: Sensitivity | AlarmRule, streams: int
     while len(delays) < streams:
         change = int(random.integers(180, 400))
         rates = np.where(np.arange(change + 120) < change, rate, 3 * rate)
-        signal = drop_signal(steady_stream(random, rates, len(rates)), sensitivity)
-        if not signal[change - 1]:
-            delays.append(float(np.argmax(signal[change:])) + 1 if signal[change:].any() else np.inf)
+        drops = drop_episodes(steady_stream(random, rates, len(rates)), sensitivity)
+        if not any(drop.raised < change <= (drop.cleared or change) for drop in drops):
+            delays.append(next((drop.raised - change + 1 for drop in drops if drop.raised >= change), np.inf))
     return float(np.median(delays))
 
 
