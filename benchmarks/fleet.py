@@ -14,7 +14,6 @@ too large to pace the polls.
 
 import math
 import multiprocessing
-import os
 import statistics
 import sys
 import time
@@ -142,7 +141,9 @@ def main(argv: list[str]) -> None:
     parser.add_argument("--repositories", type=int, help="by default 100, 10 for cycles and 1,000 for pages")
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
-    parser.add_argument("--python", default=sys.executable, help="one that has that checkout's dependencies")
+    parser.add_argument(
+        "--python", type=Path, default=sys.executable, help="one that has that checkout's dependencies"
+    )
     parser.add_argument("--rounds", type=int, default=4, help="refits to average over")
     parser.add_argument("--cycles", type=int, default=200)
     parser.add_argument("--target", metavar="OWNER/NAME", help="for stored")
@@ -167,6 +168,8 @@ def main(argv: list[str]) -> None:
         for kind in arguments.kinds:
             cases = [Case(size or 100, kind == "rich")]
             if arguments.beside:
-                python = os.path.abspath(arguments.python)
-                cases.insert(0, cases[0]._replace(checkout=arguments.beside.resolve(), python=python))
+                other = cases[0]._replace(
+                    checkout=arguments.beside.resolve(), python=arguments.python.absolute()
+                )
+                cases.insert(0, other)
             print_table(compare(cases, arguments.rounds))

@@ -29,7 +29,7 @@ class Case(NamedTuple):
     rich: bool = False
     bugs: int = BUGS
     checkout: Path = ROOT
-    python: str = sys.executable
+    python: Path = Path(sys.executable)
 
 
 def _labels(index: int) -> list[str]:
