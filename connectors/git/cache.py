@@ -86,6 +86,11 @@ class CacheFile:
                 path.unlink()
 
 
+def is_worth_saving(new: int, total: int) -> bool:
+    """In a long history, reading a few changes again takes less time than writing the whole cache."""
+    return new * 1000 >= total
+
+
 @contextmanager
 def no_garbage_collection() -> Iterator[None]:
     """For making many records at once, where Python's search for cycles would take a third of the time."""

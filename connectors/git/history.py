@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from connectors.git.cache import CacheFile, no_garbage_collection
+from connectors.git.cache import CacheFile, is_worth_saving, no_garbage_collection
 from connectors.git.clone import Clone, View
 from connectors.git.errors import Stopped, UnknownRef
 from connectors.git.fixes import decide
@@ -138,7 +138,8 @@ def _mainline(
     known = file.load(Mainline.from_json) or Mainline()
     line = known.leading_to(view, head, rules.fix_messages, check)
     has_new_tags = line.place_tagged(view, [tag.commit for tag in tags])
-    if head not in known.commits or (has_new_tags and line is known):
+    new = len(set(line.commits).difference(known.commits))
+    if is_worth_saving(new, len(line.commits)) or (has_new_tags and (new or line is known)):
         file.save(line.to_json())
     return line
 

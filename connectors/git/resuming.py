@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 
-from connectors.git.cache import CacheFile
+from connectors.git.cache import CacheFile, is_worth_saving
 from connectors.git.clone import View
 from connectors.git.diffs import read_diffs
 from connectors.git.errors import Stopped
@@ -37,13 +37,14 @@ def traced_steps(
         file = file.sibling("replay")
         trace = _fitting(file, line, reformats)
     trace = trace or _fitting(earlier, line, reformats) or Trace()
-    if len(trace.steps) >= total:
+    start = len(trace.steps)
+    if start >= total:
         return trace.steps[:total]
 
     view.skip_diffs(rules.never_product())
     tracer, save_at = Tracer(trace, view, rules), time.monotonic() + SAVE_EVERY
     try:
-        for index, diffs in enumerate(read_diffs(view, line.commits, len(trace.steps)), len(trace.steps)):
+        for index, diffs in enumerate(read_diffs(view, line.commits, start), start):
             check()
             tracer.follow(line.commits[index], diffs, is_reformat=index in reformats)
             if index + 1 == total - FALL_BACK and not is_replay:
@@ -56,7 +57,8 @@ def traced_steps(
     except Stopped:
         file.save(trace.to_json())
         raise
-    file.save(trace.to_json())
+    if is_worth_saving(total - start, total):
+        file.save(trace.to_json())
     return trace.steps
 
 
