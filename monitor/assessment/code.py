@@ -10,6 +10,7 @@ from connectors.versions.lines import TagFamily, release_lines
 from estimation import latent
 from monitor.assessment.code_results import (
     CodeAssessment,
+    CodePoint,
     DirectoryLatent,
     Freeze,
     ReleaseLatent,
@@ -28,7 +29,7 @@ _COUNTS_FIXES = "It counts the fixes to come within a year, and not users' repor
 _NAME_THE_FIXES = "Say so in the messages of fixes, or name their wording under code.fix_messages."
 
 
-class _Branch(NamedTuple):
+class Branch(NamedTuple):
     """Where a feature release left the default branch."""
 
     line: str
@@ -36,13 +37,9 @@ class _Branch(NamedTuple):
     day: float
 
 
-def assess_code(history: CodeHistory, options: TargetOptions, name: str = "") -> CodeAssessment:
-    """`name` is the repository's, which tells its own tags from those of other packages."""
-    now, changes = history.at or datetime.now(UTC), history.changes
-    tags = (Release(one.name, one.name, one.tagged_at, is_bare_tag=True) for one in history.tags)
-    family = release_lines(tags, options.releases.tags, name)
-    branches = _branches(history, family)
-    model = fitted(history, [one.day for one in branches], now)
+def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: datetime) -> CodeAssessment:
+    now, changes = history.at or now, history.changes
+    model, branches, family = fit_code(history, options, name, now)
     directories = latent.Directories(
         model, [dict(one.added_by_directory) for one in changes], dict(history.lines_by_directory)
     )
@@ -75,6 +72,10 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str = "") ->
         directories=_directories(directories, None),
         releases=tuple(_release(one, by_day[one.day]) for one in releases),
         next=unreleased,
+        curve=tuple(
+            CodePoint(at=_moment(one.day), fixed=one.fixed, found=one.found, **one.latent._asdict())
+            for one in (() if model.doubt else model.curves())
+        ),
         caveats=tuple(_caveats(history, model.doubt)),
     )
     # The one that the goals name is kept, however old.
@@ -86,27 +87,38 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str = "") ->
     return code.model_copy(update={"releases": kept, "freeze": _freeze(model, code, options, span)})
 
 
-def fitted(history: CodeHistory, released: list[float], now: datetime) -> latent.LatentFaults:
-    changes = history.changes
-    return latent.latent_faults(
+def fit_code(
+    history: CodeHistory, options: TargetOptions, name: str, now: datetime
+) -> tuple[latent.LatentFaults, list[Branch], TagFamily]:
+    """The repository's name tells its own tags from other packages'. A clone's folder may have any."""
+    name = "/".join(history.web_url.split("/")[-2:]) if history.web_url and "/" not in name else name
+    tags = (Release(one.name, one.name, one.tagged_at, is_bare_tag=True) for one in history.tags)
+    family = release_lines(tags, options.releases.tags, name)
+    changes, branches = history.changes, _branches(history, family)
+    model = latent.latent_faults(
         [_day(one.landed_at) for one in changes],
         [one.added for one in changes],
         [-1 if one.origin is None or not one.is_fix else one.origin for one in changes],
-        released,
+        [one.day for one in branches],
         # A committer's clock may be ahead of this one.
-        max(_day(now), _day(changes[-1].landed_at) if changes else 0),
+        max(_day(history.at or now), _day(changes[-1].landed_at) if changes else 0),
     )
+    return model, branches, family
 
 
 def _day(moment: datetime) -> float:
     return moment.timestamp() / SECONDS_A_DAY
 
 
-def _branches(history: CodeHistory, family: TagFamily) -> list[_Branch]:
+def _moment(day: float) -> datetime:
+    return datetime.fromtimestamp(round(day * SECONDS_A_DAY), UTC)
+
+
+def _branches(history: CodeHistory, family: TagFamily) -> list[Branch]:
     """Oldest first. Of the lines that branched off at one change, the last stands for all."""
     place = {one.name: one.branched_at for one in history.tags}
     lines = (line for line in family.lines if line.was_newest and history.changes)
-    found = (_Branch(one.name, one.tag, _day(history.changes[place[one.tag]].landed_at)) for one in lines)
+    found = (Branch(one.name, one.tag, _day(history.changes[place[one.tag]].landed_at)) for one in lines)
     return sorted({one.day: one for one in found}.values(), key=lambda one: one.day)
 
 
@@ -120,11 +132,11 @@ def _estimate(found: latent.Estimate, trusted: bool = True) -> ResidualEstimate:
     return ResidualEstimate(**found._asdict(), trusted=trusted, reason=reason)
 
 
-def _release(found: latent.ReleaseFaults, branch: _Branch) -> ReleaseLatent:
+def _release(found: latent.ReleaseFaults, branch: Branch) -> ReleaseLatent:
     return ReleaseLatent(
         line=branch.line,
         tag=branch.tag,
-        branched_at=datetime.fromtimestamp(branch.day * SECONDS_A_DAY, UTC),
+        branched_at=_moment(branch.day),
         changes=found.changes,
         latent=_estimate(found.latent, found.trusted),
     )
@@ -149,19 +161,24 @@ def _freeze(
         return Freeze(limit=goals.max_latent, days=model.freeze_days(goals.max_latent, *span))
     if code.next.is_clearly_above and (limit := code.next.highest) is not None:
         # It is clearly above for as long as the lower end of its range is.
-        return Freeze(limit=limit, days=model.freeze_days(limit, since, confidence=0.05))
+        return Freeze(limit=limit, days=model.freeze_days(limit, since, confidence=0.05), is_for_goal=False)
     return None
 
 
+def cut_history(history: CodeHistory) -> Caveat | None:
+    in_actions = "In GitHub Actions, give actions/checkout fetch-depth: 0 and no filter."
+    if history.is_partial:
+        cause, remedy = "The clone is partial, and lacks older files.", "Clone it again without --filter."
+    elif history.is_shallow:
+        cause, remedy = "The clone is shallow, and lacks the older commits.", "Run git fetch --unshallow."
+    else:
+        return None
+    return Caveat("cut_history", cause, f"{remedy} {in_actions}", CODE)
+
+
 def _caveats(history: CodeHistory, doubt: latent.Doubt | None) -> Iterator[Caveat]:
-    if history.is_shallow or history.is_partial:
-        lacks = (
-            "shallow, and lacks the older commits" if history.is_shallow else "partial, and lacks older files"
-        )
-        remedy = (
-            "Run git fetch --unshallow." if history.is_shallow else "Clone it again without --filter."
-        ) + " In GitHub Actions, give actions/checkout fetch-depth: 0 and no filter."
-        yield Caveat("cut_history", f"The clone is {lacks}.", remedy, CODE)
+    if cut := cut_history(history):
+        yield cut
     elif doubt:
         found, needed, days = (
             amount(round(doubt.found)),

@@ -53,6 +53,20 @@ class Freeze(Frozen):
     limit: float
     days: int | None
     """None: not within reach."""
+    is_for_goal: bool = True
+
+
+class CodePoint(Frozen):
+    """Of the changes up to a moment. They brought in `found` faults, and those that are still latent."""
+
+    at: datetime
+    fixed: int
+    """The fixes made by then."""
+    found: int
+    """The fixes made to those changes by today."""
+    estimate: float
+    lower: float
+    upper: float
 
 
 class CodeAssessment(Frozen):
@@ -72,7 +86,13 @@ class CodeAssessment(Frozen):
     next: Unreleased
     freeze: Freeze | None = None
     """Until the latent goal is met or, with none, until the next release is no longer above the usual."""
+    curve: tuple[CodePoint, ...] = ()
     caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def is_cut(self) -> bool:
+        """The clone is shallow or partial, so not even its counts hold."""
+        return any(one.code == "cut_history" for one in self.caveats)
 
     def is_next(self, release: str) -> bool:
         return release.strip().casefold().removeprefix("v") in (NEXT, self.next.line)

@@ -1,4 +1,4 @@
-"""`fit`, `forecast`, `backtest`, `report` and `gate`, which work on a data file or on one target."""
+"""`fit`, `forecast`, `backtest`, `report` and `gate`, which work on a data file, a clone or one target."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 from typer import Exit, Option
 
 from monitor.cli.options import (
+    AnySource,
     AsJson,
+    At,
     Config,
     File,
-    FileOrTarget,
     Question,
     Reading,
     StateDir,
@@ -60,7 +61,7 @@ def fit(
 def forecast(
     reading: Reading,
     question: Question,
-    source: FileOrTarget,
+    source: AnySource,
     as_json: AsJson = False,
     config: Config = None,
     state_dir: StateDir = None,
@@ -81,12 +82,20 @@ def forecast(
 @with_shared_flags
 def backtest(
     reading: Reading,
-    source: FileOrTarget,
+    source: AnySource,
     horizon: Annotated[
-        str, Option(metavar="TIME", help="How far to forecast: 7d, or a number of intervals.")
-    ] = "28",
-    step: Annotated[str, Option(metavar="TIME", help="From one forecast to the next.")] = "28",
-    min_train: Annotated[str, Option(metavar="TIME", help="The data before the first forecast.")] = "182",
+        str | None,
+        Option(
+            metavar="TIME",
+            help="How far ahead: 7d, or a number of intervals.  [default: 28; for code 365d]",
+        ),
+    ] = None,
+    step: Annotated[
+        str | None, Option(metavar="TIME", help="From one forecast to the next.  [default: 28]")
+    ] = None,
+    min_train: Annotated[
+        str | None, Option(metavar="TIME", help="The data before the first forecast.  [default: 182]")
+    ] = None,
     release: Annotated[
         str | None,
         Option(
@@ -94,6 +103,10 @@ def backtest(
             help="Score the release lines' reports still to come, in place of the forecast.",
         ),
     ] = None,
+    code: Annotated[
+        bool, Option("--code", help="Score the faults left in the code, as for a clone.")
+    ] = False,
+    at: At = None,
     as_json: AsJson = False,
     config: Config = None,
     state_dir: StateDir = None,
@@ -101,12 +114,22 @@ def backtest(
     """Score past forecasts against what then happened."""
     from estimation.forecasting import backtest as run_backtest
     from monitor.cli.backtest_table import print_backtest
+    from monitor.cli.code_backtest import backtest_code, print_code_backtest
     from monitor.cli.output import print_json
     from monitor.cli.release_backtest import backtest_lines, print_release_backtest
     from monitor.cli.resolving import intervals_in, resolve, series_of_file, with_flags
-    from monitor.errors import as_user_error
+    from monitor.errors import UserError, as_user_error
 
     resolved = resolve(source, config, state_dir)
+    if code or at is not None or resolved.target.kind == "git":
+        if step or min_train:
+            raise UserError(
+                "--step and --min-train are for bug reports. Code is scored on each release's day."
+            )
+        target = with_flags(resolved, reading, Question(at=at))
+        of_code = backtest_code(target, resolved.catalog, horizon, release)
+        (print_json if as_json else print_code_backtest)(of_code)
+        return
     # Release dates are of no other use here.
     if release := release or ("all" if reading.read.releases else None):
         series = with_flags(resolved, reading, Question()).series()
@@ -121,7 +144,7 @@ def backtest(
         if resolved.catalog
         else series_of_file(Path(source), reading)
     )
-    lengths = {"--horizon": horizon, "--step": step, "--min-train": min_train}
+    lengths = {"--horizon": horizon or "28", "--step": step or "28", "--min-train": min_train or "182"}
     with as_user_error():
         result = run_backtest(series.data, *(intervals_in(*one, series) for one in lengths.items()))
     if as_json:
@@ -134,7 +157,7 @@ def backtest(
 def report(
     reading: Reading,
     question: Question,
-    source: FileOrTarget,
+    source: AnySource,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
     config: Config = None,
     state_dir: StateDir = None,
@@ -154,7 +177,7 @@ def report(
 def gate(
     reading: Reading,
     question: Question,
-    source: FileOrTarget,
+    source: AnySource,
     summary: Annotated[
         Path | None,
         Option(metavar="FILE", envvar="GITHUB_STEP_SUMMARY", help="Append a Markdown summary to this."),
@@ -177,6 +200,10 @@ def gate(
 
     target = assessed(resolve(source, config, state_dir), reading, question)
     if not has_a_question(target):
+        if target.kind == "git":
+            raise UserError(
+                "There is no goal to check. Give --max-latent, or --release next, which needs none."
+            )
         raise UserError(
             "There is no goal to check. Give --release next or a patch's number, which need none, "
             "a goal such as --max-latent or --min-reliability, or goals in the settings."

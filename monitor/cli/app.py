@@ -4,7 +4,14 @@ from typing import Annotated
 
 import typer
 
-from monitor.cli import analysis_commands, backup_commands, daemon_commands, issue_commands, store_commands
+from monitor.cli import (
+    analysis_commands,
+    backup_commands,
+    code_commands,
+    daemon_commands,
+    issue_commands,
+    store_commands,
+)
 
 # Plain help starts faster, and plain tracebacks show no local variables, which may hold a token.
 app = typer.Typer(
@@ -40,6 +47,7 @@ for command in (
     store_commands.status,
     store_commands.series,
     issue_commands.issues,
+    code_commands.changes,
     analysis_commands.fit,
     analysis_commands.forecast,
     analysis_commands.backtest,

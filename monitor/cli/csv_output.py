@@ -6,6 +6,7 @@ from datetime import datetime
 import pandas as pd
 
 from connectors.files.safe_csv import safe_cell
+from connectors.git import CodeHistory
 from connectors.history import History
 from estimation.bins import is_daily
 from monitor.cli.output import note, print_text
@@ -13,6 +14,10 @@ from monitor.formatting import moment, when
 from monitor.series.ci import branch_kind, seconds_of
 from monitor.series.series import AuditedIssue, TargetSeries
 
+_CHANGE_COLUMNS = [
+    *("commit", "landed_at", "added", "removed", "is_fix"),
+    *("origin", "traced_origin", "declared_origin", "rule", "directory", "subject"),
+]
 _RUN_COLUMNS = [
     "id",
     "created_at",
@@ -60,6 +65,21 @@ def print_runs(history: History) -> None:
 
 def print_issues(issues: Iterable[AuditedIssue]) -> None:
     _print_csv(pd.DataFrame([list(map(_cell, one)) for one in issues], columns=list(AuditedIssue._fields)))
+
+
+def print_changes(history: CodeHistory) -> None:
+    def sha(index: int | None) -> str:
+        return "" if index is None else history.changes[index].commit
+
+    rows = [
+        (
+            *(one.commit, _cell(one.landed_at), one.added, one.removed, _cell(one.is_fix)),
+            *map(sha, (one.origin, one.traced_origin, one.declared_origin)),
+            *map(_cell, (one.rule, one.directory, one.subject)),
+        )
+        for one in history.changes
+    ]
+    _print_csv(pd.DataFrame(rows, columns=_CHANGE_COLUMNS))
 
 
 def _cell(value: object) -> str:

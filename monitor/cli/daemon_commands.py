@@ -28,6 +28,10 @@ def run(
         list[str] | None,
         Option(metavar="OWNER/NAME", help="Watch this, in place of the file's targets. Repeatable."),
     ] = None,
+    git: Annotated[
+        list[Path] | None,
+        Option(metavar="CLONE", help="Watch this local clone, in place of the file's targets. Repeatable."),
+    ] = None,
     bug_labels: BugLabels = None,
     every_issue: EveryIssue = False,
     once: Once = False,
@@ -51,6 +55,7 @@ def run(
     flags = Flags(
         config=config,
         repos=repo or (),
+        clones=git or (),
         github_url=github_url,
         state_dir=state_dir,
         listen=listen,
@@ -115,8 +120,8 @@ def _run_daemon(flags: "Flags", once: bool, demo: bool) -> None:
         settings = load_settings(flags)
         if not (settings.targets or demo):
             raise UserError(
-                "There is nothing to watch. Give --repo OWNER/NAME, or a --config file that has targets. "
-                "`relmon demo` shows relmon on simulated projects."
+                "There is nothing to watch. Give --repo OWNER/NAME, --git CLONE, or a --config file that "
+                "has targets. `relmon demo` shows relmon on simulated projects."
             )
         return settings
 

@@ -45,6 +45,17 @@ TargetName = Annotated[
         help="A target that `relmon run` has synced, such as acme/widget.",
     ),
 ]
+AnySource = Annotated[
+    str,
+    Argument(
+        metavar="FILE|CLONE|TARGET",
+        help="A data file, a git clone's folder, or a target that `relmon run` has synced.",
+    ),
+]
+At = Annotated[
+    str | None,
+    Option(metavar="REF|DATE", help="For a clone: replay it as it was at that tag, commit or date."),
+]
 FileOrTarget = Annotated[
     str, Argument(metavar="FILE|TARGET", help="A data file, or a target that `relmon run` has synced.")
 ]
@@ -117,6 +128,7 @@ class Question:
             help="How old the data may be for a goal to count as met.  [default: 3h for a repository]",
         ),
     ] = None
+    at: At = None
 
 
 def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:

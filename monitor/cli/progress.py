@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from rich.console import Console, Group
 from rich.live import Live
-from rich.progress import track
+from rich.progress import MofNCompleteColumn, Progress, track
 from rich.text import Text
 
 Item = TypeVar("Item")
@@ -39,6 +39,25 @@ def sync_progress() -> Iterator[Callable[[str, str, int, int | None], None] | No
     console = Console(stderr=True, soft_wrap=True)
     with Live(get_renderable=lines, console=console, transient=True, redirect_stdout=False):
         yield report
+
+
+@contextmanager
+def tracing_progress() -> Iterator[Callable[[int, int], None]]:
+    """The bar shows only once there are changes to trace."""
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("Tracing the changes")
+
+    def report(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        if sys.stderr.isatty():
+            bar.start()
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()
 
 
 def counting(items: Sequence[Item], description: str) -> Iterable[Item]:

@@ -1,4 +1,4 @@
-"""From a command's FILE or TARGET to a target with a fresh assessment: resolve, apply the flags, assess."""
+"""From a command's FILE, CLONE or TARGET to an assessed target: resolve, apply the flags, assess."""
 
 import math
 import re
@@ -11,11 +11,19 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from connectors.files.options import ReadOptions
+from connectors.git import is_clone
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
 from monitor.assessment.window import obstacle_to
 from monitor.cli.options import Question, Reading
 from monitor.cli.output import note
+from monitor.cli.resolving_code import (
+    clone_at,
+    code_state,
+    knows_release,
+    refuse_release_of_clone,
+    with_code_flags,
+)
 from monitor.errors import UserError, suggestion
 from monitor.series.from_file import read_as_written
 from monitor.series.series import TargetSeries
@@ -26,6 +34,8 @@ from monitor.settings.targets import LONGEST_HORIZON, Goals
 from monitor.settings.values import format_duration, in_days, parse_duration
 from monitor.store import NoStoreError
 from monitor.targets.catalog import Catalog, UnknownTargetError
+from monitor.targets.clones import is_top
+from monitor.targets.code_state import with_code
 from monitor.targets.files import read_file, unread_file
 from monitor.targets.freshness import Watch, with_assessment
 from monitor.targets.target import Target
@@ -41,7 +51,7 @@ class Resolved(NamedTuple):
     target: Target
     settings: Settings
     catalog: Catalog | None = None
-    """None for a file that was named by its path."""
+    """None for a file or a clone that was named by its path."""
 
 
 def series_of_file(path: Path, reading: Reading) -> TargetSeries:
@@ -51,26 +61,38 @@ def series_of_file(path: Path, reading: Reading) -> TargetSeries:
 
 
 def resolve(source: str, config: Path | None, state_dir: Path | None) -> Resolved:
-    """The file at that path, or else the target of that name."""
+    """The file at that path, or else the target of that name, or else the clone that has that folder."""
     path = Path(source)
     if path.exists() and not path.is_dir():
         settings = load_settings(Flags(config=config))
         return Resolved(
             unread_file(FileTarget(file=path, name=path.name[:200], **dict(settings.defaults))), settings
         )
-    try:
-        catalog = Catalog(config, state_dir)
-        return Resolved(catalog.find(source), catalog.settings, catalog)
-    except (NoStoreError, UnknownTargetError) as error:
-        detail = "" if path.suffix.lower() in _DATA_ENDINGS else f" {error}"
-        raise UserError(f"There is no file {path}.{detail}") from None
+    is_code = bool(source) and is_clone(path)
+    if not (is_code and re.match(r"/|\.\.?(/|$)", source)):
+        try:
+            catalog = Catalog(config, state_dir)
+            return Resolved(catalog.find(source), catalog.settings, catalog)
+        except (NoStoreError, UnknownTargetError) as error:
+            # Someone who names a store means a target, and not a subfolder that happens to have its name.
+            if not is_code or (state_dir and not is_top(path)):
+                detail = "" if path.suffix.lower() in _DATA_ENDINGS else f" {error}"
+                what = (
+                    "The folder {} is not a git clone."
+                    if path.is_dir() and not is_code
+                    else "There is no file {}."
+                )
+                raise UserError(what.format(path) + detail) from None
+    settings = load_settings(Flags(config=config))
+    return Resolved(clone_at(path, settings), settings)
 
 
 def with_flags(resolved: Resolved, reading: Reading, question: Question) -> Target:
     """The target under the options that the command's flags give."""
-    options = _with_question(_with_reading(resolved.target.options, reading), question)
+    target = with_code_flags(resolved.target, reading, question)
+    options = _with_question(_with_reading(target.options, reading), question)
     if not isinstance(options, FileTarget):
-        return replace(resolved.target, options=options)
+        return replace(target, options=options)
     target = read_file(options)
     if resolved.catalog is None:
         if target.error:
@@ -80,12 +102,25 @@ def with_flags(resolved: Resolved, reading: Reading, question: Question) -> Targ
 
 
 def assessed(resolved: Resolved, reading: Reading, question: Question) -> Target:
-    max_age = None if question.max_age is None else _duration("--max-age", question.max_age)
     target = with_flags(resolved, reading, question)
-    if target.revision is None:
-        return target
-    series, options, catalog = target.series(), target.options, resolved.catalog
-    _refuse_what_is_not_there(question, series, options)
+    series = None if target.revision is None else target.series()
+    state = code_state(target, resolved.catalog, series.fault_issues if series else frozenset())
+    if series:
+        is_tagged = knows_release(state.code, question.release or "") and not series.line_named(
+            question.release or ""
+        )
+        _refuse_what_is_not_there(
+            replace(question, release=None) if is_tagged else question, series, target.options
+        )
+        target = _with_reports(resolved, target, series, question)
+    elif target.kind == "git" and state.code and question.release:
+        refuse_release_of_clone(question.release, state.code)
+    return with_code(target, state)
+
+
+def _with_reports(resolved: Resolved, target: Target, series: TargetSeries, question: Question) -> Target:
+    max_age = None if question.max_age is None else _duration("--max-age", question.max_age)
+    options, catalog = target.options, resolved.catalog
     lengths: Collection[float] = resolved.settings.horizon_days.values()
     if question.horizon:
         lengths = [_parse_horizon(text, series) for text in question.horizon]

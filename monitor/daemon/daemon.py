@@ -7,6 +7,7 @@ from collections.abc import Hashable, Mapping
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
+from monitor.daemon.code_refits import CodeRefits
 from monitor.daemon.executors import check_fitting
 from monitor.daemon.health import Health
 from monitor.daemon.refits import Refits
@@ -24,6 +25,7 @@ from monitor.store import Store, StoreError
 from monitor.sync import Progress, SyncService
 from monitor.targets.demo import DemoFeed
 from monitor.targets.files import FileFeed
+from monitor.targets.git import GitFeed
 from monitor.targets.github import GitHubFeed
 from monitor.targets.result_cache import ResultCache, is_demo
 from monitor.targets.snapshot import Snapshot
@@ -73,7 +75,11 @@ class Daemon:
         self._feeds: Mapping[str, Feed] = (
             {"demo": DemoFeed(self._on_data)}
             if demo
-            else {"GitHub": GitHubFeed(self._sync, store), "file": FileFeed(settings, self._on_data)}
+            else {
+                "GitHub": GitHubFeed(self._sync, store, settings),
+                "file": FileFeed(settings, self._on_data),
+                "clone": GitFeed(settings, self._on_data),
+            }
         )
         self._cache = ResultCache(store)
         if demo and (last := self._cache.settings()) and not is_demo(last):
@@ -81,11 +87,14 @@ class Daemon:
         self._cache.save_settings(settings)
         self._cache.save_run(once)
         self._refits = Refits(self._cache, settings, self._refitter.wake)
+        self._code = CodeRefits(
+            self._cache, settings, self._sync.git_access, self._refitter.wake, self.stopping
+        )
         self._renderer, self._pusher = Renderer(), Pusher()
         self._scheduler = Scheduler(self._jobs())
         self._health = Health(self._scheduler, store, self._workers)
         self._follow_at = 0.0
-        self._refits.follow(self._targets(), settings)
+        self._follow()
         self._publish()
 
     @property
@@ -99,6 +108,7 @@ class Daemon:
     def start(self) -> None:
         for worker in self._workers:
             worker.thread.start()
+        self._code.start()
         self._schedule()
         self._watchdog.wake()
 
@@ -106,10 +116,12 @@ class Daemon:
         """One cycle, to its end."""
         for feed in self._feeds.values():
             feed.poll(self.stopping, once=True)
-        self._refits.follow(self._targets(), self.settings)
-        self._refits.advance(self.stopping.is_set)
-        while self._refits.pending and not self.stopping.wait(0.01):
-            self._refits.advance(self.stopping.is_set)
+        self._follow()
+        self._code.start(once=True)
+        self._advance()
+        while (self._refits.pending or self._code.is_busy) and not self.stopping.wait(0.01):
+            if self._refits.pending:
+                self._advance()
         self._publish()
         if not self.stopping.is_set():
             self._push()
@@ -137,8 +149,10 @@ class Daemon:
         deadline = time.monotonic() + _STOP_SECONDS
         for worker in self._workers:
             worker.wake()
-        for worker in (worker for worker in self._workers if worker.thread.is_alive()):
-            worker.thread.join(max(deadline - time.monotonic(), 0))
+        self._code.wake()
+        for thread in (*(worker.thread for worker in self._workers), *self._code.threads):
+            if thread.is_alive():
+                thread.join(max(deadline - time.monotonic(), 0))
         self._refits.close()
 
     def _jobs(self) -> list[Job]:
@@ -184,13 +198,24 @@ class Daemon:
         self._data_changed.set()
         self._refitter.wake()
 
+    def _follow(self) -> None:
+        self._followed = self._targets()
+        self._refits.follow(self._followed, self.settings)
+        self._code.follow(self._followed, self.settings, self._refits.fault_issues)
+
+    def _advance(self) -> None:
+        """The code comes second: a change that closes a bug report is a fix."""
+        self._refits.advance(self.stopping.is_set)
+        self._code.follow(self._followed, self.settings, self._refits.fault_issues)
+        self._code.remove_unwatched(self._followed)
+
     def _refit(self) -> None:
         if self._data_changed.is_set() and time.monotonic() >= self._follow_at:
             self._data_changed.clear()
             began = time.thread_time()
-            self._refits.follow(self._targets(), self.settings)
+            self._follow()
             self._follow_at = time.monotonic() + min(60 * (time.thread_time() - began), 2)
-        self._refits.advance(self.stopping.is_set)
+        self._advance()
         self._publisher.wake()
         if self._data_changed.is_set():
             self._refitter.wake()
@@ -199,7 +224,7 @@ class Daemon:
         usage = self._sync.usage()
         return Snapshot(
             taken_at=datetime.now(UTC),
-            targets=tuple(map(self._refits.assessed, self._targets())),
+            targets=tuple(self._code.assessed(self._refits.assessed(one)) for one in self._targets()),
             interval_seconds=self.settings.interval.total_seconds(),
             quotas=usage.quota,
             requests=usage.requests,
@@ -219,7 +244,7 @@ class Daemon:
         self._is_ready = self._is_ready or self.snapshot.is_complete
         targets = self.snapshot.targets
         # Until there is something to say, what an earlier run pushed is the better picture.
-        if not targets or any(target.assessment or target.error for target in targets):
+        if not targets or any(target.has_figures or target.error for target in targets):
             self._pushing.wake()
 
     def _push(self) -> None:

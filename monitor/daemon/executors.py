@@ -8,6 +8,7 @@ import signal
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor
 
+from monitor.daemon import code_worker
 from monitor.errors import UserError
 from monitor.settings.schema import Fitting
 
@@ -34,9 +35,10 @@ class _LocalProcesses(ProcessPoolExecutor):
         super().__init__(workers, multiprocessing.get_context("spawn"), _start_worker)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        # The daemon has no other children, and before Python 3.14 a pool cannot kill its own.
+        # Before Python 3.14 a pool cannot kill its own, and the daemon's only other children read code.
         for worker in multiprocessing.active_children():
-            worker.kill()
+            if worker.name != code_worker.NAME:
+                worker.kill()
         super().shutdown(wait, cancel_futures=True)
 
 

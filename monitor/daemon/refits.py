@@ -36,6 +36,7 @@ class _Progress:
     retry_at: float = math.inf
     was_interrupted: bool = False
     load_error: str | None = None
+    fault_issues: frozenset[int] = frozenset()
 
     @property
     def is_due(self) -> bool:
@@ -69,6 +70,13 @@ class Refits:
             failed = SourceHealth(ok=False, error=progress.load_error)
             target = replace(target, sources=dict.fromkeys(target.sources, failed))
         return with_assessment(target, assessment, Watch(self._settings.interval, has_daemon=True))
+
+    def fault_issues(self, target: Target) -> frozenset[int] | None:
+        """None while they are about to be counted."""
+        progress = self._progress.get(target.key)
+        if progress is None or target.revision is None:
+            return frozenset()
+        return progress.fault_issues if progress.handled_revision else None
 
     def follow(self, targets: Iterable[Target], settings: Settings) -> None:
         """Forgets the targets that are gone, and the assessments that were made under other settings."""
@@ -124,6 +132,7 @@ class Refits:
         except Exception as error:
             self._fail(progress, None, error)
             return
+        progress.fault_issues = series.fault_issues
         analysis = Analysis(series, target.options, settings.horizon_days, settings.fitting)
         try:
             if not needs_a_fit(analysis, previous):

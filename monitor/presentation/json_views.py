@@ -33,6 +33,7 @@ def target_document(target: Target, with_charts: bool = False) -> Document:
         "sources": {name: _source_document(source) for name, source in target.sources.items()},
         "facts": _facts_document(verdict),
         "estimates": _estimates_document(verdict, with_charts),
+        "code": _code_document(verdict, with_charts),
         "drop": drop.model_dump(mode="json") if drop else None,
         "fit_error": assessment.fit_error if assessment else None,
     }
@@ -66,6 +67,12 @@ def _estimates_document(verdict: Verdict, with_charts: bool) -> Document | None:
         "goals": [_check_document(one) for one in verdict.goals],
         "advice": advice and advice | {"sentences": verdict.advice_sentences},
     }
+
+
+def _code_document(verdict: Verdict, with_charts: bool) -> Document | None:
+    """Its caveats stand with the target's."""
+    left_out = {"caveats"} if with_charts else {"caveats", "curve"}
+    return verdict.code.model_dump(mode="json", exclude=left_out) if verdict.code else None
 
 
 def _check_document(check: Check) -> Document:

@@ -2,8 +2,10 @@
 
 from typing import Literal, NamedTuple
 
+from monitor.assessment.code_results import CodeAssessment
 from monitor.assessment.results import CurrentDrop, Estimates
 from monitor.formatting import chance, data_reach, expected, span
+from monitor.presentation.code_sentences import COUNTS_FIXES, latent_sentence
 from monitor.presentation.goals import worst
 from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.sentences import (
@@ -14,7 +16,7 @@ from monitor.presentation.sentences import (
 )
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
-from monitor.series.subjects import TARGET
+from monitor.series.subjects import CODE, TARGET
 from monitor.targets.target import Target
 
 Level = Literal["alarm", "warning", "unknown", "ok"]
@@ -35,6 +37,7 @@ STATES: dict[str, Level] = {
     "no data": "warning",
     "syncing": "unknown",
     "no faults": "unknown",
+    "code only": "unknown",
     "too few faults": "unknown",
     "steady": "ok",
     "improving": "ok",
@@ -76,6 +79,8 @@ def status_of(target: Target) -> Status:
     error, doubts = target.error or "", " ".join(one.sentence for one in verdict.doubts)
     if target.stale:
         return Status("stale", "The data are too old to say anything about today.", error)
+    if target.kind == "git" and verdict.code:
+        return _of_code(verdict, verdict.code)
     if not (target.assessment and facts):
         if target.fault_source.ok is False:
             return Status("no data", "There are no data yet.", error)
@@ -89,6 +94,9 @@ def status_of(target: Target) -> Status:
     if target.assessment.fit_error:
         return Status("fit failed", "The fit failed:", target.assessment.fit_error)
     if estimates is None:
+        if verdict.code and verdict.code.latent.trusted:
+            detail = f"No issue counts as a bug, so there is no forecast of reports. {facts.note or ''}"
+            return _missed(verdict) or Status("no faults", latent_sentence(verdict.code), detail.strip())
         return _missed(verdict) or Status(
             "no faults", "With no faults on record, relmon cannot tell.", facts.note or ""
         )
@@ -112,6 +120,8 @@ def is_incomplete(target: Target) -> bool:
 
 
 def _progress(target: Target) -> str:
+    if target.kind == "git":
+        return " ".join(one.cause for one in target.caveats)
     return " ".join(progress_of_sources(target.sources))
 
 
@@ -119,6 +129,14 @@ def _alarmed(drop: CurrentDrop, facts: Observations, doubts: str) -> Status:
     if flooding_bot(drop):
         return Status("bot flood", *drop_sentences(drop, facts))
     return Status("reliability dropped", *drop_sentences(drop, facts), doubts=doubts)
+
+
+def _of_code(verdict: Verdict, code: CodeAssessment) -> Status:
+    if missed := _missed(verdict):
+        return missed
+    if why := " ".join(one.sentence for one in verdict.caveats if one.subject == CODE):
+        return Status("cannot tell", "relmon cannot tell how many faults are left in the code.", why)
+    return Status("code only", latent_sentence(code), COUNTS_FIXES)
 
 
 def _missed(verdict: Verdict) -> Status | None:

@@ -55,6 +55,7 @@ RULES = {
     "newer_line": Rule(Bars.MET, "Reports name a release newer than the latest"),
     "rereading": Rule(Bars.MET, "The issues are being read again"),
     "being_read": Rule(Bars.MET, "The first sync is under way"),
+    "code_unread": Rule(Bars.MET, "The clone could not be brought up to date"),
     "sync_failed": Rule(Bars.MET, "A sync failed"),
     "not_synced": Rule(Bars.MET, "The last sync is too long ago"),
 }

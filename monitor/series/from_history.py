@@ -59,7 +59,7 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         update={"caveats": (*facts.caveats, *silence_doubts(reports, facts, options.bugs))}
     )
     releases = history.releases if "releases" in history.coverage else ()
-    return series_from_reports(
+    series = series_from_reports(
         history.repository.name,
         reports,
         daily_covariates(history, days),
@@ -68,6 +68,7 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         options,
         ends_today=True,
     )
+    return replace(series, fault_issues=frozenset(int(row.key) for row in rows if row.is_fault))
 
 
 def _unread(history: History, options: TargetOptions) -> Iterator[Caveat]:

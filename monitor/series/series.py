@@ -96,6 +96,8 @@ class TargetSeries:
     latest_reports: tuple[Report, ...] = ()
     without_bots: "TargetSeries | None" = None
     """People's faults with their slices and candidates, where a bot has lately filed some."""
+    fault_issues: frozenset[int] = frozenset()
+    """The numbers of a repository's faults: a change that closes one is a fix."""
     issues: tuple[AuditedIssue, ...] | None = None
     """Only for a tracker, and under `TargetOptions.with_audit`."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from monitor.settings.schema import Settings
-from monitor.settings.targets import FileTarget, RepoTarget
+from monitor.settings.targets import FileTarget, GitTarget, RepoTarget
 
 
 def conflicting_targets(settings: Settings) -> Iterator[str]:
@@ -19,12 +19,13 @@ def conflicting_targets(settings: Settings) -> Iterator[str]:
 
 
 def missing_files(settings: Settings) -> Iterator[str]:
-    """A sentence for each data file, token, password or key that is not there."""
+    """A sentence for each data file, clone, token, password or key that is not there."""
     github, gateway = settings.github, settings.pushgateway
     paths = [
         github.token_file,
         github.app.private_key_file if github.app else None,
         *((gateway.password_file, gateway.token_file, gateway.ca_file) if gateway else ()),
         *(target.file for target in settings.targets if isinstance(target, FileTarget)),
+        *(target.git for target in settings.targets if isinstance(target, GitTarget)),
     ]
     return (f"{path} does not exist on this machine." for path in paths if path and not path.exists())

@@ -14,7 +14,7 @@ from monitor.settings.keys import all_keys
 from monitor.settings.schema import Log, Settings
 from monitor.settings.section import Section
 from monitor.settings.serving import Web
-from monitor.settings.targets import RepoTarget
+from monitor.settings.targets import TARGET_KEYS, GitTarget, RepoTarget
 from monitor.settings.yaml_file import read_yaml
 
 SomeSection = TypeVar("SomeSection", bound=Section)
@@ -50,6 +50,7 @@ class Flags:
     bug_labels: Sequence[str] = ()
     every_issue: bool = False
     web_config_file: Path | None = None
+    clones: Sequence[Path] = ()
 
 
 def load_settings(flags: Flags) -> Settings:
@@ -81,6 +82,12 @@ def checked_flag(section: type[Section], key: str, value: object, flag: str | No
         raise UserError(f"{flag or '--' + key.replace('_', '-')}: {problem}") from None
 
 
+def clone_options(settings: Settings, folder: Path) -> GitTarget:
+    """The settings' own entry for that folder, or else their defaults."""
+    own = (one for one in settings.targets if isinstance(one, GitTarget) and one.git.resolve() == folder)
+    return next(own, None) or GitTarget(git=folder).overlaid(settings.defaults)
+
+
 def _with_flags(settings: Settings, flags: Flags) -> Settings:
     changes: dict[str, Any] = {}
     for key in ("state_dir", "listen", "interval"):
@@ -98,12 +105,16 @@ def _with_flags(settings: Settings, flags: Flags) -> Settings:
         settings = settings.changed(
             "web", config_file=checked_flag(Web, "config_file", flags.web_config_file)
         )
-    if flags.repos:
+    if flags.repos or flags.clones:
         in_file = {one.repo.lower(): one for one in reversed(settings.targets) if isinstance(one, RepoTarget)}
         names = [checked_flag(RepoTarget, "repo", name) for name in flags.repos]
-        changes["targets"] = tuple(
-            in_file.get(name.lower()) or RepoTarget(repo=name, **dict(settings.defaults)) for name in names
+        repos = (
+            in_file.get(one.lower()) or RepoTarget(repo=one).overlaid(settings.defaults) for one in names
         )
+        clones = (
+            clone_options(settings, folder) for folder in dict.fromkeys(map(Path.resolve, flags.clones))
+        )
+        changes["targets"] = checked_flag(Settings, "targets", (*repos, *clones), "--git")
     bugs: dict[str, Any] = {"labels": tuple(flags.bug_labels), "every_issue": flags.every_issue}
     if given := {key: value for key, value in bugs.items() if value}:
         targets = changes.get("targets", settings.targets)
@@ -128,7 +139,7 @@ def _describe(detail: ErrorDetails, keys: list[str | int], advice: KeyAdvice) ->
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
         return f"unknown key.{advice(keys)}"
     if kind == "target_kind" and isinstance(given, dict):
-        hints = (suggestion(str(key), ("repo", "org", "file")) for key in given)
+        hints = (suggestion(str(key), TARGET_KEYS) for key in given)
         return f"{detail['msg']}.{next(filter(None, hints), '')}"
     if kind == "literal_error":
         choices = detail["ctx"]["expected"]

@@ -15,7 +15,7 @@ from estimation.models.names import model_names
 from monitor.settings.github import GitHub
 from monitor.settings.section import LocalPath, Section
 from monitor.settings.serving import Pushgateway, Web
-from monitor.settings.targets import AnyTarget, FileTarget, Horizon, RepoTarget, TargetOptions
+from monitor.settings.targets import AnyTarget, FileTarget, GitTarget, Horizon, RepoTarget, TargetOptions
 from monitor.settings.values import (
     Address,
     AnyCase,
@@ -75,7 +75,7 @@ class Settings(Section):
     defaults: TargetOptions = TargetOptions()
     """Keys that hold for every target that does not set them itself."""
     targets: tuple[AnyTarget, ...] = ()
-    """What to watch: repositories, organisations and data files."""
+    """What to watch: repositories, organisations, data files and local clones."""
 
     _file: Path | None = None
 
@@ -97,9 +97,11 @@ class Settings(Section):
     @classmethod
     def _distinct_file_names(cls, targets: tuple[AnyTarget, ...]) -> tuple[AnyTarget, ...]:
         taken = {target.repo.casefold() for target in targets if isinstance(target, RepoTarget)}
-        for label in (target.label for target in targets if isinstance(target, FileTarget)):
+        for label in (target.label for target in targets if isinstance(target, FileTarget | GitTarget)):
             if label.casefold() in taken:
-                raise ValueError(f"two targets are named {label!r}: give each file a name of its own")
+                raise ValueError(
+                    f"two targets are named {label!r}: give each file or clone a name of its own"
+                )
             taken.add(label.casefold())
         return targets
 

@@ -1,7 +1,9 @@
 """The settings of a target: what to watch, what counts, and what good enough means."""
 
+import os
 from dataclasses import replace
 from datetime import date, timedelta
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -24,6 +26,7 @@ from monitor.settings.values import (
     Names,
     OwnerName,
     RepoName,
+    Size,
     TimeZone,
 )
 
@@ -89,6 +92,21 @@ class AlarmOptions(Section):
     """Alarms that you have dealt with, each by the day on which it began. A further rise is a new alarm."""
 
 
+class Code(Section):
+    paths: Names = ()
+    """Read only the files that match, such as `src/*`. Unset: all but tests, docs and others' code."""
+    exclude_paths: Names = ()
+    """Leave out the files that match, such as `*/gen/*`."""
+    fix_messages: Names = ()
+    """The commit messages that mark a fix, such as `BUG*`. Unset: the project's convention, or the words."""
+    max_size: Size = Field(default="2GB", validate_default=True)
+    """The largest clone of a repository that the daemon keeps."""
+
+
+Source = Annotated[Literal["issues", "commits", "runs", "releases", "code"], AnyCase]
+_API_SOURCES: tuple[Source, ...] = ("issues", "releases", "commits", "runs")
+
+
 class TargetOptions(Section):
     """What any target may set, and `defaults` may set for all."""
 
@@ -104,19 +122,16 @@ class TargetOptions(Section):
     """Which component a fault belongs to."""
     blockers: Blockers = Blockers()
     """Which open issues hold up the next release."""
+    code: Code = Code()
+    """How the git history is read."""
     window: Window = "auto"
     """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
     goals: Goals = Goals()
     """What good enough means here. Goals drive alerts, release advice and `relmon gate`."""
     alarm: AlarmOptions = AlarmOptions()
     """The reliability-drop alarm."""
-    sources: tuple[Annotated[Literal["issues", "commits", "runs", "releases"], AnyCase], ...] = (
-        "issues",
-        "releases",
-        "commits",
-        "runs",
-    )
-    """What to collect from GitHub. `issues` is required; merged pull requests come with it."""
+    sources: tuple[Source, ...] = _API_SOURCES
+    """What to collect from GitHub. `issues` is required. Unset, a `repo` also has `code`, a git clone."""
     _is_audited: bool = False
 
     @property
@@ -140,6 +155,8 @@ class TargetOptions(Section):
 class RepoTarget(TargetOptions):
     repo: RepoName
     """A repository, as `owner/name`. A plain string in `targets` means the same."""
+    sources: tuple[Source, ...] = (*_API_SOURCES, "code")
+    """What to collect from GitHub. `issues` is required. Unset, an `org` has no `code`, a git clone."""
 
 
 class OrgTarget(TargetOptions):
@@ -155,7 +172,7 @@ class FileTarget(TargetOptions):
     file: LocalPath
     """A data file, read again when it changes."""
     name: str = Field(default="", max_length=200)
-    """With `file`: its `repo` label. Unset: the file's name without its ending."""
+    """With `file` or `git`: its `repo` label. Unset: the name of the file or folder, without its ending."""
     time_unit: Duration | None = None
     """With a `file` that has no dates: how long one unit of its time is, such as `1h`. Unset: a day."""
     read: ReadOptions = ReadOptions()
@@ -171,22 +188,38 @@ class FileTarget(TargetOptions):
         return self.name or self.file.stem
 
 
+class GitTarget(TargetOptions):
+    git: LocalPath
+    """A local git clone, which is only read, and read again when its head moves."""
+    name: str = Field(default="", max_length=200)
+    """With `file` or `git`: its `repo` label. Unset: the name of the file or folder, without its ending."""
+
+    @property
+    def label(self) -> str:
+        folder = Path(os.path.normpath(self.git))
+        return self.name or folder.name.removesuffix(".git") or folder.parent.name or "clone"
+
+
+TARGET_KEYS = ("repo", "org", "file", "git")
+
+
 def _target_kind(value: Any) -> str | None:
     keys = value if isinstance(value, dict) else getattr(value, "__dict__", ())
-    return next((f"<{key}>" for key in ("repo", "org", "file") if key in keys), None)
+    return next((f"<{key}>" for key in TARGET_KEYS if key in keys), None)
 
 
 AnyTarget = Annotated[
     Annotated[RepoTarget, Tag("<repo>")]
     | Annotated[OrgTarget, Tag("<org>")]
-    | Annotated[FileTarget, Tag("<file>")],
+    | Annotated[FileTarget, Tag("<file>")]
+    | Annotated[GitTarget, Tag("<git>")],
     Discriminator(
         _target_kind,
         custom_error_type="target_kind",
-        custom_error_message="a target is OWNER/NAME, or has one of the keys repo, org and file",
+        custom_error_message="a target is OWNER/NAME, or has one of the keys repo, org, file and git",
     ),
     BeforeValidator(
         lambda value: {"repo": value} if isinstance(value, str) else value,
-        json_schema_input_type=str | RepoTarget | OrgTarget | FileTarget,
+        json_schema_input_type=str | RepoTarget | OrgTarget | FileTarget | GitTarget,
     ),
 ]

@@ -1,4 +1,4 @@
-"""The small value types of the settings: durations, addresses, names and time zones."""
+"""The small value types of the settings: durations, sizes, addresses, names and time zones."""
 
 import ipaddress
 import re
@@ -13,6 +13,7 @@ from monitor.errors import suggestion
 
 _SECONDS = {"w": 604_800, "d": 86_400, "h": 3_600, "m": 60, "s": 1}
 _DURATION = re.compile(r"(\d+(?:\.\d+)?) ?([wdhms])")
+_SIZE = re.compile(r"(\d{1,15}(?:\.\d+)?) ?(?:([kKmMgGtT])(i?))?[bB]")
 _LONGEST = timedelta(days=36_500)
 _GITHUB_LINK = re.compile(r"(?:(?:https?|ssh)://[^/]+/|(?:www\.)?github\.com/|[\w.-]+@[\w.-]+:)(.*)")
 _OWNER = r"[A-Za-z0-9][\w-]*"
@@ -38,6 +39,19 @@ def format_duration(duration: timedelta) -> str:
 
 def in_days(duration: timedelta) -> float:
     return duration / timedelta(days=1)
+
+
+def parse_size(value: object) -> int:
+    """In bytes. A bare number is refused, since it could as well mean megabytes."""
+    if not (found := _SIZE.fullmatch(str(value).strip())):
+        raise ValueError(f"{str(value)!r} is not a size: give a number and a unit, such as 500MB or 2GB")
+    unit: int = (1024 if found[3] else 1000) ** " kmgt".index((found[2] or " ").lower())
+    return round(float(found[1]) * unit)
+
+
+def format_size(size: int) -> str:
+    units = (("TB", 10**12), ("GB", 10**9), ("MB", 10**6), ("kB", 1000), ("B", 1))
+    return next(f"{size // unit}{name}" for name, unit in units if size % unit == 0)
 
 
 class Address(NamedTuple):
@@ -120,6 +134,12 @@ Duration = Annotated[
     BeforeValidator(parse_duration),
     PlainSerializer(format_duration),
     WithJsonSchema({"type": "string", "pattern": f"^({_DURATION.pattern} ?)+$"}),
+]
+Size = Annotated[
+    int,
+    BeforeValidator(parse_size),
+    PlainSerializer(format_size),
+    WithJsonSchema({"type": "string", "pattern": f"^{_SIZE.pattern}$"}),
 ]
 Listen = Annotated[
     Address,

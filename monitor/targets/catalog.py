@@ -15,13 +15,16 @@ from monitor.series.days import Days, midnight
 from monitor.series.from_file import file_until, read_until_saved, series_from_file
 from monitor.series.from_history import history_until, series_from_history
 from monitor.series.series import TargetSeries
-from monitor.settings import FileTarget, Flags, RepoTarget, Settings, load_settings
+from monitor.settings import FileTarget, Flags, GitTarget, RepoTarget, Settings, load_settings
 from monitor.settings.values import parse_repo_name
 from monitor.store import NoStoreError, Store
 from monitor.sync import read_watched
+from monitor.targets.clones import OnProgress, is_there, users_cache
+from monitor.targets.code_state import CodeState, read_now, with_code
 from monitor.targets.demo import DemoFeed
 from monitor.targets.files import read_file
 from monitor.targets.freshness import Watch, daemon_stopped, with_assessment
+from monitor.targets.git import daemons_cache, looked_at, unread_clone
 from monitor.targets.github import repository_targets
 from monitor.targets.result_cache import ResultCache, is_demo
 from monitor.targets.snapshot import Snapshot
@@ -47,16 +50,36 @@ class Catalog:
             self.settings = last.overlaid(self.settings).model_copy(update={"targets": targets})
 
     def targets(self) -> list[Target]:
-        return self._watched + [read_file(file) for file in self._files]
+        return self._watched + [self._local(one) for one in self._locals]
 
     def snapshot(self) -> Snapshot:
         """Every target with the daemon's last assessment, or a fresh one where that will not do."""
         assessed = (with_assessment(one, self._latest(one), self.watch_of(one)) for one in self.targets())
-        return Snapshot(datetime.now(UTC), tuple(assessed))
+        return Snapshot(datetime.now(UTC), tuple(map(self._with_latest_code, assessed)))
 
     def watch_of(self, target: Target) -> Watch:
         """A file that the settings name is taken to be watched, and needs no store."""
-        return Watch(self.settings.interval, True) if target.kind == "file" else self._watch
+        return Watch(self.settings.interval, True) if target.kind in ("file", "git") else self._watch
+
+    def last_code(self, target: Target) -> CodeState:
+        with suppress(NoStoreError):
+            return self._cache.code(target)
+        return CodeState()
+
+    def read_code(
+        self, target: Target, fault_issues: frozenset[int], progress: OnProgress | None = None
+    ) -> CodeState:
+        has_daemon = self.watch_of(target).has_daemon
+        return read_now(target, fault_issues, self.last_code(target), has_daemon, progress)
+
+    def _with_latest_code(self, target: Target) -> Target:
+        """A repository's last result will do while its clone is as the daemon left it."""
+        if not (clone := target.clone):
+            return target
+        last = self.last_code(target).under(target.options)
+        if target.kind == "git" or not (last.problem or (last.code and last.fetched == clone.stamp)):
+            last = self.read_code(target, target.series().fault_issues if target.revision else frozenset())
+        return with_code(target, last)
 
     @cached_property
     def _watch(self) -> Watch:
@@ -81,8 +104,8 @@ class Catalog:
 
     def find(self, name: str) -> Target:
         """The target of that name. Also a repository by a former name or a link, or no longer watched."""
-        if file := next((one for one in self._files if one.label.casefold() == name.casefold()), None):
-            return read_file(file)
+        if local := next((one for one in self._locals if one.label.casefold() == name.casefold()), None):
+            return self._local(local)
         with suppress(ValueError):
             name = parse_repo_name(name)
         repository = self._store.find(name)
@@ -94,7 +117,7 @@ class Catalog:
         for target in watched:
             if target.name.casefold() == name.casefold():
                 return target
-        known = [target.name for target in watched] + [file.label for file in self._files]
+        known = [target.name for target in watched] + [one.label for one in self._locals]
         hint = suggestion(name, known) or (f" It has {', '.join(known[:_NAMES_SHOWN])}." if known else "")
         raise UnknownTargetError(f"The store in {self._state_dir} has no target {name!r}.{hint}")
 
@@ -140,10 +163,16 @@ class Catalog:
         return ResultCache(self._store)
 
     @property
-    def _files(self) -> list[FileTarget]:
-        return [one for one in self.settings.targets if isinstance(one, FileTarget)]
+    def _locals(self) -> list[FileTarget | GitTarget]:
+        return [one for one in self.settings.targets if isinstance(one, FileTarget | GitTarget)]
+
+    def _local(self, options: FileTarget | GitTarget) -> Target:
+        if isinstance(options, FileTarget):
+            return read_file(options)
+        traces = daemons_cache(options, self._state_dir)
+        return looked_at(unread_clone(options, traces if is_there(traces) else users_cache(options.git)))
 
     def _repositories(self, settings: Settings) -> list[Target]:
         if self._is_demo:
             return DemoFeed().targets()
-        return repository_targets(read_watched(settings, self._store), self._store)
+        return repository_targets(read_watched(settings, self._store), self._store, self._state_dir)

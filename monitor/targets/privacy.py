@@ -7,8 +7,13 @@ from monitor.targets.target import Target
 
 
 def without_private_titles(target: Target) -> Target:
-    """The target with its reports' titles left empty, if it is private. Their numbers and links stay."""
-    if not (target.is_private and (assessment := target.assessment)):
+    """A private target with its reports' titles and commits' subjects left empty. Their links stay."""
+    if not target.is_private:
+        return target
+    if code := target.code:
+        unreleased = _untitled(code.next, "riskiest", text="subject")
+        target = replace(target, code=code.model_copy(update={"next": unreleased}))
+    if not (assessment := target.assessment):
         return target
     facts, drops = assessment.facts, {"drop": assessment.drop, "past_drop": assessment.past_drop}
     listed = {
@@ -22,8 +27,8 @@ def without_private_titles(target: Target) -> Target:
     return replace(target, assessment=assessment.model_copy(update=hidden))
 
 
-def _untitled(holder: Frozen, *lists: str) -> Frozen:
+def _untitled(holder: Frozen, *lists: str, text: str = "title") -> Frozen:
     def hidden(name: str) -> tuple[Frozen, ...]:
-        return tuple(one.model_copy(update={"title": ""}) for one in getattr(holder, name))
+        return tuple(one.model_copy(update={text: ""}) for one in getattr(holder, name))
 
     return holder.model_copy(update={name: hidden(name) for name in lists})

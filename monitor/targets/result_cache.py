@@ -15,6 +15,7 @@ from monitor.assessment.results import Assessment
 from monitor.series.observations import Frozen
 from monitor.settings import Settings
 from monitor.store import Store
+from monitor.targets.code_state import CodeState
 from monitor.targets.target import Target
 
 log = logging.getLogger(__name__)
@@ -39,6 +40,11 @@ class _CachedResult(Frozen):
     relmon_version: str = _VERSION
 
 
+class _CachedCode(Frozen):
+    state: CodeState
+    relmon_version: str = _VERSION
+
+
 class _Run(Frozen):
     once: bool
 
@@ -46,7 +52,7 @@ class _Run(Frozen):
 def settings_digest(target: Target, settings: Settings) -> str:
     """A digest of what shapes the target's result. Defaults are left out, so new settings change nothing."""
     options = target.options.model_dump_json(
-        exclude={"repo", "org", "include", "exclude"}, exclude_defaults=True
+        exclude={"repo", "org", "include", "exclude", "code"}, exclude_defaults=True
     )
     fitting = settings.fitting.model_dump(include={"method", "models"}, exclude_defaults=True) or ""
     return hashlib.sha256(f"{options}{settings.horizon_days}{fitting}".encode()).hexdigest()
@@ -91,6 +97,16 @@ class ResultCache:
         return (
             found.assessment if found and found.settings_digest == settings_digest(target, settings) else None
         )
+
+    def save_code(self, target: Target, state: CodeState) -> None:
+        self._store.save_result(f"code:{target.key}", _CachedCode(state=state).model_dump(mode="json"))
+
+    def code(self, target: Target) -> CodeState:
+        key = f"code:{target.key}"
+        document = self._store.result(key)
+        is_ours = document and document.get("relmon_version") == _VERSION
+        found = _validated(key, document, _CachedCode) if is_ours else None
+        return found.state if found else CodeState()
 
     def save_warm_start(self, target: Target, start: WarmStart) -> None:
         self._store.save_result(f"fits:{target.key}", start.model_dump())

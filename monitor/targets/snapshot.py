@@ -35,7 +35,7 @@ class Snapshot:
     def is_complete(self) -> bool:
         """Some target has figures, and every other one has at least a reason why not."""
         targets = self.targets
-        return any(t.assessment for t in targets) and all(t.assessment or t.error for t in targets)
+        return any(t.has_figures for t in targets) and all(t.has_figures or t.error for t in targets)
 
     def find(self, name: str) -> Target | None:
         return next((target for target in self.targets if target.name.casefold() == name.casefold()), None)

@@ -12,11 +12,12 @@ from monitor.series.caveats import Caveat
 from monitor.series.series import TargetSeries
 from monitor.settings import Settings, TargetOptions
 from monitor.store import SourceHealth
+from monitor.targets.clones import CodeSource
 
 
 @dataclass(frozen=True)
 class Target:
-    """A repository, a data file or a simulated project. Feeds give it without an assessment."""
+    """A repository, a data file, a clone or a simulated project. Feeds give it without an assessment."""
 
     key: str
     """Its name in the store, which outlasts a rename."""
@@ -29,6 +30,8 @@ class Target:
     """Changes whenever the series may have. None until there is a whole history to read."""
     url: str | None = None
     is_private: bool = False
+    clone: CodeSource | None = None
+    """Where its code is read from."""
     assessment: Assessment | None = None
     code: CodeAssessment | None = None
     """None without a clone."""
@@ -38,23 +41,29 @@ class Target:
     """Those that the age of its data raises, or the state of its clone."""
 
     def series(self) -> TargetSeries:
-        if self.revision is None:
+        if self.revision is None and self.kind != "git":
             reason = self.error or "Its first sync has not finished."
             raise UserError(f"{self.name} has no whole history yet. {reason}")
         return self.read(self.options)
 
     @property
     def fault_source(self) -> SourceHealth:
-        """The health of the source that faults are counted from."""
-        return self.sources.get("issues") or self.sources.get("file") or SourceHealth()
+        """The health of the source that faults are counted from. Only a local clone has `code` among them."""
+        known = (self.sources.get(name) for name in ("issues", "file", "code"))
+        return next(filter(None, known), SourceHealth())
 
     @property
     def error(self) -> str | None:
         return self.fault_source.error
 
     @property
+    def has_figures(self) -> bool:
+        """Of its issues or, for a local clone, of its code."""
+        return bool(self.code if self.kind == "git" else self.assessment)
+
+    @property
     def succeeded(self) -> bool:
-        is_assessed = self.current is not None and self.current.fit_error is None
+        is_assessed = self.has_figures and not (self.stale or (self.current and self.current.fit_error))
         return is_assessed and all(source.ok for source in self.sources.values())
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from monitor.exporters.catalogue.alarms import ALARMS
+from monitor.exporters.catalogue.code import CODE
 from monitor.exporters.catalogue.counts import CI, COUNTS
 from monitor.exporters.catalogue.estimates import ESTIMATES, GOALS
 from monitor.exporters.catalogue.health import DAEMON, FIT, TARGET
@@ -28,6 +29,7 @@ OF_ASSESSMENT = (
     Group("Forecast, residual and models", lambda one: one.estimates, ESTIMATES),
     Group("Release lines", lambda one: one.estimates, LINES),
     Group("Slices", lambda one: one.estimates, SLICES),
+    Group("Faults left in the code", lambda one: one.code, CODE),
     Group("Alarms", lambda one: one.target.current, ALARMS),
     Group("CI", lambda one: one.facts and one.facts.ci, CI),
 )

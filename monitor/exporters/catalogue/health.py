@@ -36,7 +36,7 @@ FIT: tuple[Metric[Estimates], ...] = (
 TARGET: tuple[Metric[Target], ...] = (
     Metric(
         "relmon_target_info",
-        "1 for every target. Its kind is github, file or simulated.",
+        "1 for every target. Its kind is github, file, git or simulated.",
         lambda t: {t.kind: 1},
         ("kind",),
     ),

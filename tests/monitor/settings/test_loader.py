@@ -98,7 +98,7 @@ def test_a_port_alone_means_loopback(load):
         ("targets:\n- repo: a/b\n  include: [x]", "It belongs to another kind of target"),
         (
             "targets:\n- a/b\n- rep: a/c",
-            "has one of the keys repo, org and file. Did you mean 'repo'?",
+            "keys repo, org, file and git. Did you mean 'repo'?",
         ),
         ("targets:\n- a/b\n- widget", "line 3: targets[1].repo: 'widget' is not a repository"),
         ("targets: a/b", "line 1: targets: give a list"),
