@@ -163,7 +163,7 @@ def test_every_link_within_a_page_leads_to_one_section():
 
 
 def test_the_manual_explains_every_state():
-    manual = (Path(__file__).parents[3] / "docs" / "pages.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "concepts.md").read_text("utf-8")
     assert [state for state in STATES if f"| {state} |" not in manual] == []
 
 

@@ -12,7 +12,7 @@ from tests.monitor.web.examples import FAILING, NOW, bare, changed, every_state,
 from tests.monitor.web.reading import Page
 
 ROUTES = ("", "repos/simulated/busy", "api/repos", "api/repos/simulated/busy", "badge/simulated/busy.svg")
-MANUAL = Path(__file__).parents[3] / "docs" / "pages.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "http.md"
 KEYED_BY_DATA = ("sources", "weights", "reliability", "failure_streaks")
 
 
