@@ -13,10 +13,12 @@ from tests.monitor.web.examples import (
     HOME,
     MARKUP,
     bare,
+    changed,
     doubted,
     every_state,
     flooded_by,
     simulated,
+    with_drop,
     with_markup,
     with_markup_in_a_label,
 )
@@ -187,3 +189,23 @@ def test_text_has_the_contrast_that_wcag_asks_for(browser, site, scheme):
             assert (light + 0.05) / (dark + 0.05) >= 4.5, (ink, paper)
         background = browser.find_element(By.TAG_NAME, "body").value_of_css_property("background-color")
         assert (luminance(background) < 0.1) == (scheme == "dark")
+
+
+def test_the_alarms_card_stays_when_it_is_handled_stale_or_over(browser, site):
+    target = simulated("regression")
+    episode = target.assessment.drop.episode
+    ended = changed(target.assessment.drop, episode=changed(episode, until=episode.raised + 5))
+    states = {
+        "alarm.handled, so": with_drop(target, episode=changed(episode, handled=True), to_handle=()),
+        "may have ended since": changed(target, stale=True),
+        "The last alarm": changed(target, assessment=changed(target.assessment, drop=None, past_drop=ended)),
+    }
+    emulate(browser, 380)
+    for words, state in states.items():
+        site.show(state)
+        browser.get(f"{site.url}repos/{target.name}")
+        browser.execute_script("document.querySelector('#last-alarm')?.setAttribute('open', '')")
+        card = browser.find_element(By.CSS_SELECTOR, "#last-alarm, #alarm").text
+        assert all(one in card for one in (words, target.name, "storage", "Only 25 of"))
+        assert "What to do" not in card
+        assert not browser.execute_script(LAYOUT_PROBLEMS)
