@@ -129,4 +129,4 @@ def _apart(days: Floats) -> list[float]:
 
 def _days(timestamps: pd.Series) -> Floats:
     since = pd.to_datetime(timestamps, utc=True, format="ISO8601") - pd.Timestamp(0, tz="UTC")
-    return (since / pd.Timedelta(days=1)).to_numpy()
+    return np.asarray(since / pd.Timedelta(days=1), dtype=np.float64)
