@@ -34,10 +34,10 @@ fitting:
   models: basic                    # or all, phase, hazard, or a list
   # dask_scheduler: tcp://dask:8786
 
-# Any key of a target. A target's own keys beat these.
+# Any key of a target. A target's own keys override these.
 defaults:
   timezone: UTC
-  window: auto                     # the current release line
+  window: auto                     # from a recent release series on
   alarm: {sensitivity: normal}     # low, normal or high
 
 targets:
@@ -47,27 +47,34 @@ targets:
     bugs:
       labels: [crash, "type: bug"]
       types: [Bug]
-      also_exclude_labels: [upstream]   # beside the usual dismissals
+      also_exclude_labels: [upstream]   # as well as duplicate, invalid and the like
       exclude_authors: ["*[bot]"]
       ignore_days: [2025-03-01]    # such as the day of an import
+      checked: 2026-03-20          # you found the counts right on this day
     releases: {tags: "core@*", version_labels: ["affects-*"], version_heading: Engine version}
     severe: {labels: [P0, "severity: critical"]}
     components: {labels: ["area/*"]}
+    blockers: {labels: [must-fix]}
+    code: {paths: ["src/*"], exclude_paths: ["*/gen/*"], fix_messages: ["BUG*"], max_size: 2GB}
+    alarm: {handled: [2026-03-10]} # alarms that you have dealt with, by their first day
     window: {since: 2026-03-01}    # or all, {last: 365d}, {release: "v*.0"}
     goals:
-      min_reliability: 0.8         # the chance of no new fault ...
+      min_reliability: 0.8         # the chance of no new bug ...
       horizon: 7d                  # ... within this time ...
-      slice: severe                # ... among the severe faults, or in a component
+      slice: severe                # ... among the severe bugs, or in a component
       max_residual: 40             # the reports still to come ...
-      release: latest              # ... for this release line
+      release: latest              # ... for this release series
 
   - repo: acme/tool
     bugs: {every_issue: true, also_exclude_labels: [feature]}   # it has no bug label
+    goals: {release: next, max_latent: 25, max_blockers: 0}
 
   - org: acme                      # forks and archived repositories are left out
     include: ["api-*", "web-*"]
     exclude: ["*-sandbox"]
-    sources: [issues, releases]    # skipping commits and runs saves quota
+    sources: [issues, releases]    # saves quota; add code to keep a clone of each
+
+  - git: ../engine                 # a local clone: its code alone, with no token
 
   - name: firmware                 # a CSV, TSV, xlsx or JSON file: see docs/data-files.md
     file: faults.csv

@@ -7,6 +7,6 @@ targets:
   - acme/widget
   - repo: acme/engine
     # Only where bug reports do not have a usual label, such as "bug" or "kind/bug".
-    bugs: {labels: [crash, "type: defect"]}
-    # Goals drive alerts, release advice and `relmon gate`.
-    goals: {min_reliability: 0.8, horizon: 1d}
+    bugs: {also_labels: [broken]}
+    # Optional limits of your own, for `relmon gate` and the alerts.
+    goals: {release: next, max_latent: 25, max_blockers: 0}

@@ -14,7 +14,7 @@ MARK = "<!-- `make generate` writes everything below this line. -->\n"
 
 _METRIC_GROUPS: dict[str, Iterable[catalogue.Metric[Any]]] = {
     **{group.title: group.metrics for group in catalogue.OF_ASSESSMENT},
-    "Goals and health": (*catalogue.TARGET, *catalogue.FIT),
+    "State, limits and health": (*catalogue.TARGET, *catalogue.FIT),
     "The daemon (no `repo` label)": catalogue.DAEMON,
 }
 

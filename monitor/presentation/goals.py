@@ -227,31 +227,31 @@ GOAL_KINDS = (
         None,
         (
             "relmon_goal_reliability_ratio",
-            "Chance of no new fault within the reliability goal's own horizon.",
+            "The chance that is compared with the reliability goal.",
         ),
     ),
     GoalKind(
         "residual",
         "max_residual",
         _residual,
-        ("relmon_goal_max_residual_faults", "The most residual faults that the settings accept."),
+        ("relmon_goal_max_residual_faults", "The setting goals.max_residual."),
         (
             "relmon_goal_residual_faults",
-            "The residual that the goal is held against: the window's, a slice's or a release line's.",
+            "The reports to come that are compared with their goal.",
         ),
     ),
     GoalKind(
         "latent",
         "max_latent",
         _latent,
-        ("relmon_goal_max_latent_faults", "The most latent faults that the settings accept."),
-        ("relmon_goal_latent_faults", "The latent faults that the goal is held against."),
+        ("relmon_goal_max_latent_faults", "The setting goals.max_latent."),
+        ("relmon_goal_latent_faults", "The faults left that are compared with their goal."),
     ),
     GoalKind(
         "blockers",
         "max_blockers",
         blockers_at_most,
-        ("relmon_goal_max_blockers", "The most open blockers that the settings accept."),
+        ("relmon_goal_max_blockers", "The setting goals.max_blockers."),
         # That is `relmon_blockers_open`.
         None,
     ),

@@ -11,31 +11,31 @@ from monitor.settings.values import Names
 
 class Bugs(Section):
     labels: Names | None = None
-    """Labels that mark a fault, in any letter case. Unset: the usual ones for bugs and crashes."""
+    """The exact labels that mark a bug, in any letter case. By default, the usual ones do."""
     also_labels: Names = ()
-    """Patterns of labels that mark a bug, beside those."""
+    """Patterns of more labels that mark a bug."""
     titles: Names | None = None
-    """Patterns of titles that mark a bug, such as `[BUG]*`. Unset: the usual, unless `labels` is set."""
+    """Patterns of titles that mark a bug, such as `[BUG]*`. They replace relmon's own guess."""
     headings: Names | None = None
-    """Headings that only the bug form has. Unset: told from the issues, unless `labels` is set."""
+    """Headings that only the bug form has. They replace relmon's own guess."""
     labels_only: bool = False
-    """Go by bug labels and types alone: no titles, forms or scales, and a bug's copies each count."""
+    """Count bugs by their labels and types alone, and count each copy of a bug by itself."""
     types: Names | None = None
-    """Issue types that mark a fault. Unset: Bug, and the same words as the usual labels."""
+    """The exact issue types that mark a bug. By default, Bug and the like do."""
     exclude_labels: Names | None = None
-    """Labels that rule an issue out. Unset: the usual dismissals, such as duplicate, invalid and spam."""
+    """The exact labels that rule an issue out. By default, duplicate, invalid and the like do."""
     also_exclude_labels: Names = ()
-    """Patterns of labels that rule an issue out, beside those."""
+    """Patterns of more labels that rule an issue out."""
     require_labels: Names = ()
-    """Patterns of labels, such as `crash*`, of which a fault must also have one."""
+    """Count a bug only if it also has a label that matches one of these, such as `crash*`."""
     every_issue: bool = False
-    """Count every issue that is not ruled out: for trackers with no bug label."""
+    """Count every issue that is not ruled out. This suits a tracker with no bug label."""
     exclude_authors: Names = ()
     """Patterns of logins whose issues do not count, such as `*[bot]`."""
     ignore_days: tuple[date, ...] = ()
     """Days whose reports do not count, such as that of an import."""
     checked: date | None = None
-    """A day on which you found the counts right. No change in labelling before it is a doubt."""
+    """A day on which you found the counts right. relmon then doubts no earlier change in labelling."""
 
     @field_validator("checked")
     @classmethod
@@ -53,25 +53,25 @@ class Bugs(Section):
 
 class Releases(Section):
     tags: str | None = Field(default=None, min_length=1)
-    """A pattern of the product's own tags, such as `core@*`. Unset: the repository's main family of tags."""
+    """A pattern of the product's own tags, such as `core@*`. By default, relmon picks the main family."""
     version_labels: Names | None = None
-    """Patterns of the labels that name a report's version, such as `affects-*`. Unset: the usual ones."""
+    """Patterns of labels that name a report's version, such as `affects-*`. They replace the usual ones."""
     version_heading: str | None = Field(default=None, min_length=1)
-    """The heading under which the issue form asks for the version. Unset: told from the reports."""
+    """The heading under which the issue form asks for the version. By default, relmon finds it."""
 
 
 class Severe(Section):
     labels: Names | None = None
-    """Patterns of the labels, or of a file's priorities, that mark a severe fault. Unset: the usual ones."""
+    """Patterns of the labels or priorities that mark a severe bug. They replace the usual ones."""
 
 
 class Components(Section):
     labels: Names | None = None
-    """Patterns of the labels that name a component, such as `area/*`. Unset: the usual prefixes."""
+    """Patterns of the labels that name a component, such as `area/*`. They replace the usual ones."""
     also_labels: Names = ()
-    """Patterns of labels that name a component, beside those."""
+    """Patterns of more labels that name a component."""
 
 
 class Blockers(Section):
     labels: Names | None = None
-    """Patterns of the labels that hold up a release. Unset: the usual ones, such as `release-blocker`."""
+    """Patterns of the labels that mark a blocker. They replace `release-blocker` and the like."""

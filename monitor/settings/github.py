@@ -29,7 +29,7 @@ class GitHub(Section):
     url: Url = "https://api.github.com"
     """The API's address. For Enterprise Server: `https://HOST/api/v3`."""
     token_file: LocalPath | None = None
-    """A file that holds the token, read again when it changes. It beats `GITHUB_TOKEN` and `GH_TOKEN`."""
+    """A file that holds the token, read again when it changes. It overrides `GITHUB_TOKEN` and `GH_TOKEN`."""
     app: GitHubApp | None = None
     """Sign in as a GitHub App in place of a token."""
     quota_reserve: float = Field(default=0.1, ge=0, le=0.9)

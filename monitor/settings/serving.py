@@ -14,7 +14,7 @@ class Web(Section):
     external_url: Url | None = None
     """The address at which people reach the pages, for links in alerts."""
     allowed_hosts: HostNames | None = None
-    """Host names to answer to, beside `localhost`, IP addresses and that of `external_url`. Unset: any."""
+    """Answer only to these host names, `localhost`, IP addresses and the host of `external_url`."""
 
 
 class Pushgateway(Section):
@@ -29,7 +29,7 @@ class Pushgateway(Section):
     token_file: LocalPath | None = None
     """A file that holds a bearer token, in place of a user and password."""
     ca_file: LocalPath | None = None
-    """The certificate authority that the gateway's certificate is checked against. Unset: the usual ones."""
+    """The authority that signed the gateway's certificate, if the system does not trust it already."""
 
     @model_validator(mode="after")
     def _one_way_to_sign_in(self) -> Self:

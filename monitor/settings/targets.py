@@ -65,19 +65,19 @@ Window = Annotated[
 
 class Goals(Section):
     min_reliability: float | None = Field(default=None, gt=0, lt=1)
-    """The least chance of no new fault within `horizon` that you accept, such as 0.9."""
+    """The least chance of no new bug within `horizon` that you accept, such as 0.9."""
     horizon: Horizon = timedelta(days=7)
-    """The horizon that `min_reliability` is about."""
+    """How far ahead `min_reliability` looks."""
     max_residual: float | None = Field(default=None, ge=0)
     """The most reports still to come that you accept."""
     max_latent: float | None = Field(default=None, ge=0)
-    """The most faults left in the code that you accept: in all of it, or in the changes of `release`."""
+    """The most faults left that you accept in the changes of `release`, or else in all the code."""
     max_blockers: int | None = Field(default=None, ge=0)
     """The most open blockers of the next release that you accept."""
     slice: str | None = Field(default=None, min_length=1)
-    """Hold only this slice to the goals: `severe`, or a component's name."""
+    """Judge only the severe bugs (`severe`), or only the component with this name."""
     release: str | None = Field(default=None, min_length=1)
-    """Hold only this release to the goals: `next`, `latest`, or a number such as `"5.2"` or `"5.2.1"`."""
+    """Judge only this release: `next`, `latest`, or a number such as `"5.2"` or `"5.2.1"`."""
 
     @property
     def limits(self) -> dict[str, float]:
@@ -94,11 +94,11 @@ class AlarmOptions(Section):
 
 class Code(Section):
     paths: Names = ()
-    """Read only the files that match, such as `src/*`. Unset: all but tests, docs and others' code."""
+    """Read only the files that match, such as `src/*`. By default, all of the product's own code."""
     exclude_paths: Names = ()
     """Leave out the files that match, such as `*/gen/*`."""
     fix_messages: Names = ()
-    """The commit messages that mark a fix, such as `BUG*`. Unset: the project's convention, or the words."""
+    """Patterns of the commit messages that mark a fix, such as `BUG*`. They replace relmon's own guess."""
     max_size: Size = Field(default="2GB", validate_default=True)
     """The largest clone of a repository that the daemon keeps."""
 
@@ -113,25 +113,25 @@ class TargetOptions(Section):
     timezone: TimeZone = "UTC"
     """The zone in which days begin."""
     bugs: Bugs = Bugs()
-    """Which issues are faults."""
+    """Which issues count as bugs."""
     releases: Releases = Releases()
-    """How release lines, and each report's line, are found."""
+    """How the release series, and each report's version, are found."""
     severe: Severe = Severe()
-    """Which faults are severe."""
+    """Which bugs are severe."""
     components: Components = Components()
-    """Which component a fault belongs to."""
+    """Which component a bug belongs to."""
     blockers: Blockers = Blockers()
     """Which open issues hold up the next release."""
     code: Code = Code()
     """How the git history is read."""
     window: Window = "auto"
-    """What growth models are fitted to: `auto` (the current release line), `all`, or one key below."""
+    """The stretch of history for the trend and growth models: `auto`, `all`, or one of the keys below."""
     goals: Goals = Goals()
     """What good enough means here. Goals drive alerts, release advice and `relmon gate`."""
     alarm: AlarmOptions = AlarmOptions()
-    """The reliability-drop alarm."""
+    """The alarm for a rise in bug reports."""
     sources: tuple[Source, ...] = _API_SOURCES
-    """What to collect from GitHub. `issues` is required. Unset, a `repo` also has `code`, a git clone."""
+    """What to read from GitHub. `issues` is required. A `repo` also has `code`, a git clone, by default."""
     _is_audited: bool = False
 
     @property
@@ -148,7 +148,7 @@ class TargetOptions(Section):
     @classmethod
     def _needs_issues(cls, sources: tuple[str, ...]) -> tuple[str, ...]:
         if "issues" not in sources:
-            raise ValueError("sources must include issues: faults are counted from them")
+            raise ValueError("sources must include issues: bugs are counted from them")
         return sources
 
 
@@ -156,7 +156,7 @@ class RepoTarget(TargetOptions):
     repo: RepoName
     """A repository, as `owner/name`. A plain string in `targets` means the same."""
     sources: tuple[Source, ...] = (*_API_SOURCES, "code")
-    """What to collect from GitHub. `issues` is required. Unset, an `org` has no `code`, a git clone."""
+    """What to read from GitHub. `issues` is required. Without `code`, relmon keeps no git clone."""
 
 
 class OrgTarget(TargetOptions):
@@ -172,9 +172,9 @@ class FileTarget(TargetOptions):
     file: LocalPath
     """A data file, read again when it changes."""
     name: str = Field(default="", max_length=200)
-    """With `file` or `git`: its `repo` label. Unset: the name of the file or folder, without its ending."""
+    """With `file` or `git`: the target's name. By default, it is that of the file or folder."""
     time_unit: Duration | None = None
-    """With a `file` that has no dates: how long one unit of its time is, such as `1h`. Unset: a day."""
+    """With a `file` that has no dates: how long one unit of its time is, such as `1h`. By default, a day."""
     read: ReadOptions = ReadOptions()
     """With `file`: how to read it, where the file itself does not tell."""
 
@@ -192,7 +192,7 @@ class GitTarget(TargetOptions):
     git: LocalPath
     """A local git clone, which is only read, and read again when its head moves."""
     name: str = Field(default="", max_length=200)
-    """With `file` or `git`: its `repo` label. Unset: the name of the file or folder, without its ending."""
+    """With `file` or `git`: the target's name. By default, it is that of the file or folder."""
 
     @property
     def label(self) -> str:

@@ -26,9 +26,9 @@ class Group(NamedTuple):
 OF_ASSESSMENT = (
     Group("Counts", lambda one: one.facts, COUNTS),
     Group("Doubts and goals", lambda one: one, GOALS),
-    Group("Forecast, residual and models", lambda one: one.estimates, ESTIMATES),
-    Group("Release lines", lambda one: one.estimates, LINES),
-    Group("Slices", lambda one: one.estimates, SLICES),
+    Group("Forecast, reports to come, and models", lambda one: one.estimates, ESTIMATES),
+    Group("Release series", lambda one: one.estimates, LINES),
+    Group("Severe bugs and components", lambda one: one.estimates, SLICES),
     Group("Faults left in the code", lambda one: one.code, CODE),
     Group("Alarms", lambda one: one.target.current, ALARMS),
     Group("CI", lambda one: one.facts and one.facts.ci, CI),

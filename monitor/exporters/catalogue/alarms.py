@@ -31,50 +31,50 @@ def _of_slices(assessment: Assessment) -> Reading:
 ALARMS: tuple[Metric[Assessment], ...] = (
     Metric(
         "relmon_reliability_drop",
-        "1 while faults arrive faster than chance explains, unless that is handled.",
+        "1 while the alarm is on for all bugs, unless it is marked as handled.",
         _is_on,
     ),
     Metric(
         "relmon_reliability_drop_rate_factor",
-        "While the alarm is on: how many times the usual rate faults arrive at.",
+        "During that alarm, the rate of bugs as a multiple of the usual one.",
         lambda a: alarm.rate_factor if (alarm := _of_whole(a)) else None,
     ),
     Metric(
         "relmon_reliability_drop_duration_seconds",
-        "While the alarm is on: time from the start of the rise to the last fit.",
+        "During that alarm, the time from the start of the rise to the last fit.",
         _duration,
     ),
     Metric(
         "relmon_reliability_drop_info",
-        "While the alarm is on: the release that came just before the rise, if there was one.",
+        "During that alarm, the release that came just before the rise, if there was one.",
         lambda a: {alarm.after_release: 1} if (alarm := _of_whole(a)) and alarm.after_release else None,
         ("release",),
     ),
     Metric(
         "relmon_slice_drop",
-        "1 while that slice's faults arrive faster than chance explains, unless that is handled.",
+        "1 while the alarm is on for the severe bugs or that component, unless it is marked as handled.",
         _of_slices,
         ("kind", "slice"),
     ),
     Metric(
         "relmon_drop_start_timestamp_seconds",
-        "While an alarm is on: the day on which the rise began. Of all faults, or else of the "
-        "clearest slice.",
+        "During any alarm, the day on which the rise began. If several are on, it is that of all bugs, "
+        "or else the clearest.",
         lambda a: drop.began_at.timestamp() if (drop := _drop(a)) and drop.began_at else None,
     ),
     Metric(
         "relmon_drop_faults_observed",
-        "While an alarm is on: the faults since then.",
+        "The bugs reported since that day.",
         lambda a: drop.episode.observed if (drop := _drop(a)) else None,
     ),
     Metric(
         "relmon_drop_faults_expected",
-        "While an alarm is on: the faults that the usual rate would have brought since then.",
+        "The bugs that the usual rate would have brought since that day.",
         lambda a: drop.episode.expected if (drop := _drop(a)) else None,
     ),
     Metric(
         "relmon_drop_suspect_info",
-        "While an alarm is on: the component, release or bot that holds most of the excess, where one does.",
+        "During any alarm, the component, release or bot that has most of the extra reports, if one does.",
         lambda a: {(one.kind, one.name): 1 for one in drop.suspects} if (drop := _drop(a)) else None,
         ("kind", "suspect"),
     ),

@@ -8,7 +8,7 @@ from monitor.assessment.results import ResidualEstimate
 from monitor.exporters.catalogue.metric import Metric
 from monitor.series.subjects import NEXT
 
-_ENDS = {"lower": "Lower end of their 90% interval.", "upper": "Upper end of their 90% interval."}
+_ENDS = {"lower": "Lower end of their 90% range.", "upper": "Upper end of their 90% range."}
 
 
 def _with_interval(name: str, help: str, by_line: bool = False) -> Iterator[Metric[CodeAssessment]]:
@@ -36,12 +36,12 @@ CODE: tuple[Metric[CodeAssessment], ...] = (
     ),
     Metric(
         "relmon_latent_trusted",
-        "1 where the git history supports that estimate. At 0, all gauges of latent faults are absent.",
+        "1 if the git history supports that estimate. At 0, every gauge of faults left is absent.",
         lambda c: c.latent.trusted,
     ),
     *_with_interval(
         "relmon_release_latent_faults",
-        f"Those that the changes of each of the {MOST_RELEASES} newest lines brought in. "
+        f"Those that the changes of each of the {MOST_RELEASES} newest releases brought in. "
         "line=next has the unreleased changes.",
         by_line=True,
     ),

@@ -12,33 +12,32 @@ def _by_branch(name: str, help: str, read: Callable[[BranchHealth], float | None
 
 COUNTS: tuple[Metric[Observations], ...] = (
     Metric(
-        "relmon_faults_observed", "Faults in the whole history, today included.", lambda f: f.faults_observed
+        "relmon_faults_observed", "Bugs in the whole history, including today's.", lambda f: f.faults_observed
     ),
-    Metric("relmon_faults_open", "Faults whose issue is still open.", lambda f: f.faults_open),
+    Metric("relmon_faults_open", "Bugs that are still open.", lambda f: f.faults_open),
     Metric(
         "relmon_repair_time_seconds",
-        "Median time from a fault's issue being opened to its closing, for those closed in the last 90 days. "
-        "Those closed unfixed are left out.",
+        "Median time from opening to closing, for the bugs fixed in the last 90 days.",
         lambda f: f.repair_seconds,
     ),
     Metric(
         "relmon_counted_ratio",
-        "Share of the last 91 days' issues that count as faults.",
+        "Share of the last 91 days' issues that count as bugs.",
         lambda f: f.counting.recent_ratio if f.counting else None,
     ),
     Metric(
         "relmon_versioned_ratio",
-        "Share of recent faults that name a version. The figures of release lines cover only those.",
+        "Share of recent bugs that name a version. The figures of releases cover only those.",
         lambda f: f.versioning.recent_ratio if f.versioning else None,
     ),
     Metric(
         "relmon_blockers_open",
-        "Open blockers of the next release. Absent where nothing is in use that could mark one.",
+        "Open blockers of the next release. Absent if the repository has no way to mark one.",
         lambda f: n.blockers_open if (n := f.next_release) and (n.marked_by or n.blockers_open) else None,
     ),
     Metric(
         "relmon_release_regressions_open",
-        "Open regressions that name the line, or next. Absent where none was ever marked.",
+        "Open regressions that name the release series. Absent if none was ever marked.",
         lambda f: f.open_regressions,
         ("line",),
     ),

@@ -46,25 +46,25 @@ def _goal_value(goal: str, name: str, help: str) -> Metric[Verdict]:
 GOALS: tuple[Metric[Verdict], ...] = (
     Metric(
         "relmon_counts_in_doubt",
-        "1 for each reason why the counts cannot be taken at face value. Absent where there is none.",
+        "1 for each reason why the counts are in doubt. Absent if there is none.",
         lambda v: {doubt.code: 1 for doubt in v.doubts},
         ("reason",),
     ),
     Metric(
         "relmon_goal_met",
-        "1 where the goal is met, 0 where not. Absent where relmon cannot tell.",
+        "1 if the goal is met, and 0 if it is missed. Absent if relmon cannot tell.",
         lambda v: {c.goal: c.outcome == "met" for c in v.goals if c.outcome != "cannot_tell"},
         ("goal",),
     ),
     *(_goal_value(kind.name, *kind.value_gauge) for kind in GOAL_KINDS if kind.value_gauge),
     Metric(
         "relmon_next_release_ready",
-        "1 where `relmon gate --release next` is met, 0 where not. Absent where relmon cannot tell.",
+        "1 if the next release is ready, and 0 if it is not. Absent if relmon cannot tell.",
         lambda v: {"met": 1, "not_met": 0}.get(worst(v.of_next)),
     ),
     Metric(
         "relmon_patch_suspect",
-        "1 while the newest patch fails its gate, 0 while it passes. Absent where relmon cannot tell.",
+        "1 if the newest patch is suspect, and 0 if it is not. Absent if relmon cannot tell.",
         lambda v: (
             {p.name: {"met": 0, "not_met": 1}.get(worst(v.of_patch(p)))} if (p := v.newest_patch) else None
         ),
@@ -72,7 +72,7 @@ GOALS: tuple[Metric[Verdict], ...] = (
     ),
     Metric(
         "relmon_goal_wait_seconds",
-        "Expected time until the goal is met. Absent where it is not within reach.",
+        "Expected time until the goal is met. Absent if it is not within reach.",
         _time_to_goals,
         ("goal",),
     ),
@@ -80,48 +80,46 @@ GOALS: tuple[Metric[Verdict], ...] = (
 
 ESTIMATES: tuple[Metric[Estimates], ...] = (
     _by_horizon(
-        "relmon_reliability_ratio", "Chance of no new fault within the horizon.", lambda o: o.reliability
+        "relmon_reliability_ratio",
+        "Chance that no new bug is reported within the horizon.",
+        lambda o: o.reliability,
     ),
-    _by_horizon("relmon_forecast_faults", "Expected new faults within the horizon.", lambda o: o.mean),
-    _by_horizon(
-        "relmon_forecast_faults_lower", "Lower end of the 90% interval of new faults.", lambda o: o.lower
-    ),
-    _by_horizon(
-        "relmon_forecast_faults_upper", "Upper end of the 90% interval of new faults.", lambda o: o.upper
-    ),
+    _by_horizon("relmon_forecast_faults", "New bugs expected within the horizon.", lambda o: o.mean),
+    _by_horizon("relmon_forecast_faults_lower", "Lower end of their 90% range.", lambda o: o.lower),
+    _by_horizon("relmon_forecast_faults_upper", "Upper end of their 90% range.", lambda o: o.upper),
     Metric(
         "relmon_forecast_weight_ratio",
-        "A forecaster's share in the forecast.",
+        "Each method's share of the forecast.",
         lambda e: e.weights,
         ("member",),
     ),
-    Metric("relmon_fault_intensity", "Expected new faults a day, now.", lambda e: e.intensity),
-    Metric("relmon_window_faults", "Faults found in the window.", lambda e: e.window.faults),
+    Metric("relmon_fault_intensity", "New bugs expected each day, at present.", lambda e: e.intensity),
+    Metric("relmon_window_faults", "Bugs reported in the window.", lambda e: e.window.faults),
     Metric("relmon_window_duration_seconds", "Length of the window.", lambda e: e.window.length * DAY),
     Metric(
         "relmon_residual_faults",
-        "Faults of the window that are not yet found. Absent where there is no finite estimate.",
+        "All reports to come, if the code and its use stay as they are. Absent if there is no finite "
+        "estimate.",
         lambda e: e.residual.estimate,
     ),
     Metric(
         "relmon_residual_faults_lower",
-        "Lower end of the 90% interval of residual faults.",
+        "Lower end of their 90% range.",
         lambda e: e.residual.lower,
     ),
     Metric(
         "relmon_residual_faults_upper",
-        "Upper end of the 90% interval of residual faults. +Inf where the data set no bound.",
+        "Upper end of their 90% range, or +Inf if the data set no bound.",
         _residual_upper,
     ),
     Metric(
         "relmon_residual_trusted",
-        "1 where the data support the residual estimate.",
+        "1 if the data support that estimate.",
         lambda e: e.residual.trusted,
     ),
     Metric(
         "relmon_trend_state",
-        "1 for the window's trend: improving, steady, worsening or too_few_faults. "
-        "All are 0 where the counts are in doubt and it would be improving or steady.",
+        "1 for the trend: improving, steady, worsening or too_few_faults. All are 0 if relmon cannot tell.",
         lambda e: {state: state == e.trend for state in get_args(TrendState)},
         ("state",),
     ),
@@ -139,31 +137,31 @@ ESTIMATES: tuple[Metric[Estimates], ...] = (
     ),
     Metric(
         "relmon_model_reliability_ratio",
-        "Reliability by the family's best model alone, as the papers define it.",
+        "Reliability according to that model alone.",
         lambda e: {(m.family, h): value for m in _best_models(e) for h, value in m.reliability.items()},
         ("family", "horizon"),
     ),
     Metric(
         "relmon_model_residual_faults",
-        "Residual faults by the family's best model alone. Absent where it has no finite total.",
+        "Reports to come according to that model alone. Absent if it has no finite total.",
         lambda e: {m.family: m.residual for m in _best_models(e)},
         ("family",),
     ),
     _by_covariate(
         "relmon_covariate_effect",
-        "Change in the log of the fault rate that goes with one standard deviation more of the covariate. "
-        "Only for effects that hold up against weekdays, clusters, drift and chance.",
+        "Change in the log of the rate of bugs with one standard deviation more of the activity. Absent "
+        "unless chance is ruled out.",
         lambda effect: effect.estimate,
     ),
     _by_covariate(
-        "relmon_covariate_effect_lower", "Lower end of its 90% interval.", lambda effect: effect.lower
+        "relmon_covariate_effect_lower", "Lower end of its 90% range.", lambda effect: effect.lower
     ),
     _by_covariate(
-        "relmon_covariate_effect_upper", "Upper end of its 90% interval.", lambda effect: effect.upper
+        "relmon_covariate_effect_upper", "Upper end of its 90% range.", lambda effect: effect.upper
     ),
     Metric(
         "relmon_covariate_effect_info",
-        "Whether that effect is of the same day's activity, or of the weeks before.",
+        "Whether that activity is on the same day, or in the weeks before.",
         lambda e: {(effect.covariate, effect.lag): 1 for effect in e.effects or ()},
         ("covariate", "lag"),
     ),

@@ -36,7 +36,7 @@ FIT: tuple[Metric[Estimates], ...] = (
 TARGET: tuple[Metric[Target], ...] = (
     Metric(
         "relmon_target_info",
-        "1 for every target. Its kind is github, file, git or simulated.",
+        "1 for every target. Its kind is github, git, file or simulated.",
         lambda t: {t.kind: 1},
         ("kind",),
     ),
@@ -48,14 +48,14 @@ TARGET: tuple[Metric[Target], ...] = (
     ),
     Metric(
         "relmon_goal_min_reliability_ratio",
-        "The least reliability that the settings accept.",
+        "The setting goals.min_reliability.",
         lambda t: {format_duration(t.options.goals.horizon): t.options.goals.min_reliability},
         ("horizon",),
     ),
     *(_goal_limit(kind.setting, *kind.limit_gauge) for kind in GOAL_KINDS if kind.limit_gauge),
     Metric(
         "relmon_goal_info",
-        "The slice and the release line that the goals are about, where the settings name either.",
+        "The settings goals.slice and goals.release, if either is set.",
         lambda t: (
             {(g.slice or "", g.release or ""): 1} if (g := t.options.goals).slice or g.release else None
         ),
@@ -88,7 +88,7 @@ DAEMON: tuple[Metric[Snapshot], ...] = (
     ),
     Metric(
         "relmon_settings_reload_success",
-        "0 while the last reload stands refused.",
+        "0 if the last reload of the settings was refused.",
         lambda s: not s.settings_refusal,
     ),
     Metric(

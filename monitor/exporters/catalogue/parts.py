@@ -36,46 +36,46 @@ def _by_slice_and_horizon(
 LINES: tuple[Metric[Estimates], ...] = (
     Metric(
         "relmon_release_info",
-        "1 for the 5 newest release lines, and older ones that still get reports, up to 8. One has "
-        "latest=true.",
+        "1 for the 5 newest release series, and for older ones that still get reports, up to 8 in all.",
         lambda e: {(line.line, str(line.latest).lower()): 1 for line in e.lines},
         ("line", "latest"),
     ),
     _by_line(
         "relmon_release_age_seconds",
-        "Time from the line's first release to the last fit.",
+        "Time from the series' first release to the last fit.",
         lambda line: line.age * DAY,
     ),
-    _by_line("relmon_release_faults_observed", "Reports that name the line.", lambda line: line.observed),
+    _by_line(
+        "relmon_release_faults_observed", "Reports that name the release series.", lambda line: line.observed
+    ),
     _by_line(
         "relmon_release_faults_since_release",
-        "Those since its release, without the reports on its previews. The rate factor compares these.",
+        "Those filed since it came out, which the rate factor compares.",
         lambda line: line.since_release,
     ),
     _by_line(
         "relmon_release_residual_faults",
-        "Reports that will name the line in the coming 365 days. They end as faults run out and as "
-        "users move on.",
+        "Reports that will name the release series in the coming 365 days.",
         lambda line: line.residual.estimate,
     ),
     _by_line(
         "relmon_release_residual_faults_lower",
-        "Lower end of their 90% interval.",
+        "Lower end of their 90% range.",
         lambda line: line.residual.lower,
     ),
     _by_line(
         "relmon_release_residual_faults_upper",
-        "Upper end of their 90% interval.",
+        "Upper end of their 90% range.",
         lambda line: line.residual.upper,
     ),
     _by_line(
         "relmon_release_residual_trusted",
-        "1 where the data support that estimate.",
+        "1 if the data support that estimate.",
         lambda line: line.residual.trusted,
     ),
     Metric(
         "relmon_release_reliability_ratio",
-        "Chance that no report names the line within the horizon.",
+        "Chance that no report names the release series within the horizon.",
         lambda e: {
             (line.line, ahead.horizon): ahead.reliability for line in e.lines for ahead in line.outlooks
         },
@@ -83,19 +83,19 @@ LINES: tuple[Metric[Estimates], ...] = (
     ),
     _of_rate_factor(
         "relmon_release_rate_factor",
-        "The line's reports so far, over what earlier lines had at that age.",
+        "Its reports so far, divided by what earlier releases had at that age.",
         lambda factor: factor.estimate,
     ),
     _of_rate_factor(
-        "relmon_release_rate_factor_lower", "Lower end of its 90% interval.", lambda factor: factor.lower
+        "relmon_release_rate_factor_lower", "Lower end of its 90% range.", lambda factor: factor.lower
     ),
     _of_rate_factor(
-        "relmon_release_rate_factor_upper", "Upper end of its 90% interval.", lambda factor: factor.upper
+        "relmon_release_rate_factor_upper", "Upper end of its 90% range.", lambda factor: factor.upper
     ),
     _of_rate_factor(
         "relmon_release_worse",
-        "1 where the line does worse than earlier ones beyond chance. Stricter than a lower end above 1, "
-        "since it is looked at every day.",
+        "1 if it is worse than earlier releases beyond chance. Alert on this, since the range's lower "
+        "end passes 1 by chance more often.",
         lambda factor: factor.is_worse,
     ),
 )
@@ -103,27 +103,26 @@ LINES: tuple[Metric[Estimates], ...] = (
 SLICES: tuple[Metric[Estimates], ...] = (
     _by_slice(
         "relmon_slice_faults_observed",
-        "A slice's faults in the whole history. The slices are severe, of kind severity, and up to "
-        "15 components.",
+        "Bugs in the whole history that are severe (kind=severity), or in one of the 15 busiest components.",
         lambda one: one.observed,
     ),
-    _by_slice("relmon_slice_faults_open", "Those whose issue is still open.", lambda one: one.open),
+    _by_slice("relmon_slice_faults_open", "Those that are still open.", lambda one: one.open),
     _by_slice("relmon_slice_faults_recent", "Those of the last 28 days.", lambda one: one.recent),
     _by_slice_and_horizon(
         "relmon_slice_forecast_faults",
-        "A slice's expected new faults within the horizon.",
+        "New ones expected within the horizon.",
         lambda ahead: ahead.mean,
     ),
     _by_slice_and_horizon(
-        "relmon_slice_forecast_faults_lower", "Lower end of their 90% interval.", lambda ahead: ahead.lower
+        "relmon_slice_forecast_faults_lower", "Lower end of their 90% range.", lambda ahead: ahead.lower
     ),
     _by_slice_and_horizon(
-        "relmon_slice_forecast_faults_upper", "Upper end of their 90% interval.", lambda ahead: ahead.upper
+        "relmon_slice_forecast_faults_upper", "Upper end of their 90% range.", lambda ahead: ahead.upper
     ),
     _by_slice_and_horizon(
         "relmon_slice_reliability_ratio",
-        "Chance of no new fault in the slice within the horizon. Absent, with the forecast, where its label "
-        "seems to have gone out of use.",
+        "Chance of no new one within the horizon. Absent, like the forecast, if the label seems to have "
+        "gone out of use.",
         lambda ahead: ahead.reliability,
     ),
 )
