@@ -65,8 +65,11 @@ def resolve(source: str, config: Path | None, state_dir: Path | None) -> Resolve
     path = Path(source)
     if path.exists() and not path.is_dir():
         settings = load_settings(Flags(config=config))
+        files = (one for one in settings.targets if isinstance(one, FileTarget) and one.file.exists())
+        listed = next((one for one in files if one.file.samefile(path)), None)
+        options = listed or FileTarget(file=path, **dict(settings.defaults))
         return Resolved(
-            unread_file(FileTarget(file=path, name=path.name[:200], **dict(settings.defaults))), settings
+            unread_file(options.model_copy(update={"file": path, "name": path.name[:200]})), settings
         )
     is_code = bool(source) and is_clone(path)
     if not (is_code and re.match(r"/|\.\.?(/|$)", source)):

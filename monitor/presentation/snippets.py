@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from monitor.presentation.verdict import Verdict
+from monitor.settings.section import Section
 from monitor.settings.values import format_duration
 from monitor.targets.target import Target
 
@@ -26,12 +27,15 @@ class Snippet(NamedTuple):
 
 def snippet(target: Target, settings_file: Path | None, **sections: dict[str, Any]) -> Snippet:
     """The target's whole entry, with those keys of its sections set. A repository's beats an `org`'s."""
-    given = target.options.model_dump(mode="json", exclude_unset=True)
+    given = _given(target.options)
     entry = {key: value for key, value in given.items() if key not in ("org", "include", "exclude")}
     folder = settings_file.parent if settings_file else Path()
     paths: dict[str, Any] = {
         key: os.path.relpath(entry.pop(key), folder) for key in ("file", "git") if key in entry
     }
+    # A command calls a file by its name, which no entry needs to say.
+    if "file" in paths and entry.get("name") == Path(paths["file"]).name:
+        del entry["name"]
     entry = (paths or {"repo": entry.pop("repo", target.name)}) | entry
     entry |= {name: entry.get(name, {}) | keys for name, keys in sections.items()}
     # Each key gets one line, in the style of the manual.
@@ -47,6 +51,14 @@ def snippet(target: Target, settings_file: Path | None, **sections: dict[str, An
         )
     where = f"In {settings_file.name}, put this entry under targets, in place of any that names this one:"
     return Snippet(where, text, "Then send relmon SIGHUP, which is what systemctl reload relmon does.")
+
+
+def _given(section: Section) -> dict[str, Any]:
+    """The keys that the user set. One that was rebuilt from the store has them all, so its defaults go."""
+    is_rebuilt = section.model_fields_set == type(section).model_fields.keys()
+    given = section.model_dump(mode="json", exclude_unset=True, exclude_defaults=is_rebuilt)
+    inner = {key: _given(value) for key, value in section if key in given and isinstance(value, Section)}
+    return {key: value for key, value in (given | inner).items() if value != {}}
 
 
 def suitable_goals(verdict: Verdict) -> dict[str, Any]:

@@ -1,4 +1,6 @@
+import html
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -209,3 +211,13 @@ def test_a_bad_flag_is_named_for_a_target_that_looks_like_a_file(cli, daily_file
     (tmp_path / "c.yaml").write_text(f"targets: [{{file: {daily_file([1, 2, 1])}, name: acme/security.txt}}]")
     refused = cli("forecast", "acme/security.txt", "--horizon", "soon", "--config", "c.yaml")
     assert (refused.code, "--horizon" in refused.err, "no file" in refused.err) == (2, True, False)
+
+
+def test_the_snippet_of_a_files_report_ends_its_alarm(cli, daily_file, tmp_path):
+    file = daily_file(np.append(steady_counts(rate=0.3), [4] * 5))
+    gate = ("gate", file, "--min-reliability=1e-9", "--horizon=1d")
+    cli("report", file, "-o", "page.html")
+    offered = html.unescape(re.search("(?s)<pre>(.*?)</pre>", (tmp_path / "page.html").read_text())[1])
+    (tmp_path / "relmon.yaml").write_text(offered)
+    assert len(offered.splitlines()) == 3
+    assert [cli(*gate).code, cli(*gate, "--config=relmon.yaml").code] == [3, 0]
