@@ -19,9 +19,9 @@ inhibit_rules:
   - source_matchers: ['alertname="RelmonReliabilityDropped"']
     target_matchers: ['alertname="RelmonSliceDropped"']
     equal: [job, repo]
-  # A drop explains a worse release and a missed goal.
+  # A drop explains a worse release, a suspect patch and a missed goal.
   - source_matchers: &drops ['alertname=~"RelmonReliabilityDropped|RelmonSliceDropped"']
-    target_matchers: ['alertname=~"RelmonReleaseWorse|RelmonReliabilityBelowGoal|RelmonResidualFaultsAboveGoal"']
+    target_matchers: ['alertname=~"RelmonReleaseWorse|RelmonPatchSuspect|RelmonReliabilityBelowGoal|RelmonResidualFaultsAboveGoal"']
     equal: [job, repo]
   # A flood of reports that sets off the alarm is also doubted as an import.
   - source_matchers: *drops

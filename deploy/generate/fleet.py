@@ -7,7 +7,7 @@ from grafana_foundation_sdk.models.dashboard import VariableOption
 
 from deploy.generate import frame, panels
 from deploy.generate.panels import Column
-from deploy.generate.queries import HORIZON, SEVERE, Scope, labelled, urgency
+from deploy.generate.queries import HORIZON, NEXT, SEVERE, Scope, labelled, urgency
 from deploy.generate.styles import (
     CHANCE,
     COLORED_CELL,
@@ -80,8 +80,21 @@ def _count(title: str, meaning: str, color: str, matching: str) -> stat.Panel:
 
 
 def _repositories() -> table.Panel:
+    unknown = {"noValue": "cannot tell"}
     columns = (
         Column("State", urgency(_FLEET), {"mappings": worded(frame.STATE_WORDS), **COLORED_CELL}),
+        Column(
+            "Next release",
+            _FLEET.now("relmon_next_release_ready"),
+            {"mappings": worded(frame.READY_WORDS), **COLORED_TEXT, **unknown},
+        ),
+        Column(
+            "Open blockers",
+            _FLEET.now("relmon_blockers_open"),
+            {"thresholds": frame.BLOCKER_COLORS.build(), **COLORED_TEXT},
+        ),
+        Column("Faults left, unreleased", _FLEET.latent("relmon_release_latent_faults", NEXT), COUNT),
+        Column("Faults left", _FLEET.latent("relmon_latent_faults"), COUNT | unknown),
         Column("Chance of no new fault", _FLEET.now("relmon_reliability_ratio", HORIZON), CHANCE),
         Column(
             "Chance of no severe fault",
@@ -93,7 +106,7 @@ def _repositories() -> table.Panel:
         Column(
             "Reports to come",
             _FLEET.on_latest_release("relmon_release_residual_faults"),
-            COUNT | {"noValue": "cannot tell"},
+            COUNT | unknown,
             {"line": "On release"},
         ),
         Column("Open faults", _FLEET.now("relmon_faults_open"), COUNT),
@@ -112,6 +125,7 @@ def _repositories() -> table.Panel:
     description = (
         f"Click a name for its dashboard. State: {frame.STATE_HELP} Forecasts look $horizon ahead, and "
         '"As many as" is the upper end of their 90% interval. CI is that of the default branch. '
+        f"Next release: {frame.READY_HELP} Faults left: {frame.FAULTS_LEFT_HELP} "
         f"Reports to come: {frame.TO_COME_HELP}"
     )
     url = frame.dashboard_url(frame.REPOSITORY_UID) + "&var-repo=${__value.raw:percentencode}"

@@ -19,6 +19,13 @@ LEVEL_COLORS = {"alarm": "red", "warning": "orange", "unknown": "gray", "ok": "g
 STATE_WORDS: Words = {
     URGENCY[label]: (label.capitalize(), LEVEL_COLORS[level]) for label, level in STATES.items()
 }
+READY_WORDS: Words = {1: ("Ready", "green"), 0: ("Not ready", "orange")}
+READY_HELP = "What `relmon gate --release next` says of the open blockers and the unreleased changes."
+BLOCKER_COLORS = colors("text", (1, "orange"))
+FAULTS_LEFT_HELP = (
+    "Faults now in the code that will be fixed in the coming year. They are counted from fixes, "
+    "not from users' reports."
+)
 TO_COME_HELP = f"The reports that will name the latest release series in the coming year. {REPORTS_END}"
 STATE_HELP = (
     "The most urgent thing that holds, as on relmon's own pages. Cannot tell: the counts are in doubt. "

@@ -6,6 +6,7 @@ from monitor.presentation.status import STATES, state_name
 
 FAULT_SOURCES = 'source=~"issues|file"'
 HORIZON = 'horizon="$horizon"'
+NEXT = 'line="next"'
 SEVERE = 'kind="severity"'
 
 URGENCY = {label: len(STATES) - place for place, label in enumerate(STATES)}
@@ -38,6 +39,10 @@ class Scope:
         was_scraped = f"last_over_time({self.select('relmon_target_info')}[{day}])"
         backfilled = f"last_over_time({series}[{day}]) unless on (repo) {was_scraped}"
         return f"(max by ({by}) ({scraped}) or max by ({by}) ({backfilled}))"
+
+    def latent(self, metric: str, where: str = "", by: str = "repo") -> str:
+        """A gauge of the faults left in the code, where relmon trusts it."""
+        return f"{self.now(metric, where, by)} and on (repo) {self.now('relmon_latent_trusted')} == 1"
 
     def on_latest_release(self, metric: str) -> str:
         """A gauge of the reports to come, by `line`, where relmon trusts it."""

@@ -39,6 +39,7 @@ FITS_STALLED_AFTER = HOUR
 
 # How long a condition must last before its alert fires.
 HOLD_DROP = 2 * MINUTE  # relmon has already ruled out chance
+HOLD_PATCH = 5 * MINUTE  # a roll-out may be under way, but a drop that mutes it must fire first
 HOLD_GOAL = HOUR  # an estimate close to its limit can cross it with each new report
 HOLD_DOUBT = HOUR  # time to read a renamed label again, and for a failing sync to be reported first
 HOLD_CI = 2 * MINUTE  # the streak is the real wait

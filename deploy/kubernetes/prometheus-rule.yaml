@@ -70,15 +70,33 @@ spec:
         summary: Release {{ $labels.line }} of {{ $labels.repo }} is doing worse than earlier ones.
         description: Release {{ $labels.line }} of {{ $labels.repo }} has had more reports than earlier
           ones had at its age, beyond chance.{{ with printf `relmon_release_rate_factor{job=%[1]q,repo=%[2]q,line=%[3]q}`
-          $labels.job $labels.repo $labels.line | query }}{{ with first . }} It has had {{ with printf
-          `relmon_release_faults_observed{job=%[1]q,repo=%[2]q,line=%[3]q}` $labels.job $labels.repo $labels.line
-          | query }}{{ with first . }}{{ .Value }}{{ end }}{{ end }}, which is {{ printf "%.1f" .Value
-          }} times as many ({{ with printf `relmon_release_rate_factor_lower{job=%[1]q,repo=%[2]q,line=%[3]q}`
+          $labels.job $labels.repo $labels.line | query }}{{ with first . }} Since it came out it has
+          had {{ with printf `relmon_release_faults_since_release{job=%[1]q,repo=%[2]q,line=%[3]q}` $labels.job
+          $labels.repo $labels.line | query }}{{ with first . }}{{ .Value }}{{ end }}{{ end }}, which
+          is {{ printf "%.1f" .Value }} times as many ({{ with printf `relmon_release_rate_factor_lower{job=%[1]q,repo=%[2]q,line=%[3]q}`
           $labels.job $labels.repo $labels.line | query }}{{ with first . }}{{ printf "%.1f" .Value }}{{
           end }}{{ end }} to {{ with printf `relmon_release_rate_factor_upper{job=%[1]q,repo=%[2]q,line=%[3]q}`
           $labels.job $labels.repo $labels.line | query }}{{ with first . }}{{ printf "%.1f" .Value }}{{
           end }}{{ end }}).{{ end }}{{ end }}
         runbook: docs/runbooks.md#relmonreleaseworse
+        page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
+          or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
+          relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},
+          "url", "http://$1", "instance", "(.+)")` $labels.job $labels.repo | query }}{{ with first .
+          }}{{ .Labels.url }}/repos/{{ if match `^[\w-][\w.-]*(/[\w-][\w.-]*)*$` $labels.repo }}{{ $labels.repo
+          }}{{ else }}?name={{ urlquery $labels.repo }}{{ end }}{{ end }}{{ end }}'
+    - alert: RelmonPatchSuspect
+      expr: max without (instance, pod) (relmon_patch_suspect == 1)
+      for: 5m
+      keep_firing_for: 10m
+      labels:
+        severity: warning
+        scope: repository
+      annotations:
+        summary: Patch {{ $labels.patch }} of {{ $labels.repo }} looks bad.
+        description: Patch {{ $labels.patch }} of {{ $labels.repo }} has an open regression or severe
+          bug, or clearly more reports than earlier patches had. Its page in relmon lists them.
+        runbook: docs/runbooks.md#relmonpatchsuspect
         page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
           or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
           relmon_tls_enabled == 1, "url", "https://$1", "instance", "(.+)") or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""},

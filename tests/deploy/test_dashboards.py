@@ -156,3 +156,38 @@ def test_the_day_on_which_a_rise_began_is_text_that_no_time_zone_moves(tmp_path)
         *[("2026-03-01", "9")] * len(zones),
         ("it began", "9"),
     ]
+
+
+def test_both_dashboards_show_the_next_release_and_only_trusted_faults_left(tmp_path):
+    code = {
+        "latent_faults": 40,
+        'release_latent_faults line="next"': 12,
+        'release_latent_faults line="2.0"': 20,
+        'directory_latent_faults directory="src/sync"': 9,
+        'release_faults_observed line="2.0"': 458,
+        'release_faults_since_release line="2.0"': 48,
+    }
+    gauges = {
+        "blocked": {**code, "latent_trusted": 1, "next_release_ready": 0, "blockers_open": 3},
+        "unknown": {**code, "latent_trusted": 0},
+    }
+    expected = {
+        ("Next release", "Next release"): "0",
+        ("Open blockers", "Open blockers"): "3",
+        ("Faults left, unreleased", "Faults left in the unreleased changes"): "12",
+        ("Faults left", "Faults left in all the code"): "40",
+    }
+    with with_gauges(tmp_path, gauges) as server:
+        fleet, repository = Viewer(server, "fleet"), Viewer(server, "repository")
+        columns = {target["legendFormat"]: target for _, target in fleet.queries()}
+
+        def shown(title, kind, ref="A"):
+            return [one for repo in gauges for one in repository.show(title, kind, ref, repo=repo)]
+
+        for (column, title), value in expected.items():
+            for (one,) in (fleet.run(columns[column]), shown(title, "stat", "B" if "left" in title else "A")):
+                assert (one["metric"], one["value"][1]) == ({"repo": "blocked"}, value), title
+        (worst,) = shown("Worst directories", "table")
+        assert (worst["metric"], worst["value"][1]) == ({"directory": "src/sync"}, "9")
+        by_age = shown("Reports by the age of each release", "xychart", "B")
+        assert {value for one in by_age for _, value in one["values"]} == {"48"}

@@ -126,6 +126,7 @@ def test_a_cause_mutes_its_own_symptoms_and_no_others(tmp_path, inbox):
         ("RelmonReliabilityBelowGoal", {"repo": "a/dropped"}),
         ("RelmonCountsInDoubt", {"repo": "a/dropped", "reason": "flood"}),
         ("RelmonReleaseWorse", {"repo": "a/part"}),
+        ("RelmonPatchSuspect", {"repo": "a/part"}),
         ("RelmonCountsInDoubt", {"repo": "a/unread", "reason": "old_data"}),
         ("RelmonDataStale", {"repo": "a/pushed"}),
         ("RelmonPollingStopped", {"job": "lost", "instance": "a"}),

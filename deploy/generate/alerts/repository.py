@@ -55,10 +55,20 @@ ABOUT_REPOSITORIES = (
         "beyond chance."
         + _of_line(
             "relmon_release_rate_factor",
-            f" It has had {_of_line('relmon_release_faults_observed', '{{ .Value }}')}, which is "
-            f"{_ONE_DECIMAL} times as many ({_of_line('relmon_release_rate_factor_lower', _ONE_DECIMAL)}"
+            f" Since it came out it has had {_of_line('relmon_release_faults_since_release', '{{ .Value }}')}"
+            f", which is {_ONE_DECIMAL} times as many"
+            f" ({_of_line('relmon_release_rate_factor_lower', _ONE_DECIMAL)}"
             f" to {_of_line('relmon_release_rate_factor_upper', _ONE_DECIMAL)}).",
         ),
+    ),
+    Alert(
+        "RelmonPatchSuspect",
+        "warning",
+        limits.HOLD_PATCH,
+        "relmon_patch_suspect == 1",
+        f"Patch {{{{ $labels.patch }}}} of {REPO} looks bad.",
+        f"Patch {{{{ $labels.patch }}}} of {REPO} has an open regression or severe bug, or clearly more "
+        "reports than earlier patches had. Its page in relmon lists them.",
     ),
     Alert(
         "RelmonCountsInDoubt",

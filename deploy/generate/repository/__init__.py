@@ -6,6 +6,7 @@ from grafana_foundation_sdk.models import dashboard as model
 
 from deploy.generate import frame, panels
 from deploy.generate.repository.ci import ci
+from deploy.generate.repository.code import next_release_and_code
 from deploy.generate.repository.common import REPO
 from deploy.generate.repository.history import history
 from deploy.generate.repository.models import models
@@ -51,6 +52,7 @@ def repository_dashboard() -> dashboard.Dashboard:
     )
     sections = {
         "Now": present(),
+        "Next release and code": next_release_and_code(),
         "Releases": releases(),
         "Alarm and components": alarm_and_components(),
         "History": history(),

@@ -27,7 +27,7 @@ def releases() -> Panels:
         panels.rows(
             "Release lines",
             f"Reports that name each line, and those still to come in a year, with their 90% interval. "
-            f"{REPORTS_END} The multiple compares a line's reports with those of earlier lines at its age.",
+            f"{REPORTS_END} The multiple compares those since it came out with earlier ones' at its age.",
             {"line": "Release"},
             (
                 Column("Age", f"{of_line('relmon_release_age_seconds')} / 86400", _DAYS),
@@ -40,6 +40,7 @@ def releases() -> Panels:
                     of_line("relmon_release_worse"),
                     {"mappings": verdicts, **COLORED_TEXT, **unknown},
                 ),
+                Column("Since it came out", of_line("relmon_release_faults_since_release"), COUNT),
                 Column("Multiple", of_line("relmon_release_rate_factor"), factor),
                 Column("As low as", of_line("relmon_release_rate_factor_lower"), factor),
                 Column("As high as", of_line("relmon_release_rate_factor_upper"), factor),
@@ -52,11 +53,12 @@ def releases() -> Panels:
     )
     yield panels.curves(
         "Reports by the age of each release",
-        "The lines laid over each other: a steeper one is doing worse. Each is drawn for the part of the "
-        "last year that Prometheus has, so run relmon backfill to see their early days.",
+        "Reports since each release came out, without those on its previews: a steeper curve is doing worse. "
+        "Each is drawn for the part of the last year that Prometheus has, so run "
+        "relmon backfill to see their early days.",
         "line",
         Column("Age", f"{REPO.history('relmon_release_age_seconds', by='line')} / 86400", _DAYS),
-        Column("Reports", REPO.history("relmon_release_faults_observed", by="line"), COUNT),
+        Column("Reports", REPO.history("relmon_release_faults_since_release", by="line"), COUNT),
         _NO_LINES,
     ).time_from("1y")
     is_latest = REPO.history("relmon_release_info", 'latest="true"', by="line")

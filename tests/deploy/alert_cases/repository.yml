@@ -90,7 +90,8 @@ tests:
       - {series: 'relmon_target_info{job="relmon",instance="a:9821",repo="a/b"}', values: 1x70}
       - {series: 'relmon_release_info{job="relmon",repo="a/b",line="5.1",latest="true"}', values: 1x70}
       - {series: 'relmon_release_worse{job="relmon",repo="a/b",line="5.1"}', values: 1x70}
-      - {series: 'relmon_release_faults_observed{job="relmon",repo="a/b",line="5.1"}', values: 61x70}
+      - {series: 'relmon_release_faults_observed{job="relmon",repo="a/b",line="5.1"}', values: 458x70}
+      - {series: 'relmon_release_faults_since_release{job="relmon",repo="a/b",line="5.1"}', values: 61x70}
       - {series: 'relmon_release_rate_factor{job="relmon",repo="a/b",line="5.1"}', values: 3.04x70}
       - {series: 'relmon_release_rate_factor_lower{job="relmon",repo="a/b",line="5.1"}', values: 1.92x70}
       - {series: 'relmon_release_rate_factor_upper{job="relmon",repo="a/b",line="5.1"}', values: 4.77x70}
@@ -109,7 +110,7 @@ tests:
               summary: Release 5.1 of a/b is doing worse than earlier ones.
               description: >-
                 Release 5.1 of a/b has had more reports than earlier ones had at its age, beyond chance.
-                It has had 61, which is 3.0 times as many (1.9 to 4.8).
+                Since it came out it has had 61, which is 3.0 times as many (1.9 to 4.8).
               runbook: docs/runbooks.md#relmonreleaseworse
               page_url: http://a:9821/repos/a/b
 
@@ -146,3 +147,25 @@ tests:
                 Until that is mended no goal counts as met, and a drop may go unseen.
               runbook: docs/runbooks.md#relmoncountsindoubt
               page_url: ""
+
+  - name: a suspect patch, beside a sound one, until the next comes out
+    interval: 1m
+    input_series:
+      - {series: 'relmon_target_info{job="relmon",instance="a:9821",repo="a/b"}', values: 1x30}
+      - {series: 'relmon_patch_suspect{job="relmon",repo="a/b",patch="1.3.4"}', values: 1x9 stale}
+      - {series: 'relmon_patch_suspect{job="relmon",repo="a/b",patch="1.3.5"}', values: _x10 0x20}
+      - {series: 'relmon_patch_suspect{job="relmon",repo="a/sound",patch="2.0.1"}', values: 0x30}
+    alert_rule_test:
+      - {alertname: RelmonPatchSuspect, eval_time: 4m}
+      - alertname: RelmonPatchSuspect
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {job: relmon, repo: a/b, patch: 1.3.4, severity: warning, scope: repository}
+            exp_annotations:
+              summary: Patch 1.3.4 of a/b looks bad.
+              description: >-
+                Patch 1.3.4 of a/b has an open regression or severe bug, or clearly more reports than earlier patches had.
+                Its page in relmon lists them.
+              runbook: docs/runbooks.md#relmonpatchsuspect
+              page_url: http://a:9821/repos/a/b
+      - {alertname: RelmonPatchSuspect, eval_time: 25m}
