@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from monitor.presentation.verdict import Verdict
+from monitor.settings import TargetOptions
 from monitor.settings.section import Section
 from monitor.settings.values import format_duration
 from monitor.targets.target import Target
@@ -54,8 +55,9 @@ def snippet(target: Target, settings_file: Path | None, **sections: dict[str, An
 
 
 def _given(section: Section) -> dict[str, Any]:
-    """The keys that the user set. One that was rebuilt from the store has them all, so its defaults go."""
-    is_rebuilt = section.model_fields_set == type(section).model_fields.keys()
+    """The keys that the user set. One that was rebuilt, as from the store, has them all, so its defaults go."""
+    keys = (TargetOptions if isinstance(section, TargetOptions) else type(section)).model_fields.keys()
+    is_rebuilt = section.model_fields_set >= keys
     given = section.model_dump(mode="json", exclude_unset=True, exclude_defaults=is_rebuilt)
     inner = {key: _given(value) for key, value in section if key in given and isinstance(value, Section)}
     return {key: value for key, value in (given | inner).items() if value != {}}

@@ -16,11 +16,9 @@ from tests.deploy.shipped import DEPLOY, passes, read_yaml
 from tests.fake_github import TOKEN, FakeGitHub
 from tests.programs import needs
 
-GATE_KNOWS_THE_NEXT_RELEASE = False
 ACTION = read_yaml("action/action.yml")
 STEPS = ACTION["runs"]["steps"]
 A_GOAL = {"release": "", "arguments": "--min-reliability 0.8 --horizon '7d'"}
-needs_the_next_release = pytest.mark.skipif(not GATE_KNOWS_THE_NEXT_RELEASE, reason="no --release next")
 
 
 @needs("actionlint")
@@ -148,7 +146,6 @@ def test_a_shallow_checkout_is_told_the_remedy(run_action, tmp_path):
     assert (job.code, "`fetch-depth: 0`" in job.log) == (2, True)
 
 
-@needs_the_next_release
 def test_with_no_token_the_checkout_is_judged_alone(run_action, github, tmp_path):
     check_out(tmp_path / "workspace")
     job = run_action(token="", max_latent="25")
@@ -156,7 +153,6 @@ def test_with_no_token_the_checkout_is_judged_alone(run_action, github, tmp_path
     assert not github.requests
 
 
-@needs_the_next_release
 def test_with_no_inputs_an_open_blocker_stops_the_next_release(run_action, github, tmp_path):
     check_out(tmp_path / "workspace")
     widget = github.find("acme/widget")
