@@ -10,11 +10,10 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from monitor.errors import UserError
-from monitor.settings import TargetOptions
 
 _ANSWERS = {0: "met", 1: "not_met", 3: "cannot_tell"}
-# They would take most of the token's quota, and the gate needs neither.
-_COSTLY_SOURCES = ("commits", "runs")
+# Commits and CI runs would take most of the token's quota, and the gate needs neither.
+_SOURCES = ("issues", "releases", "code")
 
 
 def sync() -> int:
@@ -26,8 +25,7 @@ def sync() -> int:
     config = _input("config")
     if not config:
         config = str(_temporary("relmon.yaml"))
-        sources = [source for source in TargetOptions().sources if source not in _COSTLY_SOURCES]
-        Path(config).write_text(json.dumps({"defaults": {"sources": sources}}), encoding="utf-8")
+        Path(config).write_text(json.dumps({"defaults": {"sources": _SOURCES}}), encoding="utf-8")
     flags = (f"--repo={repository}", f"--github-url={os.environ['GITHUB_API_URL']}", f"--config={config}")
     # Exit code 1 is a failed sync. What that means for a release is for the gate to say.
     print(_relmon("run", "--once", *flags, answers=(0, 1)).stdout)

@@ -72,10 +72,14 @@ def test_a_releases_gauges_are_all_there_with_its_counts_and_about_its_estimates
 
 def test_a_releases_json_fields_are_all_there_with_their_types(release):
     folder, snapshot = release
-    for line in (folder / "targets.jsonl").read_text().splitlines():
-        then = json.loads(line)
-        now = json.loads(encoded(target_document(snapshot.find(then["name"]), with_charts=True)))
-        assert set(json_paths(then, with_types=True)) - set(json_paths(now, with_types=True)) == set()
+    recorded = [json.loads(line) for line in (folder / "targets.jsonl").read_text().splitlines()]
+    served = [
+        json.loads(encoded(target_document(snapshot.find(one["name"]), with_charts=True))) for one in recorded
+    ]
+    # A field that may be null has its type in at least one of the targets.
+    assert set(json_paths(recorded, with_types=True)) - set(json_paths(served, with_types=True)) == set()
+    for then, now in zip(recorded, served, strict=True):
+        assert set(json_paths(then)) - set(json_paths(now)) == set()
         assert now["verdict"]["label"] == then["verdict"]["label"]
         assert [one["outcome"] for one in now["estimates"]["goals"]] == [
             one["outcome"] for one in then["estimates"]["goals"]
