@@ -66,4 +66,5 @@ def _remarks(target: Target) -> list[str]:
                 " ".join(filter(None, (line_sentence(line), comparison, versioned_sentence(facts))))
             )
         remarks.append(" ".join(counting_sentences(facts)))
+        remarks += [one.sentence for one in facts.caveats if one.code == "rereading"]
     return list(filter(None, dict.fromkeys(remarks)))

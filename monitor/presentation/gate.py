@@ -93,7 +93,8 @@ def _background(verdict: Verdict) -> list[str]:
         return []
     barred = [one for check in verdict.checks for one in check.caveats]
     failed = [one for one in verdict.caveats if one.code == "sync_failed" and one.subject.kind == "target"]
-    found = [one.sentence for one in (*barred, *verdict.doubts, *failed)]
+    unread = [one for one in verdict.caveats if one.code == "rereading"]
+    found = [one.sentence for one in (*barred, *verdict.doubts, *failed, *unread)]
     found.append(" ".join(drop_sentences(verdict.drop, facts)).strip() if verdict.drop else "")
     if asks_about_next(verdict.target):
         found.append(next_release_sentence(facts.next_release) if facts.next_release else "")

@@ -17,7 +17,8 @@ from monitor.series.observations import Observations
 from monitor.series.reports import Reports
 from monitor.series.rows import rows_of_repository
 from monitor.series.series import TargetSeries
-from monitor.series.subjects import ANY_RELEASE, Subject
+from monitor.series.slices import SLICE_KINDS
+from monitor.series.subjects import ANY_RELEASE, Kind, Subject
 from monitor.settings import TargetOptions
 
 _MOST_LABELS_SHOWN = 40
@@ -77,11 +78,14 @@ def _unread(history: History, options: TargetOptions) -> Iterator[Caveat]:
         yield Caveat("releases_unread", "The releases are still being read.", subject=ANY_RELEASE)
     if history.is_read_again:
         return
-    cause = "The store is from an earlier relmon, and the issues are being read again."
-    remedy = "That ends by itself, as GitHub's quota allows."
-    yield from (Caveat("rereading", cause, remedy, Subject(kind)) for kind in ("severity", "next", "patch"))
+    cause = "The store is from an earlier relmon, so bugs count by labels until every issue is read again."
+    remedy = "relmon run does that by itself, as GitHub's quota allows."
+    kinds: list[Kind] = ["next", "patch", *(row.kind for row in SLICE_KINDS)]
+    if options.bugs.titles or options.bugs.headings:
+        # The bugs that these settings ask for are not counted yet.
+        kinds.append("all")
+    yield from (Caveat("rereading", cause, remedy, Subject(kind)) for kind in kinds)
     if not history.has_details:
-        yield Caveat("rereading", cause, remedy, Subject("component"))
         yield Caveat("no_versions", cause, remedy, ANY_RELEASE)
 
 
