@@ -9,12 +9,12 @@ from monitor.series.lines import FoundLines
 from monitor.series.reports import Reports, where
 from monitor.series.search import bot_search, label_search
 from monitor.series.series import Group, Report, TargetSeries
-from monitor.series.slices import FoundSlices, Names, by_name
+from monitor.series.slices import SLICE_KINDS, FoundSlices, Names, by_name
 from monitor.series.subjects import Kind, Subject
 
 # A new line takes over from the one before, which must be there to compare with even if it has fallen silent.
 _RECENT_DAYS = (56, 182)
-_SUSPECT_KINDS: tuple[Kind, ...] = ("component", "release", "bot")
+_SUSPECT_KINDS: tuple[Kind, ...] = (*(row.kind for row in SLICE_KINDS if row.divides_all), "release", "bot")
 _MOST_OF_A_KIND = 8
 _FEWEST_FAULTS = 3
 _MOST_REPORTS = 1500
@@ -103,7 +103,7 @@ def _search(kind: Kind, name: str, labels: tuple[str, ...]) -> str:
     """`labels` are those of a fault in that component, among which is the one that named it, if any did."""
     if kind == "bot":
         return bot_search(name)
-    if kind == "release":
+    if kind != "component":
         return ""
     label = next((one for one in labels if one.casefold().endswith(name.casefold())), None)
     return label_search(label) if label else ""

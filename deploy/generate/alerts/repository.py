@@ -14,7 +14,9 @@ _IN_SLICE = " (slice {{ .Labels.slice }})"
 _LINE = (
     '{{ if eq .Labels.release "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }}'
 )
-_SLICE = '{{ if eq $labels.kind "severity" }}severe bugs{{ else }}component {{ $labels.slice }}{{ end }}'
+_SLICE = (
+    '{{ if eq $labels.kind "severity" }}severe bugs{{ else }}{{ $labels.kind }} {{ $labels.slice }}{{ end }}'
+)
 _TOO_FAST = "are arriving faster than chance explains. Its page in relmon has the suspects and the reports."
 
 
