@@ -12,6 +12,7 @@ from connectors.github.issue_pages import latest_page, linked_page, page_from, r
 from connectors.github.paging import has_cursor
 from connectors.github.passes import OVERLAP, SECOND, Context, reach
 from connectors.github.session import Page
+from connectors.records import Issue
 
 # With fewer rows, one step that spans half of the page is nothing unusual.
 _FEWEST_ROWS_FOR_A_LEAP = 10
@@ -31,7 +32,7 @@ class IssueList:
         self.as_of = page.as_of
         if page.data is None:
             return
-        issues, times = read_issues(self._context, page), update_times(page)
+        issues, times = read_issues(self._context, page, self._settled(page)), update_times(page)
         self._audit.check_first_list(issues, is_whole=not page.next)
         cursor.etag = page.etag
         cursor.newest = max(times, default=BEGINNING)
@@ -84,6 +85,18 @@ class IssueList:
         # Nothing stored can bear out a first list that is empty, or that has gaps in its numbers.
         again = latest_page(context, page.etag)
         return again if again.data and len(again.data) > len(page.data) else page
+
+    def _settled(self, page: Page) -> dict[int, Issue]:
+        """The stored issues that the last latest page held too, long enough after their last update."""
+        cursor = self._cursor
+        if not (cursor.etag and cursor.known_until):
+            return {}
+        stored = self._context.stored.issues_numbered([item["number"] for item in page.data])
+        return {
+            number: issue
+            for number, issue in stored.items()
+            if cursor.oldest < (issue.updated_at or BEGINNING) < cursor.known_until
+        }
 
     def _move_up(self, page: Page, times: list[datetime]) -> datetime:
         """Notes the latest page of a long list. Returns the time from which it should hold every update."""

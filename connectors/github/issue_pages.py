@@ -1,11 +1,11 @@
 """The requests about issues: pages of the list in the order of last update, and single issues."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
 from connectors.batch import BEGINNING
-from connectors.forms import read_form
+from connectors.forms import Form, read_form
 from connectors.github.errors import Refused
 from connectors.github.passes import SECOND, Context, read_optional_time, read_text, read_time, write_time
 from connectors.github.session import Page
@@ -16,6 +16,7 @@ from connectors.versions.excerpt import body_excerpt, scrubbed
 _LONGEST_TITLE = 256
 _LONGEST_LOGIN = 64
 _MOST_FIELDS = 25
+_FROM_TEXT = (*Form._fields, "title", "excerpt")
 # Deleted is 410, and 404 without the right to know. Transferred is a redirect.
 _GONE = (404, 410, 302, 307, 308)
 
@@ -46,8 +47,9 @@ def one_issue(context: Context, number: int) -> Issue | None:
     return _read_issue(context, page.data) if page else None
 
 
-def read_issues(context: Context, page: Page) -> list[Issue]:
-    return [_read_issue(context, item) for item in page.data]
+def read_issues(context: Context, page: Page, settled: Mapping[int, Issue] | None = None) -> list[Issue]:
+    """Reading its text is most of an issue's cost. That of a `settled` one stands until it is updated."""
+    return [_read_issue(context, item, (settled or {}).get(item["number"])) for item in page.data]
 
 
 def update_times(page: Page) -> list[datetime]:
@@ -68,9 +70,11 @@ def _get(context: Context, url: str, etag: str | None) -> Page:
         raise
 
 
-def _read_issue(context: Context, item: dict[str, Any]) -> Issue:
+def _read_issue(context: Context, item: dict[str, Any], settled: Issue | None = None) -> Issue:
     labels = (label.get("name") if isinstance(label, dict) else label for label in item.get("labels") or ())
     is_closed, pull_request = item["state"] == "closed", item.get("pull_request")
+    updated_at = read_time(item["updated_at"])
+    unedited = settled if settled and settled.updated_at == updated_at else None
     return Issue(
         number=item["number"],
         created_at=read_time(item["created_at"]),
@@ -80,26 +84,36 @@ def _read_issue(context: Context, item: dict[str, Any]) -> Issue:
         state_reason=item.get("state_reason"),
         is_pull_request=pull_request is not None,
         merged_at=read_optional_time((pull_request or {}).get("merged_at")),
-        updated_at=read_time(item["updated_at"]),
-        **(_read_details(context, item) if pull_request is None else {}),
+        updated_at=updated_at,
+        **(_read_details(context, item, unedited) if pull_request is None else {}),
     )
 
 
-def _read_details(context: Context, item: dict[str, Any]) -> dict[str, Any]:
+def _read_details(context: Context, item: dict[str, Any], unedited: Issue | None) -> dict[str, Any]:
     user = item.get("user") or {}
     login = read_text(user.get("login"))[:_LONGEST_LOGIN]
-    form = read_form(str(item.get("body") or ""))
+    text = (
+        {name: getattr(unedited, name) for name in _FROM_TEXT}
+        if unedited
+        else _read_title_and_body(context, item)
+    )
     original = item.get("duplicate_of")
     return {
-        **form._asdict(),
-        "title": _short_text(item.get("title")),
+        **text,
         "author": login or None,
         "is_bot": user.get("type") == "Bot" or login.endswith("[bot]"),
-        "excerpt": body_excerpt(item.get("body"), context.repository.name),
         "milestone": _short_text((item.get("milestone") or {}).get("title")) or None,
         "reactions": int((item.get("reactions") or {}).get("total_count") or 0),
         "fields": tuple(sorted(_chosen_fields(item.get("issue_field_values") or ())))[:_MOST_FIELDS],
-        "duplicate_of": original.get("number") if isinstance(original, dict) else form.duplicate_of,
+        "duplicate_of": original.get("number") if isinstance(original, dict) else text["duplicate_of"],
+    }
+
+
+def _read_title_and_body(context: Context, item: dict[str, Any]) -> dict[str, Any]:
+    return {
+        **read_form(str(item.get("body") or ""))._asdict(),
+        "title": _short_text(item.get("title")),
+        "excerpt": body_excerpt(item.get("body"), context.repository.name),
     }
 
 

@@ -121,6 +121,8 @@ class VersionFinder:
         labelled = [claim for label in labels for claim in self._label_claims(label)]
         listed = [claim for text in listed_versions for claim in self._listed_claims(text)]
         written = self._body_claims(tuple(excerpt))
+        if not (labelled or listed or written):
+            return Finding()
         if too_old := [
             one for one in listed if () < one.number < self._released[0] and not self._is_known(one)
         ]:

@@ -1,5 +1,6 @@
 """The estimators for one target's series, each worked out when first needed."""
 
+import json
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pydantic import field_validator
 
 from estimation.data import Counts, FaultData
 from estimation.fitting import Fit, refit_plain, refit_with_covariates
@@ -33,8 +35,14 @@ _RISING = Caveat(
 class WarmStart(Frozen):
     """What one refit leaves for the next to start from."""
 
-    fits: tuple[dict[str, Any], ...] = ()
+    fits: str = "[]"
+    """As JSON, since most refits hand them on unread."""
     lines: dict[str, Any] | None = None
+
+    @field_validator("fits", mode="before")
+    @classmethod
+    def _as_json(cls, fits: object) -> str:
+        return fits if isinstance(fits, str) else json.dumps(fits)
 
 
 @dataclass(frozen=True)
@@ -132,16 +140,16 @@ class Analysis:
         """The fits that have been worked out, and the earlier ones in place of the others."""
         done = vars(self)
         return WarmStart(
-            fits=tuple(one.to_dict() for one in self.fits) if "fits" in done else self.start.fits,
+            fits=json.dumps([one.to_dict() for one in self.fits]) if "fits" in done else self.start.fits,
             lines=self.line_residuals.state if "line_residuals" in done else self.start.lines,
         )
 
     @cached_property
     def _stored_fits(self) -> list[Fit]:
         fits = []
-        for one in self.start.fits:
-            try:
+        try:
+            for one in json.loads(self.start.fits):
                 fits.append(Fit.from_dict(one))
-            except ValueError as error:
-                log.warning("A stored fit cannot be read, so its model starts cold: %s", error)
+        except (ValueError, TypeError) as error:
+            log.warning("A stored fit cannot be read, so some models start cold: %s", error)
         return fits

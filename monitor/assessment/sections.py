@@ -30,7 +30,7 @@ Inputs = Callable[[Analysis], Iterable[object]]
 class Section(NamedTuple):
     name: str
     inputs: tuple[Inputs, ...]
-    """All that it reads of the series. They change with the data and the day, but not as the hours go by."""
+    """What in the series calls for a refit. They change with the data and the day, not as the hours go by."""
     compute: Callable[[Analysis], dict[str, Any]]
     """Its fields of `Estimates`."""
 
@@ -61,10 +61,6 @@ def _faults(analysis: Analysis) -> Iterable[object]:
     )
 
 
-def _covariates(analysis: Analysis) -> Iterable[object]:
-    return *analysis.series.data.covariates, *analysis.series.data.covariates.values()
-
-
 def _whole_days(analysis: Analysis) -> Iterable[object]:
     """Today has no part in them, but its faults can move the window."""
     data, closed = analysis.series.data, _closed_days(analysis)
@@ -75,6 +71,15 @@ def _whole_days(analysis: Analysis) -> Iterable[object]:
         *data.covariates,
         *(one[closed] for one in columns),
     )
+
+
+def _much_of_today(analysis: Analysis) -> Iterable[object]:
+    """Changes with each fifth that today adds to the faults of the window's later half.
+
+    Those decide where a growth curve ends, so among few of them every new one counts at once.
+    """
+    counts = analysis.series.data.counts[analysis.window_start[0] :]
+    return (int(counts[-1] // max(counts[len(counts) // 2 : -1].sum() // 5, 1)),)
 
 
 def _lines(analysis: Analysis) -> Iterable[object]:
@@ -155,7 +160,7 @@ def _slice_estimates(analysis: Analysis) -> dict[str, Any]:
 
 SECTIONS = (
     Section("forecast", (_faults, _lines), _forecast),
-    Section("models", (_faults, _covariates), _models),
+    Section("models", (_whole_days, _much_of_today), _models),
     Section("lines", (_faults, _lines), lambda analysis: {"lines": line_estimates(analysis)}),
     Section("slices", (_faults, _lines, _slices), _slice_estimates),
     Section(

@@ -72,9 +72,7 @@ def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
     counts = decaying_counts()
     _, stored = assess(Analysis(daily_series(counts[:-1]), TargetOptions(), HORIZONS))
     cold = estimates_of(daily_series(counts))
-    warm = estimates_of(
-        daily_series(counts), [*json.loads(json.dumps(stored.fits)), {"model": "of the future"}]
-    )
+    warm = estimates_of(daily_series(counts), [*json.loads(stored.fits), {"model": "of the future"}])
     assert warm.iterations < cold.iterations
     assert warm.models[0].aic == pytest.approx(cold.models[0].aic, abs=0.01)
 
@@ -149,3 +147,24 @@ def test_effects_change_only_where_a_whole_day_changed(day, is_kept):
     (effect,) = assess(analysis(), before)[0].estimates.effects
     assert (effect == before.estimates.effects[0]) == is_kept
     assert (effect,) == assess(analysis())[0].estimates.effects
+
+
+@pytest.mark.parametrize(
+    ("rate", "day", "faults", "are_kept"),
+    [(2, -1, 3, True), (2, -1, 60, False), (2, -2, 1, False), (0.05, -1, 1, False)],
+    ids=["a few among many", "a flood", "a late label", "one among few"],
+)
+def test_the_models_wait_for_the_end_of_the_day_unless_it_could_move_them(rate, day, faults, are_kept):
+    counts, commits = np.random.default_rng(3).poisson([[rate], [3]], (2, 200))
+
+    def analysis():
+        series = replace(daily_series(counts, covariates={"commits": commits}), ends_today=True)
+        return Analysis(series, TargetOptions(), HORIZONS)
+
+    before, _ = assess(analysis())
+    counts[day] += faults
+    commits[-1] += 5
+    after, fresh = assess(analysis(), before)[0].estimates, assess(analysis())[0].estimates
+    assert after.models == (before.estimates if are_kept else fresh).models
+    assert fresh.models != before.estimates.models
+    assert (after.outlooks, after.residual, after.window) == (fresh.outlooks, fresh.residual, fresh.window)

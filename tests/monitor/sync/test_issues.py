@@ -2,6 +2,8 @@
 
 import pytest
 
+from connectors.forms import read_form
+from connectors.github import issue_pages
 from tests.fake_github import Reply, error
 from tests.monitor.sync.rig import charged, fill, nth, once, spread, to
 
@@ -252,3 +254,19 @@ def test_a_new_issue_costs_one_request_of_the_quota(rig, repo):
         repo.add_issue()
         assert len(charged(to("/issues", rig.poll(minutes=15)))) == 1
     rig.assert_exact(repo)
+
+
+def test_only_updated_texts_are_read_again_and_the_rest_stays_exact(rig, repo, monkeypatch):
+    fill(repo, issues=150).issues[140].body = "### Version\n\n1.2.0\n\n### Steps\n\nRun it."
+    rig.sync()
+    before, read = rig.history(repo).issues, []
+    monkeypatch.setattr(issue_pages, "read_form", lambda body: read.append(body) or read_form(body))
+    repo.edit_issue(130, body="Duplicate of #7")
+    repo.issues[140].author = "renamed"
+    rig.poll(minutes=15)
+    after = {issue.number: issue for issue in rig.history(repo).issues}
+    assert "Duplicate of #7" in read
+    assert repo.issues[140].body not in read
+    assert (after[130].duplicate_of, after[140].author) == (7, "renamed")
+    assert after[140].headings == ("version", "steps")
+    assert after[140].excerpt == next(issue.excerpt for issue in before if issue.number == 140)
