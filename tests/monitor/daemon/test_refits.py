@@ -79,10 +79,10 @@ def test_a_half_synced_history_is_not_fitted(refits):
 
 def test_a_failed_fit_is_reported_and_leaves_no_earlier_estimate(refits):
     settled(refits, target(daily_series(COUNTS)))
-    breaks_the_fit = replace(daily_series(COUNTS), releases=("not a release",))
+    breaks_the_fit = replace(daily_series(COUNTS), lines=("not a line",))
     failed = settled(refits, target(breaks_the_fit, revision=2))
     assert failed.estimates is None
-    assert "starts_line" in failed.fit_error
+    assert "has no attribute" in failed.fit_error
 
 
 def test_a_history_that_cannot_be_read_says_so(refits):
@@ -100,7 +100,7 @@ class EndsItsProcess:
 
 
 def test_a_fit_that_kills_its_worker_fails_no_other(refits):
-    fatal = replace(target(replace(daily_series(COUNTS), releases=(EndsItsProcess(),))), key="github:2")
+    fatal = replace(target(replace(daily_series(COUNTS), issues=(EndsItsProcess(),))), key="github:2")
     sound = target(daily_series(COUNTS))
     refits.follow([fatal, sound], SETTINGS)
     wait_for(lambda: refits.advance(lambda: False) or refits.pending == 0)
