@@ -117,10 +117,10 @@ class LatentFaults:
             return 0
         return least_count(is_met, LONGEST_FREEZE, least=1) if is_met(LONGEST_FREEZE) else None
 
-    def curves(self, points: int = 60) -> list[CurvePoint]:
-        """The faults brought in and fixed, at even steps from the first change to now."""
+    def curves(self, points: int = 60, last: float = math.inf) -> list[CurvePoint]:
+        """The faults brought in and fixed, at even steps over the history, or its `last` so many days."""
         changes = self.changes
-        days = np.linspace(changes.now, changes.now - changes.days, points)[::-1]
+        days = np.linspace(changes.now, changes.now - min(changes.days, last), points)[::-1]
         fixed = np.searchsorted(changes.landed[changes.fixes], days, side="right")
         found = np.searchsorted(np.sort(changes.landed[changes.origin[changes.fixes]]), days, side="right")
         return [

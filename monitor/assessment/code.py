@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+import numpy as np
+
 from connectors.git import CodeHistory
 from connectors.records import Release
 from connectors.versions.lines import TagFamily, release_lines
@@ -24,6 +26,9 @@ from monitor.series.subjects import CODE
 from monitor.settings import TargetOptions
 
 MOST_DIRECTORIES, MOST_RELEASES = 15, 8
+# Beside all the fixes of a long history, what is left would be too small to see.
+_DAYS_PLOTTED = 3 * 365
+_LEAST_PAUSE_DAYS = 21
 
 _COUNTS_FIXES = "It counts the fixes to come within a year, and not users' reports."
 _NAME_THE_FIXES = "Say so in the messages of fixes, or name their wording under code.fix_messages."
@@ -63,6 +68,8 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: da
     code = CodeAssessment(
         as_of=now,
         head=history.head,
+        head_at=changes[-1].landed_at if changes else None,
+        is_silent=model.changes.now < _day(now),
         url=history.web_url,
         changes=len(changes),
         fixes=sum(one.is_fix for one in changes),
@@ -74,7 +81,7 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: da
         next=unreleased,
         curve=tuple(
             CodePoint(at=_moment(one.day), fixed=one.fixed, found=one.found, **one.latent._asdict())
-            for one in (() if model.doubt else model.curves())
+            for one in (() if model.doubt else model.curves(last=_DAYS_PLOTTED))
         ),
         caveats=tuple(_caveats(history, model.doubt)),
     )
@@ -103,7 +110,17 @@ def fit_code(
         # A committer's clock may be ahead of this one.
         max(_day(history.at or now), _day(changes[-1].landed_at) if changes else 0),
     )
-    return model, branches, family
+    return _without_silence(model), branches, family
+
+
+def _without_silence(model: latent.LatentFaults) -> latent.LatentFaults:
+    """A clone that nobody pulls would look better every day, so time stops after the longest usual pause."""
+    landed = model.changes.landed
+    if model.doubt or not len(landed):
+        return model
+    pauses = np.diff(landed[landed >= landed[-1] - 365])
+    end = float(landed[-1] + pauses.max(initial=_LEAST_PAUSE_DAYS))
+    return model.at(end) if end < model.changes.now else model
 
 
 def _day(moment: datetime) -> float:

@@ -72,6 +72,10 @@ class CodePoint(Frozen):
 class CodeAssessment(Frozen):
     as_of: datetime
     head: str
+    head_at: datetime | None = None
+    """When the last change landed."""
+    is_silent: bool = False
+    """That is unusually long ago, and the figures are those of the time when the pause became unusual."""
     url: str | None = None
     """The repository on the web, for links to commits."""
     changes: int
@@ -93,6 +97,10 @@ class CodeAssessment(Frozen):
     def is_cut(self) -> bool:
         """The clone is shallow or partial, so not even its counts hold."""
         return any(one.code == "cut_history" for one in self.caveats)
+
+    def link_to(self, commit: str) -> str | None:
+        is_on_the_web = self.url and self.url.startswith(("https://", "http://"))
+        return f"{self.url}/commit/{commit}" if is_on_the_web else None
 
     def is_next(self, release: str) -> bool:
         return release.strip().casefold().removeprefix("v") in (NEXT, self.next.line)

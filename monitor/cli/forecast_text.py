@@ -7,9 +7,11 @@ from monitor.assessment.results import (
     SliceEstimate,
     SubjectEstimate,
 )
+from monitor.cli.code_text import print_code
 from monitor.cli.output import print_table, say
 from monitor.formatting import chance, counted, data_reach, mean, mean_and_range, residual_range, span, when
 from monitor.presentation import sentences
+from monitor.presentation.code_sentences import code_reach, freeze_sentence
 from monitor.presentation.gate import decide, ready_answer
 from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.snippets import as_flags, suitable_goals
@@ -26,20 +28,23 @@ _CANNOT_TELL = "cannot tell"
 
 def print_forecast(target: Target) -> None:
     verdict = Verdict(target)
-    say(f"{target.name}: {status_of(target).sentence}", "bold")
+    say(said := f"{target.name}: {status_of(target).sentence}", "bold")
     if assessment := target.assessment:
         say(
             f"{counted(assessment.facts.faults_observed, 'fault')} on record, {data_reach(assessment.facts)}."
         )
+    elif target.code:
+        say(f"The history was read {code_reach(target.code)}.")
     if verdict.facts and verdict.estimates:
         _print_reports(verdict, verdict.estimates, verdict.facts)
+    print_code(verdict, said)
     decision = decide(target)
     if verdict.facts or verdict.code:
         say()
         say(f"Is it ready? {ready_answer(verdict)}.", "bold")
         for line in decision.bullets(with_background=False):
             say(line)
-    for sentence in verdict.advice_sentences:
+    for sentence in filter(None, (*verdict.advice_sentences, verdict.code and freeze_sentence(verdict.code))):
         say(f"Advice: {sentence}")
     if not verdict.goals and (goals := suitable_goals(verdict)):
         say(f"To hold it to a goal, give relmon gate flags such as {as_flags(goals)}.")

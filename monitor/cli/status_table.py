@@ -2,6 +2,7 @@
 
 from monitor.cli.output import print_table, say
 from monitor.formatting import chance, mean_and_range
+from monitor.presentation.code_sentences import CANNOT_TELL
 from monitor.presentation.sentences import (
     comparison_sentence,
     counting_sentences,
@@ -28,7 +29,12 @@ _HEADERS = (
 
 def print_status(snapshot: Snapshot) -> None:
     targets = sorted(snapshot.targets, key=lambda target: URGENCY.index(status_of(target).level))
-    print_table(_HEADERS, map(_row, targets), text_columns=(0, 1))
+    headers, rows = list(_HEADERS), [_row(target) for target in targets]
+    if any(target.code for target in targets):
+        headers.append("faults left\n(90% range)")
+        for row, target in zip(rows, targets, strict=True):
+            row.append(estimate_and_range(code.latent) if (code := Verdict(target).code) else "-")
+    print_table(headers, rows, text_columns=(0, 1))
     for target in targets:
         if remarks := _remarks(target):
             say()
@@ -56,6 +62,9 @@ def _remarks(target: Target) -> list[str]:
     errors = (source.error for source in target.sources.values() if source.error)
     remarks += [error for error in errors if error not in said.sentence]
     remarks += [one for one in progress_of_sources(target.sources) if one not in said.sentence]
+    if (code := Verdict(target).of_the_code) and target.kind != "git":
+        is_untrusted = target.code and target.code.caveats
+        remarks.append(" ".join([*[CANNOT_TELL] * bool(is_untrusted), *(one.sentence for one in code)]))
     if estimates and target.current:
         facts = target.current.facts
         if line := estimates.latest_line:

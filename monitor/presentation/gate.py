@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from monitor.presentation.code_sentences import COUNTS_FIXES, freeze_sentence, silence_sentence, where_to_test
 from monitor.presentation.goals import Outcome, blockers_at_most
 from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.sentences import (
@@ -70,7 +71,7 @@ def decide(target: Target) -> Decision:
         reasons.append(f"{blockers.explanation} That is not part of this answer.")
         issues[reasons[-1]] = blockers.issues
     said = " ".join(reasons)
-    background = [one for one in _background(verdict) if one and one not in said]
+    background = [one for one in (*_of_the_code(verdict), *_background(verdict)) if one and one not in said]
     return Decision(verdict.outcome, list(dict.fromkeys(reasons)), list(dict.fromkeys(background)), issues)
 
 
@@ -85,6 +86,15 @@ def ready_answer(verdict: Verdict) -> str:
     if patch := verdict.asked_patch:
         return f"{patch.name} is {'as usual' if verdict.outcome == 'met' else 'suspect'}"
     return f"{capitalised(title)} is {'ready' if verdict.outcome == 'met' else 'not ready'}"
+
+
+def _of_the_code(verdict: Verdict) -> list[str]:
+    """Where to test first, and what waiting would gain, if the question was about the code."""
+    code, goals, is_next = verdict.code, verdict.target.options.goals, asks_about_next(verdict.target)
+    if not (code and code.latent.trusted and (is_next or goals.max_latent is not None)):
+        return []
+    directories = code.next.directories if is_next else () if goals.release else code.directories
+    return [COUNTS_FIXES, silence_sentence(code), where_to_test(directories), freeze_sentence(code)]
 
 
 def _background(verdict: Verdict) -> list[str]:

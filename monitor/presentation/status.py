@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from monitor.assessment.code_results import CodeAssessment
 from monitor.assessment.results import CurrentDrop, Estimates
 from monitor.formatting import chance, data_reach, expected, span
-from monitor.presentation.code_sentences import COUNTS_FIXES, latent_sentence
+from monitor.presentation.code_sentences import CANNOT_TELL, COUNTS_FIXES, latent_sentence
 from monitor.presentation.goals import worst
 from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.sentences import (
@@ -16,7 +16,7 @@ from monitor.presentation.sentences import (
 )
 from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
-from monitor.series.subjects import CODE, TARGET
+from monitor.series.subjects import TARGET
 from monitor.targets.target import Target
 
 Level = Literal["alarm", "warning", "unknown", "ok"]
@@ -95,7 +95,7 @@ def status_of(target: Target) -> Status:
         return Status("fit failed", "The fit failed:", target.assessment.fit_error)
     if estimates is None:
         if verdict.code and verdict.code.latent.trusted:
-            detail = f"No issue counts as a bug, so there is no forecast of reports. {facts.note or ''}"
+            detail = f"There is no forecast of reports. {facts.note or ''}"
             return _missed(verdict) or Status("no faults", latent_sentence(verdict.code), detail.strip())
         return _missed(verdict) or Status(
             "no faults", "With no faults on record, relmon cannot tell.", facts.note or ""
@@ -134,8 +134,8 @@ def _alarmed(drop: CurrentDrop, facts: Observations, doubts: str) -> Status:
 def _of_code(verdict: Verdict, code: CodeAssessment) -> Status:
     if missed := _missed(verdict):
         return missed
-    if why := " ".join(one.sentence for one in verdict.caveats if one.subject == CODE):
-        return Status("cannot tell", "relmon cannot tell how many faults are left in the code.", why)
+    if why := " ".join(one.sentence for one in verdict.of_the_code):
+        return Status("cannot tell", CANNOT_TELL, why)
     return Status("code only", latent_sentence(code), COUNTS_FIXES)
 
 

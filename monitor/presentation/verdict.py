@@ -159,6 +159,11 @@ class Verdict:
         }
         return doubted(code).model_copy(update={**changes, "directories": (), "freeze": None})
 
+    @property
+    def of_the_code(self) -> list[Caveat]:
+        """Why the code has no figures, or old ones."""
+        return [one for one in self.caveats if one.subject == CODE]
+
     @cached_property
     def advice(self) -> Advice | None:
         advice = self.estimates and self.estimates.advice

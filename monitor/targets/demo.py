@@ -11,6 +11,7 @@ from monitor.series.series import TargetSeries
 from monitor.settings import Settings, TargetOptions
 from monitor.store import SourceHealth
 from monitor.targets.demo_projects import PROJECTS, Project
+from monitor.targets.simulated_code import SimulatedCode
 from monitor.targets.simulation import simulate
 from monitor.targets.target import Target
 
@@ -41,6 +42,7 @@ def simulated_target(project: Project, day_zero: datetime, now: datetime) -> Tar
         sources=dict.fromkeys(project.options.sources, SourceHealth(ok=True, last_success=now, whole=True)),
         read=partial(_read, project, day_zero, now),
         revision=(now.date(), now.hour),
+        clone=SimulatedCode(project, day_zero),
     )
 
 

@@ -4,9 +4,23 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import partial
+from typing import NamedTuple
 
 from monitor.settings import TargetOptions
 from monitor.settings.targets import Goals
+
+
+class Staged(NamedTuple):
+    """A bug report that is part of a project's story. A duplicate is one of the story's first report."""
+
+    day: int
+    title: str
+    labels: tuple[str, ...]
+    version: str
+    reactions: int = 0
+    open_for: int | None = None
+    """In days. None: it is still open."""
 
 
 @dataclass(frozen=True)
@@ -23,10 +37,15 @@ class Project:
     versions: Callable[[int], Mapping[str, float]] | None = None
     """Each version's weight among them."""
     ci_broken_since: int | None = None
+    staged: tuple[Staged, ...] = ()
+    code_age: int | None = None
+    """Where its git history is older than its tracker."""
+    rewrite: tuple[int, str] | None = None
+    """From that day on, all changes are large ones to that component."""
     options: TargetOptions = field(default_factory=TargetOptions)
 
 
-_COMPONENTS = {"api": 5.0, "storage": 4.0, "cli": 3.0, "scheduler": 2.5, "auth": 2.0, "installer": 1.0}
+COMPONENTS = {"api": 5.0, "storage": 4.0, "cli": 3.0, "scheduler": 2.5, "auth": 2.0, "installer": 1.0}
 # Each line's day of release, and its reports a day at first.
 _ENGINE = {
     "4.0": (-1010, 2.3),
@@ -49,6 +68,24 @@ def _reports_by_version(lines: Mapping[str, tuple[int, float]], day: int) -> dic
     }
 
 
+def _every_four_months(major: int, last: int) -> dict[int, str]:
+    """Six feature releases up to that day, each with two patches."""
+    return {
+        last - 120 * (5 - minor) + 35 * patch: f"v{major}.{minor}.{patch}"
+        for minor in range(6)
+        for patch in range(3)
+    }
+
+
+def _newest_versions(releases: Mapping[int, str], day: int) -> dict[str, float]:
+    out = [tag[1:] for released, tag in sorted(releases.items()) if released < day and "-" not in tag]
+    return dict(zip(reversed(out), (6.0, 2.0, 1.0), strict=False))
+
+
+_READY = _every_four_months(2, last=-110) | {-24: "v2.6.0-rc1"}
+_BLOCKED = _every_four_months(7, last=-115) | {-10: "v7.6.0-rc1"}
+_BAD_PATCH = _every_four_months(1, last=-75)
+
 PROJECTS = (
     Project(
         "simulated/engine",
@@ -57,7 +94,7 @@ PROJECTS = (
         faults_a_day=lambda day: max(sum(_reports_by_version(_ENGINE, day).values()), 0.1),
         commits_a_day=6,
         releases={day: f"v{name}.0" for name, (day, _) in _ENGINE.items()} | {-240: "v5.0.1", -60: "v5.1.1"},
-        components=lambda day: _COMPONENTS,
+        components=lambda day: COMPONENTS,
         versions=lambda day: _reports_by_version(_ENGINE, day),
         options=TargetOptions(
             goals=Goals(min_reliability=0.5, slice="severe", max_residual=400, release="latest")
@@ -87,7 +124,7 @@ PROJECTS = (
         faults_a_day=lambda day: 5.5 if -8 <= day < 30 else 1.2,
         commits_a_day=5,
         releases={-480: "v3.0.0", -320: "v3.1.0", -160: "v3.2.0", -90: "v3.2.1", -9: "v3.3.0"},
-        components=lambda day: _COMPONENTS | ({"storage": 70.0} if -8 <= day < 30 else {}),
+        components=lambda day: COMPONENTS | ({"storage": 70.0} if -8 <= day < 30 else {}),
         versions=lambda day: _reports_by_version(_REGRESSION, day),
         ci_broken_since=-4,
     ),
@@ -116,5 +153,60 @@ PROJECTS = (
         faults_a_day=lambda day: 0.4,
         commits_a_day=2,
         bug_label=lambda day: "broken",
+        code_age=900,
+    ),
+    Project(
+        "simulated/ready",
+        seed=9,
+        age=730,
+        faults_a_day=lambda day: 0.5,
+        commits_a_day=4,
+        releases=_READY,
+        components=lambda day: COMPONENTS,
+        versions=partial(_newest_versions, _READY),
+        staged=(
+            Staged(-20, "The upgrade drops saved searches", ("release-blocker",), "2.6.0-rc1", open_for=4),
+            Staged(-12, "The installer hangs", ("release-blocker",), "2.6.0-rc1", open_for=3),
+        ),
+        code_age=1200,
+    ),
+    Project(
+        "simulated/blocked",
+        seed=10,
+        age=730,
+        faults_a_day=lambda day: 0.5,
+        commits_a_day=4,
+        releases=_BLOCKED,
+        components=lambda day: COMPONENTS,
+        versions=partial(_newest_versions, _BLOCKED),
+        staged=(
+            Staged(
+                -9, "Writes are lost when the disk fills", ("release-blocker",), "7.6.0-rc1", reactions=14
+            ),
+            Staged(-6, "An old database cannot be opened", ("release-blocker",), "7.6.0-rc1", reactions=5),
+            Staged(-4, "Compaction never ends", ("release-blocker", "regression"), "7.6.0-rc1", reactions=2),
+            Staged(-3, "A wrong size is logged", (), "7.6.0-rc1"),
+        ),
+        code_age=1200,
+        rewrite=(-45, "storage"),
+        options=TargetOptions(goals=Goals(release="next")),
+    ),
+    Project(
+        "simulated/bad-patch",
+        seed=11,
+        age=730,
+        faults_a_day=lambda day: 0.5,
+        commits_a_day=4,
+        releases=_BAD_PATCH,
+        components=lambda day: COMPONENTS,
+        versions=partial(_newest_versions, _BAD_PATCH),
+        staged=(
+            Staged(-4, "Signing in fails since 1.5.2", ("regression",), "1.5.2", reactions=31),
+            *(
+                Staged(day, "Cannot sign in", ("duplicate",), "1.5.2", open_for=0)
+                for day in (-4, -3, -3, -2, -2, -1)
+            ),
+        ),
+        code_age=1200,
     ),
 )

@@ -11,7 +11,7 @@ from connectors.batch import Coverage
 from connectors.history import History
 from connectors.records import Commit, Issue, Release, Repository, Run
 from connectors.versions.excerpt import body_excerpt
-from monitor.targets.demo_projects import Project
+from monitor.targets.demo_projects import Project, Staged
 
 _SEVERE_SHARE = 0.04
 _VERSIONED_SHARE = 0.9
@@ -30,10 +30,14 @@ def simulate(project: Project, day_zero: datetime, now: datetime) -> History:
     issues: list[Issue] = []
     commits: list[Commit] = []
     runs: list[Run] = []
+    staged: list[int] = []
     for day in range(-project.age, (now - day_zero).days + 1):
         activity = _Day(project, day, day_zero + timedelta(days=day), now)
         commits += activity.commits()
         issues += activity.issues(first_number=len(issues) + 1)
+        for one in (one for one in project.staged if one.day == day):
+            staged.append(len(issues) + 1)
+            issues.append(activity.staged(one, number=staged[-1], first=staged[0], place=len(staged)))
         if day >= -_RUN_RETENTION_DAYS:
             runs += activity.runs(first_id=len(runs) + 1)
     releases = [Release(tag, tag, day_zero + timedelta(days=day)) for day, tag in project.releases.items()]
@@ -91,6 +95,20 @@ class _Day:
             )
             issues.append(issue if label == "question" else self._filled_in(issue))
         return issues
+
+    def staged(self, report: Staged, number: int, first: int, place: int) -> Issue:
+        """In the last minute of its day, so that the numbers stay in the order of time."""
+        at = self._midnight + timedelta(days=1, seconds=place - 60)
+        return Issue(
+            number,
+            at,
+            None if report.open_for is None else at + timedelta(days=report.open_for),
+            ("bug", *report.labels),
+            title=f"{report.title} (simulated)",
+            excerpt=body_excerpt(f"### Version\n\n{report.version}"),
+            reactions=report.reactions,
+            duplicate_of=first if "duplicate" in report.labels else None,
+        )
 
     def _filled_in(self, fault: Issue) -> Issue:
         """The fault with the component, severity and version that the project's issue form asks for."""

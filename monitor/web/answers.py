@@ -68,7 +68,13 @@ def _readiness(verdict: Verdict) -> Answer:
             * any(one.is_optional for one in verdict.checks)
             * (level == "ok")
         )
-    of_next = "next" if facts and facts.next_release else "code"
+    of_next = (
+        "next"
+        if facts and facts.next_release and (facts.faults_observed or not verdict.code)
+        else "unreleased"
+        if verdict.code and verdict.code.latent.trusted
+        else "code"
+    )
     anchor = of_next if verdict.checks is verdict.of_next else "advice" * bool(verdict.advice_sentences)
     return Answer(_READY, level, ready_answer(verdict), reasons, anchor)
 

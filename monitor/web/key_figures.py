@@ -20,6 +20,31 @@ class Figure(NamedTuple):
 
 
 def key_figures(verdict: Verdict) -> list[Figure]:
+    of_reports = _of_reports(verdict)
+    return [*of_reports, *_of_code(verdict, is_alone=not of_reports)]
+
+
+def _of_code(verdict: Verdict, is_alone: bool) -> list[Figure]:
+    if not (code := verdict.code):
+        return []
+    if not code.latent.trusted:
+        return [] if is_alone else [Figure("Faults left", _CANNOT_TELL, "Why not", "code")]
+
+    def figure(name: str, left: ResidualEstimate, anchor: str) -> Figure:
+        return Figure(name, amount(left.estimate or 0), f"likely {residual_range(left)}", anchor)
+
+    whole = figure("Faults left in the code", code.latent, "code")
+    if not is_alone:
+        return [whole]
+    unreleased = [figure("In the unreleased changes", code.next.latent, "unreleased")] * bool(code.next.since)
+    return [
+        whole,
+        *unreleased,
+        Figure("Fixes so far", amount(code.fixes), f"in {counted(code.changes, 'change')}"),
+    ]
+
+
+def _of_reports(verdict: Verdict) -> list[Figure]:
     """None while the counts are in doubt: hidden faults make every one of them look better."""
     estimates, facts, goals = verdict.estimates, verdict.facts, verdict.target.options.goals
     if not (estimates and facts and (outlook := verdict.forecast(estimates))):

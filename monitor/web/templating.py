@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from monitor import formatting
-from monitor.presentation import sentences
+from monitor.presentation import code_sentences, sentences
 from monitor.presentation.goals import worst
 from monitor.presentation.snippets import as_flags
 from monitor.web import phrases
@@ -37,9 +37,11 @@ _TEMPLATES.globals.update(
     policy=POLICY,
     icon=f"data:image/svg+xml;base64,{_ICON}",
     sentences=sentences,
+    of_code=code_sentences,
     sparkline=strips.sparkline,
 )
 _TEMPLATES.filters.update(
+    about=code_sentences.about,
     amount=formatting.amount,
     as_flags=as_flags,
     chance=formatting.chance,

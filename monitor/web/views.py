@@ -3,6 +3,8 @@
 from functools import partial
 
 from monitor.assessment.results import Estimates
+from monitor.presentation.code_sentences import freeze_sentence
+from monitor.presentation.readiness import asks_about_next
 from monitor.presentation.snippets import snippet, suitable_goals
 from monitor.presentation.status import URGENCY, status_of
 from monitor.presentation.verdict import Verdict
@@ -15,6 +17,7 @@ from monitor.web.fleet import Listing
 from monitor.web.key_figures import key_figures
 from monitor.web.links import Links, badge_markdown, github_links
 from monitor.web.plots import figures, strips
+from monitor.web.plots.code import code_plot
 from monitor.web.plots.lines import line_plots
 from monitor.web.templating import render
 
@@ -47,6 +50,9 @@ def repository_html(target: Target, links: Links | None, snapshot: Snapshot | No
         drop=verdict.drop,
         alarm=verdict.drop_to_show,
         estimates=estimates,
+        code_plot=verdict.code and code_plot(verdict.code),
+        freeze=verdict.code and freeze_sentence(verdict.code),
+        is_freeze_of_next=asks_about_next(target) or target.options.goals.max_latent is None,
         **(_figures(target, estimates, facts) if estimates and facts else {}),
     )
 

@@ -59,7 +59,11 @@ def time_axis(low: float, high: float, facts: Observations) -> Axis:
     if facts.start is None:
         step = _round_step((high - low) / _MOST_TICKS)
         return Axis(low, high, _number_ticks(low, high, step), f"{facts.unit}s from the start")
-    start = facts.start
+    return date_axis(low, high, facts.start)
+
+
+def date_axis(low: float, high: float, start: date) -> Axis:
+    """In days from `start`."""
     first, last = start + timedelta(days=math.ceil(low)), start + timedelta(days=math.floor(high))
     return Axis(low, high, [((day - start).days, text) for day, text in _round_dates(first, last)])
 
