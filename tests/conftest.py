@@ -15,6 +15,11 @@ def _no_real_github(monkeypatch):
         monkeypatch.delenv(variable, raising=False)
 
 
+@pytest.fixture(autouse=True)
+def _own_cache(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
+
+
 def pytest_sessionfinish(session):
     """Where CI has the reference data too, nothing has a reason to skip."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")

@@ -15,12 +15,12 @@ FREEZE_ASSUMES = (
 
 _DIRECTORIES_NAMED = 3
 _RULES = {
-    "setting": "match code.fix_messages",
-    "convention": "follow the project's convention for naming fixes",
-    "words": "say so in their message's words",
-    "declared": "have a line Fixes: SHA",
-    "issue": "close a bug report",
-    "revert": "revert a change",
+    "setting": "the setting code.fix_messages",
+    "convention": "the project's convention for naming them",
+    "words": "the message's words",
+    "declared": "a line Fixes: SHA",
+    "issue": "closing a bug report",
+    "revert": "reverting a change",
 }
 _GOES_BY = {
     "convention": "relmon goes by the convention, unless you set code.fix_messages.",
@@ -68,8 +68,8 @@ def silence_sentence(code: CodeAssessment) -> str:
     if not (code.is_silent and code.head_at):
         return ""
     return (
-        f"No change has landed since {code.head_at.date()}, which is unusual here, and does not count as good "
-        "news. If work has gone on elsewhere, these figures lack it: pull, or check the branch."
+        f"No change has landed since {code.head_at.date()}, which is unusual here, and does not count as "
+        "good news. If work has gone on elsewhere, these figures lack it: pull, or check the branch."
     )
 
 
@@ -103,8 +103,10 @@ def freeze_sentence(code: CodeAssessment) -> str:
 
 def fix_rule_sentence(changes: int, rule: str, fixes_by_rule: Mapping[str, int] | Mapping[Rule, int]) -> str:
     fixes = sum(fixes_by_rule.values())
-    by_rule = listed(f"{count:,} {_RULES[one]}" for one, count in fixes_by_rule.items())
+    by_rule = listed(f"{count:,} by {_RULES[one]}" for one, count in fixes_by_rule.items())
     counts = f"Of {counted(changes, 'change')}, " + (
-        f"{fixes:,} count as fixes: {by_rule}." if fixes else "none is a fix."
+        f"{fixes:,} {'counts as a fix' if fixes == 1 else 'count as fixes'}: {by_rule}."
+        if fixes
+        else "none is a fix."
     )
     return f"{counts} {_GOES_BY.get(rule, '')}".strip()

@@ -55,7 +55,7 @@ class Row:
         if release and release.blockers_open:
             note = counted(release.blockers_open, "blocker")
         elif code and code.next.latent.is_known:
-            note = f"{counted(code.next.latent.estimate or 0, 'fault')} left in it"
+            note = f"{counted(code.next.latent.estimate or 0, 'fault')} left"
         return LEVELS[outcome], {"met": "ready", "not_met": "not ready"}.get(outcome, "cannot tell"), note
 
     @property

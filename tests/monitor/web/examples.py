@@ -16,7 +16,9 @@ from monitor.series.observations import Observations, Tally
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.store import SourceHealth
+from monitor.targets.clones import CodeReading
 from monitor.targets.demo_projects import PROJECTS
+from monitor.targets.simulated_code import SimulatedCode
 from monitor.targets.simulation import simulate
 from monitor.targets.snapshot import Snapshot
 from tests.monitor.histories import target_of
@@ -48,6 +50,21 @@ def assessed(one):
 @cache
 def simulated(name):
     return assessed(project(name))
+
+
+@cache
+def with_code(name):
+    target = simulated(name)
+    reading = CodeReading(SimulatedCode(project(name), TODAY), target.name, target.options, frozenset(), NOW)
+    return replace(target, code=reading.assess())
+
+
+def clone_with_markup():
+    code = with_code("ready").code
+    directories = (changed(code.directories[0], name=MARKUP), changed(code.directories[1], name="deep/" * 30))
+    unreleased = changed(code.next, since=MARKUP, riskiest=(changed(code.next.riskiest[0], subject=MARKUP),))
+    code = changed(code, directories=directories, next=unreleased, url="javascript:alert(1)")
+    return target_of(name="clone", kind="git", options=TargetOptions(), sources={"code": READ}, code=code)
 
 
 def undated(data, horizons):
@@ -166,6 +183,8 @@ def every_state():
     failed = changed(busy.assessment, estimates=None, fit_error="the worker ran out of memory")
     return (
         *(simulated(one.name.removeprefix("simulated/")) for one in PROJECTS),
+        changed(with_code("blocked"), name="acme/with-code"),
+        clone_with_markup(),
         exact_times(),
         with_markup(),
         with_markup_in_a_label(),
