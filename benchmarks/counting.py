@@ -25,9 +25,10 @@ from connectors.files.reader import read_faults
 from connectors.label_words import is_dismissal
 from connectors.records import Release
 from connectors.severity import SeverityRule
-from connectors.versions.excerpt import body_excerpt, scrubbed
+from connectors.versions.excerpt import body_excerpt
 from connectors.versions.finder import VersionFinder
 from connectors.versions.lines import release_lines
+from connectors.versions.scrubbing import scrubbed
 
 LONGEST_BODY = 65_536
 HOSTILE_PIECES = (

@@ -135,6 +135,17 @@ class FaultData:
         return FaultData(self.time[rows] - origin, self.faults[rows], self.failure_at_end[rows], covariates)
 
 
+def finite(name: str, value: float) -> float:
+    """The value as a float, or an error that names it."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = np.nan
+    if not np.isfinite(number):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    return number
+
+
 def _column(name: str, values: ArrayLike, size: int | None = None) -> Floats:
     try:
         column = np.array(values, dtype=np.float64)

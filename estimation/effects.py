@@ -15,7 +15,7 @@ from estimation.bins import WEEK, is_daily
 from estimation.data import FaultData, Floats
 
 # The chance of showing any effect where there is none, shared among all that are tried. Real reports are
-# wilder than any model of them: benchmarks/effect_rates.py measures what comes of this.
+# wilder than any model of them: `benchmarks.alarms` measures what comes of this.
 SIGNIFICANCE = 0.05
 FEWEST_FAULTS = 30
 # A covariate must differ from its usual value in this many intervals, or its effect is an anecdote.

@@ -1,4 +1,4 @@
-"""The two clocks of a client: the wall clock dates things, and the steady one times waits."""
+"""Time for a client: a wall clock to date things, a steady one to time waits, and how long those are."""
 
 import time
 from collections.abc import Callable
@@ -10,6 +10,8 @@ Clock = Callable[[], datetime]
 # Linux's monotonic clock stands still while the machine sleeps, and its boot clock does not.
 _STEADY = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 _STEADY_ZERO = datetime.now(UTC) - timedelta(seconds=time.clock_gettime(_STEADY))
+# Enough to pass any `longest`, and too few to overflow.
+_MOST_DOUBLINGS = 24
 
 
 def _wall_time() -> datetime:
@@ -30,3 +32,12 @@ class Clocks(NamedTuple):
 
 
 SYSTEM_CLOCKS = Clocks()
+
+
+class Backoff(NamedTuple):
+    first: timedelta
+    longest: timedelta
+
+    def delay(self, earlier_failures: int) -> timedelta:
+        """`first`, doubled for each earlier failure, and never more than `longest`."""
+        return min(self.first * 2 ** min(earlier_failures, _MOST_DOUBLINGS), self.longest)

@@ -10,7 +10,7 @@ from typing import Literal
 from urllib.parse import quote
 
 from connectors.batch import BEGINNING, Batch, Coverage, Finish
-from connectors.github.backoff import Backoff
+from connectors.github.clocks import Backoff
 from connectors.github.commit_queries import (
     LEFT_OUT,
     CommitPage,

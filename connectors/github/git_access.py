@@ -1,6 +1,5 @@
 """What git needs to fetch a repository from the GitHub that relmon is signed in to."""
 
-import os
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
@@ -15,16 +14,9 @@ class GitAccess:
     url: str
     token: str | None = field(repr=False)
     """The password of the user `x-access-token`. An App's expires, so ask again for each fetch."""
-    ca_bundle: str | None
-    """The file or folder of authorities that the API's requests trust. None: the usual ones."""
-    proxy: str | None = field(repr=False)
-    """None: connect directly. It may hold a password."""
 
 
 def git_access(client: Client, repository: Repository) -> GitAccess:
-    # Slow to import, and commands that only read the store do not need it.
-    from requests.utils import get_environ_proxies, select_proxy
-
     url = repository.clone_url
     if not url:
         raise GitHubError(f"GitHub has not given an address from which to clone {repository.name}.")
@@ -33,8 +25,7 @@ def git_access(client: Client, repository: Repository) -> GitAccess:
             f"GitHub gave an address for cloning {repository.name} that is not on the server of github.url "
             f"({client.transport.url}), so relmon does not use it. Set github.url to the server's own name."
         )
-    ca_bundle = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE") or None
-    return GitAccess(url, client.token(), ca_bundle, select_proxy(url, get_environ_proxies(url)))
+    return GitAccess(url, client.token())
 
 
 def _is_on_server(url: str, api_url: str) -> bool:

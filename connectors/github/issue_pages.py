@@ -10,7 +10,8 @@ from connectors.github.errors import Refused
 from connectors.github.passes import SECOND, Context, read_optional_time, read_text, read_time, write_time
 from connectors.github.session import Page
 from connectors.records import Issue
-from connectors.versions.excerpt import body_excerpt, scrubbed
+from connectors.versions.excerpt import body_excerpt
+from connectors.versions.scrubbing import scrubbed
 
 # GitHub's own limits.
 _LONGEST_TITLE = 256

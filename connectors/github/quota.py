@@ -10,8 +10,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from connectors.batch import BEGINNING
-from connectors.github.backoff import Backoff
-from connectors.github.clocks import Clock
+from connectors.github.clocks import Backoff, Clock
 from connectors.github.credentials import HOW_TO_SIGN_IN
 from connectors.github.errors import RateLimited
 from connectors.github.replies import is_secondary_limit

@@ -10,8 +10,8 @@ from typing import Any
 from urllib.parse import urlencode, urljoin
 
 from connectors.github import replies
-from connectors.github.backoff import Backoff
 from connectors.github.client import Client
+from connectors.github.clocks import Backoff
 from connectors.github.errors import GitHubError, Overloaded, Refused, Stopped, TimedOut, Unavailable
 from connectors.github.transport import Response
 

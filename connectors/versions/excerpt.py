@@ -14,8 +14,6 @@ from connectors.versions.markdown import VERSION_NUMBER, BodyLine, body_lines
 from connectors.versions.project_names import project_names
 from connectors.versions.scrubbing import scrubbed
 
-__all__ = ["MOST_CHARACTERS", "Field", "answers_to", "body_excerpt", "excerpt_fields", "scrubbed"]
-
 MOST_CHARACTERS = 1600
 _LONGEST_LINE = 140
 _LONGEST_HEADING = 100

@@ -1,13 +1,12 @@
 """A history of changes as checked arrays."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimation.data import Counts, Floats
+from estimation.data import Counts, Floats, finite
 
 # A century. Times in seconds would otherwise be taken for millions of days.
 MOST_DAYS = 36_525
@@ -90,16 +89,6 @@ class Changes:
         """The fixes in so many days after `day`, to the changes from `since` to that day."""
         origins, chosen = self.origin[self.between(day, day + days)], self.between(since, day)
         return int(((chosen.start <= origins) & (origins < chosen.stop)).sum())
-
-
-def finite(name: str, value: float) -> float:
-    try:
-        number = float(value)
-    except (TypeError, ValueError):
-        number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(f"{name} must be a finite number, not {value!r}")
-    return number
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.bisection import least_count
+from estimation.data import finite
 from estimation.forecasting.forecaster import Forecast
-from estimation.latent.changes import MOST_DAYS, Changes, finite
+from estimation.latent.changes import MOST_DAYS, Changes
 from estimation.latent.constants import DEFAULT, YEAR, Constants
 from estimation.latent.design import design
 from estimation.latent.doubts import Doubt, find_doubt

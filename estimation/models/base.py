@@ -124,14 +124,6 @@ class Model(ABC):
             at_zero, tails = self.log_tail(np.zeros(1), p), self.log_tail(t, p)
             return np.fmax(self.log_between(at_zero, tails) - self._log_uncut(p), -np.inf)
 
-    def log_survival(self, t: Floats, p: Values) -> Floats:
-        """ln(1 − F(t)), with F and `p` as in `log_increments`. With infinite failures it is ∞."""
-        with np.errstate(all="ignore"):
-            tails = self.log_tail(t, p)
-            if self.infinite_failures:
-                return np.full_like(tails, np.inf)
-            return self.log_above(tails) - self._log_uncut(p)
-
     def _log_uncut(self, p: Values) -> Value:
         """ln(1 − G(0))."""
         return 0.0 if self.infinite_failures else self.log_above(self.log_tail(np.zeros(1), p))

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from estimation.data import Floats
+from estimation.data import Floats, finite
 from estimation.forecasting.backtesting import LEVELS, quantile_loss
-from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines, report_days
+from estimation.releases.lines import Line, Released, Reports, known_lines, report_days
 from estimation.releases.model import Prior
 from estimation.releases.residuals import YEAR, ReleaseResiduals
 
@@ -109,7 +109,7 @@ def backtest_releases(
         >>> [(row.line, row.actual) for row in backtest_releases(days, reports, 600, ages=[28]).rows]
         [('1.1', 24), ('1.2', 24)]
     """
-    ages, horizon = sorted({finite_day("an age", age) for age in ages}), finite_day("the horizon", horizon)
+    ages, horizon = sorted({finite("an age", age) for age in ages}), finite("the horizon", horizon)
     if not ages or ages[0] < 0 or horizon <= 0:
         raise ValueError(f"a backtest needs ages from 0 up and a horizon above 0, not {ages} and {horizon:g}")
     lines = known_lines(released, reports, now)

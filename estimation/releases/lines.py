@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from estimation.data import Floats
+from estimation.data import Floats, finite
 from estimation.releases.naming import Naming, naming_start
 
 Released = Mapping[str, float]
@@ -59,11 +59,11 @@ def known_lines(
     released: Released, reports: Reports, now: float, unnamed: Iterable[float] = ()
 ) -> list[Line]:
     """The lines that were out by `now`, oldest first, with the reports that had come by then."""
-    now = finite_day("now", now)
+    now = finite("now", now)
     for what, given in (("released", released), ("reports", reports)):
         if not hasattr(given, "items"):
             raise ValueError(f"{what} must be a mapping by the line's name, not {type(given).__name__}")
-    days = {name: finite_day(f"the release day of {name!r}", day) for name, day in released.items()}
+    days = {name: finite(f"the release day of {name!r}", day) for name, day in released.items()}
     names = sorted(
         (name for name in days if days[name] <= now), key=lambda name: (days[name], _number(name), str(name))
     )
@@ -87,17 +87,6 @@ def known_lines(
         )
         for name, start, found, succession in zip(names, starts, reported, successions, strict=True)
     ]
-
-
-def finite_day(what: str, value: float) -> float:
-    """The value as a float, or an error that names it."""
-    try:
-        day = float(value)
-    except (TypeError, ValueError):
-        day = math.nan
-    if not math.isfinite(day):
-        raise ValueError(f"{what} must be a finite number of days, not {value!r}")
-    return day
 
 
 def report_days(name: str, values: Iterable[float], now: float) -> Floats:

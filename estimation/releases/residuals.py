@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from estimation.data import finite
 from estimation.forecasting import Forecast, Forecaster, Part
 from estimation.mixture import Capped
 from estimation.releases.fit import Pool, State, pool_of_each
-from estimation.releases.lines import Line, Released, Reports, finite_day, known_lines
+from estimation.releases.lines import Line, Released, Reports, known_lines
 from estimation.releases.model import Prior
 from estimation.releases.prediction import Prediction
 from estimation.releases.rate_factor import RateFactor, rate_factor
@@ -143,7 +144,7 @@ class LineResidual:
 
     def forecast(self, days: float) -> Forecast:
         """The reports that will name it within that many days: `.mean`, `.quantile(p)` and `.reliability`."""
-        if finite_day("the horizon", days) < 0:
+        if finite("the horizon", days) < 0:
             raise ValueError(f"the horizon must not be negative, as {days} is")
         whole = self._whole if days else None
         # On the clock of all reports, a weekend is as quiet for the line.

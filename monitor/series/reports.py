@@ -83,11 +83,6 @@ class Reports:
         first = self.replaced_days[0] if self.replaced_days else 0
         return first > 0 and not (self.issues.day < first).any()
 
-    @property
-    def can_mark_blockers(self) -> bool:
-        """Some issue, open or closed, has a blocker's label, so that none being open means something."""
-        return bool(self.issues.has_blocker_label.any())
-
     def as_counted(self, rows: pd.DataFrame) -> Counts:
         """Those rows, counted by day."""
         return np.bincount(rows.day.to_numpy(), minlength=len(self.ends))

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from connectors.batch import BEGINNING
-from connectors.github.backoff import Backoff
 from connectors.github.client import Client
+from connectors.github.clocks import Backoff
 from connectors.github.errors import Misconfigured, RateLimited, Refused, TimedOut, Unavailable
 from connectors.github.quota import Quota
 from monitor.sync import rate_budget

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from connectors.versions.excerpt import MOST_CHARACTERS, body_excerpt, excerpt_fields, scrubbed
-from connectors.versions.scrubbing import without_prompt_path
+from connectors.versions.excerpt import MOST_CHARACTERS, body_excerpt, excerpt_fields
+from connectors.versions.scrubbing import scrubbed, without_prompt_path
 
 TOKEN = "ghp_" + "a1B2" * 9
 

@@ -12,6 +12,12 @@ SPAN = Span(end=40.0, mean=14.0, spread=9.0, log_mean=2.3, log_spread=0.9)
 TIMES = np.array([0.0, 0.5, 3.0, 14.0, 40.0])
 
 
+def log_survival(model, times, p):
+    """ln(1 − F(t)), from the tails that the fits use."""
+    with np.errstate(all="ignore"):
+        return model.log_above(model.log_tail(times, p)) - model.log_above(model.log_tail(np.zeros(1), p))
+
+
 def some_points(model):
     return np.random.default_rng(1).uniform(-1, 1, (3, len(model.parameters)))
 
@@ -50,7 +56,7 @@ def test_cdf_survival_and_increments_agree_from_zero_to_infinity(name):
     assert (cdf[..., 0] == 0).all()
     assert increments.cumsum(axis=-1) == pytest.approx(cdf[..., 1:])
     if not model.infinite_failures:
-        assert np.exp(model.log_survival(edges, p)) == pytest.approx(1 - cdf, abs=1e-12)
+        assert np.exp(log_survival(model, edges, p)) == pytest.approx(1 - cdf, abs=1e-12)
         assert cdf[..., -1] == pytest.approx(1)
 
 
@@ -74,7 +80,7 @@ def test_phase_type_curves_keep_their_precision_in_both_tails(rates):
         found = [cdf(mp.mpf(t)) for t in times]
         slopes = [(cdf(t + mp.mpf(1e-20)) - before) * 1e20 for t, before in zip(times, found, strict=True)]
         assert model.log_cdf(times, p) == pytest.approx([float(mp.log(one)) for one in found], abs=1e-9)
-        assert model.log_survival(times, p) == pytest.approx(
+        assert log_survival(model, times, p) == pytest.approx(
             [float(mp.log(whole - one)) for one in found], abs=1e-7
         )
         assert model.log_density(times, p) == pytest.approx([float(mp.log(one)) for one in slopes], abs=1e-7)

@@ -6,8 +6,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from connectors.github import session, throttle
-from connectors.github.backoff import Backoff
-from connectors.github.clocks import Clocks
+from connectors.github.clocks import Backoff, Clocks
 from connectors.github.errors import Unavailable
 from monitor.settings.schema import Settings
 from monitor.store import Store

@@ -30,17 +30,13 @@ def test_a_push_shows_at_the_next_poll_for_one_request_and_raises_no_revision(ri
     assert (after.revision, list(after.sources)) == (before.revision, ["issues"])
 
 
-def test_git_gets_the_present_token_and_the_ways_of_the_apis_requests(rig, repo, tmp_path, monkeypatch):
+def test_git_gets_the_present_token(rig, repo, tmp_path):
     repo.git_dir = tmp_path
     rig.poll()
-    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "ca.pem")
-    monkeypatch.setenv("http_proxy", rig.github.url)
-    monkeypatch.setenv("no_proxy", "elsewhere.example")
-    assert rig.service.git_access(repo.id) == GitAccess(repo.clone_url, TOKEN, "ca.pem", rig.github.url)
+    assert rig.service.git_access(repo.id) == GitAccess(repo.clone_url, TOKEN)
     rig.token_file.write_text("rotated")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
     access = rig.service.git_access(repo.id)
-    assert (access.token, access.proxy) == ("rotated", None)
+    assert access.token == "rotated"
     assert "rotated" not in repr(access)
 
 
