@@ -2,6 +2,8 @@
 
 refit   A poll and a warm refit of every repository. `--beside` also runs another checkout's daemon on the
         same repositories, with the interpreter that `--python` names.
+scale   A first sync of many repositories, then the first traces of every tenth one's code, and how long the
+        others' alarms take before and during those. The code is simulated, but for any `--clones`.
 growth  The same for one rich repository of ever more bugs.
 cycles  Memory over many cycles of new bugs.
 pages   Pages, sign-in, and the delay to a scrape under load.
@@ -21,11 +23,12 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from datetime import timedelta
+from itertools import chain, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks.support.fleet import BUGS, ROOT, Case, FakeGitHub, Probe, add_bug, fleet
+from benchmarks.support.fleet import BUGS, ROOT, Case, Probe, add_bug, fleet, values, write_settings
 from benchmarks.support.histories import simulated_series
 from benchmarks.support.options import benchmark_parser
 from benchmarks.support.serving import memory_over_snapshots, page_costs, scrape_delays, served_fleet
@@ -38,8 +41,11 @@ from monitor.exporters.published import Published
 from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.targets.catalog import Catalog
+from tests.fake_github import FakeGitHub, Repo
+from tests.git_histories import simulated_project
 
 _MB = 10**6
+_BURST = 30
 _CPU = "CPU for each, s"
 
 
@@ -79,6 +85,57 @@ def compare(cases: list[Case], rounds: int) -> Iterator[dict[str, Any]]:
             "Series": probe.series,
             "Peak memory, MB": round(probe.peak_memory / _MB),
         }
+
+
+def scale(size: int, rich: bool, clones: list[Path]) -> Iterator[Row]:
+    with TemporaryDirectory() as scratch, fleet(Case(size, rich), "1h") as (github, probe):
+        repos, faults = list(github.repos.values()), size * BUGS
+        coded, simulated = repos[::10], simulated_project(Path(scratch, "code")).git_dir
+        for repo, folder in zip(coded, chain(clones, repeat(simulated)), strict=False):
+            repo.git_dir = folder.resolve()
+
+        def measured(phase: str, burst_in: list[Repo], traces: int = 0) -> Row:
+            nonlocal faults
+            faults += _BURST * len(burst_in)
+            began, probe.scrape_seconds, probe.peak_memory = time.monotonic(), [], 0
+            alarms = _time_alarms(probe, burst_in, rich, traces) if burst_in else {}
+            probe.wait_for(faults, 4 * size, pause=5)
+            return {
+                "Phase": phase,
+                "Took, s": time.monotonic() - began,
+                "Peak memory, MB": probe.peak_memory / _MB,
+                "Median scrape, s": statistics.median(probe.scrape_seconds),
+                "Slowest, s": max(probe.scrape_seconds),
+                "Series": probe.series,
+                "Requests so far": sum(values(probe.scrape(), "relmon_github_requests_total")),
+                "Disk, MB": sum(one.stat().st_size for one in probe.settings.parent.glob("state/**/*")) / _MB,
+                **alarms,
+            }
+
+        yield measured("First sync", [])
+        # Neighbours are polled at nearly the same point of a round.
+        step = 10 * max(size // 50, 1)
+        yield measured("A poll", repos[1::step])
+        write_settings(probe.settings, "1h", coded)
+        yield measured(f"A poll and {len(coded)} first traces", repos[2::step], len(coded))
+
+
+def _time_alarms(probe: Probe, repos: list[Repo], rich: bool, traces: int) -> Row:
+    """From a burst of bugs in each repository to its alarm. It goes on until that many clones are traced."""
+    for repo in repos * _BURST:
+        add_bug(repo, rich)
+    began, traced = time.monotonic(), 0
+    seen: dict[str, tuple[int, int]] = {}
+    probe.poll_now()
+    while len(seen) < len(repos) or traced < traces:
+        probe.watch_memory(2)
+        text = probe.scrape()
+        traced = len(values(text, "relmon_latent_trusted"))
+        for repo in repos:
+            if f'relmon_reliability_drop{{repo="{repo.name}"}} 1' in text:
+                seen.setdefault(repo.name, (round(time.monotonic() - began), traces - traced))
+    seconds, left = zip(*(seen[repo.name] for repo in repos), strict=True)
+    return {"Alarms after, s": seconds, "Traces left at each": left}
 
 
 def cycles(size: int, count: int) -> None:
@@ -136,15 +193,21 @@ def stored(catalog: Catalog, name: str) -> Row:
 def main(argv: list[str]) -> None:
     parser = benchmark_parser(__doc__)
     parser.add_argument(
-        "measure", nargs="?", default="refit", choices=("refit", "growth", "cycles", "pages", "stored")
+        "measure",
+        nargs="?",
+        default="refit",
+        choices=("refit", "scale", "growth", "cycles", "pages", "stored"),
     )
-    parser.add_argument("--repositories", type=int, help="by default 100, 10 for cycles and 1,000 for pages")
+    parser.add_argument(
+        "--repositories", type=int, help="by default 100, 10 for cycles and 1,000 for scale and pages"
+    )
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
     parser.add_argument(
         "--python", type=Path, default=sys.executable, help="one that has that checkout's dependencies"
     )
     parser.add_argument("--rounds", type=int, default=4, help="refits to average over")
+    parser.add_argument("--clones", type=Path, nargs="+", default=[], help="git folders, for scale")
     parser.add_argument("--cycles", type=int, default=200)
     parser.add_argument("--target", metavar="OWNER/NAME", help="for stored")
     parser.add_argument("--state-dir", type=Path, help="for stored")
@@ -160,6 +223,10 @@ def main(argv: list[str]) -> None:
         print_table([stored(Catalog(None, arguments.state_dir), arguments.target)], ".2f")
     elif arguments.measure == "pages":
         pages(size or 1000)
+    elif arguments.measure == "scale":
+        for kind in arguments.kinds:
+            for row in scale(size or 1000, kind == "rich", arguments.clones):
+                print_table([row], ",.2f")
     elif arguments.measure == "cycles":
         cycles(size or 10, arguments.cycles)
     elif arguments.measure == "growth":

@@ -1,12 +1,13 @@
 """The real daemon, run on a simulated organisation on loopback."""
 
+import json
 import re
 import signal
 import sys
 import time
 from bisect import bisect
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -22,6 +23,7 @@ from tests.fake_github import FakeGitHub, Repo
 _DAYS = 3 * 365
 BUGS = 200
 _LINES, _COMPONENTS = 6, 10
+_SOURCES = ("issues", "releases", "commits", "runs")
 
 
 class Case(NamedTuple):
@@ -76,8 +78,9 @@ def add_bug(repo: Repo, rich: bool) -> None:
 class Probe:
     """Scrapes as Prometheus would, only more often, and notes what all of the daemon's processes use."""
 
-    def __init__(self, running: RunningDaemon) -> None:
+    def __init__(self, running: RunningDaemon, settings: Path) -> None:
         self._running, self._process = running, psutil.Process(running.process.pid)
+        self.settings = settings
         self.scrape_seconds: list[float] = []
         self.peak_memory = self.series = 0
 
@@ -89,33 +92,44 @@ class Probe:
         self._process.send_signal(signal.SIGHUP)
 
     def memory(self) -> int:
-        return sum(process.memory_info().rss for process in self.processes())
+        total = 0
+        for process in self.processes():
+            with suppress(psutil.NoSuchProcess):
+                total += process.memory_info().rss
+        return total
 
     def cpu_seconds(self) -> float:
         return sum(sum(process.cpu_times()[:2]) for process in self.processes())
 
+    def scrape(self) -> str:
+        began = time.perf_counter()
+        text = self._running.get("/metrics").text
+        self.scrape_seconds.append(time.perf_counter() - began)
+        self.series = text.count("\nrelmon_")
+        if 0 in values(text, "relmon_fit_success"):
+            raise RuntimeError(self._running.log.read_text())
+        return text
+
+    def watch_memory(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            self.peak_memory = max(self.peak_memory, self.memory())
+            time.sleep(0.25)
+
     def wait_for(self, faults: int, sources: int, pause: float = 2) -> None:
         """Until that many faults are fitted, and that many sources synced."""
-        while True:
-            began = time.perf_counter()
-            text = self._running.get("/metrics").text
-            self.scrape_seconds.append(time.perf_counter() - began)
-            with suppress(psutil.NoSuchProcess):
-                self.peak_memory = max(self.peak_memory, self.memory())
-            self.series = text.count("\nrelmon_")
-            if 0 in _values(text, "relmon_fit_success"):
-                raise RuntimeError(self._running.log.read_text())
-            totals = [
-                sum(_values(text, f"relmon_{name}"))
-                for name in ("faults_observed", "sync_success", "fits_pending")
-            ]
-            if totals == [faults, sources, 0]:
-                return
-            time.sleep(pause)
+        names = ("relmon_faults_observed", "relmon_sync_success", "relmon_fits_pending")
+        while (text := self.scrape()) and [sum(values(text, one)) for one in names] != [faults, sources, 0]:
+            self.watch_memory(pause)
 
 
-def _values(scrape: str, name: str) -> list[float]:
+def values(scrape: str, name: str) -> list[float]:
     return [float(value) for value in re.findall(rf"\n{name}(?:{{.*}})? (.*)", scrape)]
+
+
+def write_settings(path: Path, interval: str, with_code: Iterable[Repo] = ()) -> None:
+    named = [{"repo": one.name, "sources": [*_SOURCES, "code"]} for one in with_code]
+    path.write_text(json.dumps({"interval": interval, "targets": [{"org": "simulated"}, *named]}))
 
 
 @contextmanager
@@ -125,7 +139,7 @@ def fleet(case: Case, interval: str) -> Iterator[tuple[FakeGitHub, Probe]]:
         for number in range(case.size):
             add_repository(github, number, case.rich, case.bugs)
         settings = Path(scratch, "relmon.yaml")
-        settings.write_text(f"{{interval: {interval}, targets: [{{org: simulated}}]}}")
-        arguments = ("run", "--github-url", github.url, "--config", settings)
+        write_settings(settings, interval)
+        arguments = ("run", "--github-url", github.url, "--config", settings, "--state-dir", "state")
         with daemon(Path(scratch), *arguments, python=case.python, PYTHONPATH=str(case.checkout)) as running:
-            yield github, Probe(running)
+            yield github, Probe(running, settings)

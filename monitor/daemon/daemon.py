@@ -218,7 +218,7 @@ class Daemon:
         self._advance()
         self._publisher.wake()
         if self._data_changed.is_set():
-            self._refitter.wake()
+            self._refitter.again_within(self._follow_at - time.monotonic())
 
     def _take_snapshot(self) -> Snapshot:
         usage = self._sync.usage()

@@ -19,14 +19,23 @@ class Worker:
         """`rest` gives the pause after a run that took so many seconds of CPU."""
         self._job, self._stop, self._rest = job, stop, rest
         self._woken = threading.Event()
+        self._longest_wait: float | None = None
         self.thread = threading.Thread(target=self._run, name=name, daemon=True)
 
     def wake(self) -> None:
         self._woken.set()
 
+    def again_within(self, seconds: float) -> None:
+        """For the job itself: its next run comes by then, with or without a wake."""
+        self._longest_wait = seconds
+
     def _run(self) -> None:
-        while self._woken.wait() and not self._stop.is_set():
+        while True:
+            self._woken.wait(self._longest_wait)
+            if self._stop.is_set():
+                return
             self._woken.clear()
+            self._longest_wait = None
             began = time.thread_time()
             try:
                 self._job()
