@@ -192,15 +192,9 @@ def stored(catalog: Catalog, name: str) -> Row:
 
 def main(argv: list[str]) -> None:
     parser = benchmark_parser(__doc__)
-    parser.add_argument(
-        "measure",
-        nargs="?",
-        default="refit",
-        choices=("refit", "scale", "growth", "cycles", "pages", "stored"),
-    )
-    parser.add_argument(
-        "--repositories", type=int, help="by default 100, 10 for cycles and 1,000 for scale and pages"
-    )
+    measures = ("refit", "scale", "growth", "cycles", "pages", "stored")
+    parser.add_argument("measure", nargs="?", default="refit", choices=measures)
+    parser.add_argument("--repositories", type=int, help="100; for cycles 10; for scale and pages 1,000")
     parser.add_argument("--kinds", choices=("plain", "rich"), nargs="+", default=["plain", "rich"])
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
     parser.add_argument(
