@@ -5,12 +5,16 @@ INSTALL := $(BIN)/python $(PIP_INSTALL) -c constraints.txt
 PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
 LOWEST := .venv/lowest
 
-.PHONY: run test test-lowest lint generate clean
+.PHONY: run forecast test test-lowest lint generate clean
 
 # The demo; or `make run REPO=owner/name`; or `make run CONFIG=relmon.yaml`. ARGS adds flags.
 run: .venv/installed
 	@exec $(BIN)/relmon $(if $(REPO)$(CONFIG),run,demo) $(foreach one,$(REPO),--repo '$(one)') \
 		$(if $(CONFIG),--config '$(CONFIG)') $(ARGS)
+
+# `make forecast CLONE=../project`: the faults left in that git clone. Not every shell expands a ~ there.
+forecast: .venv/installed
+	@exec $(BIN)/relmon forecast '$(patsubst ~/%,$(HOME)/%,$(or $(CLONE),.))' $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/python $(PYTEST) $(ARGS)

@@ -11,11 +11,14 @@ import jsonschema
 import pytest
 import yaml
 
+from monitor.presentation.gate import decide
 from monitor.settings import Flags, Settings, load_settings
 from scripts.references import generated
 from tests.daemons import ROOT, environment, relmon
 from tests.end_to_end.conftest import add_project
 from tests.fake_github import FakeGitHub
+from tests.git_histories import simulated_project
+from tests.monitor.web.examples import with_code
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
@@ -72,8 +75,11 @@ def test_documented_python_runs(page, tmp_path):
 
 @pages_with(commands)
 def test_documented_commands_run(page, tmp_path):
-    for folder in ("config", "examples"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+    folder = tmp_path / "project"
+    if any("." in arguments for arguments in commands(page)):
+        simulated_project(folder, days=700)
+    for name in ("config", "examples"):
+        shutil.copytree(ROOT / name, folder / name)
     with FakeGitHub() as github:
         add_project(github, "acme/widget")
         for arguments in commands(page):
@@ -82,10 +88,25 @@ def test_documented_commands_run(page, tmp_path):
                 *arguments, _, output = arguments
             if arguments[0] == "run":
                 arguments += ["--github-url", github.url]
-            outcome = relmon(*arguments, *["--once"] * (arguments[0] in ("run", "demo")), cwd=tmp_path)
+            outcome = relmon(*arguments, *["--once"] * (arguments[0] in ("run", "demo")), cwd=folder)
             assert outcome.returncode == 0, (arguments, outcome.stdout, outcome.stderr)
             if output:
-                (tmp_path / output).write_text(outcome.stdout)
+                (folder / output).write_text(outcome.stdout)
+
+
+def test_the_worked_example_shows_what_the_gate_says_of_the_demo():
+    def sentences(text):
+        """The demo's figures move with the day on which it runs."""
+        return re.sub(r"\d[\d,.]*", "N", " ".join(text.split())).split("- ")[1:]
+
+    (shown,) = blocks(ROOT / "docs/deciding-a-release.md", "text")
+    said = " ".join(decide(with_code("blocked")).bullets())
+    assert {one.strip() for one in sentences(shown)} <= {one.strip() for one in sentences(said)}
+
+
+def test_the_readme_links_every_page():
+    readme, *pages = PAGES
+    assert [page.name for page in pages if f"(docs/{page.name})" not in prose(readme)] == []
 
 
 def prose(page):

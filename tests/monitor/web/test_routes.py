@@ -13,7 +13,7 @@ from tests.monitor.web.reading import Page
 
 ROUTES = ("", "repos/simulated/busy", "api/repos", "api/repos/simulated/busy", "badge/simulated/busy.svg")
 MANUAL = Path(__file__).parents[3] / "docs" / "http.md"
-KEYED_BY_DATA = ("sources", "weights", "reliability", "failure_streaks")
+KEYED_BY_DATA = ("sources", "weights", "reliability", "failure_streaks", "open_regressions", "fixes_by_rule")
 
 
 def as_json(document):
