@@ -10,7 +10,7 @@ WEEK = 7
 def is_daily(data: FaultData) -> bool:
     """Whether these are counts for intervals of width 1, of which the last may be unfinished."""
     widths = data.widths
-    return not data.failure_at_end.any() and bool(np.allclose(widths[:-1], 1) and widths[-1] < 1.01)
+    return not data.failure_at_end.any() and bool((abs(widths[:-1] - 1) <= 1e-5).all() and widths[-1] < 1.01)
 
 
 def found_by(data: FaultData, times: Floats) -> Floats:

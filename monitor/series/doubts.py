@@ -15,7 +15,7 @@ from monitor.series.caveats import Caveat
 from monitor.series.counting import names_another_kind, possible_bug_labels, setting_to_add, tallies
 from monitor.series.days import local_day
 from monitor.series.observations import Import, Observations
-from monitor.series.reports import Reports, where
+from monitor.series.reports import Reports
 from monitor.settings import TargetOptions
 from monitor.settings.counting import Bugs
 
@@ -42,7 +42,7 @@ def daily_totals(reports: Reports) -> tuple[Counts, Counts, Counts, Counts]:
         not is_fault and (why is not Reason.NO_BUG_LABEL or names_another_kind(labels))
         for is_fault, why, labels in marks
     ]
-    untriaged, others = (reports.daily(where(issues, which)) for which in (issues.awaits_triage, is_other))
+    untriaged, others = (reports.daily(issues, which) for which in (issues.awaits_triage.tolist(), is_other))
     return reports.daily(reports.faults), reports.daily(issues), untriaged, others
 
 

@@ -1,6 +1,6 @@
 """Release lines: when each began, and the reports that name it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from monitor.series.caveats import Caveat
 from monitor.series.days import Days
 from monitor.series.doubts import checked_day, or_checked
 from monitor.series.observations import Observations, ReleaseMark, Versioning
-from monitor.series.reports import Reports, where
+from monitor.series.reports import Reports
 from monitor.series.series import LineSeries
 from monitor.series.subjects import ANY_RELEASE, LATEST, Subject
 from monitor.settings import TargetOptions
@@ -81,19 +81,22 @@ def find_lines(
     versions = versions_of(reports, releases, name, options.releases)
     family, faults = versions.family, reports.faults
     named = [versions.findings[row].line for row in faults.index.tolist()]
-    usual = reports.outside_imports(faults.assign(line=pd.Series(named, faults.index, object)))
+    usual = reports.outside_imports(faults)
     findings = [versions.findings[row] for row in usual.index.tolist()]
-    unnamed = usual.time.to_numpy()[np.array([one.source is None for one in findings], bool)]
+    times = usual.time.to_numpy()
+    unnamed = times[np.array([one.source is None for one in findings], bool)]
     recent = findings[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
     ratio = sum(bool(one.line) for one in recent) / len(recent) if recent and family.lines else None
     if not family.lines:
         obstacle: Caveat | None = _no_lines(options.releases)
     else:
-        obstacle = _unmatched(recent, family) or _too_few_versions(reports, usual, ratio, facts, options.bugs)
+        obstacle = _unmatched(recent, family) or _too_few_versions(
+            reports, usual, findings, ratio, facts, options.bugs
+        )
     is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
     newer = _newer_line(usual, findings, family, releases, reports.days)
     return FoundLines(
-        lines=_series_of_lines(family, usual, reports),
+        lines=_series_of_lines(family, times, findings, reports),
         versioning=Versioning(tags=family.description, recent_ratio=ratio),
         of_faults=named,
         caveats=() if is_explained else tuple(filter(None, (obstacle, newer))),
@@ -106,9 +109,12 @@ def _is_dated_ahead(release: Release, days: Days) -> bool:
     return days.time_of(release.first_dated or release.published_at) >= len(days)
 
 
-def _series_of_lines(family: TagFamily, faults: pd.DataFrame, reports: Reports) -> tuple[LineSeries, ...]:
-    times = faults.time.to_numpy()
-    rows_of = faults.groupby("line", sort=False).indices if faults.line.notna().any() else {}
+def _series_of_lines(
+    family: TagFamily, times: Floats, findings: list[Finding], reports: Reports
+) -> tuple[LineSeries, ...]:
+    rows_of: dict[str | None, list[int]] = defaultdict(list)
+    for row, one in enumerate(findings):
+        rows_of[one.line].append(row)
     opened = reports.outside_imports(reports.issues).time.to_numpy().min(initial=reports.ends[-1])
     return tuple(
         LineSeries(
@@ -117,7 +123,7 @@ def _series_of_lines(family: TagFamily, faults: pd.DataFrame, reports: Reports) 
             released=(released := reports.days.time_of(line.released_at)),
             is_latest=line is family.latest,
             is_seen_whole=bool(released >= opened - _DAYS_TO_FIRST_ISSUE),
-            reports=times[rows_of.get(line.name, np.empty(0, int))],
+            reports=times[rows_of[line.name]],
         )
         for line in family.lines
     )
@@ -192,14 +198,19 @@ def _no_lines(options: Releases) -> Caveat:
 
 
 def _too_few_versions(
-    reports: Reports, faults: pd.DataFrame, ratio: float | None, facts: Observations, bugs: Bugs
+    reports: Reports,
+    faults: pd.DataFrame,
+    findings: list[Finding],
+    ratio: float | None,
+    facts: Observations,
+    bugs: Bugs,
 ) -> Caveat | None:
     if not ratio:
         return _no_versions("No recent report names a version.", FORM_ADVICE)
     if ratio < _LEAST_VERSIONED:
         return _no_versions(f"Only {share(ratio)} of recent reports name a version.", FORM_ADVICE)
     # A line would look quiet if the form had stopped asking.
-    named = reports.daily(where(faults, faults.line.notna()))
+    named = reports.daily(faults, [one.line is not None for one in findings])
     lapse = share_collapse(named, reports.daily(faults), checked_day(facts, bugs))
     if lapse is None or not lapse.usual:
         return None

@@ -22,7 +22,8 @@ _FIELDS = pd.Index(IssueRow._fields, dtype=object)
 
 def where(rows: pd.DataFrame, chosen: "pd.Series[Any] | Sequence[bool] | NDArray[np.bool_]") -> pd.DataFrame:
     """The chosen rows. On a small table this takes a third of the time of `rows[chosen]`."""
-    return rows.take(np.flatnonzero(chosen))
+    places = np.flatnonzero(chosen)
+    return rows if len(places) == len(rows) else rows.take(places)
 
 
 def _without_noise(issues: pd.DataFrame) -> pd.DataFrame:
@@ -87,9 +88,10 @@ class Reports:
         """Those rows, counted by day."""
         return np.bincount(rows.day.to_numpy(), minlength=len(self.ends))
 
-    def daily(self, rows: pd.DataFrame) -> Counts:
-        """Those rows by day, with usual counts in place of imports and ignored days."""
-        return self._replaced(self.as_counted(rows))
+    def daily(self, rows: pd.DataFrame, chosen: Sequence[object] | None = None) -> Counts:
+        """Those rows, or the chosen, by day, with usual counts in place of imports and ignored days."""
+        days = rows.day.to_numpy()[slice(None) if chosen is None else np.array(chosen, bool)]
+        return self._replaced(np.bincount(days, minlength=len(self.ends)))
 
     def daily_by(self, days: Iterable[int], groups: Iterable[str | None], names: Sequence[str]) -> Counts:
         """The same for each of the named groups, given each report's day and group: one row for each name."""

@@ -16,7 +16,7 @@ from monitor.formatting import share, when
 from monitor.series.caveats import Caveat
 from monitor.series.doubts import checked_day, or_checked
 from monitor.series.observations import Observations, Slicing
-from monitor.series.reports import Reports, where
+from monitor.series.reports import Reports
 from monitor.series.series import Group
 from monitor.series.subjects import SEVERE, Kind, Subject
 from monitor.settings import TargetOptions
@@ -143,7 +143,7 @@ def _unused_labels(
     if not groups:
         return
     whole, otherwise = reports.daily(reports.faults), or_checked(reports, facts)
-    placed = reports.daily(where(reports.faults, list(map(bool, of_faults))))
+    placed = reports.daily(reports.faults, list(map(bool, of_faults)))
     if row.divides_all and (lapse := share_collapse(placed, whole, checked)):
         cause = (
             f"Since {when(lapse.since, facts)} only {share(lapse.recent)} of faults have a {row.kind}, "
