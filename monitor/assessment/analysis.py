@@ -56,16 +56,9 @@ class Analysis:
 
     @cached_property
     def data(self) -> FaultData:
-        """A covariate stands for its whole day's activity, so the rest of today is taken to be as usual."""
+        """The faults alone. Most refits need no covariates."""
         data = self.series.data
-        if not self.series.ends_today:
-            return data
-        covariates = {}
-        for name, values in data.covariates.items():
-            recent = values[-_USUAL_DAYS - 1 : -1]
-            usual = np.nanmean(recent) if np.isfinite(recent).any() else 0.0
-            covariates[name] = np.append(values[:-1], values[-1] + (1 - data.widths[-1]) * usual)
-        return FaultData(data.time, data.faults, data.failure_at_end, covariates)
+        return FaultData(data.time, data.faults, data.failure_at_end)
 
     @cached_property
     def window_start(self) -> tuple[int, str]:
@@ -80,6 +73,16 @@ class Analysis:
     @cached_property
     def window(self) -> FaultData:
         return self.data.since(self.window_start[0])
+
+    @cached_property
+    def window_with_covariates(self) -> FaultData:
+        """A covariate stands for its whole day's activity, so the rest of today is taken to be as usual."""
+        data, covariates = self.data, dict(self.series.data.covariates)
+        for name, values in covariates.items() if self.series.ends_today else ():
+            recent = values[-_USUAL_DAYS - 1 : -1]
+            usual = np.nanmean(recent) if np.isfinite(recent).any() else 0.0
+            covariates[name] = np.append(values[:-1], values[-1] + (1 - data.widths[-1]) * usual)
+        return FaultData(data.time, data.faults, data.failure_at_end, covariates).since(self.window_start[0])
 
     @cached_property
     def episodes(self) -> Episodes:
@@ -109,7 +112,7 @@ class Analysis:
     def fits(self) -> list[Fit]:
         start = [*self.plain_fits, *(one for one in self._stored_fits if one.covariates)]
         return self.plain_fits + refit_with_covariates(
-            self.window, self.fitting.models, self.fitting.method, start
+            self.window_with_covariates, self.fitting.models, self.fitting.method, start
         )
 
     @cached_property

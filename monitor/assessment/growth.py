@@ -17,7 +17,7 @@ _MOST_PI_MODELS = 5
 
 def effects_in(analysis: Analysis) -> tuple[CovariateEffect, ...] | None:
     """None where there are too few data to look."""
-    window, series = analysis.window, analysis.series
+    window, series = analysis.window_with_covariates, analysis.series
     whole_days = window.head(len(window) - 1) if series.ends_today and len(window) > 1 else window
     found = covariate_effects(whole_days, daily=None if series.facts.start else False)
     return (

@@ -124,12 +124,12 @@ def _forecast(analysis: Analysis) -> dict[str, Any]:
 
 
 def _models(analysis: Analysis) -> dict[str, Any]:
-    fits = analysis.fits
+    fits, window = analysis.fits, analysis.window_with_covariates
     steps: Counter[str] = Counter(em=0, ecm=0, newton=0)
     for one in fits:
         steps.update(one.steps)
     return {
-        "models": tuple(summary_of(one, analysis.window, analysis.horizons) for one in ranked(fits)),
+        "models": tuple(summary_of(one, window, analysis.horizons) for one in ranked(fits)),
         "failed_models": tuple(one.model for one in fits if one.status == "failed"),
         "iterations": sum(one.iterations for one in fits),
         "steps": dict(steps),

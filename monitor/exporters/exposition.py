@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from prometheus_client import generate_latest
 from prometheus_client.metrics_core import Metric as MetricFamily
@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 from monitor.exporters.catalogue import DAEMON, FIT, OF_ASSESSMENT, TARGET, Metric
 from monitor.presentation.verdict import Verdict
 from monitor.targets.snapshot import Snapshot
+from monitor.targets.target import Target
 
 Labels = Mapping[str, str]
 Row = tuple[Labels, Any, float | None]
@@ -50,29 +51,46 @@ class Families(Collector):
         return self._finished
 
 
+class _Samples(NamedTuple):
+    """One target's lines of a scrape, by their metric's name."""
+
+    verdict: Verdict
+    assessed: dict[str, bytes]
+    health: dict[str, bytes]
+
+
 class Renderer:
-    """Writes scrapes in the text format, redoing only the targets whose verdict rests on something new."""
+    """Writes scrapes in the text format, redoing only what has changed of each target."""
 
     def __init__(self) -> None:
-        self._last: dict[str, tuple[Verdict, dict[str, bytes]]] = {}
+        self._last: dict[str, _Samples] = {}
 
     def render(self, snapshot: Snapshot) -> bytes:
-        self._last = {target.name: self._samples_of(Verdict(target)) for target in snapshot.targets}
-        chunks = []
-        for name, header in _HEADERS.items():
-            if samples := [by_metric[name] for _, by_metric in self._last.values() if name in by_metric]:
-                chunks += [header, *samples]
-        return b"".join([*chunks, generate_latest(Families(_health_families(snapshot)))])
+        self._last = {target.name: self._samples_of(target) for target in snapshot.targets}
+        by_metric: dict[str, list[bytes]] = {name: [] for name in _HEADERS}
+        for one in self._last.values():
+            for name, lines in (*one.assessed.items(), *one.health.items()):
+                by_metric[name].append(lines)
+        chunks = [b"".join([_HEADERS[name], *lines]) for name, lines in by_metric.items() if lines]
+        return b"".join([*chunks, generate_latest(Families(families(DAEMON, [({}, snapshot, None)])))])
 
-    def _samples_of(self, verdict: Verdict) -> tuple[Verdict, dict[str, bytes]]:
-        """The lines of samples, by their metric's name."""
-        name = verdict.target.name
-        if (last := self._last.get(name)) and last[0].has_the_grounds_of(verdict):
+    def _samples_of(self, target: Target) -> _Samples:
+        last = self._last.get(target.name)
+        if last and last.verdict.target == target:
             return last
-        return verdict, {
-            family.name: generate_latest(Families([family])).removeprefix(_HEADERS[family.name])
-            for family in assessment_families([({"repo": name}, verdict, None)])
-        }
+        verdict, labels = Verdict(target), {"repo": target.name}
+        if last and last.verdict.has_the_grounds_of(verdict):
+            assessed = last.assessed
+        else:
+            assessed = _lines(assessment_families([(labels, verdict, None)]))
+        health = _lines(families(TARGET, [(labels, target, None)]))
+        if estimates := target.assessment and target.assessment.estimates:
+            health |= _lines(families(FIT, [(labels, estimates, None)]))
+        return _Samples(verdict, assessed, health)
+
+
+def _lines(finished: Iterable[MetricFamily]) -> dict[str, bytes]:
+    return {one.name: generate_latest(Families([one])).removeprefix(_HEADERS[one.name]) for one in finished}
 
 
 def render(snapshot: Snapshot) -> bytes:
@@ -87,20 +105,8 @@ def assessment_families(rows: list[Row]) -> Iterator[MetricFamily]:
         yield from families(group.metrics, sources)
 
 
-def _health_families(snapshot: Snapshot) -> Iterator[MetricFamily]:
-    targets: list[Row] = [({"repo": target.name}, target, None) for target in snapshot.targets]
-    fitted: list[Row] = [
-        (labels, estimates, None)
-        for labels, one, _ in targets
-        if (estimates := one.assessment and one.assessment.estimates)
-    ]
-    yield from families(FIT, fitted)
-    yield from families(TARGET, targets)
-    yield from families(DAEMON, [({}, snapshot, None)])
-
-
 _HEADERS = {
     metric.name: generate_latest(Families([MetricFamily(metric.name, metric.help, metric.type)]))
-    for group in OF_ASSESSMENT
-    for metric in group.metrics
+    for metrics in (*(group.metrics for group in OF_ASSESSMENT), FIT, TARGET)
+    for metric in metrics
 }

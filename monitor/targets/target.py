@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 from monitor.assessment.code_results import CodeAssessment
@@ -25,7 +25,7 @@ class Target:
     kind: Literal["github", "file", "git", "simulated"]
     options: TargetOptions
     sources: Mapping[str, SourceHealth]
-    read: Callable[[TargetOptions], TargetSeries]
+    read: Callable[[TargetOptions], TargetSeries] = field(compare=False)
     revision: Hashable | None = None
     """Changes whenever the series may have. None until there is a whole history to read."""
     url: str | None = None
