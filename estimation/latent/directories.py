@@ -71,11 +71,18 @@ class Directories:
         """Worst first. The estimates add up to that of all the changes after `since`."""
         outlook, chosen = self._model.coming_year, self._model.chosen(since, None)
         parts, expected = self._parts[chosen].tocsc(), outlook.expected[chosen]
-        weights = (expected @ parts) * self._factors
-        rows = []
+        # The unreleased changes keep their own total, or a directory could have more of them than in all.
+        last = self._model.changes.last_release
+        is_new = self._model.changes.landed[chosen] > (-math.inf if last is None else last)
+        scales, weighted = np.ones(len(expected)), expected * (parts @ self._factors)
+        for group in (is_new, ~is_new):
+            scales[group] = expected[group].sum() / (weighted[group].sum() or 1)
+        weights = ((expected * scales) @ parts) * self._factors
+        # Where a whole group lies in deleted directories, the others make up for it.
+        rest, rows = expected.sum() / (weights.sum() or 1), []
         for at in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]:
             share, own = float(weights[at] / weights.sum()), slice(*parts.indptr[at : at + 2])
-            scaled = parts.data[own] * self._factors[at] * expected.sum() / weights.sum()
+            scaled = parts.data[own] * self._factors[at] * scales[parts.indices[own]] * rest
             # A directory that has nearly everything is as sure as the whole.
             spread = self._spreads[at] * math.sqrt(max(1 - share, 0))
             count = outlook.count(chosen.start + parts.indices[own], scaled, spread)

@@ -179,7 +179,10 @@ class CodeRefits:
         name, before = progress.target.name, progress.state
         try:
             if reading := progress.reading:
-                self._keep(progress, self._read(progress, reading, worker))
+                state = self._read(progress, reading, worker)
+                with self._changed:
+                    progress.behind_since = math.inf
+                    self._keep(progress, state)
         except Stopped:
             progress.handled = None
         except Exception as error:

@@ -172,6 +172,8 @@ def test_a_clone_goes_with_its_target_and_not_with_an_outage(github, history, cy
     github.fault = lambda request: error(401)
     cycle(organisation)
     assert (clones / str(repo.id) / "HEAD").exists()
+    github.fault = lambda request: None
+    assert cycle(organisation).targets[0].code
     cycle({"git": history.path})
     assert [one.name[:6] for one in clones.iterdir()] == ["traces"]
 

@@ -11,6 +11,8 @@ def test_blockers_and_latent_faults_each_pass_the_ready_release_and_stop_the_blo
     assert [one.outcome for one in ready.of_next] == ["met", "met"]
     assert [one.outcome for one in blocked.of_next] == ["not_met", "not_met"]
     assert blocked.code.next.directories[0].name == "src/storage"
+    in_all = {one.name: one.latent.estimate for one in blocked.code.directories}
+    assert all(one.latent.estimate <= in_all[one.name] for one in blocked.code.next.directories)
     page = report_html(blocked.target)
     assert page.index('id="next"') < page.index('id="unreleased"') < page.index('id="code"')
     assert "days of freeze" in page
