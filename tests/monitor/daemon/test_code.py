@@ -174,8 +174,9 @@ def test_a_clone_goes_with_its_target_and_not_with_an_outage(github, history, cy
     assert (clones / str(repo.id) / "HEAD").exists()
     github.fault = lambda request: None
     assert cycle(organisation).targets[0].code
-    cycle({"git": history.path})
-    assert [one.name[:6] for one in clones.iterdir()] == ["traces"]
+    assert [one.name for one in clones.iterdir()] == [str(repo.id)]
+    cycle({"repo": NAME, "sources": ["issues"]})
+    assert not list(clones.iterdir())
 
 
 def test_a_hung_fetch_holds_up_neither_another_target_nor_a_stop(github, history, daemon, readings):
