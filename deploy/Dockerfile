@@ -1,4 +1,4 @@
-# Build from the repository's root: docker build -f deploy/Dockerfile -t relmon:0.2.0 .
+# Build from the repository's root: docker build -f deploy/Dockerfile -t relmon:0.3.0 .
 FROM python:3.11-slim-trixie AS build
 WORKDIR /src
 COPY . .

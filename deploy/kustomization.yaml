@@ -17,7 +17,7 @@ images:
   - name: relmon
     newName: relmon
     # A new tag is what starts an upgrade. Back up first: docs/operating.md has the steps.
-    newTag: 0.2.0
+    newTag: 0.3.0
 
 labels:
   - pairs:

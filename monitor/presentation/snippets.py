@@ -55,7 +55,7 @@ def snippet(target: Target, settings_file: Path | None, **sections: dict[str, An
 
 
 def _given(section: Section) -> dict[str, Any]:
-    """The keys that the user set. One that was rebuilt, as from the store, has them all, so its defaults go."""
+    """The keys that the user set. One rebuilt from the store has them all, so its defaults go."""
     keys = (TargetOptions if isinstance(section, TargetOptions) else type(section)).model_fields.keys()
     is_rebuilt = section.model_fields_set >= keys
     given = section.model_dump(mode="json", exclude_unset=True, exclude_defaults=is_rebuilt)
