@@ -27,7 +27,8 @@ def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
         if name and (line := series.line_named(name))
     ]
     active = [line for line in newest_first if (line.reports > end - _STILL_REPORTED_DAYS).any()]
-    focus = series.line_named(analysis.options.goals.release or LATEST)
+    is_next = series.facts.next_release and series.facts.next_release.is_asked
+    focus = series.line_named(LATEST if is_next else analysis.options.goals.release or LATEST)
     left = residual_of(analysis, focus) if focus else None
     compared = left.rate_factor.lines if isinstance(left, LineResidual) and left.rate_factor else ()
     names = (

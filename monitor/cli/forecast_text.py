@@ -55,6 +55,8 @@ def in_focus(verdict: Verdict) -> SubjectEstimate | None:
     goals, estimates = verdict.target.options.goals, verdict.estimates
     if estimates and goals.slice:
         return estimates.slice_named(goals.slice)
+    if asks_about_next(verdict.target):
+        return None
     return estimates.line_in_focus if estimates and goals.release else estimates
 
 

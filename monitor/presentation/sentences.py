@@ -147,12 +147,13 @@ def next_title(release: NextRelease) -> str:
 
 def next_release_sentence(release: NextRelease) -> str:
     """Its reports so far, beside what earlier lines had before they came out."""
-    still_open = (
-        "" if release.open is None or not release.reports else f", of which {release.open:,} are open"
-    )
-    had = listed(f"{one.name} had {one.issues:,}" for one in release.earlier)
-    so_far = f"{capitalised(next_title(release))} has had {counted(release.reports, 'report')} so far"
-    return f"{so_far}{still_open.replace(' 1 are', ' 1 is')}." + f" Before they came out, {had}." * bool(had)
+    sentence = f"{capitalised(next_title(release))} has had {counted(release.reports, 'report')} so far"
+    if release.reports and release.open is not None:
+        sentence += f", of which {release.open or 'none'} {'are' if release.open > 1 else 'is'} open"
+    if any(one.issues for one in release.earlier):
+        had = listed(f"{one.name} had {one.issues:,}" for one in release.earlier)
+        return f"{sentence}. Before they came out, {had}."
+    return f"{sentence}." + " Earlier releases had none before they came out." * bool(release.earlier)
 
 
 def blocker_rule(release: NextRelease) -> str:

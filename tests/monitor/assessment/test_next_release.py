@@ -99,6 +99,10 @@ def test_with_nothing_that_could_mark_a_blocker_it_cannot_tell_until_the_label_i
     assert gate(history, blockers={"labels": ["ship-stopper-*"]}).outcome == "met"
 
 
+def test_a_page_about_the_next_release_still_compares_the_latest():
+    assert "Is 1.3 worse than" in first_screen(assessed(with_a_candidate(), goals={"release": "next"}))
+
+
 def test_a_goal_on_reports_is_not_met_for_a_release_that_is_not_out():
     decision = gate(with_a_candidate(), goals={"max_residual": 10_000})
     assert (decision.outcome, "once a release is out" in decision.reasons[0]) == ("cannot_tell", True)

@@ -84,8 +84,8 @@ def test_a_row_has_severe_reliability_the_latest_line_and_where_an_alarm_points(
     left = estimates.latest_line.residual
     site.show(simulated("engine"), simulated("regression"))
     text = Page(site.get("").text).text
-    severe = f"{chance(estimates.severe.outlook.reliability)} in 7 days"
-    assert f"{severe} {amount(left.estimate)} ({residual_range(left)}) on 5.1" in text
+    severe = f"in 7 days under 1% {chance(estimates.severe.outlook.reliability)}"
+    assert f"{severe} {amount(left.estimate)} {residual_range(left)} on 5.1" in text
     assert "goal met" in text
     assert "reliability dropped component storage" in text
 
