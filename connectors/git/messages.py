@@ -38,7 +38,7 @@ _MERGE = re.compile(
     | Merge\ (?: \w+://|git@|[\w.-]+:\S|[0-9a-f]{40}\ into )""",
     re.VERBOSE,
 )
-_NO_TITLE = re.compile(r"\*|#|Conflicts:|[\w-]+-by:|See merge request")
+_NO_TITLE = re.compile(r"\*|#|Conflicts:|[\w-]+-by:|See merge request|.{1,80} says:(?:\n|$)")
 _OWNER = re.compile(r"(?<=\d from )[^/\s]+/")
 _ABOUT_THE_FIX = re.compile(r"\b(?:tests?|tst|docs?|changelog|release notes?|review)\b", re.IGNORECASE)
 _TITLED_MERGE = re.compile(r"""^(?:Merged PR \d+: |Merge (?:pull request |PR )?#\d+: |Merge "(?=.*"))""")

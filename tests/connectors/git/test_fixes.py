@@ -94,6 +94,7 @@ def test_a_subject_is_short_and_names_nobody():
         read_message("Merge pull request #9 from ann/topic", (), ["One", "Two"]).subject == "One (and 1 more)"
     )
     assert "ann" not in read_message('Revert "Merge pull request #9 from ann/topic"').subject
+    assert read_message("Merge branch 'ports' into next\n\nAnn  says:\n\nPorts", (), ["One"]).subject == "One"
     assert len(read_message("word " * 10**5).subject) <= 160
 
 
