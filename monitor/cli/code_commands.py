@@ -26,6 +26,6 @@ def changes(
     resolved = resolve(source, config, state_dir)
     history = code_history(resolved.target, resolved.catalog, at)
     print_changes(history)
-    if cut := cut_history(history):
-        note(f"Warning: {cut.sentence}")
-    note(fix_rule_sentence(len(history.changes), history.fix_rule, history.fixes_by_rule))
+    cut = cut_history(history)
+    rule = fix_rule_sentence(len(history.changes), history.fix_rule, history.fixes_by_rule)
+    note(f"Warning: {cut.sentence}" if cut else rule)
