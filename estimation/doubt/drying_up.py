@@ -39,16 +39,16 @@ class Growth(NamedTuple):
         return self.rate / self.deviation
 
 
-def has_dried_up(splits: Splits, break_chance: float) -> NDArray[np.bool_]:
+def has_dried_up(splits: Splits, explained: Counts, break_chance: float) -> NDArray[np.bool_]:
     """For each split, whether a true fall in faults explains the fall in their share.
 
     The tail of a decline is too thin to show among the other issues. It is believed where the fall
     before it was shown to be true, and it follows that fall's curve: it has broken off where the curve
-    gives so few faults less than `break_chance`.
+    gives so few faults less than `break_chance`. `explained` are the issues marked as something else.
     """
     growth = other_issues_growth(splits, splits.recent)
     before = np.minimum(splits.usual.rate, splits.quarter.rate)
-    shown = _others_went_on_as_before(splits, growth, before)
+    shown = _others_went_on_as_before(splits, growth, before) & ~_unmarked_grew(splits, explained, before)
     if (strongest := splits.strongest(shown)) is None:
         return shown
     in_tail = _chance_on_curve(splits, int(splits.since[strongest]), before[strongest]) > break_chance
@@ -66,6 +66,23 @@ def _others_went_on_as_before(splits: Splits, growth: Growth, before: Floats) ->
     too_little = np.maximum(growth.rate, 0) + DEVIATIONS * growth.deviation < missing
     shown: NDArray[np.bool_] = fallen & as_before & too_little & (growth.rate < TELLING_GROWTH * missing)
     return shown
+
+
+def _unmarked_grew(splits: Splits, explained: Counts, before: Floats) -> NDArray[np.bool_]:
+    """A lull in wishes and questions can make up for the bugs that turned up without a label."""
+    totals, recent, usual = (
+        totals_before(splits.issues - splits.part - explained),
+        splits.recent,
+        splits.usual,
+    )
+    lately = totals[-1] - totals[splits.since]
+    earlier = totals[splits.since] - totals[splits.since - usual.days.astype(int)]
+    growth = lately / recent.days - earlier / usual.days
+    deviation = np.sqrt(splits.dispersion * (lately + earlier + 1) / (recent.days * usual.days))
+    grew: NDArray[np.bool_] = growth > np.maximum(
+        CLEAR_GROWTH * deviation, TELLING_GROWTH * (before - recent.rate)
+    )
+    return grew
 
 
 def _others_grew_at_first(splits: Splits, before: Floats) -> NDArray[np.bool_]:

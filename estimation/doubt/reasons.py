@@ -27,6 +27,8 @@ FEW_SHARE, FEW_CHANCE, FEW_LATEST_ISSUES = 0.08, 0.05, 100
 # The evidence on which a shortfall of up to so many days is put back. It is low for the latest days, since
 # a few days move a forecast, and putting them back wrongly costs little.
 CAUTIOUS_EVIDENCE = {14: 2.2, 182: 6.0}
+# A slice has too few faults for that much evidence, and its forecast has a long memory.
+SLICE_EVIDENCE, SLICE_DAYS = 2.2, 548
 
 
 @dataclass(frozen=True)
@@ -110,10 +112,31 @@ def cautious_faults(
         _share_fell(splits, explained, evidence) & (splits.recent.days <= days)
         for days, evidence in CAUTIOUS_EVIDENCE.items()
     )
-    believed = has_dried_up(splits, CAUTIOUS_BREAK_CHANCE) if (of_days | of_months).any() else of_days
+    believed = (
+        has_dried_up(splits, explained, CAUTIOUS_BREAK_CHANCE) if (of_days | of_months).any() else of_days
+    )
     # Both count, since a long, slight shortfall would spread a recent, sharp one too thin.
     shortfalls = of_days & ~believed, of_months & ~believed | has_collapsed(splits, explained)
     restored: Counts = faults + np.maximum(*(_shortfall(splits, among, explained) for among in shortfalls))
+    return restored
+
+
+def cautious_slice(counts: ArrayLike, faults: ArrayLike, checked: int = -1) -> Counts:
+    """A slice's daily faults, with those put back that may lack its label, unless it was clearly mended.
+
+    Example:
+        >>> cautious_slice(counts=[1, 0] * 100 + [0] * 10, faults=[1] * 210)[-10:].sum().item()
+        6
+    """
+    counts, faults = faults_and_issues(counts, faults)
+    splits, none = Splits(counts, faults, checked, usual_part=RESUMED_FAULTS), 0 * counts
+    fell = (splits.evidence <= -SLICE_EVIDENCE) & (splits.recent.days <= SLICE_DAYS)
+    fell &= splits.usual.days >= QUARTER_DAYS
+    if not fell.any():
+        return counts.copy()
+    restored: Counts = counts + _shortfall(
+        splits, fell & ~has_dried_up(splits, none, CAUTIOUS_BREAK_CHANCE), none
+    )
     return restored
 
 
@@ -138,7 +161,7 @@ def has_collapsed(counted: Splits, explained: Counts) -> NDArray[np.bool_]:
         | counted.rate_fell(counted.at_first, RULE.evidence, RULE.collapsed_share),
     )
     collapsed &= (recent.days <= RULE.remembered_days) | _left_a_sliver(counted, explained)
-    return collapsed & ~has_dried_up(counted, BREAK_CHANCE) if collapsed.any() else collapsed
+    return collapsed & ~has_dried_up(counted, explained, BREAK_CHANCE) if collapsed.any() else collapsed
 
 
 def strongest_doubt(reason: DoubtReason, splits: Splits, among: NDArray[np.bool_]) -> Doubt | None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import pdtr
 
 from estimation.bins import WEEK
 from estimation.daily import daily_counts, faults_and_issues
@@ -16,6 +17,8 @@ STRAYS, STRAY_SHARE = 2, 0.1
 MISSING_OF_A_SLICE, MISSING_OF_A_TRACKER, MISSING_AFTER_FADING = 12, 20, 100
 # A tracker's decline is fitted to this many of its last issues, and its last pace taken from this many.
 FITTED_ISSUES, LAST_ISSUES = 100, 15
+# A lull with less than this chance is filled in, for caution.
+LULL_CHANCE = 0.05
 
 
 def slice_silence(counts: ArrayLike, faults: ArrayLike, checked: int = -1) -> Doubt | None:
@@ -51,7 +54,7 @@ def tracker_silent_since(issues: ArrayLike, checked: int = -1) -> int | None:
     opened = np.repeat(np.arange(len(issues)), issues)[:-STRAYS]
     if len(opened) < LAST_ISSUES or len(issues) - (since := int(opened[-1]) + 1) < RULE.shortest_days:
         return None
-    before = issues[max(min(opened[-FITTED_ISSUES:][0], since - QUARTER_DAYS), opened[0]) : since]
+    before = _stretch_before(since, issues, opened)
     days, pace = len(issues) - since, _usual_pace(before)
     # Faults that were running out would have gone on doing so, but seldom to nothing for years.
     is_dead = (
@@ -59,6 +62,34 @@ def tracker_silent_since(issues: ArrayLike, checked: int = -1) -> int | None:
         and fitted_decline(before, len(before) + days)[len(before)] >= MISSING_OF_A_TRACKER
     ) or min(pace, LAST_ISSUES / (since - opened[-LAST_ISSUES])) * days >= MISSING_AFTER_FADING
     return since if is_dead and pace * (checked + 1 - since) < MISSING_OF_A_TRACKER / 3 else None
+
+
+def without_lull(faults: ArrayLike, checked: int = -1) -> Counts:
+    """The daily faults, with those that their decline left due filled in where they have all but stopped.
+
+    A forecast sinks long before a silence is beyond doubt. A lull that began by `checked` is believed.
+
+    Example:
+        >>> without_lull([1] * 200 + [0] * 5)[-5:].tolist()
+        [1, 1, 1, 1, 1]
+    """
+    faults = daily_counts("faults", faults)
+    opened = np.repeat(np.arange(len(faults)), faults)
+    for strays in range(STRAYS, -1, -1) if len(opened) > LAST_ISSUES else ():
+        since = int(opened[-1 - strays]) + 1
+        if not checked + 1 < since < len(faults):
+            continue
+        before = _stretch_before(since, faults, opened[: len(opened) - strays])
+        due = fitted_decline(before, len(before) + len(faults) - since)[len(before) : -1]
+        if pdtr(strays, due[0]) < LULL_CHANCE:
+            filled = -np.diff(np.append(np.round(due), 0)).astype(int)
+            return np.append(faults[:since], np.maximum(faults[since:], filled))
+    return faults
+
+
+def _stretch_before(since: int, counts: Counts, opened: Counts) -> Counts:
+    """The days to which a decline is fitted. `opened` has the day of each report before `since`."""
+    return counts[max(min(opened[-FITTED_ISSUES:][0], since - QUARTER_DAYS), opened[0]) : since]
 
 
 def _usual_pace(issues: Counts) -> float:

@@ -41,8 +41,8 @@ class Doubt:
     days: float | None = None
 
 
-def find_doubt(changes: Changes) -> Doubt | None:
-    """The doubt that comes first in the table of `Doubt`."""
+def find_doubt(changes: Changes, checked_ago: float | None = None) -> Doubt | None:
+    """The first in the table of `Doubt`. A fall in fixes that showed `checked_ago` days ago is believed."""
     imported = _days_since_import(changes)
     if imported is not None and imported < DAYS_AFTER_IMPORT:
         return Doubt("import", imported, DAYS_AFTER_IMPORT)
@@ -51,7 +51,18 @@ def find_doubt(changes: Changes) -> Doubt | None:
     ages, fix_ages = changes.work_ages, changes.ages[changes.fixes]
     if ages[-1] > DORMANT_DAYS:
         return Doubt("dormant", float(ages[-1]), DORMANT_DAYS)
-    return _collapse(ages, fix_ages) or _few_fixes(ages, fix_ages)
+    usual_from = np.inf if checked_ago is None else _last_fall(ages, fix_ages, checked_ago)
+    return _collapse(ages[ages < usual_from], fix_ages[fix_ages < usual_from]) or _few_fixes(ages, fix_ages)
+
+
+def _last_fall(ages: Floats, fix_ages: Floats, days_ago: float) -> float:
+    """How long ago the fixes last fell, of the falls that showed so many days ago."""
+    since = np.inf
+    while (
+        fall := _collapse(*(one[(one >= days_ago) & (one < since)] - days_ago for one in (ages, fix_ages)))
+    ) and fall.days:
+        since = days_ago + fall.days
+    return since
 
 
 def _days_since_import(changes: Changes) -> float | None:
@@ -72,6 +83,8 @@ def _few_fixes(ages: Floats, fix_ages: Floats) -> Doubt | None:
 
 def _collapse(ages: Floats, fix_ages: Floats) -> Doubt | None:
     """Compares the share of fixes among the latest changes with their usual share."""
+    if not len(ages):
+        return None
     recent = np.array(RECENT_DAYS)
 
     def counts(of: Floats) -> tuple[Floats, Floats]:

@@ -28,7 +28,9 @@ log = logging.getLogger(__name__)
 
 _USUAL_DAYS = 28
 _RISING = Caveat(
-    "rising", "Faults are arriving faster than before, which the growth curves do not allow for."
+    "rising",
+    "Faults are arriving faster than before, which the growth curves do not allow for.",
+    "That ends with the drop alarm.",
 )
 
 
@@ -129,7 +131,13 @@ class Analysis:
     def window_caveats(self) -> tuple[Caveat, ...]:
         """Why the window's residual is not to be trusted, whatever its curves say."""
         if obstacle := obstacle_to(self.options.window, self.series):
-            return (Caveat("window", f"The window cannot be applied, as {obstacle}.", "Set another window."),)
+            return (
+                Caveat(
+                    "window",
+                    f"The window cannot be applied, as {obstacle}.",
+                    "Name another, or set window to auto.",
+                ),
+            )
         return tuple(_RISING for one in self.episodes.of_all if one.is_on and not one.is_handled)
 
     @property

@@ -64,7 +64,8 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: da
         highest=upcoming.highest,
         is_clearly_above=upcoming.is_clearly_above,
     )
-    releases = latent.by_release(model)[::-1]
+    releases, checked = latent.by_release(model)[::-1], options.code.checked
+    doubt = latent.find_doubt(model.changes, None if checked is None else max((now.date() - checked).days, 0))
     code = CodeAssessment(
         as_of=now,
         head=history.head,
@@ -81,9 +82,9 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: da
         next=unreleased,
         curve=tuple(
             CodePoint(at=_moment(one.day), fixed=one.fixed, found=one.found, **one.latent._asdict())
-            for one in (() if model.doubt else model.curves(last=_DAYS_PLOTTED))
+            for one in (() if doubt else model.curves(last=_DAYS_PLOTTED))
         ),
-        caveats=tuple(_caveats(history, model.doubt)),
+        caveats=tuple(_caveats(history, doubt, now)),
     )
     # The one that the goals name is kept, however old.
     asked = code.release_named(options.goals.release or "")
@@ -116,7 +117,7 @@ def fit_code(
 def _without_silence(model: latent.LatentFaults) -> latent.LatentFaults:
     """A clone that nobody pulls would look better every day, so time stops after the longest usual pause."""
     landed = model.changes.landed
-    if model.doubt or not len(landed):
+    if not len(landed) or (model.doubt and model.doubt.code != "fixes_unrecognised"):
         return model
     pauses = np.diff(landed[landed >= landed[-1] - 365])
     end = float(landed[-1] + pauses.max(initial=_LEAST_PAUSE_DAYS))
@@ -193,7 +194,7 @@ def cut_history(history: CodeHistory) -> Caveat | None:
     return Caveat("cut_history", cause, f"{remedy} {in_actions}", CODE)
 
 
-def _caveats(history: CodeHistory, doubt: latent.Doubt | None) -> Iterator[Caveat]:
+def _caveats(history: CodeHistory, doubt: latent.Doubt | None, now: datetime) -> Iterator[Caveat]:
     if cut := cut_history(history):
         yield cut
     elif doubt:
@@ -212,11 +213,11 @@ def _caveats(history: CodeHistory, doubt: latent.Doubt | None) -> Iterator[Cavea
             ),
             "fixes_unrecognised": (
                 f"Only {found} changes of the last {days} look like fixes, where {needed} would be usual.",
-                _NAME_THE_FIXES,
+                f"{_NAME_THE_FIXES} If there truly are fewer, set code.checked to {now.date()}.",
             ),
             "few_fixes": (
                 f"Only {found} changes of the last {days} look like fixes, and {needed} are needed.",
-                _NAME_THE_FIXES,
+                f"{_NAME_THE_FIXES} If there truly are so few, go by the bug reports instead.",
             ),
         }[doubt.code]
         yield Caveat(doubt.code, cause, remedy, CODE)

@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from estimation.advice import release_advice
 from estimation.data import Counts
+from estimation.forecasting import SliceForecaster, forecast_slices
 from monitor.assessment.analysis import Analysis
 from monitor.assessment.lines import residual_of
 from monitor.assessment.results import Advice, Focus
 from monitor.assessment.summaries import cannot_tell, residual_estimate
 from monitor.errors import suggestion
-from monitor.series.caveats import Bars, Caveat, barring
-from monitor.series.subjects import ALL, ANY_RELEASE, SEVERE
+from monitor.series.caveats import Bars, barring
+from monitor.series.subjects import ALL, ANY_RELEASE, SEVERE, TARGET
 from monitor.settings.values import in_days
 
 NOTHING_SEVERE = "No fault is marked as severe. Name the labels that mark one under severe.labels."
@@ -32,7 +35,10 @@ def focus_of_goals(analysis: Analysis) -> tuple[Focus, ...]:
     # A slice or a line bears its share of the faults that are put back.
     ahead = in_days(goals.horizon)
     factor = analysis.of_other_counts(cautious)[0].over(ahead).mean / analysis.forecaster.over(ahead).mean
-    return tuple(one.model_copy(update={"if_unlabelled": _scaled(one, max(factor, 1))}) for one in found)
+    return tuple(
+        one.model_copy(update={"if_unlabelled": _scaled(one.if_unlabelled or one, max(factor, 1))})
+        for one in found
+    )
 
 
 def advice_on_goals(analysis: Analysis) -> Advice | None:
@@ -66,13 +72,20 @@ def _of_slice(analysis: Analysis, name: str) -> Focus:
     if not (one := series.slice_named(name)):
         known = (one.subject.name for one in series.slices)
         unknown = f"No fault is in a component named {name!r}.{suggestion(name, known)}"
+        unknown += " Correct goals.slice, or name its labels under components.labels."
         return _unknown(NOTHING_SEVERE if name.casefold() == SEVERE else unknown)
     is_asked = goals.max_residual is not None and not goals.release
-    return Focus(
-        subject=one.subject,
-        reliability=analysis.slice_forecasters[one.subject].over(in_days(goals.horizon)).reliability,
-        residual=residual_estimate(analysis.of_other_counts(one.counts)[1]) if is_asked else cannot_tell(""),
-    )
+
+    def focus(counts: Counts, forecaster: SliceForecaster) -> Focus:
+        left = residual_estimate(analysis.of_other_counts(counts)[1]) if is_asked else cannot_tell("")
+        reliability = forecaster.over(in_days(goals.horizon)).reliability
+        return Focus(subject=one.subject, reliability=reliability, residual=left)
+
+    found = focus(one.counts, analysis.slice_forecasters[one.subject])
+    if one.cautious is None:
+        return found
+    (cautious,) = forecast_slices(analysis.forecaster, [np.minimum(one.cautious, series.data.counts)])
+    return found.model_copy(update={"if_unlabelled": focus(one.cautious, cautious)})
 
 
 def _of_line(analysis: Analysis, name: str) -> Focus:
@@ -83,14 +96,18 @@ def _of_line(analysis: Analysis, name: str) -> Focus:
                 "Reports are forecast once a release is out. Until then, use max_latent or max_blockers."
             )
         if series.lines:
-            return _unknown(f"No release line {name!r} has come out. Name one that has, or latest.")
+            return _unknown(
+                f"No release line {name!r} has come out. Name one that has, or set goals.release to latest."
+            )
         barred = barring(series.facts.caveats, ANY_RELEASE, Bars.FIGURES)
         return _unknown(
-            barred[0].sentence if barred else "Release lines need a list of issues, not counts alone."
+            barred[0].sentence
+            if barred
+            else "Counts alone name no release. Give a list of issues, or leave goals.release out."
         )
     found = residual_of(analysis, line)
-    if isinstance(found, Caveat):
-        return _unknown(found.sentence).model_copy(update={"subject": line.subject})
+    if isinstance(found, str):
+        return _unknown(found).model_copy(update={"subject": line.subject})
     ahead = found.forecast(in_days(analysis.options.goals.horizon)) if found.trusted else None
     return Focus(
         subject=line.subject,
@@ -100,7 +117,8 @@ def _of_line(analysis: Analysis, name: str) -> Focus:
 
 
 def _unknown(why: str) -> Focus:
-    return Focus(subject=ALL, reliability=None, residual=cannot_tell(why))
+    """For a name that matches nothing. `why` has the remedy."""
+    return Focus(subject=TARGET, reliability=None, residual=cannot_tell(why))
 
 
 def _scaled(focus: Focus, factor: float) -> Focus:

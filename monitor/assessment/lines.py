@@ -7,7 +7,7 @@ from monitor.assessment.analysis import Analysis
 from monitor.assessment.charts import fan, rounded
 from monitor.assessment.results import LineEstimate, Polyline, RateFactor
 from monitor.assessment.summaries import cannot_tell, horizon_forecasts, residual_estimate
-from monitor.series.caveats import Bars, Caveat, barring
+from monitor.series.caveats import Bars, barring
 from monitor.series.series import LineSeries
 from monitor.series.subjects import LATEST
 
@@ -40,19 +40,15 @@ def line_estimates(analysis: Analysis) -> tuple[LineEstimate, ...]:
     return tuple(_estimate(analysis, line, line is focus) for line in newest_first if line.name in shown)
 
 
-def residual_of(analysis: Analysis, line: LineSeries) -> LineResidual | Caveat:
+def residual_of(analysis: Analysis, line: LineSeries) -> LineResidual | str:
     """The line's residual, or why it has none."""
     if barred := barring(analysis.series.facts.caveats, line.subject, Bars.FIGURES):
-        return barred[0]
+        return barred[0].sentence
     if not line.is_seen_whole:
-        why = "It is older than the tracker, so its first reports are not known."
-    elif (left := analysis.line_residuals.get(line.name)) is None:
-        why = "It came out after the data end."
-    elif left.estimate is None:
-        why = left.reason
-    else:
-        return left.within(analysis.forecaster)
-    return Caveat("no_estimate", why, subject=line.subject)
+        return "It is older than the tracker, so its first reports are not known."
+    if (left := analysis.line_residuals.get(line.name)) is None:
+        return "It came out after the data end."
+    return left.reason if left.estimate is None else left.within(analysis.forecaster)
 
 
 def _estimate(analysis: Analysis, line: LineSeries, in_focus: bool) -> LineEstimate:
@@ -66,10 +62,10 @@ def _estimate(analysis: Analysis, line: LineSeries, in_focus: bool) -> LineEstim
         latest=line.is_latest,
         in_focus=in_focus,
         observed=len(line.reports),
-        residual=cannot_tell(left.sentence) if isinstance(left, Caveat) else residual_estimate(left),
+        residual=cannot_tell(left) if isinstance(left, str) else residual_estimate(left),
         by_age=_by_age(line, age),
     )
-    if isinstance(left, Caveat):
+    if isinstance(left, str):
         return counted
     factor = left.rate_factor
     estimated = {

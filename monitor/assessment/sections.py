@@ -90,7 +90,11 @@ def _lines(analysis: Analysis) -> Iterable[object]:
 
 def _slices(analysis: Analysis) -> Iterable[object]:
     """Closing an issue changes no estimate."""
-    return (field for one in analysis.series.slices for field in (one.subject, one.counts, one.observed))
+    return (
+        field
+        for one in analysis.series.slices
+        for field in (one.subject, one.counts, one.observed, one.cautious)
+    )
 
 
 def _forecast(analysis: Analysis) -> dict[str, Any]:

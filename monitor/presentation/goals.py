@@ -1,6 +1,7 @@
 """The kinds of goal, one to a row: the figure that each is held against, and the words for how it stands."""
 
 from collections.abc import Callable, Sequence
+from math import ceil
 from typing import Literal, NamedTuple
 
 from monitor.assessment.code_results import CodeAssessment
@@ -9,7 +10,7 @@ from monitor.formatting import amount, chance_beside, counted, percent, share, s
 from monitor.presentation.sentences import blocker_rule, capitalised, issues_named, next_title
 from monitor.series.caveats import MAY_BE_UNLABELLED, Bars, Caveat, barring
 from monitor.series.observations import Observations
-from monitor.series.subjects import ALL, CODE, LATEST, Subject
+from monitor.series.subjects import ALL, CODE, LATEST, NEXT_RELEASE, TARGET, Subject
 from monitor.settings.values import in_days
 from monitor.targets.target import Target
 
@@ -17,6 +18,12 @@ Outcome = Literal["met", "not_met", "cannot_tell"]
 # A goal that is missed settles it, even where another is in doubt.
 WORST_FIRST: tuple[Outcome, ...] = ("not_met", "cannot_tell", "met")
 
+_NEVER_KNOWN = ("no_clone", "import", "short_history", "dormant", "few_fixes")
+_WAYS_OUT = {
+    "release": "Until a release has a figure, leave goals.release out and set goals.min_reliability.",
+    "window": "Until reports clearly dry up, set goals.release to latest, or use goals.min_reliability.",
+}
+_NO_ISSUES = "A clone has no issues, so {} are not known. Name its repository, or use goals.max_latent."
 _NO_CODE = ("Add code to this target's sources.", "A data file has none: give the folder of a git clone.")
 
 
@@ -62,8 +69,13 @@ def checks_of(target: Target, caveats: Sequence[Caveat]) -> tuple[Check, ...]:
 def confirmed(check: Check, caveats: Sequence[Caveat]) -> Check:
     """The check, which is not met while there is any caveat on its subject."""
     found = (*barring(caveats, check.subject, Bars.MET), *check.caveats)
-    if check.outcome != "met" or not found:
+    if check.outcome == "not_met" or not found:
         return check._replace(caveats=())
+    if check.outcome == "cannot_tell":
+        # Evidence that was there and is spoiled is not the same as having none.
+        is_spoiled = any(one.subject == check.subject and one.code not in _NEVER_KNOWN for one in found)
+        is_optional = check.is_optional and not is_spoiled
+        return check._replace(caveats=() if is_optional else found, is_optional=is_optional)
     value = None if barring(found, check.subject, Bars.FIGURES) else check.value
     what = f"the {check.goal} goal" if check.goal else f"that {check.subject.words.title} is in order"
     explanation = f"Cannot confirm {what}. {found[0].sentence}"
@@ -86,9 +98,8 @@ def believed(left: ResidualEstimate, caveats: Sequence[Caveat]) -> ResidualEstim
 def at_most(most: float, left: ResidualEstimate, counts: str, subject: Subject) -> Check:
     """Met only where the whole interval is within the goal: a release should not rest on an even chance."""
     if not left.trusted or left.estimate is None or left.upper is None:
-        return Check(
-            "cannot_tell", f"{counts}: relmon cannot tell if they are at most {most:g}. {left.reason}"
-        )
+        why = f"{counts}: relmon cannot tell if they are at most {most:g}. {left.reason}"
+        return Check("cannot_tell", why, subject=subject)
     outcome: Outcome = "cannot_tell"
     if left.estimate > most:
         outcome, ending = "not_met", f"which is more than the goal of {most:g}"
@@ -96,6 +107,8 @@ def at_most(most: float, left: ResidualEstimate, counts: str, subject: Subject) 
         outcome, ending = "met", f"and even the upper end of {amount(left.upper)} meets the goal of {most:g}"
     else:
         ending = f"but they may be as many as {amount(left.upper)}, which is more than the goal of {most:g}"
+        setting = "max_latent" if subject == CODE else "max_residual"
+        ending += f". Wait or, to accept that many, set goals.{setting} to {ceil(left.upper)}"
     return Check(outcome, f"{counts}: about {amount(left.estimate)}, {ending}.", left.estimate, subject)
 
 
@@ -128,12 +141,18 @@ def _of_focus(
 ) -> Check:
     """With both a slice and a line, the slice has the reliability goal and the line the residual goal."""
     if not (target.current and target.estimates):
-        return Check(
-            "cannot_tell", "A clone has no issues, and so no reports to come." * (target.kind == "git")
-        )
+        return Check("cannot_tell", _NO_ISSUES.format("its reports") * (target.kind == "git"))
     focus, facts = target.estimates.focus[place], target.current.facts
     found = check(focus, facts)
-    holds = not focus.if_unlabelled or check(focus.if_unlabelled, facts).outcome == "met"
+    has_no_figure = found.outcome == "cannot_tell" and found.value is None
+    if has_no_figure and focus.subject != TARGET and not barring(caveats, focus.subject, Bars.GOOD_NEWS):
+        way_out = _WAYS_OUT["release" if focus.subject.kind == "release" else "window"]
+        found = found._replace(explanation=f"{found.explanation} {way_out}")
+    holds = (
+        found.outcome != "met"
+        or not focus.if_unlabelled
+        or check(focus.if_unlabelled, facts).outcome == "met"
+    )
     of_name = _of_latest(target, caveats) if focus.subject.kind == "release" else ()
     return found._replace(caveats=of_name if holds else (*of_name, MAY_BE_UNLABELLED))
 
@@ -142,7 +161,8 @@ def _reliability(target: Target, least: float, caveats: Sequence[Caveat]) -> Che
     def check(focus: Focus, facts: Observations) -> Check:
         event = f"no {focus.subject.words.new} in {span(in_days(target.options.goals.horizon), facts)}"
         if (chance := focus.reliability) is None:
-            return Check("cannot_tell", f"relmon cannot tell the chance of {event}. {focus.residual.reason}")
+            why = f"relmon cannot tell the chance of {event}. {focus.residual.reason}"
+            return Check("cannot_tell", why, subject=focus.subject)
         is_met = chance >= least
         explanation = (
             f"The chance of {event} is {chance_beside(chance, least)}, "
@@ -172,7 +192,7 @@ def code_of(target: Target, caveats: Sequence[Caveat]) -> CodeAssessment | Check
         return target.code
     why = own[0].sentence if own else _NO_CODE[target.kind == "file"]
     return Check(
-        "cannot_tell", f"relmon cannot tell how many faults are left in the code. {why}", caveats=tuple(own)
+        "cannot_tell", f"relmon cannot tell how many faults are left in the code. {why}", subject=CODE
     )
 
 
@@ -198,24 +218,21 @@ def blockers_at_most(target: Target, most: float, caveats: Sequence[Caveat]) -> 
     if not target.current:
         if target.kind != "git":
             return Check("cannot_tell", "")
-        return Check("cannot_tell", "A clone has no issues, so its blockers are not known.", is_optional=True)
+        return Check("cannot_tell", _NO_ISSUES.format("its blockers"), is_optional=True)
     release = target.current.facts.next_release
     if release is None:
-        return Check("cannot_tell", "Blockers need a list of issues, not counts alone.", is_optional=True)
+        return Check("cannot_tell", "Counts alone show no blocker. Give a list of issues.", is_optional=True)
     count, title = release.blockers_open, next_title(release)
     if not (count or release.marked_by):
-        # An upgrade's new reading may yet find a label, or a field that marks one.
-        is_settled = all(one.code != "rereading" for one in caveats)
-        return Check(
-            "cannot_tell", f"Blockers were not checked. {blocker_rule(release)}", is_optional=is_settled
-        )
+        why = f"Blockers were not checked. {blocker_rule(release)}"
+        return Check("cannot_tell", why, subject=NEXT_RELEASE, is_optional=True)
     if count:
         goal = f", where the goal allows {most:g}" * bool(most)
         explanation = f"{capitalised(title)} has {counted(count, 'open blocker')}{goal}."
     else:
         explanation = f"No blocker of {title} is open. {blocker_rule(release)}"
     named = issues_named(release.blockers, count)
-    return Check("met" if count <= most else "not_met", explanation, count, Subject("next"), issues=named)
+    return Check("met" if count <= most else "not_met", explanation, count, NEXT_RELEASE, issues=named)
 
 
 GOAL_KINDS = (

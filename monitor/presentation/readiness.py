@@ -71,14 +71,15 @@ def patch_checks(target: Target, patch: PatchReports, caveats: Sequence[Caveat])
 def _usual_latent(target: Target, caveats: Sequence[Caveat]) -> Check:
     code = code_of(target, caveats)
     if isinstance(code, Check):
-        return code._replace(is_optional=all(one.code != "being_read" for one in code.caveats))
+        return code._replace(is_optional=True)
     unreleased, highest = code.next, code.next.highest
     faults = f"about {amount(unreleased.latent.estimate or 0)} ({residual_range(unreleased.latent)})"
     since = f" since {unreleased.since}" if unreleased.since else ""
     figure = f"Faults left in the {counted(unreleased.changes, 'change')}{since}: {faults}"
     if highest is None:
         why = "Fewer than three earlier releases can be compared, so set a limit with goals.max_latent."
-        return Check("cannot_tell", f"{figure}. {why}", is_optional=True)
+        lost = tuple(one._replace(subject=CODE) for one in caveats if one.code == "tags_unmatched")
+        return Check("cannot_tell", f"{figure}. {why}", subject=CODE, caveats=lost, is_optional=True)
     had = [one.latent.estimate or 0 for one in unreleased.earlier if one.latent.trusted]
     earlier = (
         f"the {amount(min(had))} to {amount(highest)} that the last {len(had)} releases had on their days"

@@ -43,6 +43,8 @@ STATES: dict[str, Level] = {
     "improving": "ok",
 }
 
+_SYNC_AGAIN = "Sync again with relmon run."
+
 _TRENDS = {
     "improving": "Faults are arriving more and more slowly",
     "steady": "Faults are arriving at a steady rate",
@@ -78,7 +80,7 @@ def status_of(target: Target) -> Status:
     facts, estimates = verdict.facts, target.estimates
     error, doubts = target.error or "", " ".join(one.sentence for one in verdict.doubts)
     if target.stale:
-        return Status("stale", "The data are too old to say anything about today.", error)
+        return Status("stale", "The data are too old to say anything about today.", error or _SYNC_AGAIN)
     if target.kind == "git" and verdict.code:
         return _of_code(verdict, verdict.code)
     if not (target.assessment and facts):

@@ -1,6 +1,7 @@
 """What may be said of a target, decided once. The gate, pages, gauges, JSON and text only format it."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -18,11 +19,15 @@ from monitor.presentation.goals import Check, Outcome, advice_sentences, believe
 from monitor.presentation.readiness import asks_about_next, next_release_checks, patch_checks
 from monitor.series.caveats import Bars, Caveat, barring
 from monitor.series.observations import PatchReports
-from monitor.series.subjects import ANY_RELEASE, CODE, TARGET, Subject
+from monitor.series.subjects import ANY_RELEASE, CODE, NEXT_RELEASE, TARGET, Subject
 from monitor.targets.target import Target
 
 Estimate = TypeVar("Estimate", bound=SubjectEstimate)
 Part = TypeVar("Part", CodeAssessment, Unreleased, ReleaseLatent)
+
+
+# A release is sometimes made again within days, to mend a slip.
+_RETAGGED_WITHIN = timedelta(days=7)
 
 
 class ToCome(NamedTuple):
@@ -214,10 +219,11 @@ def _caveats(target: Target) -> Iterator[Caveat]:
         counted = tuple(
             failed._replace(code=one.code) if one.code == "releases_unread" else one for one in counted
         )
-        yield failed
+        yield from (failed, failed._replace(subject=NEXT_RELEASE))
     elif any(one.code == "releases_unread" for one in counted):
         yield Caveat("being_read", "The releases are still being read.", "That ends by itself.", TARGET)
     yield from (*counted, *target.caveats, *(current.estimates.caveats if current.estimates else ()))
+    yield from _moved_tag(target, current.estimates)
     # A label that is only partly read makes a rise of its own.
     if (
         (drop := current.drop)
@@ -231,3 +237,17 @@ def _caveats(target: Target) -> Iterator[Caveat]:
         )
         subjects = [*[TARGET] * drop.of_whole, *(one.subject for one in drop.slices)]
         yield from (Caveat("alarm", cause, remedy, one) for one in subjects)
+
+
+def _moved_tag(target: Target, estimates: Estimates | None) -> Iterator[Caveat]:
+    """Changes would pass for released that are not. The clone alone cannot show that."""
+    code, start = target.code, target.current and target.current.facts.start
+    if not (code and start and estimates and target.options.goals.release):
+        return
+    out = {line.tag: start + timedelta(line.released) for line in estimates.lines}
+    for one in code.releases[:1]:
+        day, checked = one.branched_at.date(), target.options.code.checked
+        if day > out.get(one.tag, day) + _RETAGGED_WITHIN and not (checked and checked >= day):
+            cause = f"Release {one.line} was out by {out[one.tag]}, but its tag holds changes up to {day}."
+            remedy = f"Move {one.tag} back to what was released. If it is right, set code.checked to {day}."
+            yield Caveat("tag_moved", cause, remedy, CODE)

@@ -37,9 +37,9 @@ RULES = {
     "clock": Rule(Bars.GOOD_NEWS, "A date lies in the future"),
     # One subject cannot be told apart, or has no estimate.
     "no_versions": Rule(Bars.FIGURES, "Reports cannot be told apart by release"),
+    "tags_unmatched": Rule(Bars.FIGURES, "Reports name versions that have no tag"),
     "releases_unread": Rule(Bars.FIGURES, "The releases are still being read"),
     "label_unused": Rule(Bars.FIGURES, "A label has gone out of use"),
-    "no_estimate": Rule(Bars.FIGURES, "There is too little to estimate from"),
     "cut_history": Rule(Bars.FIGURES, "The clone lacks part of its history"),
     "import": Rule(Bars.FIGURES, "The history begins with an import"),
     "short_history": Rule(Bars.FIGURES, "The history is too short"),
@@ -50,11 +50,14 @@ RULES = {
     "rising": Rule(Bars.WINDOW, "Growth curves do not allow for a rise"),
     # The figures stand, but a release must not rest on them.
     "alarm": Rule(Bars.MET, "A drop alarm is on"),
-    "unlabelled": Rule(Bars.MET, "The latest bugs may lack their label"),
+    "unlabelled": Rule(Bars.MET, "The latest bugs may go uncounted"),
+    "unmarked": Rule(Bars.MET, "A blocker or a serious bug may go unrecognised"),
+    "tag_moved": Rule(Bars.MET, "A tag holds changes from after its release"),
     "too_young": Rule(Bars.MET, "The patch has only just come out"),
     "newer_line": Rule(Bars.MET, "Reports name a release newer than the latest"),
     "rereading": Rule(Bars.MET, "The issues are being read again"),
     "being_read": Rule(Bars.MET, "The first sync is under way"),
+    "no_clone": Rule(Bars.MET, "The code could not be read"),
     "code_unread": Rule(Bars.MET, "The clone could not be brought up to date"),
     "sync_failed": Rule(Bars.MET, "A sync failed"),
     "not_synced": Rule(Bars.MET, "The last sync is too long ago"),
@@ -66,7 +69,7 @@ class Caveat(NamedTuple):
     code: str
     """One of `RULES`."""
     cause: str
-    remedy: str = ""
+    remedy: str
     subject: Subject = ALL
 
     @property
@@ -90,7 +93,7 @@ class Caveat(NamedTuple):
 
 MAY_BE_UNLABELLED = Caveat(
     "unlabelled",
-    "Lately fewer issues count as faults than usual, and the rest may be bugs that are not yet labelled.",
+    "Lately fewer bugs are counted than usual, and the rest may lack a label or be reported elsewhere.",
     "Label the latest issues. If the counts are right, set bugs.checked to today.",
 )
 

@@ -2,8 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import timedelta
 from itertools import takewhile
+
+import numpy as np
 
 from connectors.fault_rule import Reason
 from connectors.history import History
@@ -11,11 +14,12 @@ from estimation import doubt
 from estimation.data import Counts
 from estimation.floods import FLOOD_DAY_ISSUES, Flood
 from monitor.formatting import counted, listed, moment, share, when
-from monitor.series.caveats import Caveat
+from monitor.series.caveats import MAY_BE_UNLABELLED, Caveat
 from monitor.series.counting import names_another_kind, possible_bug_labels, setting_to_add, tallies
 from monitor.series.days import local_day
 from monitor.series.observations import Import, Observations
 from monitor.series.reports import Reports
+from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.settings.counting import Bugs
 
@@ -135,6 +139,18 @@ def silence_doubts(reports: Reports, facts: Observations, bugs: Bugs) -> Iterato
             cause=f"Issues of every kind stopped abruptly around {when(since, facts)}.",
             remedy=f"If reports now go elsewhere, watch that tracker. {or_checked(reports, facts)}",
         )
+
+
+def wary_of_lulls(series: TargetSeries, bugs: Bugs) -> TargetSeries:
+    """For a tracker, whose bugs may have gone elsewhere. A test campaign's file may simply end."""
+    counted, facts, checked = series.data.counts, series.facts, checked_day(series.facts, bugs)
+    filled = doubt.without_lull(counted, checked)
+    if (filled == counted).all():
+        return series
+    if not facts.doubts and doubt.tracker_silent_since(counted, checked):
+        facts = facts.model_copy(update={"caveats": (*facts.caveats, MAY_BE_UNLABELLED)})
+    cautious = filled if series.cautious is None else np.maximum(filled, series.cautious)
+    return replace(series, facts=facts, cautious=cautious)
 
 
 def repository_doubts(history: History, options: TargetOptions) -> Iterator[Caveat]:

@@ -11,7 +11,7 @@ from monitor.series.ci import ci_health, is_ci
 from monitor.series.counting import labels_left_out
 from monitor.series.covariates import daily_covariates
 from monitor.series.days import Days
-from monitor.series.doubts import repository_doubts, silence_doubts
+from monitor.series.doubts import repository_doubts, silence_doubts, wary_of_lulls
 from monitor.series.from_reports import series_from_reports
 from monitor.series.observations import Observations
 from monitor.series.reports import Reports
@@ -69,13 +69,16 @@ def series_from_history(history: History, options: TargetOptions) -> TargetSerie
         options,
         ends_today=True,
     )
-    return replace(series, fault_issues=frozenset(int(row.key) for row in rows if row.is_fault))
+    fault_issues = frozenset(int(row.key) for row in rows if row.is_fault)
+    return wary_of_lulls(replace(series, fault_issues=fault_issues), options.bugs)
 
 
 def _unread(history: History, options: TargetOptions) -> Iterator[Caveat]:
     """For what the store does not hold yet."""
     if "releases" in options.sources and "releases" not in history.coverage:
-        yield Caveat("releases_unread", "The releases are still being read.", subject=ANY_RELEASE)
+        yield Caveat(
+            "releases_unread", "The releases are still being read.", "That ends by itself.", ANY_RELEASE
+        )
     if history.is_read_again:
         return
     cause = "The store is from an earlier relmon, so bugs count by labels until every issue is read again."

@@ -42,7 +42,7 @@ def series_from_reports(
         *flood_doubts(reports.floods, facts, options.bugs, reports),
         *lines.caveats,
         *slices.caveats,
-        *shipping.caveats(),
+        *shipping.caveats(facts, lines.caveats),
     )
     groups = groups_of_faults(reports, lines, slices)
     completed = {

@@ -87,12 +87,10 @@ def find_lines(
     unnamed = times[np.array([one.source is None for one in findings], bool)]
     recent = findings[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
     ratio = sum(bool(one.line) for one in recent) / len(recent) if recent and family.lines else None
+    obstacle = _unmatched(recent, family)
     if not family.lines:
-        obstacle: Caveat | None = _no_lines(options.releases)
-    else:
-        obstacle = _unmatched(recent, family) or _too_few_versions(
-            reports, usual, findings, ratio, facts, options.bugs
-        )
+        obstacle = _no_lines(options.releases)._replace(code=obstacle.code if obstacle else "no_versions")
+    obstacle = obstacle or _too_few_versions(reports, usual, findings, ratio, facts, options.bugs)
     is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
     newer = _newer_line(usual, findings, family, releases, reports.days)
     return FoundLines(
@@ -178,9 +176,11 @@ def _unmatched(recent: list[Finding], family: TagFamily) -> Caveat | None:
     if len(unmatched) < _FEWEST_UNMATCHED or 2 * len(unmatched) <= len(stated):
         return None
     example = ".".join(map(str, Counter(unmatched).most_common(1)[0][0]))
-    return _no_versions(
+    return Caveat(
+        "tags_unmatched",
         f"Recent reports name versions such as {example}, which match none of the {family.description}.",
         "The tags are the trouble: name the product's own with releases.tags, or tag those versions.",
+        ANY_RELEASE,
     )
 
 

@@ -24,6 +24,8 @@ class Group(NamedTuple):
     open: int | None = None
     search: str = ""
     """What narrows a search on GitHub to it. Empty where nothing does."""
+    cautious: Counts | None = None
+    """For the slice that the goals name: with those put back that may lack its label, where there are any."""
 
 
 class LineSeries(NamedTuple):

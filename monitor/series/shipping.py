@@ -1,7 +1,7 @@
 """What the issues say of the release that is not out yet, and of a patch."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import chain, compress
 from typing import Any
@@ -10,12 +10,16 @@ from connectors.fault_rule import Reason
 from connectors.versions.lines import Line, Patch
 from connectors.versions.reading import Versions
 from estimation import patches
+from estimation.data import Counts
+from estimation.doubt import Doubt, share_collapse, slice_silence
+from monitor.formatting import share, when
 from monitor.series.caveats import Caveat
-from monitor.series.observations import NextRelease, OpenIssue, PatchReports, Tally
+from monitor.series.doubts import checked_day, or_checked
+from monitor.series.observations import NextRelease, Observations, OpenIssue, PatchReports, Tally
 from monitor.series.reports import Reports
 from monitor.series.rows import blocker_labels
-from monitor.series.slices import FoundSlices
-from monitor.series.subjects import NEXT, SEVERE, Subject
+from monitor.series.slices import FoundSlices, bug_reports
+from monitor.series.subjects import ANY_PATCH, NEXT, NEXT_RELEASE, SEVERE
 from monitor.settings import TargetOptions
 
 MOST_LISTED = 50
@@ -25,6 +29,8 @@ _SAME_EVENT_DAYS = 3
 _RECENT_REPORTS = 50
 # As for versions: below this share, a patch's figures would speak for too few of its reports.
 _LEAST_EXACT = 0.15
+_LAPSE_REMEMBERED_DAYS = 730
+_ASK_FOR_VERSION = "Ask for the exact version in the issue form."
 _NOT_A_REPORT = (Reason.AUTHOR, Reason.COPY, Reason.OTHER_KIND)
 
 
@@ -57,7 +63,9 @@ class Shipping:
     def next_release(self) -> NextRelease:
         versions, findings = self._versions, self._findings
         unreleased = {NEXT, *versions.upcoming}
-        is_asked = bool(self._asked and self._asked.line in unreleased)
+        # Whoever names a later patch takes its release to be out.
+        is_a_patch = bool(self._asked and self._asked.patch and not self._asked.patch.endswith(".0"))
+        is_asked = bool(self._asked and self._asked.line in unreleased and not is_a_patch)
         name = self._asked.line if self._asked and is_asked else versions.next
         named = [at for at in self._faults if findings[at].line in unreleased]
         milestones = self._column("milestone")
@@ -108,15 +116,43 @@ class Shipping:
         counts = Counter(NEXT if line in versions.upcoming else line for line in named)
         return {line: counts[line] for line in (*lines[-_LINES_WITH_REGRESSIONS:], NEXT)}
 
-    def caveats(self) -> tuple[Caveat, ...]:
-        named = [self._findings[at] for at in self._faults]
-        recent = [one for one in named if one.line and not one.is_preview][-_RECENT_REPORTS:]
-        if sum(bool(one.patch) for one in recent) >= _LEAST_EXACT * len(recent):
-            return ()
-        cause = "Reports name a release series, but hardly ever its patch."
-        return (
-            Caveat("no_versions", cause, "Ask for the exact version in the issue form.", Subject("patch")),
+    def caveats(self, facts: Observations, of_lines: Sequence[Caveat]) -> Iterator[Caveat]:
+        """Why a blocker, or a patch's report, might not be seen for what it is."""
+        findings, serious = self._findings, self._severe | self._regressions
+        named = [at for at in self._faults if findings[at].line]
+        recent = [findings[at] for at in named if not findings[at].is_preview][-_RECENT_REPORTS:]
+        if sum(bool(one.patch) for one in recent) < _LEAST_EXACT * len(recent):
+            cause = "Reports name a release series, but hardly ever its patch."
+            yield Caveat("no_versions", cause, _ASK_FOR_VERSION, ANY_PATCH)
+        if of_lines and any(findings[at].source and not findings[at].line for at in self._open(serious)):
+            yield of_lines[0]._replace(code="unmarked", subject=NEXT_RELEASE)
+        blockers = [at for at in self._faults if self._column("has_blocker_label")[at]]
+        exact = [at for at in named if findings[at].patch or findings[at].is_preview]
+        both, whole = (NEXT_RELEASE, ANY_PATCH), bug_reports(self._reports)
+        for places, marked, remedy, subjects in (
+            (blockers, "have a blocker's label", "Label them, or set blockers.labels.", [NEXT_RELEASE]),
+            (self._severe, "are marked as severe", "Label them, or set severe.labels.", both),
+            (self._regressions, "are marked as a regression", "Give them the label regression.", both),
+            (named if serious else (), "name a version", _ASK_FOR_VERSION, [NEXT_RELEASE]),
+            (exact, "name a patch", _ASK_FOR_VERSION, [ANY_PATCH]),
+        ):
+            if lapse := self._lapse(set(places), whole, checked_day(facts, self._options.bugs)):
+                cause = (
+                    f"Since {when(lapse.since, facts)}, {lapse.matching:,} of {lapse.issues:,} bugs "
+                    f"{marked}, against {share(lapse.usual)} before."
+                )
+                way_out = f"{remedy} {or_checked(self._reports, facts)}"
+                yield from (Caveat("unmarked", cause, way_out, one) for one in subjects)
+
+    def _lapse(self, places: set[int], whole: Counts, checked: int) -> Doubt | None:
+        """A mark that went out of use long ago is none that the project goes by."""
+        if not (places and self._knows_open):
+            return None
+        counts = self._reports.daily(
+            self._reports.issues, [at in places for at in range(len(self._findings))]
         )
+        lapse = slice_silence(counts, whole, checked) or share_collapse(counts, whole, checked)
+        return lapse if lapse and len(whole) - lapse.since <= _LAPSE_REMEMBERED_DAYS else None
 
     def _before_they_came_out(self) -> tuple[Tally, ...]:
         """Each of the last lines' reports before its release, newest first."""

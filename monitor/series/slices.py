@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from connectors.components import ComponentRule
+from connectors.fault_rule import Reason
 from connectors.severity import SeverityRule
-from estimation.doubt import share_collapse, slice_silence
+from estimation.data import Counts
+from estimation.doubt import cautious_slice, share_collapse, slice_silence
 from monitor.formatting import share, when
 from monitor.series.caveats import Caveat
 from monitor.series.doubts import checked_day, or_checked
@@ -89,6 +91,7 @@ def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Obse
     """`name` is the repository's. A slice that no fault was ever in is left out: it may not be in use."""
     faults = reports.faults
     is_open = [closed is None for closed in faults.closed_at.tolist()]
+    whole, checked = bug_reports(reports), checked_day(facts, options.bugs)
     slices: list[Group] = []
     caveats: list[Caveat] = []
     of_faults: dict[Kind, Names] = {}
@@ -104,11 +107,27 @@ def find_slices(reports: Reports, name: str, options: TargetOptions, facts: Obse
             Group(Subject(row.kind, one), counts, observed[one], facts.faults_open and opened[one])
             for one, counts in zip(kept, reports.daily_by(days, names, kept) if kept else (), strict=True)
         ]
-        slices += groups
-        caveats += _unused_labels(
-            row, groups, of_faults[row.kind], reports, facts, checked_day(facts, options.bugs)
+        slices += (
+            _with_caution(one, whole, checked)
+            if one.subject.is_slice_named(options.goals.slice or "")
+            else one
+            for one in groups
         )
+        caveats += _unused_labels(row, groups, of_faults[row.kind], whole, reports, facts, checked)
     return FoundSlices(tuple(slices), Slicing(**told_by), of_faults, tuple(caveats))
+
+
+def bug_reports(reports: Reports) -> Counts:
+    """The faults and the dismissed reports, by day: among these a slice's missing faults would turn up."""
+    issues = reports.issues
+    marks = zip(issues.reason.tolist(), issues.is_duplicate.tolist(), strict=True)
+    is_dismissed = [why is Reason.DISMISSED and not is_duplicate for why, is_duplicate in marks]
+    return reports.daily(reports.faults) + reports.daily(issues, is_dismissed)
+
+
+def _with_caution(group: Group, whole: Counts, checked: int) -> Group:
+    cautious = cautious_slice(group.counts, whole, checked)
+    return group._replace(cautious=cautious) if (cautious != group.counts).any() else group
 
 
 def by_name(days: Sequence[int], of_faults: Sequence[tuple[str, ...]]) -> tuple[list[int], list[str]]:
@@ -137,14 +156,20 @@ def _busiest(days: list[int], names: list[str], today: int, of_goal: str | None)
 
 
 def _unused_labels(
-    row: SliceKind, groups: list[Group], of_faults: Names, reports: Reports, facts: Observations, checked: int
+    row: SliceKind,
+    groups: list[Group],
+    of_faults: Names,
+    whole: Counts,
+    reports: Reports,
+    facts: Observations,
+    checked: int,
 ) -> Iterator[Caveat]:
     """Why the silence of all these slices, or of one, cannot be believed."""
     if not groups:
         return
-    whole, otherwise = reports.daily(reports.faults), or_checked(reports, facts)
+    otherwise = or_checked(reports, facts)
     placed = reports.daily(reports.faults, list(map(bool, of_faults)))
-    if row.divides_all and (lapse := share_collapse(placed, whole, checked)):
+    if row.divides_all and (lapse := share_collapse(placed, reports.daily(reports.faults), checked)):
         cause = (
             f"Since {when(lapse.since, facts)} only {share(lapse.recent)} of faults have a {row.kind}, "
             f"against {share(lapse.usual)} before."

@@ -21,7 +21,7 @@ class Words(NamedTuple):
 
 
 KINDS: dict[Kind, Words] = {
-    "target": Words("this target"),
+    "target": Words("this target", "new fault", "Reports still to come"),
     "all": Words("all faults", "new fault", "Reports still to come"),
     "release": Words(
         "release {}", "new report on {}", "Reports on {} still to come in a year", "names release {}"
@@ -71,3 +71,4 @@ def names_line(text: str, line: str, tag: str) -> bool:
 
 
 TARGET, ALL, ANY_RELEASE, CODE = Subject("target"), Subject("all"), Subject("release"), Subject("code")
+NEXT_RELEASE, ANY_PATCH = Subject("next"), Subject("patch")

@@ -1,12 +1,12 @@
 """The settings that say which issues count, and what their labels and versions mean."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import date
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from connectors.fault_rule import FaultRule
 from monitor.settings.section import Section
-from monitor.settings.values import Names
+from monitor.settings.values import Names, PastDay
 
 
 class Bugs(Section):
@@ -34,16 +34,8 @@ class Bugs(Section):
     """Patterns of logins whose issues do not count, such as `*[bot]`."""
     ignore_days: tuple[date, ...] = ()
     """Days whose reports do not count, such as that of an import."""
-    checked: date | None = None
+    checked: PastDay | None = None
     """A day on which you found the counts right. relmon then doubts no earlier change in labelling."""
-
-    @field_validator("checked")
-    @classmethod
-    def _has_come(cls, day: date | None) -> date | None:
-        # A day's grace, for the time zones ahead of UTC.
-        if day and day > datetime.now(UTC).date() + timedelta(days=1):
-            raise ValueError(f"{day} is in the future. Give the day on which you checked the counts")
-        return day
 
     @property
     def rule(self) -> FaultRule:

@@ -25,6 +25,7 @@ from monitor.settings.values import (
     Duration,
     Names,
     OwnerName,
+    PastDay,
     RepoName,
     Size,
     TimeZone,
@@ -99,6 +100,8 @@ class Code(Section):
     """Leave out the files that match, such as `*/gen/*`."""
     fix_messages: Names = ()
     """Patterns of the commit messages that mark a fix, such as `BUG*`. They replace relmon's own guess."""
+    checked: PastDay | None = None
+    """A day on which you found the fixes and tags right. No change in them before it is a doubt."""
     max_size: Size = Field(default="2GB", validate_default=True)
     """The largest clone of a repository that the daemon keeps."""
 

@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from datetime import timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, NamedTuple
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
@@ -157,3 +157,13 @@ HostNames = Annotated[
     tuple[Annotated[str, AfterValidator(_check_host_name)], ...],
     BeforeValidator(_as_list, json_schema_input_type=str | list[str]),
 ]
+
+
+def _has_come(day: date) -> date:
+    # A day's grace, for the time zones ahead of UTC.
+    if day > datetime.now(UTC).date() + timedelta(days=1):
+        raise ValueError(f"{day} is in the future. Give the day on which you checked the counts")
+    return day
+
+
+PastDay = Annotated[date, AfterValidator(_has_come)]

@@ -104,7 +104,7 @@ class CodeReading:
 def code_settings_digest(options: TargetOptions) -> str:
     code, goals = options.code, options.goals
     rules = code.paths, code.exclude_paths, code.fix_messages
-    return digest(rules, options.releases.tags, goals.max_latent, goals.release)
+    return digest(rules, code.checked, options.releases.tags, goals.max_latent, goals.release)
 
 
 def digest(*values: object) -> str:

@@ -41,19 +41,19 @@ def reading_of(target: Target, fault_issues: frozenset[int]) -> CodeReading:
     return CodeReading(target.clone, target.name, target.options, fault_issues, min(synced or now, now))
 
 
-def with_code(target: Target, state: CodeState, progress: str = "") -> Target:
+def with_code(target: Target, state: CodeState, progress: str = "", now: datetime | None = None) -> Target:
     """The target with the figures of its code, or a caveat that says why it has none or old ones."""
     if target.clone is None:
         return target
     code, problem, sources = state.code, state.problem, target.sources
     if target.kind == "git" and (problem := target.error or problem):
         sources = {"code": replace(target.fault_source, ok=False, error=problem)}
-    if code and (target.stale or (problem and code.as_of < datetime.now(UTC) - FRESH_FOR)):
+    if code and (target.stale or (problem and code.as_of < (now or datetime.now(UTC)) - FRESH_FOR)):
         cause, code = f"The code was last read on {moment(code.as_of)}, which is too long ago.", None
         caveats = [Caveat("code_unread", cause, problem or "That ends with the next sync.", CODE)]
     elif problem:
         cause = f"The code's figures are as of {moment(code.as_of)}." if code else "The code is not read."
-        caveats = [Caveat("code_unread", cause, problem, CODE)]
+        caveats = [Caveat("code_unread" if code else "no_clone", cause, problem, CODE)]
     else:
         cause = f"The code is still being read{progress}."
         caveats = [] if code else [Caveat("being_read", cause, "That ends by itself.", CODE)]

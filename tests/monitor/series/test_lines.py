@@ -45,7 +45,7 @@ def test_the_remedies_end_it():
 
 def test_versions_that_match_no_line_blame_the_tags_and_not_the_form():
     history = tracker(stream(0.5, version="7.2.0"), releases={"v20.0.0": 0, "v20.1.0": 100})
-    (caveat,) = caveats(history, "no_versions")
+    (caveat,) = caveats(history, "tags_unmatched")
     assert "7.2.0" in caveat.cause
     assert "releases.tags" in caveat.remedy
     assert "form" not in caveat.sentence
