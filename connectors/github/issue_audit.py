@@ -3,7 +3,7 @@
 That is: issues that are gone, lists that are wrong, labels that were renamed, and hidden pull requests.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
@@ -33,10 +33,10 @@ class Audit:
         self._cursor = cursor
         self._labels_given: set[str] = set()
 
-    def accept(self, issues: list[Issue]) -> list[Issue]:
+    def accept(self, issues: list[Issue], stored: Mapping[int, Issue] | None = None) -> list[Issue]:
         """Those issues of a page that are to be stored: none that is older than the stored one."""
         cursor, numbers = self._cursor, {issue.number for issue in issues}
-        stored = self._stored.issues_numbered(numbers)
+        stored = stored or self._stored.issues_numbered(numbers)
         # The progress of a long rereading is told by the records that it stores.
         is_rereading = cursor.next_unread() is not None
         accepted: list[Issue] = []

@@ -32,7 +32,8 @@ class IssueList:
         self.as_of = page.as_of
         if page.data is None:
             return
-        issues, times = read_issues(self._context, page, self._settled(page)), update_times(page)
+        stored = self._context.stored.issues_numbered([item["number"] for item in page.data])
+        issues, times = read_issues(self._context, page, self._settled(stored)), update_times(page)
         self._audit.check_first_list(issues, is_whole=not page.next)
         cursor.etag = page.etag
         cursor.newest = max(times, default=BEGINNING)
@@ -43,7 +44,7 @@ class IssueList:
         self._audit.expect(start, END, [issue.number for issue in issues])
         # Issues and pull requests are numbered together, and the newest are among those updated last.
         highest = max((issue.number for issue in issues), default=None)
-        yield cursor.batch(self._audit.accept(issues), expected=highest)
+        yield cursor.batch(self._audit.accept(issues, stored), expected=highest)
         yield from self.walk()
 
     def check(self, mark: Mark) -> Iterator[Batch]:
@@ -86,12 +87,11 @@ class IssueList:
         again = latest_page(context, page.etag)
         return again if again.data and len(again.data) > len(page.data) else page
 
-    def _settled(self, page: Page) -> dict[int, Issue]:
-        """The stored issues that the last latest page held too, long enough after their last update."""
+    def _settled(self, stored: dict[int, Issue]) -> dict[int, Issue]:
+        """Those that the last latest page held too, long enough after their last update."""
         cursor = self._cursor
         if not (cursor.etag and cursor.known_until):
             return {}
-        stored = self._context.stored.issues_numbered([item["number"] for item in page.data])
         return {
             number: issue
             for number, issue in stored.items()

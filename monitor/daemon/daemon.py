@@ -44,7 +44,7 @@ _STOP_SECONDS = 3
 
 def _rest_after_publishing(cpu: float) -> float:
     """In proportion to its cost, so that a large fleet leaves the CPU to the fits."""
-    return 0.1 + max(min(60 * cpu, 10), 15 * cpu)
+    return 0.1 + max(min(100 * cpu, 10), 15 * cpu)
 
 
 class Daemon:
@@ -195,8 +195,9 @@ class Daemon:
         return list(by_name.values())
 
     def _on_data(self) -> None:
-        self._data_changed.set()
-        self._refitter.wake()
+        if not self._data_changed.is_set():
+            self._data_changed.set()
+            self._refitter.wake()
 
     def _follow(self) -> None:
         self._followed = self._targets()

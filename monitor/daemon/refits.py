@@ -139,9 +139,8 @@ class Refits:
                 self._keep(progress, assess(analysis, previous)[0])
                 return
             executor = self._executor = self._executor or open_executor(settings.fitting)
-            future = executor.submit(
-                assess, replace(analysis, start=self._cache.warm_start(target)), previous
-            )
+            analysis = replace(analysis, start=self._cache.warm_start(target))
+            future = executor.submit(assess, analysis, previous)
         except BrokenExecutor as error:
             self.close()
             self._interrupt(progress, analysis, error)
@@ -163,7 +162,7 @@ class Refits:
             self._fail(progress, running.analysis, error)
         else:
             progress.was_interrupted = False
-            self._keep(progress, assessment, start)
+            self._keep(progress, assessment, None if start == running.analysis.start else start)
 
     def _interrupt(self, progress: _Progress, analysis: Analysis | None, error: BaseException) -> None:
         """A worker that dies takes other targets' fits with it, so each gets a second try."""
