@@ -47,9 +47,8 @@ def _floors(tags: list[Tagged]) -> dict[str, datetime]:
     below: dict[Number, datetime] = {
         high: starts[low if low[0] == high[0] else low[:1]] for low, high in pairwise(lines)
     }
-    bounds = {
-        one.release.tag: (below.get(one.pair), previews.get(one.number)) for one in tags if one.is_final
-    }
+    finals = (one for one in tags if one.is_final)
+    bounds = {one.release.tag: (below.get(one.pair), previews.get(one.number)) for one in finals}
     return {tag: max(filter(None, dates)) for tag, dates in bounds.items() if any(dates)}
 
 

@@ -135,7 +135,8 @@ def _rank_as_slice(line: BodyLine) -> int | None:
     if is_choice and len(line.text) <= _LONGEST_LINE and _SLICE_WORDS.search(line.title):
         return 1
     key, colon, _ = line.text[:40].partition(": ")
-    return 2 if colon and key.count(" ") < 2 and _SLICE_WORDS.search(key) and line.words <= 12 else None
+    is_key = colon and key.count(" ") < 2 and not line.is_code  # a tool's `packages:` is no question
+    return 2 if is_key and _SLICE_WORDS.search(key) and line.words <= 12 else None
 
 
 def _answers_in_words(line: BodyLine) -> bool:

@@ -147,12 +147,8 @@ class VersionFinder:
         return claim.number[: self._width] in self._known
 
     def _earliest_and_most_exact(self, claim: _Claim) -> tuple[object, ...]:
-        return (
-            claim.number[: self._width],
-            len(claim.number) == self._width,
-            claim.number,
-            not claim.is_preview,
-        )
+        line = claim.number[: self._width]
+        return line, line == claim.number, claim.number, not claim.is_preview
 
     def _finding_of(self, claim: _Claim) -> Finding:
         line, patch = self.family.version_of(claim.number)
@@ -163,17 +159,12 @@ class VersionFinder:
     def _without_line(self, claims: list[_Claim], at: datetime | None) -> Finding:
         """A development version belongs to the line that was next. Any other number is kept as evidence."""
         if development := next((one for one in claims if not one.number), None):
-            coming = self._released[
-                len(self._released) if at is None else bisect_right(self._out_since, at) :
-            ]
-            return Finding(
-                self.family.version_of(coming[0]).line if coming else NEXT, development.source, None, True
-            )
-        stated = [one for one in claims if one.grade <= Grade.NAMED and len(one.number) >= self._width]
-        return (
-            Finding(None, stated[0].source, None, stated[0].is_preview, stated[0].number)
-            if stated
-            else Finding()
+            coming = self._released[self._lines_out(at) :]
+            line = self.family.version_of(coming[0]).line if coming else NEXT
+            return Finding(line, development.source, None, True)
+        stated = (one for one in claims if one.grade <= Grade.NAMED and len(one.number) >= self._width)
+        return next(
+            (Finding(None, one.source, None, one.is_preview, one.number) for one in stated), Finding()
         )
 
     def _read_label(self, label: str) -> list[_Claim]:
@@ -204,32 +195,29 @@ class VersionFinder:
         development = [_Claim((), "field") for one in said if one.is_development]
         best = min((one.grade for one in said if one.mention), default=Grade.GUESS)
         # A field without a number silences guesses, and `master` a passing remark too.
-        if best >= Grade.PROSE and (
-            development or (best is Grade.GUESS and not all(one.mention for one in said))
-        ):
+        is_silenced = best is Grade.GUESS and not all(one.mention for one in said)
+        if is_silenced or (development and best >= Grade.PROSE):
             return tuple(development)
         chosen = [one.mention for one in said if one.mention and one.grade is best]
         # An old client's version may stand beside the server's.
-        chosen = [one for one in chosen if one.is_server] or chosen
+        chosen = [one for one in chosen if one.side == "server"] or chosen
         if best is Grade.FIELD:
             chosen = [one._replace(number=self._with_leading_zero(one.number)) for one in chosen]
         source: Source = "field" if best in (Grade.FIELD, Grade.ANSWER) else "text"
-        groups = accumulate(not one.is_listed for one in chosen)
-        claims = (
-            _Claim(one.number, source, one.is_preview, best, at)
-            for one, at in zip(chosen, groups, strict=True)
-        )
-        return (*claims, *development)
+        grouped = zip(chosen, accumulate(not one.is_listed for one in chosen), strict=True)
+        return (*(_Claim(one.number, source, one.is_preview, best, at) for one, at in grouped), *development)
 
     def _with_leading_zero(self, number: Number) -> Number:
         """Where every version begins with 0, people write 11.3 for 0.11.3."""
         is_short = len(number) == 2 and self._released[-1][0] == 0 and number not in self._known
         return (0, *number) if is_short and (0, number[0]) in self._released[-3:] else number
 
+    def _lines_out(self, at: datetime | None) -> int:
+        return len(self._released) if at is None else bisect_right(self._out_since, at)
+
     def _lines_ahead(self, number: Number, at: datetime | None) -> int:
         """How many lines were still to come out at that time, up to and with this one."""
-        number = number[: self._width]
-        out = len(self._released) if at is None else bisect_right(self._out_since, at)
+        number, out = number[: self._width], self._lines_out(at)
         if out and number <= self._released[out - 1]:
             return 0
         rank = bisect_right(self._released, number)

@@ -60,7 +60,7 @@ class TagFamily:
     previewed: Mapping[Number, bool] = field(default_factory=dict, hash=False)
     """The lines that have prereleases, and whether any is spelled like a release."""
     names: tuple[str, ...] = ()
-    """What the repository and its tags call the project, such as `core` for core@4.0.0."""
+    """What the repository and its tags call the project, such as `core`. A question ends in `?`."""
     has_dates: bool = False
     """Whether its versions are spelled as dates are: 2025-07-18."""
 
@@ -156,9 +156,7 @@ def _family_of(tagged: list[Tagged], repository: str) -> TagFamily:
     packages = sorted({one.tag.package for one in tagged} - {""})
     spellings = (name for package in packages for name in (f"@{package}", package.rpartition("/")[2]))
     return TagFamily(
-        lines=tuple(
-            _line(releases, width, releases[0].release.tag in heads) for releases in by_line.values()
-        ),
+        lines=tuple(_line(own, width, own[0].release.tag in heads) for own in by_line.values()),
         releases=tuple(one.release for one in newest),
         unreleased={
             one.pair[:width]: _name(one, width) for one in previews if one.pair[:width] not in by_line

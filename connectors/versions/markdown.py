@@ -35,9 +35,10 @@ _LAST_HINT = re.compile(r" ?[(\[][^\s()\[\]]++ [^()\[\]]*+[)\]]\W*$|(?<=[?.]) .*
 _EXAMPLE_FOLLOWS = re.compile(r"(?:for )?(?:examples?|e\.g\.)(?: output)?:", re.IGNORECASE)
 
 # What a `Version:` on the next line belongs to, in `pip show` and in GitHub's default template.
-_OWNER = re.compile(r"(?:name|package): (\S+)|(browser)\b\D*", re.IGNORECASE)
+_OWNER = re.compile(r"(?:name|package): (\S+)|(browser\b|(?:client|server)(?=:))\D*", re.IGNORECASE)
 _BARE_VERSION = re.compile(r"version:? \S", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
+_WIDE_MARKS = str.maketrans({"：": ": ", "，": ", ", "、": ", ", "；": "; ", "（": " (", "）": ") "})
 
 
 class BodyLine(NamedTuple):
@@ -105,7 +106,9 @@ class _Reader:
         # A form's own headings end a fence that the reporter left open.
         if not mark or (self.in_fence and mark[1] != "###"):
             return False
-        question = text if _may_ask(text) or not _ASKS_VERSION.search(text) else _LAST_HINT.sub("", text)
+        question = (
+            text if _may_ask(text) or not re.search("(?i)version|release", text) else _LAST_HINT.sub("", text)
+        )
         if mark[2] and not self.position and not _may_ask(question) and ": " not in text:
             return False  # an answer in bold
         self.in_fence = self.in_example = False
@@ -159,12 +162,9 @@ def _plain(line: str) -> str:
             return ""
         line = line if line.count(" ") <= 3 else choice
     line = _MARKUP.sub(" ", _RELEASE_LINK.sub(r"\1", without_prompt_path(line)))
-    line = " ".join(_EXAMPLE.sub("", html.unescape(line)).split()).replace(" :", ":")
-    if (
-        _ASKS_VERSION.search(line)
-        and (hint := _HINT.search(line))
-        and not VERSION_NUMBER.search(line, 0, hint.start())
-    ):
+    line = " ".join(_EXAMPLE.sub("", html.unescape(line).translate(_WIDE_MARKS)).split()).replace(" :", ":")
+    hint = _ASKS_VERSION.search(line) and _HINT.search(line)
+    if hint and not VERSION_NUMBER.search(line, 0, hint.start()):
         line = line[: hint.start()] + line[hint.end() :]
     mark = _LIST_MARK.match(line)
     # Markup or a list's mark may have hidden where a prompt starts.

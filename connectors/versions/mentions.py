@@ -25,7 +25,7 @@ _PREVIEW = re.compile(
     r"|[-._]?[abm]\d{1,2}(?![\da-f])|-\d+-g[\da-f]{7}"
 )
 # What is glued to a version: -dev-1723+ge6b84, rc1, .post2.
-_TAIL = re.compile(r"(?:[-+_.~]?[^\W_]+)*")
+_TAIL = re.compile(r"(?:[-+_.~]?[a-z\d]+)*")
 _QUANTITY = re.compile(
     r" ?(?:%|[kmgt]i?b\b|[mg]hz\b|ms\b|sec|minutes?\b|hours?\b|days?\b|px\b|bit\b)|s\b|[-/:]\d\d[-/:]\d"
 )
@@ -53,6 +53,10 @@ _CLEARED_AFTER = re.compile(
     rf"(?:{_WORKS}(?= (?:fine|well|ok|as|for|correctly)\b|\W*$)|{_ABSENT})"
 )
 _LEFT_BEHIND = re.compile(rf" ?(?:[-=]+>|→|(?:\w+ed )?to) ?(?:v?\d|latest|{_UNRELEASED})")
+# What a later version in the line is, if it is only said to exist: "1.2 (latest is 1.3)".
+_ON_OFFER = re.compile(
+    r"\W*(?:the )?(?:latest|newest)(?: \w+)?(?: is|:)? v?#\W*|\W*v?# (?:is )?(?:available|untested)\W*"
+)
 _LIST_JOINT = re.compile(r"(?:[ ,/&+]|and|or|on|in|v)*")
 _OWNER_FOLLOWS = re.compile(r" of (?:the )?(\S+)")
 _USE_WORDS = re.compile(
@@ -81,7 +85,8 @@ class Mention(NamedTuple):
     """The names before it, such as `engine-core`."""
     is_listed: bool
     """Whether it goes on from the version before, with nothing said that sets the two apart."""
-    is_server: bool
+    side: str
+    """`client`, `server` or empty."""
 
 
 @lru_cache(maxsize=65_536)
@@ -98,18 +103,19 @@ def mentions(line: str, spelling: Spelling) -> tuple[Mention, ...]:
         if match.start() < tail_end and stated is not Subject.PROJECT:
             continue
         between = line[tail_end : match.start()]
-        is_listed = start > 0 and bool(_LIST_JOINT.fullmatch(between))
-        # In "Python 3.9 and 3.10" the second number has the subject of the first.
-        if not (is_listed or (start and stated is Subject.UNSTATED)):
+        is_listed = start > 0 and bool(_LIST_JOINT.fullmatch(between.replace(key, "")))
+        # In "Python 3.9 and 3.10" the second number has the subject of the first. Names are in Latin letters.
+        if not (is_listed or (start and (stated is Subject.UNSTATED or not re.search("[a-z]", between)))):
             subject, lead, key = stated, _lead(before), name_before(_last_clause(before))
         tail = _TAIL.match(after)
         tail_end = match.end() + (tail.end() if tail else 0)
         is_cleared = (is_cleared and is_listed) or _is_cleared(before, line[tail_end:], start == 0)
-        if not is_cleared:
+        if not (is_cleared or (found and _ON_OFFER.fullmatch(f"{between}#{line[tail_end:]}"))):
             near = " ".join(words_of(between)[-3:])
             is_preview = bool(_PREVIEW.match(after) or DEVELOPMENT.search(near))
             is_alike = "also" in near or (is_listed and not _is_set_apart(line, between, line[tail_end:]))
-            found.append(Mention(number, subject, is_preview, lead, key, is_alike, "server" in near))
+            side = "server" if "server" in near else "client" if "client" in near.split() else ""
+            found.append(Mention(number, subject, is_preview, lead, key, is_alike, side))
         start = match.end()
     return tuple(found)
 
@@ -154,8 +160,9 @@ def _lead(before: str) -> str:
 def _is_set_apart(line: str, joint: str, after: str) -> bool:
     """Whether what looks like a list is a range, or has a remark on one item: "1.3, 1.2 behaves"."""
     remark = DEVELOPMENT.sub("", re.split(r"[,;]|\d\.\d", after, maxsplit=1)[0])
-    has_remark = re.search(r"(?<!\w)(?!and\b)[^\W\d]{3,}\b", remark) and not re.search("and|or|&", joint)
-    return bool(has_remark) or "between" in line
+    # After "1.2 and 1.3", a remark is on both, unless it is in the singular.
+    sign = r"^\W*(?:is|was|only the)\b" if re.search("and|or|&", joint) else r"\b(?!and\b)[a-z]{3,}\b|[^ -~]"
+    return bool(re.search(sign, remark)) or "between" in line
 
 
 def _is_cleared(before: str, after: str, is_first: bool) -> bool:

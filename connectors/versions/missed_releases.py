@@ -49,19 +49,16 @@ def newer_than_latest(
     family: TagFamily, sightings: Sequence[Sighting]
 ) -> tuple[Number, list[Sighting]] | None:
     """The line above the latest that recent reports name as if it were out, with all such reports."""
-    if family.latest is None:
+    if (latest := family.latest) is None:
         return None
-    latest = family.latest
     since = [one for one in sightings if one.at >= latest.released_at]
     recent = _last(since)
     ahead = Counter(line for one in recent if (line := _line_as_released(family, one)) > latest.number)
     for number, count in ahead.most_common(1):
         # Those who try a release candidate often leave its suffix out.
-        least = max(
-            _LEAST_SHARE * (1 + (number in family.previewed)), 2 * (_habit(family, sightings, number) or 0)
-        )
-        is_shown = count >= _FEWEST_REPORTS and count >= least * len(recent)
-        if is_shown:
+        usual = _habit(family, sightings, number) or 0
+        least = max(_LEAST_SHARE * (1 + (number in family.previewed)), 2 * usual)
+        if count >= max(_FEWEST_REPORTS, least * len(recent)):
             return number, [one for one in since if _line_as_released(family, one) == number]
     return None
 

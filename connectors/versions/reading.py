@@ -104,10 +104,8 @@ def _named_by(recent: Sequence[Report], finders: Iterator[VersionFinder]) -> Ver
     """The likeliest family, unless recent reports name another's versions far more often."""
 
     def named(finder: VersionFinder) -> int:
-        pairs = zip(_found(finder, recent), recent, strict=True)
-        return sum(
-            bool(one.line and one.number) and finder.is_current(one.number, r.created_at) for one, r in pairs
-        )
+        pairs = ((finder.find(*report), report.created_at) for report in recent)
+        return sum(finder.is_current(one.number, at) for one, at in pairs if one.line and one.number)
 
     likeliest = next(finders, None)
     needed = max(2 * named(likeliest), 2 * _FEWEST_REPORTS) if likeliest else len(recent)
@@ -119,20 +117,23 @@ def _named_by(recent: Sequence[Report], finders: Iterator[VersionFinder]) -> Ver
 
 
 def _other_names(finder: VersionFinder, sample: Sequence[Report]) -> list[str]:
-    """What reporters call the project, such as its program's name: a word that keeps pace with its lines."""
+    """Whatever keeps pace with the lines: a program's name, or a question for the version in any language."""
     seen: dict[str, list[tuple[Number, bool]]] = defaultdict(list)
-    width = finder.family.width
+    width, latest = finder.family.width, finder.family.latest
     for report in sample:
-        stated = finder.find(*report)
-        for name, number in _named_numbers(finder, report).items():
+        stated, named = finder.find(*report), _named_numbers(finder, report)
+        current = {name for name, one in named.items() if finder.is_current(one, report.created_at)}
+        for name, number in named.items():
             is_contradicted = stated.line and stated.number[:width] not in ((), number[:width])
-            fits = finder.is_current(number, report.created_at) and not is_contradicted
-            seen[name].append((number[:width], fits))
+            # Of two questions, the one with the older answer asks for the last good version.
+            is_older = any(name[-1] == other[-1] == "?" and number < named[other] for other in current)
+            seen[name].append((number[:width], name in current and not (is_contradicted or is_older)))
 
     def keeps_pace(name: str) -> bool:
         fitting = [number for number, fits in seen[name] if fits]
         # A language's or a system's version may match one of the project's by chance.
-        fewest_lines = 3 if subject_before(name, ()) is Subject.FOREIGN else 1
+        is_blind = name[-1] == "?" and not (latest and latest.number in fitting)
+        fewest_lines = 3 if subject_before(name, ()) is Subject.FOREIGN else 1 + is_blind
         is_common = len(fitting) >= max(_FEWEST_REPORTS, len(sample) / 20)
         return is_common and len(fitting) >= 0.8 * len(seen[name]) and len(set(fitting)) >= fewest_lines
 
@@ -140,7 +141,7 @@ def _other_names(finder: VersionFinder, sample: Sequence[Report]) -> list[str]:
 
 
 def _named_numbers(finder: VersionFinder, report: Report) -> dict[str, Number]:
-    """The first number after each word that is not known as the project's."""
+    """The first number after each word or question that is not known as the project's."""
     found: dict[str, Number] = {}
     for field in excerpt_fields(report.excerpt):
         title = (field.prompt or field.heading).casefold()
@@ -150,6 +151,8 @@ def _named_numbers(finder: VersionFinder, report: Report) -> dict[str, Number]:
             words = (name_before(title) if answers else one.key).split()
             if words and subject_before(words[-1], finder.family.names) is not Subject.PROJECT:
                 found.setdefault(words[-1], one.number)
+            elif title and not answers and place == 0 and one.lead == "none":
+                found.setdefault(f"{title}?", one.number)
     return found
 
 
@@ -159,9 +162,7 @@ def _planned(family: TagFamily, milestones: Iterable[str]) -> dict[Number, str]:
         return {}
     latest = family.latest.number
     lines = (number[: family.width] for number in map(family.number_in, milestones) if number)
-    return {
-        line: family.version_of(line).line for line in lines if latest < line and line[0] <= latest[0] + 2
-    }
+    return {one: family.version_of(one).line for one in lines if latest < one and one[0] <= latest[0] + 2}
 
 
 def _upcoming(family: TagFamily, reports: Sequence[Report], findings: Sequence[Finding]) -> tuple[str, ...]:

@@ -43,12 +43,13 @@ _PROMPT = re.compile(
         | [\w.-]++ : [^\s$]++ (?:\ [\w.-]++)? [$#] (?!\S)                      # host:app kim$
         | {_FOLDER} [^$#%>❯\t]{{0,200}}+ [$#%>❯] (?!\S)                        # ~/my app $
         | ➜ \ ++ \S++ (?: \ git:\S++ (?:\ ✗)? )?+ (?=\ ++[A-Za-z.])            # ➜ app git:(main)
+        | \S++ (?: \ on\ [^\t]{{1,60}}? )? \ (?=via\ [^\x00-\x7f])             # app on main via 🐍 v3.11
       )
     ) \ *+
     """,
     re.VERBOSE,
 )
-_PROMPT_SIGN = re.compile("[@㉿…$#%>❯➜]")
+_PROMPT_SIGN = re.compile("[@㉿…$#%>❯➜]| via ")
 
 
 def without_prompt_path(line: str) -> str:

@@ -81,9 +81,8 @@ def statements(excerpt: tuple[str, ...], spelling: Spelling, heading: str | None
     said: list[Statement] = []
     answers: dict[str, list[Statement]] = defaultdict(list)
     for field in excerpt_fields(excerpt):
-        found = _without_namesakes(
-            list(_under(heading, field, spelling) if heading else _in_field(field, spelling))
-        )
+        stated = _under(heading, field, spelling) if heading else _in_field(field, spelling)
+        found = _without_namesakes(list(stated))
         said += found
         is_answered = any(one.mention and one.grade is Grade.FIELD for one in found)
         if is_answered and not heading and _asks(field.heading, spelling.names) is _Asks.OWN:
@@ -105,7 +104,7 @@ def _without_namesakes(said: list[Statement]) -> list[Statement]:
 
     def stays(mention: Mention) -> bool:
         if mention.subject is Subject.PROJECT:
-            return mention.key == plainest or mention.is_server
+            return mention.key == plainest or mention.side == "server"
         return mention.lead != "version"
 
     return [one for one in said if one.mention is None or stays(one.mention)]
@@ -146,17 +145,18 @@ def _in_field(field: Field, spelling: Spelling) -> Iterator[Statement]:
 def _answers(lines: tuple[str, ...], spelling: Spelling) -> Iterator[Statement]:
     """The versions in the project's own field, without the others that a pasted output goes on to list."""
     is_answered = is_list = False
-    opening = 0
+    opening, side = 0, ""
     for position, line in enumerate(lines):
         said = mentions(line, spelling)
         # "Good: 1.2" leaves the question open.
         opening += position == opening and not said and bool(VERSION_NUMBER.search(line))
         for mention in said:
-            if _is_ours(mention, position, is_answered):
+            # Whatever follows the client's version under a name of its own is the other side.
+            is_other_side, side = side == "client" and mention.subject is Subject.UNKNOWN, mention.side
+            if is_other_side or _is_ours(mention, position, is_answered):
                 opens_line = mention is said[0] and mention.lead == "none" and " " not in line
-                yield Statement(
-                    Grade.FIELD, mention._replace(is_listed=mention.is_listed or (is_list and opens_line))
-                )
+                is_listed = mention.is_listed or (is_list and opens_line)
+                yield Statement(Grade.FIELD, mention._replace(is_listed=is_listed))
                 is_answered, is_list = True, is_list or opens_line
             elif mention.subject is Subject.UNKNOWN and position == opening and mention.key == said[0].key:
                 yield Statement(Grade.ANSWER, mention)
@@ -169,7 +169,7 @@ def _answers(lines: tuple[str, ...], spelling: Spelling) -> Iterator[Statement]:
 
 def _is_ours(mention: Mention, position: int, is_answered: bool) -> bool:
     # After the answer, `Version: 1.6` is some tool's, and a sentence may be about anything.
-    goes_on = position == 0 or mention.lead in ("none", "use") or mention.is_server
+    goes_on = position == 0 or mention.lead in ("none", "use") or mention.side == "server"
     is_bare = mention.subject is Subject.UNSTATED and (goes_on or not is_answered)
     return is_bare or mention.subject is Subject.PROJECT
 
@@ -197,10 +197,11 @@ def _asks(heading: str, names: tuple[str, ...]) -> _Asks:
     # What follows the question is a hint too.
     question = _HINT_FOLLOWS.split(main)[0]
     main = question if "version" in question else main
-    if _NOT_AFFECTED.search(main) or _NOT_AFFECTED.search(
-        " ".join(re.findall(r"[(\[]((?:\w+ ?){1,3})[)\]]", heading))
-    ):
+    short_hints = " ".join(re.findall(r"[(\[]((?:\w+ ?){1,3})[)\]]", heading))
+    if _NOT_AFFECTED.search(main) or _NOT_AFFECTED.search(short_hints):
         return _Asks.NOT_AFFECTED
+    if f"{heading}?" in names:  # learned from its answers
+        return _Asks.OWN
     in_order = subjects_in(main.replace("/", " / "), names)
     words, subjects = set(re.findall(r"[^\W\d_]+", main)), set(in_order) - {Subject.UNSTATED}
     if words.isdisjoint(VERSION_WORDS):

@@ -138,7 +138,8 @@ class _Numbering:
             return bool(is_lone and cut) or span >= (_WEEK if is_new_scheme else _GOES_ON)
         if lines < 2 or span < _GOES_ON:
             return False
-        if is_lone and (self._skips(self._heads[cut - 1], first) if cut else lines > 3):
+        is_unpublished = first.release.is_bare_tag and not lower[-1].release.is_bare_tag
+        if is_lone and (is_unpublished or (self._skips(self._heads[cut - 1], first) if cut else lines > 3)):
             return True
         return self._line(first) == self._line(last) and lower[-1].at - last.at >= _YEAR
 

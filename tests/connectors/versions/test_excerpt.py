@@ -120,3 +120,7 @@ def test_a_shells_prompt_is_never_kept(prompt):
 )
 def test_what_only_looks_like_a_prompt_stays(line):
     assert without_prompt_path(line) == line
+
+
+def test_the_folder_that_opens_a_starship_prompt_is_not_kept():
+    assert "otter" not in str(body_excerpt("### Version\n\notter on main [!] via 🐍 v3.11.2\n❯ engine 5.2.1"))

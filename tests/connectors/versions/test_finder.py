@@ -304,3 +304,49 @@ def test_the_headings_of_real_forms():
                 missed.append((row["repository"], heading))
     assert tried >= 60
     assert not missed
+
+
+@pytest.mark.parametrize(
+    ("answer", "line"),
+    [
+        ("5.1.1 (latest is 5.2.0)", "5.1"),
+        ("5.1.1, the newest version: 5.2.0", "5.1"),
+        ("5.1.1 (5.2.0 is available)", "5.1"),
+        ("latest: 5.2.0", "5.2"),
+        ("5.1.1 works, latest 5.2.0", "5.2"),
+        ("5.1.1 was smooth, latest 5.2.0 hangs", "5.2"),
+        ("Both `Engine v5.1.0` and `Engine v5.2.0-dev`", "5.1"),
+        ("5.2.0 and 5.1.1 on Linux", "5.1"),
+        ("5.2.0 and 5.1.1 was smooth", "5.2"),
+        ("5.1.1 正常，5.2.0 报错", "5.2"),
+        ("5.1.1升级到5.2.0", "5.2"),
+        ("5.2.0, 5.1.1 正常", "5.2"),
+        ("Client version: 5.1.0\nControl plane version: 5.2.1", "5.2"),
+        ("Client version: 5.1.0\nPython version: 5.2.1", "5.1"),
+        ("Client:\n Version: 5.2.0\nServer:\n Version: 5.1.1", "5.1"),
+    ],
+)
+def test_an_answer_with_two_versions(answer, line):
+    assert line_of(form(("Version", answer))) == line
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        form(("Версия", "5.2.1")),
+        form(("¿Qué versión usas?", "v5.2.1")),
+        form(("上一个正常版本", "5.0.0"), ("版本", "5.2.1")),
+        form(("操作系统", "3.11"), ("Engine 版本", "5.2.1")),
+        "Engine版本：5.2.1",
+    ],
+)
+def test_a_question_in_any_language_is_learned_from_its_answers(body):
+    assert learned_line(body, "acme/engine", 6) == "5.2"
+
+
+def test_a_question_whose_answers_do_not_keep_pace_is_not_learned():
+    assert learned_line(form(("操作系统", "3.11")), "acme/engine", 6) is None
+
+
+def test_a_hint_after_a_question_for_the_release_may_hold_a_version():
+    assert line_of(form(("Which release are you on? (only 5.1 and up get fixes)", "5.2.1"))) == "5.2"

@@ -200,3 +200,10 @@ def test_any_tags_in_any_order_give_the_same_ascending_lines():
         newest = [line.number for line in family.lines if line.was_newest]
         assert newest == sorted(set(newest))
         assert not any(parse_tag(line.tag).is_prerelease for line in family.lines)
+
+
+@pytest.mark.parametrize(("is_bare_tag", "latest"), [(True, "2.4"), (False, "3.0")])
+def test_a_bare_tag_one_major_ahead_is_a_stray_once_releases_go_on_below_it(is_bare_tag, latest):
+    tags = releases("v2.0.0 v2.1.0 v3.0.0 v2.2.0 v2.3.0 v2.4.0")
+    tags[2] = replace(tags[2], is_bare_tag=is_bare_tag)
+    assert release_lines(tags).latest.name == latest
