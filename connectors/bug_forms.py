@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Headings = tuple[str, ...]
-Kind = Literal["bug", "other", None]
+Kind = Literal["bug", "question", "other", None]
 """What triage has called a report, if anything."""
 
 _ASKS_FOR_A_FAILURE = re.compile(
@@ -27,6 +27,8 @@ _SAME_FORM = 0.6
 _MOST_FORMS = 60
 # Triage turns some of any bug form's reports into questions and wishes, but not this many.
 _TOO_MANY_OTHERS = 0.25
+# Whoever needs help has a failure to tell of, and takes a form that asks for one. A wish does not fit there.
+_TOO_MANY_QUESTIONS = 0.5
 # The share of bug labels that bears out a form which asks only for a setup, and one that asks nothing known.
 _SOME_BUGS, _MANY_BUGS = 0.05, 0.2
 
@@ -74,22 +76,21 @@ def _forms(reports: Counter[frozenset[str]]) -> dict[frozenset[str], _Form]:
 
 
 def _is_for_bugs(form: _Form, everywhere: Counter[Kind]) -> bool:
-    reports, bugs, others = form.kinds.total(), form.kinds["bug"], form.kinds["other"]
-    if others > max(_TOO_MANY_OTHERS * reports, bugs / 2):
-        return False
+    reports, bugs = form.kinds.total(), form.kinds["bug"]
+    others, usual = form.kinds["question"] + form.kinds["other"], max(_TOO_MANY_OTHERS * reports, bugs / 2)
     failures, setups, wishes = (
         len(_matching(asks, form.headings))
         for asks in (_ASKS_FOR_A_FAILURE, _ASKS_FOR_A_SETUP, _ASKS_FOR_A_WISH)
     )
     if failures > wishes:
-        return True
-    if len(form.headings) < 2 or reports < _FEWEST_REPORTS:
+        return form.kinds["other"] <= usual and others <= max(_TOO_MANY_QUESTIONS * reports, usual)
+    if others > usual or len(form.headings) < 2 or reports < _FEWEST_REPORTS:
         return False
     if setups and not wishes:
         has_bug_labels = everywhere["bug"] >= _SOME_BUGS * everywhere.total()
         return bugs >= _SOME_BUGS * reports or not has_bug_labels
     # Its words say nothing, or are in another language. Wishes must then be seen to come in another way.
-    is_apart = everywhere["other"] - others >= max(_FEWEST_REPORTS, 4 * others)
+    is_apart = everywhere["question"] + everywhere["other"] - others >= max(_FEWEST_REPORTS, 4 * others)
     return is_apart and bugs >= max(_FEWEST_REPORTS, _MANY_BUGS * reports, 4 * others)
 
 

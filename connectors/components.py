@@ -117,8 +117,10 @@ class ComponentRule:
         uses = Counter[str]()
         for name, count in answers.items():
             uses[name.casefold()] += count
+        # What every report answers alike, such as the package's own name, sets no part apart.
+        is_choice = len(uses) > 1
         for name in sorted(answers, key=lambda name: (-answers[name], name)):
-            if uses[name.casefold()] >= _FEWEST_ANSWERS:
+            if is_choice and uses[name.casefold()] >= _FEWEST_ANSWERS:
                 self._spellings.setdefault(name.casefold(), name)
         has_field = not self._spellings.keys().isdisjoint(uses)
         self.description = "; ".join(filter(None, (said, "the issue form's field" * has_field)))
@@ -239,7 +241,7 @@ def _answers(excerpt: Sequence[str]) -> Iterator[str]:
         names = [name.strip(" .") for name in re.split("[,;]", re.sub(r"\([^()]*\)", "", answer))]
         if all(name.count(" ") < _MOST_WORDS for name in names):
             yield from dict.fromkeys(
-                name for name in names if _is_name(name) and not re.search("[?!…]", name)
+                name for name in names if _is_name(name) and not re.search("[?!…=]", name)
             )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from connectors.versions.scrubbing import scrubbed
 
 MOST_HEADINGS = 16
+PORTING = r"(?:(?:back|forward)[ -]?port|cherry[ -]?pick)"
 _LONGEST_HEADING = 60
 _MOST_CHARACTERS = 65_536  # GitHub's own limit
 _OPENING = 300
@@ -14,6 +15,7 @@ _OPENING = 300
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _HEADING = re.compile(
     r"#{1,6} +(.+)|<h\d>(.+)</h\d>|(?:\d\. |[-*] )?(?:\*\*|__|<b>|<strong>)([^*_<]+)(?:\*\*|__|</\w+>):?"
+    r"|(?:<details> ?)?<summary>(.+)</summary>(?:<p>)?"
 )
 # A template without headings has lines such as `Steps to reproduce:` and `- Engine version: 5.2`.
 _KEY = re.compile(
@@ -27,9 +29,9 @@ _ASKS_IF_REGRESSION = re.compile(
     r"|used to work|previously work"
 )
 _AFFIRMS = re.compile(r"(?:[-*] \[x\] (?!no\b)|\W*yes\b|\W*(?:[a-z-]+[ -])?v?\d+\.\d)", re.IGNORECASE)
-_NUMBER = r"(?:issue )?(?:#|https://\S{1,200}/issues/)(\d{1,9})\b"
+_NUMBER = r"(?:issue )?(?:#|gh-|https://\S{1,200}/issues/)(\d{1,9})\b"
 _COPY = re.compile(
-    rf"^\W*(?:this (?:issue )?is an? )?(?:back|forward)[ -]?port(?: issue)? (?:of|for|from) {_NUMBER}",
+    rf"^\W*(?:this (?:issue )?is an? )?(?:{PORTING}s?|port)(?: issue)?(?: of| for| from)? {_NUMBER}",
     re.IGNORECASE,
 )
 _DUPLICATE = re.compile(r"^\W*duplicate of #(\d{1,9})\b", re.IGNORECASE)

@@ -86,12 +86,14 @@ _NO_SORT_OF_BUG = re.compile(
 _VERDICT = rf"{_ORDER}(?:(?:{_KIND}|{_STATUS}|{_OUTCOME}) )*(?:as )?"
 # Not `duplicates`, which is as often a topic.
 _DUPLICATE = one_of("duplicated?, dupe?, duplikat, doublon, duplicado")
-_DUPLICATE_LABEL = re.compile(rf"{_VERDICT}(?:bug )?{_DUPLICATE}")
+_DUPLICATE_LABEL = re.compile(rf"{_VERDICT}(?:bug )?{_DUPLICATE}(?: \w+)?")
 _DISMISSAL = re.compile(
     _VERDICT
     + one_of(
         rf"""{_DUPLICATE}, invalid, spam, off ?topic,
         not ?(?:an? ?)?(?:bug|issue|problem|defect), no ?bug, non (?:bug|issue),
+        not an? (?!{_QUALITY} )\w+ bug, no (?:bug|defect|fault) found,
+        (?:{_DUPLICATE}|invalid) (?:bug|defect|issue|report),
         bug (?:invalid|duplicate|not a bug), not ?our ?(?:bug|issue|problem), not applicable, by ?design,
         (?:(?:works?|working|functions|behaves) ?)?(?:as ?)?(?:designed|intended), intentional,
         (?:works?|working) ?as ?expected, (?:expected|intended|correct) behaviou?r, user error,
@@ -118,10 +120,11 @@ _UNTRIAGED = re.compile(
         unconfirmed, unreviewed, unlabell?ed, new(?: issue)?,
         needs? (?:kind|type|labels?|sorting|confirmation)""")
 )
+_QUESTION = one_of("questions?, query, support, help, discuss(?:ion)?")
 _OTHER_KIND = re.compile(
     rf"{_ORDER}(?:(?:{_KIND}|a) )*(?:new )?"
-    + one_of("""features?, feat, enhancements?, improvements?, ideas?, suggestions?, proposals?, rfc,
-        wish(?:list)?, docs?, documentation, questions?, query, support, help, discuss(?:ion)?, tasks?,
+    + one_of(f"""features?, feat, enhancements?, improvements?, ideas?, suggestions?, proposals?, rfc,
+        wish(?:list)?, docs?, documentation, {_QUESTION}, tasks?,
         chore, epic, story, meta, clean ?up, refactor(?:ing)?, maintenance, tech(?:nical)? debt,
         tracking(?: issue)?, announcement""")
     + "(?: requests?| accepted)?"
@@ -189,6 +192,11 @@ def asks_for_triage(label: str) -> bool:
 def is_other_kind(label: str) -> bool:
     """Whether a label or an issue type calls an issue a feature, a question or other work that is no bug."""
     return bool(_OTHER_KIND.fullmatch(plain_words(label)))
+
+
+def is_question(label: str) -> bool:
+    """Whether a label or an issue type says that the reporter needed help, and no change."""
+    return is_other_kind(label) and bool(re.search(rf"\b{_QUESTION}\b", plain_words(label)))
 
 
 @lru_cache(maxsize=CACHED_LABELS)

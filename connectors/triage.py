@@ -9,22 +9,32 @@ from itertools import chain
 
 from connectors.bug_forms import Kind, bug_forms
 from connectors.fault_rule import FaultRule, Judgement, Reason
-from connectors.forms import plain_heading
-from connectors.label_words import CACHED_LABELS, is_bug_label, is_other_kind, is_unfixed_outcome, plain_words
+from connectors.forms import PORTING, plain_heading
+from connectors.label_words import (
+    CACHED_LABELS,
+    is_bug_label,
+    is_other_kind,
+    is_question,
+    is_unfixed_outcome,
+    plain_words,
+)
 from connectors.patterns import matches_any
 from connectors.records import Issue
 
 # [BUG] text, Bug: text, bug(cli): text, 🐛 text. Other tags in brackets may come first.
-_TAGS = re.compile(r"[^\w\[(【]*(?:[\[(【][^\])】]{1,40}[\])】][\s:]*){1,4}")
-_TAG = re.compile(r"[\[(【]([^\])】]+)")
-_OPENING = re.compile(r"([^:：|(\[]{1,30}?)(?:\([^()]{0,40}\))?(?::(?!:)|：| [-–—|] )")
+_TAG = re.compile(r"(?:[\[(【<{]|\*\*)([^\])】>}*]{1,40})(?:[\])】>}]|\*\*)")
+_TAGS = re.compile(rf"[^\w\[(【<{{*]*(?:{_TAG.pattern}[\s:]*){{1,4}}")
+_LAST_TAG = re.compile(r"[\[(【]([^\[\]()【】]{1,40})[\])】]$")
+_OPENING = re.compile(r"([^:：|(\[]{1,30}?)(?:\([^()]{0,40}\))?(?::(?!:)|：| [-–—|] |\? )")
 _BUG_SIGNS = ("🐛", "🐞", ":bug:")
 
 _LEVEL = re.compile(r"(?:priority |severity )?(p|s|sev|priority|severity) ?\d (.+)")
 _NO_FAILURE = re.compile(r"nice to have|chore|discuss|wish|feature|enhancement|feedback")
 
-_PORT = re.compile(r"(?:(?:status|type|kind) )?(back|forward) ?port(?: (?:to |of )?(?:release )?v?[\dx ]+)?")
 _BRANCH = re.compile(r"(?:release |branch )?v?\d+ [\dx ]+")
+_PORT = re.compile(
+    rf"(?:(?:status|type|kind|{_BRANCH.pattern}) )?{PORTING}(?: (?:to |of )?(?:release )?v?[\dx ]+)?"
+)
 # A report that is closed unfixed this soon was turned down. Later, it may have been swept away as stale.
 _TRIAGED_WITHIN = timedelta(days=14)
 _COPIED_WITHIN = timedelta(days=14)
@@ -132,12 +142,13 @@ def _heading_pattern(setting: str) -> str:
 def _bug_tag(title: str) -> str:
     if tag := next(filter(is_bug_label, title_tags(title)), None):
         return plain_words(tag) or "bug"
-    return "bug" if title.startswith(_BUG_SIGNS) else ""
+    # Reporters also type in front of the tag that the form fills in.
+    return "bug" if title.startswith(_BUG_SIGNS) or title.casefold().endswith("[bug]") else ""
 
 
 def _kind(issue: Issue, judged: Judgement) -> Kind:
-    if _other_kind(issue.labels, issue.type) and not judged.is_fault:
-        return "other"
+    if (other := _other_kind(issue.labels, issue.type)) and not judged.is_fault:
+        return "question" if is_question(other) else "other"
     return "bug" if judged.reason in (Reason.LABEL, Reason.TYPE) else None
 
 
@@ -175,8 +186,9 @@ def _with_copies_once(issues: Sequence[Issue], judged: list[Judgement]) -> list[
         if issue.copy_of is not None:
             is_copy = issue.copy_of in counted
         elif port:
-            # The label `backport` may also ask for one, on the original.
-            is_copy = bool(first and title) or port == branch or "forward" in port.casefold()
+            # The label `backport` may also ask for one, on the original. `Backport:` may name a topic.
+            is_tagged = port == branch and f"[{port}]" in issue.title and "port" in port.casefold()
+            is_copy = bool(first and title) or is_tagged or "forward" in port.casefold()
         else:
             is_copy = bool(
                 first
@@ -194,11 +206,10 @@ def _with_copies_once(issues: Sequence[Issue], judged: list[Judgement]) -> list[
 
 
 def _branch_and_rest(title: str) -> tuple[str, str]:
-    """`[Backport v2.7] Hangs` and `[2.7.x] Hangs` may both be copies of `Hangs`."""
-    if title.startswith("["):
-        tag, _, rest = title[1:].partition("]")
-        if _PORT.fullmatch(plain_words(tag)) or _BRANCH.fullmatch(plain_words(tag)):
-            return tag, rest.strip(" :")
+    """`[2.7.x] Hangs`, `Backport: Hangs` and `Hangs [2.7 backport]` may all be copies of `Hangs`."""
+    for tag in filter(None, (_TAG.match(title), _OPENING.match(title), _LAST_TAG.search(title))):
+        if _PORT.fullmatch(plain_words(tag[1])) or _BRANCH.fullmatch(plain_words(tag[1])):
+            return tag[1], title.replace(tag[0], "", 1).strip(" :")
     return "", title
 
 

@@ -30,6 +30,8 @@ _DISMISSAL = re.compile(
         "nochangerequired|rejected|abgewiesen|rejetee?|rechazad[ao]|rejeitad[ao]|отклонена?|отклонено|却下|已拒绝"
     )
 )
+# As in "Not a Bug - Configuration".
+_EXPLANATION = re.compile(r"(?<=\w) [-–(].*")
 _WISHES = frozenset({"enhancement", "feature", "wishlist"})
 _TRUTHS = {"true": True, "yes": True, "y": True, "1": True} | dict.fromkeys(
     ("false", "no", "n", "0", ""), False
@@ -74,7 +76,9 @@ def find_faults(
         words = list(map(names.squeezed, states))
         if counts_all and _WISHES.intersection([*words, names.squeezed(severity or "")]):
             return "enhancement"
-        is_dismissed = any(map(_DISMISSAL.fullmatch, words)) or any(map(is_dismissal, states))
+        is_dismissed = any(map(_DISMISSAL.fullmatch, words)) or any(
+            is_dismissal(state) or is_dismissal(_EXPLANATION.sub("", state)) for state in states
+        )
         spelled = kind if tracker is Tracker.GITHUB else _as_the_rule_spells(kind, rule)
         judgement = applied.judge(labels, spelled or None, "duplicate" if is_dismissed else None, author)
         if judgement.is_fault:

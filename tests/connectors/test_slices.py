@@ -165,3 +165,15 @@ def test_every_choice_of_the_shipped_form_is_read():
         assert finder.find(excerpt=excerpt)[:2] == ("1.4", "field")
         assert rule.components_of([], excerpt) == (() if component == "Not sure" else (component,))
         assert SeverityRule([]).is_severe([], excerpt) == (severity == severities[-1])
+
+
+@pytest.mark.parametrize(
+    "bodies",
+    [
+        ["* __Package:__ org.acme.engine"],
+        [f"### Info\n\n```\nvirtual packages : {arch}\n```" for arch in ("m1", "zen")],
+    ],
+)
+def test_a_constant_and_a_tools_output_name_no_component(bodies):
+    excerpts = [body_excerpt(body) for body in bodies] * 5
+    assert ComponentRule([], excerpts=excerpts).components_of([], excerpts[0]) == ()

@@ -162,3 +162,48 @@ def test_blockers_are_told_from_what_is_blocked():
     others = ["blocked", "non-blocker", "not a blocker", "deferred-blocker", "ad blocker", "blocking"]
     others += ["status: blocked", "blocker?", "blocked by release", "not-release-blocker", "non-blocking"]
     assert list(filter(is_blocker_label, blockers + others)) == blockers
+
+
+@pytest.mark.parametrize(("label", "expected"), [("support", 60), ("kind/question", 60), ("enhancement", 0)])
+def test_many_questions_do_not_spoil_a_bug_form_as_many_wishes_do(label, expected):
+    assert counted((60, [], BUG_FORM), (35, [label], BUG_FORM)) == expected
+
+
+def test_the_summary_of_a_folded_part_is_a_heading():
+    crash = "## Exception\n* __Version:__ 3.2.1\n<details><summary><b>Crash log </b></summary><p>\n\nText."
+    assert counted((50, ["bug"], BUG_FORM), (10, ["needs triage"], crash)) == 60
+
+
+@pytest.mark.parametrize("title", ["<BUG> Hangs", "**Bug** Hangs", "Bug? Export hangs", "Export hangs [BUG]"])
+def test_other_ways_to_tag_a_title(title):
+    assert counted((1, [], "", {"title": title}), (1, [], "", {"title": "Export (regression)"})) == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "title"),
+    [
+        ("Cherry-pick of #1 to 2.x", "Other"),
+        ("Backport #1 to 2.x", "Other"),
+        ("", "Hangs [1.21 backport]"),
+        ("", "Hangs (backport to 2.x)"),
+        ("", "Backport: Hangs"),
+    ],
+)
+def test_other_ways_to_mark_a_copy(body, title):
+    assert counted((1, ["bug"], "", {"title": "Hangs"}), (1, ["bug"], body, {"title": title})) == 1
+
+
+@pytest.mark.parametrize("title", ["Cherry-pick: fails on a merge", "Hangs (2.7.1)", "Port: wrong default"])
+def test_a_title_that_only_resembles_a_copys_counts(title):
+    assert (
+        counted((1, ["bug"], "", {"title": "Hangs"}), (1, ["bug"], "", {"title": title, "author": "kim"}))
+        == 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [("not-an-engine-bug", 0), ("Duplicate Issue", 0), ("not a security bug", 1), ("not a blocking bug", 1)],
+)
+def test_a_label_that_says_whose_bug_it_is_not(label, expected):
+    assert counted((1, ["bug", label], "")) == expected

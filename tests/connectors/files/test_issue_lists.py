@@ -145,6 +145,7 @@ def test_plain_logs(read, text):
 @pytest.mark.parametrize(
     ("column", "dismissed", "kept"),
     [
+        *(("Resolution", word, "Fixed - Duplicate key") for word in ("Not a Bug - Setup", "No Defect Found")),
         *(("Resolution", word, "Won't Fix") for word in ("Not A Problem", "Works as Designed", "NOTABUG")),
         *(
             ("Resolution", word, "Cannot Reproduce")
