@@ -75,5 +75,3 @@ def freeze_imports() -> None:
     """Spares each full garbage collection a walk through all objects of NumPy, SciPy and pandas."""
     gc.collect()
     gc.freeze()
-    # A history is thousands of records that live for milliseconds. Most then go before they are looked at.
-    gc.set_threshold(20_000)
