@@ -132,7 +132,9 @@ def summary(cases: pd.DataFrame) -> Row:
     for days in (1, 7):
         if (stated := cases.get(f"stated {days}")) is not None:
             gaps = (stated - cases[f"quiet {days}"]).groupby(np.minimum(stated * 10, 9).astype(int))
-            row[f"Gap, {days}-day"] = gaps.mean().abs()[gaps.size() >= FEWEST_CASES].max()
+            # With a long step, only the chances near 0 have enough cases, and those are easy.
+            large = gaps.mean().abs()[gaps.size() >= FEWEST_CASES]
+            row[f"Gap, {days}-day"] = f"{large.max():.3f} over {len(large)} of the tenths"
     return row
 
 
