@@ -6,10 +6,9 @@ import typer
 
 from monitor.cli import (
     analysis_commands,
+    audit_commands,
     backup_commands,
-    code_commands,
     daemon_commands,
-    issue_commands,
     store_commands,
 )
 
@@ -46,8 +45,8 @@ for command in (
     daemon_commands.check_config,
     store_commands.status,
     store_commands.series,
-    issue_commands.issues,
-    code_commands.changes,
+    audit_commands.issues,
+    audit_commands.changes,
     analysis_commands.fit,
     analysis_commands.forecast,
     analysis_commands.backtest,

@@ -1,11 +1,11 @@
 """A series, or the issues or CI runs behind it, as CSV on standard output."""
 
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 import pandas as pd
 
-from connectors.files.safe_csv import safe_cell
 from connectors.git import CodeHistory
 from connectors.history import History
 from estimation.bins import is_daily
@@ -14,21 +14,11 @@ from monitor.formatting import moment, when
 from monitor.series.ci import branch_kind, seconds_of
 from monitor.series.series import AuditedIssue, TargetSeries
 
-_CHANGE_COLUMNS = [
-    *("commit", "landed_at", "added", "removed", "is_fix"),
-    *("origin", "traced_origin", "declared_origin", "rule", "directory", "subject"),
-]
-_RUN_COLUMNS = [
-    "id",
-    "created_at",
-    "workflow",
-    "event",
-    "branch",
-    "branch_kind",
-    "conclusion",
-    "attempt",
-    "seconds",
-]
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_RUN_COLUMNS = "id created_at workflow event branch branch_kind conclusion attempt seconds"
+_CHANGE_COLUMNS = (
+    "commit landed_at added removed is_fix origin traced_origin declared_origin rule directory subject"
+)
 
 
 def print_series(series: TargetSeries) -> None:
@@ -48,46 +38,56 @@ def print_series(series: TargetSeries) -> None:
 
 
 def print_runs(history: History) -> None:
-    rows = [
+    default = history.repository.default_branch
+    rows = (
         (
-            run.id,
-            run.created_at.isoformat(),
-            *(safe_cell(text or "") for text in (run.workflow, run.event, run.branch)),
-            branch_kind(run, history.repository.default_branch),
-            safe_cell(run.conclusion or ""),
-            run.attempt,
-            seconds_of(run),
+            *(run.id, run.created_at, run.workflow, run.event, run.branch, branch_kind(run, default)),
+            *(run.conclusion, run.attempt, seconds_of(run)),
         )
         for run in history.runs
-    ]
-    _print_csv(pd.DataFrame(rows, columns=_RUN_COLUMNS))
+    )
+    _print_rows(_RUN_COLUMNS.split(), rows)
 
 
 def print_issues(issues: Iterable[AuditedIssue]) -> None:
-    _print_csv(pd.DataFrame([list(map(_cell, one)) for one in issues], columns=list(AuditedIssue._fields)))
+    _print_rows(AuditedIssue._fields, issues)
 
 
 def print_changes(history: CodeHistory) -> None:
     def sha(index: int | None) -> str:
         return "" if index is None else history.changes[index].commit
 
-    rows = [
+    rows = (
         (
-            *(one.commit, _cell(one.landed_at), one.added, one.removed, _cell(one.is_fix)),
+            *(one.commit, one.landed_at, one.added, one.removed, one.is_fix),
             *map(sha, (one.origin, one.traced_origin, one.declared_origin)),
-            *map(_cell, (one.rule, one.directory, one.subject)),
+            *(one.rule, one.directory, one.subject),
         )
         for one in history.changes
-    ]
-    _print_csv(pd.DataFrame(rows, columns=_CHANGE_COLUMNS))
+    )
+    _print_rows(_CHANGE_COLUMNS.split(), rows)
 
 
-def _cell(value: object) -> str:
+def safe_cell(text: str) -> str:
+    """The text, behind an apostrophe if a spreadsheet would run it."""
+    # Spreadsheets skip leading white space, and East Asian ones take full-width signs for ASCII.
+    visible = "".join(char for char in unicodedata.normalize("NFKC", text) if char.isprintable())
+    if text.startswith(("\t", "\r", "\n")) or visible.lstrip().startswith(_FORMULA_STARTS):
+        return "'" + text
+    return text
+
+
+def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, datetime):
         return value.isoformat()
-    return safe_cell("|".join(value) if isinstance(value, tuple) else str(value or ""))
+    value = "|".join(value) if isinstance(value, tuple) else value
+    return safe_cell(str(value)) if isinstance(value, str) else value
+
+
+def _print_rows(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    _print_csv(pd.DataFrame([list(map(_cell, row)) for row in rows], columns=list(columns)))
 
 
 def _print_csv(table: pd.DataFrame) -> None:

@@ -101,7 +101,7 @@ def test_a_store_of_each_format_opens_whole(version, tmp_path):
         assert target["facts"]["faults_observed"] == sum(int(row["faults"]) for row in recorded)
         found = stored.find(target["name"])
         fits = stored.warm_start(found)
-        assert len([Fit.from_dict(one) for one in fits.fits]) >= 11
+        assert len([Fit.from_dict(one) for one in json.loads(fits.fits)]) >= 11
         warm, cold = (
             assess(Analysis(found.series(), found.options, {"7d": 7}, start=start))[0]
             for start in (fits, WarmStart())
