@@ -43,9 +43,12 @@ def agreement(folder: Path) -> Row:
     bugs = rows[rows.is_bug.eq("true") & ~rows.resolution.map(is_dismissal)]
     pairs = (re.findall(r"(?:^|\|)\D*(\d+)\.(\d+)", versions) for versions in bugs.affected_versions)
     recorded = Counter("{}.{}".format(*min((int(x), int(y)) for x, y in found)) for found in pairs if found)
-    counts = (
-        f"{one.name}: {len(one.reports)} / {recorded[one.name]}" for one in load_series(folder).lines[-3:]
-    )
+    series = load_series(folder)
+    # The record gives a development build no number. It belongs to the line that came out next.
+    releases = pd.read_csv(folder / "releases.csv", dtype=str).set_index("tag").published_at
+    for filed in bugs.created_at[bugs.affected_versions.eq("devel")]:
+        recorded[next((one.name for one in series.lines if releases[one.tag] > filed), "")] += 1
+    counts = (f"{one.name}: {len(one.reports)} / {recorded[one.name]}" for one in series.lines[-3:])
     return {
         "Tracker": folder.name,
         "Versions": "read from prose" if bugs.version_text.any() else "given",
