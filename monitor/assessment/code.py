@@ -1,6 +1,6 @@
 """From a git history to the faults left in its code."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from connectors.git import CodeHistory
 from connectors.records import Release
-from connectors.versions.lines import TagFamily, release_lines
+from connectors.versions.lines import Line, TagFamily, release_lines
 from estimation import latent
 from monitor.assessment.code_results import (
     CodeAssessment,
@@ -100,9 +100,12 @@ def fit_code(
 ) -> tuple[latent.LatentFaults, list[Branch], TagFamily]:
     """The repository's name tells its own tags from other packages'. A clone's folder may have any."""
     name = "/".join(history.web_url.split("/")[-2:]) if history.web_url and "/" not in name else name
-    tags = (Release(one.name, one.name, one.tagged_at, is_bare_tag=True) for one in history.tags)
+    tags = [Release(one.name, one.name, one.tagged_at, is_bare_tag=True) for one in history.tags]
     family = release_lines(tags, options.releases.tags, name)
-    changes, branches = history.changes, _branches(history, family)
+    changes, branches = (
+        history.changes,
+        _branches(history, (*_dated_lines(tags, family, options, name), *family.lines)),
+    )
     model = latent.latent_faults(
         [_day(one.landed_at) for one in changes],
         [one.added for one in changes],
@@ -132,10 +135,19 @@ def _moment(day: float) -> datetime:
     return datetime.fromtimestamp(round(day * SECONDS_A_DAY), UTC)
 
 
-def _branches(history: CodeHistory, family: TagFamily) -> list[Branch]:
+def _dated_lines(tags: list[Release], family: TagFamily, options: TargetOptions, name: str) -> list[Line]:
+    """The lines from before a move from dates to numbers, which a family leaves out as they rank highest."""
+    if (latest := family.latest) is None:
+        return []
+    earlier = (one for one in tags if one.published_at < family.lines[0].released_at)
+    lines = release_lines(earlier, options.releases.tags, name).lines
+    return [one for one in lines if one.number > latest.number and f"{one.released_at:%y}" in one.name[:4]]
+
+
+def _branches(history: CodeHistory, lines: Iterable[Line]) -> list[Branch]:
     """Oldest first. Of the lines that branched off at one change, the last stands for all."""
     place = {one.name: one.branched_at for one in history.tags}
-    lines = (line for line in family.lines if line.was_newest and history.changes)
+    lines = (line for line in lines if line.was_newest and history.changes)
     found = (Branch(one.name, one.tag, _day(history.changes[place[one.tag]].landed_at)) for one in lines)
     return sorted({one.day: one for one in found}.values(), key=lambda one: one.day)
 
