@@ -25,6 +25,7 @@ _FEWEST_REPORTS = 3
 # Reporters drop headings and forms are revised: this much overlap is still the same form.
 _SAME_FORM = 0.6
 _MOST_FORMS = 60
+_MOST_REPORTS = 0.75
 # Triage turns some of any bug form's reports into questions and wishes, but not this many.
 _TOO_MANY_OTHERS = 0.25
 # Whoever needs help has a failure to tell of, and takes a form that asks for one. A wish does not fit there.
@@ -37,10 +38,20 @@ _SOME_BUGS, _MANY_BUGS = 0.05, 0.2
 class _Form:
     headings: frozenset[str]
     kinds: Counter[Kind] = field(default_factory=Counter)
+    versions: int = 0
+
+    @property
+    def gets_versions(self) -> bool:
+        """Whether its answers show that it asks for a setup, in whatever words."""
+        return self.versions >= max(_FEWEST_REPORTS, _MOST_REPORTS * self.kinds.total())
 
 
-def bug_forms(headings: Sequence[Headings], kinds: Sequence[Kind]) -> dict[Headings, str]:
+def bug_forms(
+    headings: Sequence[Headings], kinds: Sequence[Kind], with_a_version: Iterable[Headings] = ()
+) -> dict[Headings, str]:
     """For the headings of each report that came from a bug form, the one by which to name that form.
+
+    `with_a_version` has the headings of each report that states one.
 
     >>> report, wish = ("version", "steps to reproduce"), ("version", "use case")
     >>> bug_forms([report] * 3 + [wish] * 3, [None] * 6)
@@ -55,10 +66,13 @@ def bug_forms(headings: Sequence[Headings], kinds: Sequence[Kind]) -> dict[Headi
     for (own, kind), count in Counter(zip(headings, kinds, strict=True)).items():
         if recurring[own]:
             form_of[recurring[own]].kinds[kind] += count
-    everywhere = Counter(kinds)
+    for kept in filter(None, map(recurring.__getitem__, with_a_version)):
+        form_of[kept].versions += 1
+    everywhere, forms = Counter(kinds), {form.headings: form for form in form_of.values()}.values()
+    rivals = sum(form.gets_versions for form in forms) - 1
     names = {
-        form.headings: _name(form.headings, uses) if _is_for_bugs(form, everywhere) else ""
-        for form in {form.headings: form for form in form_of.values()}.values()
+        form.headings: _name(form.headings, uses) if _is_for_bugs(form, everywhere, rivals) else ""
+        for form in forms
     }
     return {own: name for own, kept in recurring.items() if kept and (name := names[form_of[kept].headings])}
 
@@ -75,7 +89,8 @@ def _forms(reports: Counter[frozenset[str]]) -> dict[frozenset[str], _Form]:
     return form_of
 
 
-def _is_for_bugs(form: _Form, everywhere: Counter[Kind]) -> bool:
+def _is_for_bugs(form: _Form, everywhere: Counter[Kind], rivals: int) -> bool:
+    """`rivals` is how many forms beside this one get versions, as a form for wishes may."""
     reports, bugs = form.kinds.total(), form.kinds["bug"]
     others, usual = form.kinds["question"] + form.kinds["other"], max(_TOO_MANY_OTHERS * reports, bugs / 2)
     failures, setups, wishes = (
@@ -86,9 +101,9 @@ def _is_for_bugs(form: _Form, everywhere: Counter[Kind]) -> bool:
         return form.kinds["other"] <= usual and others <= max(_TOO_MANY_QUESTIONS * reports, usual)
     if others > usual or len(form.headings) < 2 or reports < _FEWEST_REPORTS:
         return False
-    if setups and not wishes:
+    if (setups or form.gets_versions) and not wishes:
         has_bug_labels = everywhere["bug"] >= _SOME_BUGS * everywhere.total()
-        return bugs >= _SOME_BUGS * reports or not has_bug_labels
+        return bugs >= _SOME_BUGS * reports or not (has_bug_labels or (rivals and not setups))
     # Its words say nothing, or are in another language. Wishes must then be seen to come in another way.
     is_apart = everywhere["question"] + everywhere["other"] - others >= max(_FEWEST_REPORTS, 4 * others)
     return is_apart and bugs >= max(_FEWEST_REPORTS, _MANY_BUGS * reports, 4 * others)

@@ -20,6 +20,7 @@ from connectors.label_words import (
 )
 from connectors.patterns import matches_any
 from connectors.records import Issue
+from connectors.versions.markdown import VERSION_NUMBER
 
 # [BUG] text, Bug: text, bug(cli): text, 🐛 text. Other tags in brackets may come first.
 _TAG = re.compile(r"(?:[\[(【<{]|\*\*)([^\])】>}*]{1,40})(?:[\])】>}]|\*\*)")
@@ -95,7 +96,11 @@ class _Signs:
         )
         self._headings = [_heading_pattern(one) for one in rule.headings or ()]
         self._forms = (
-            bug_forms([one.headings for one in issues], list(map(_kind, issues, judged)))
+            bug_forms(
+                [one.headings for one in issues],
+                list(map(_kind, issues, judged)),
+                (one.headings for one in issues if any(map(VERSION_NUMBER.search, one.excerpt))),
+            )
             if guesses and rule.headings is None
             else {}
         )

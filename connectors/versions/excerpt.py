@@ -28,7 +28,7 @@ _ENVIRONMENT_WORDS = re.compile(
 _SLICE_WORDS = re.compile(
     r"\b(?:component|area|subsystem|module|package|integration|plugin|severity|priority)s?\b", re.IGNORECASE
 )
-_NAMED_NUMBER = re.compile(r"[A-Za-z][\w)\]\"']{0,2}[ :=@/(^~\"'-]{0,4}v?\d+\.[\dx]")
+_NAMED_NUMBER = re.compile(r"[^\W\d_][\w)\]\"']{0,2}[ :=@/(^~\"'-]{0,4}v?\d+\.[\dx]")
 _USE_WORDS = re.compile(
     r"\b(?:using|running|use|run|on|in|with|since|to|affects) (?:\S+ ){0,2}?\D{0,12}\d+\.\d", re.IGNORECASE
 )
@@ -157,7 +157,8 @@ def _rank_without_name(line: BodyLine, is_expected: bool) -> int | None:
     if is_expected:
         return 3
     is_listed = line.title and line.position < 3 and _STARTS_WITH_NUMBER.match(text)
-    is_said = (is_listed or _NAMED_NUMBER.search(text)) if words <= 4 else _USE_WORDS.search(text)
+    is_named = _NAMED_NUMBER.search(text if words <= 4 else " ".join(text.split()[:2]))
+    is_said = is_named or (is_listed if words <= 4 else _USE_WORDS.search(text))
     return 4 if is_said else None
 
 

@@ -65,11 +65,13 @@ def tag_families(releases: Iterable[Release], repository: str, is_chosen: bool) 
 def _families(releases: Iterable[Release], repository: str, is_chosen: bool) -> list[_Family]:
     # A tag that is listed both bare and as a release is the release.
     once_each = {one.tag: one for one in sorted(releases, key=lambda one: not one.is_bare_tag)}
+    parsed = [(release, tag) for release in once_each.values() if (tag := parse_tag(release.tag))]
+    # Whoever chooses only tags such as edge-26.8.1 has said that this channel is what they ship.
+    is_channel = is_chosen and all(tag.is_prerelease and not tag.build for _, tag in parsed)
     packages: dict[tuple[str, float], list[Tagged]] = defaultdict(list)
-    for release in once_each.values():
-        if tag := parse_tag(release.tag):
-            one = Tagged(release, tag, tag.number, not (tag.is_prerelease or release.prerelease))
-            packages[tag.package, _worth_of_numbers(one)].append(one)
+    for release, tag in parsed:
+        one = Tagged(release, tag, tag.number, is_channel or not (tag.is_prerelease or release.prerelease))
+        packages[tag.package, _worth_of_numbers(one)].append(one)
     families = []
     for (package, worth), tagged in packages.items():
         editions: dict[str, list[Tagged]] = defaultdict(list)
@@ -118,6 +120,8 @@ def _weight(family: _Family, end: datetime) -> float:
     weight = family.worth * math.sqrt(sum(0.5 ** ((end - at) / _YEAR) for at in lines.values()))
     # Of packages that come out together, the main one has the shortest name.
     weight /= 1.1 ** len(re.findall(r"[^-/]+", family.tags[0].tag.package))
+    # No name makes up for years of silence.
+    weight *= 0.5 ** max((end - family.finals[-1].at) / _YEAR - 2, 0)
     if len(family.finals) == 1:
         weight /= 2
     return weight / 1.5 if all(one.release.is_bare_tag for one in family.finals) else weight

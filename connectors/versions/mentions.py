@@ -60,7 +60,7 @@ _ON_OFFER = re.compile(
 _LIST_JOINT = re.compile(r"(?:[ ,/&+]|and|or|on|in|v)*")
 _OWNER_FOLLOWS = re.compile(r" of (?:the )?(\S+)")
 _USE_WORDS = re.compile(
-    r"\b(?:using|running|tested|reproduc\w+|affects|seen|found|happens|occurs|am on|m on)\b"
+    r"\b(?:using|running|tested|reproduc\w+|affects|seen|found|happens|occurs|am on|m on|up(?:grad|dat)\w+)\b"
 )
 
 
@@ -134,7 +134,7 @@ def _numbers(line: str, spelling: Spelling) -> Iterator[tuple[re.Match[str], Num
 
 def _stands_alone(before: str, after: str) -> bool:
     """Whether a number is no part of a word such as x86_64, or of a commit's hash."""
-    is_glued = re.search(r"(?:\w\w|[^\Wv]|\d[-:/])$", before) or re.match(r"(?!rc|beta|alpha|u\d)\w", after)
+    is_glued = re.search(r"(?:\wv|[^\Wv_]|\d[-:/_])$", before) or re.match(r"(?!rc|beta|alpha|u\d)\w", after)
     return not is_glued
 
 

@@ -207,3 +207,13 @@ def test_a_title_that_only_resembles_a_copys_counts(title):
 )
 def test_a_label_that_says_whose_bug_it_is_not(label, expected):
     assert counted((1, ["bug", label], "")) == expected
+
+
+def test_a_form_whose_answers_state_a_version_asks_for_one_in_any_language():
+    report, wish = "### 系统信息\n\n3.2.1\n\n### 现象\n\n报错", "### 版本\n\n3.2.1\n\n### 特性\n\n希望"
+    stated = {"excerpt": ("\t\t3.2.1",)}
+    assert counted((40, [], report)) == 0
+    assert counted((40, [], report, stated)) == 40
+    # Of two such forms, only triage can tell which is for bugs.
+    assert counted((40, [], report, stated), (30, [], wish, stated)) == 0
+    assert counted((36, [], report, stated), (4, ["bug"], report, stated), (30, [], wish, stated)) == 40

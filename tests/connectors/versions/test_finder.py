@@ -350,3 +350,23 @@ def test_a_question_whose_answers_do_not_keep_pace_is_not_learned():
 
 def test_a_hint_after_a_question_for_the_release_may_hold_a_version():
     assert line_of(form(("Which release are you on? (only 5.1 and up get fixes)", "5.2.1"))) == "5.2"
+
+
+@pytest.mark.parametrize(
+    ("body", "line"),
+    [
+        ("After upgrading from 5.1.0 to 5.2.1 it hangs.", "5.2"),
+        ("eng 5.2.1, macOS 15.3, iTerm2 3.5.11", "5.2"),
+        (form(("系统信息", "- 地址: 本机\n- 版本: 5.2.1\n- 数据库: PostgreSQL / 15.4")), "5.2"),
+    ],
+)
+def test_a_version_that_no_question_asks_for(body, line):
+    assert learned_line(body, "acme/engine", 6) == line
+
+
+def test_an_upgrade_of_something_else_names_no_line():
+    assert line_of("After upgrading Gradle to 5.2.1 it hangs.") is None
+
+
+def test_a_single_number_may_follow_a_word_and_an_underscore():
+    assert line_of(form(("Version", "lts_20250512 x86_64")), "20250127.0 20250512.0") == "20250512"

@@ -207,3 +207,15 @@ def test_a_bare_tag_one_major_ahead_is_a_stray_once_releases_go_on_below_it(is_b
     tags = releases("v2.0.0 v2.1.0 v3.0.0 v2.2.0 v2.3.0 v2.4.0")
     tags[2] = replace(tags[2], is_bare_tag=is_bare_tag)
     assert release_lines(tags).latest.name == latest
+
+
+def test_a_channel_counts_as_released_only_where_it_is_chosen():
+    tags = "stable-2.13.0 stable-2.14.0 edge-24.3.1 edge-24.4.1"
+    assert (names(tags), names(tags, "edge-*")) == ("2.13 2.14", "24.3 24.4")
+    assert names("v1.0.0-rc1 v1.1.0-rc1", "v1.*") == ""
+
+
+def test_the_projects_name_does_not_keep_a_family_that_ended_years_ago():
+    chart = [Release(f"engine-3.{at}.0", "", START + timedelta(days=7 * at)) for at in range(25)]
+    own = [Release(f"controller-v1.{at}.0", "", START + timedelta(days=140 * at)) for at in range(15)]
+    assert release_lines(chart + own, None, "acme/engine").latest.tag == "controller-v1.14.0"
