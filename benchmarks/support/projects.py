@@ -64,15 +64,15 @@ class Evidence:
     def with_settings(self, settings: Mapping[str, Any]) -> "Evidence":
         return replace(self, options=self.options.overlaid(TargetOptions.model_validate(settings)))
 
-    def judged(self) -> Target:
-        """As the daemon would have it."""
+    def judged(self, has_daemon: bool = True) -> Target:
+        """Through the pipeline that the daemon and the commands share."""
         history, options, now = self.history, self.options, self.end + self.age
         name, series = history.repository.name, series_from_history(history, options)
         good = dict.fromkeys(history.coverage, SourceHealth(ok=True, last_success=self.end, whole=True))
         code = assess_code(self.code, options, name, min(now, self.end)) if self.code else None
         target = Target("github:1", name, "github", options, {**good, **self.sources}, lambda _: series, 1)
         assessment = assess(Analysis(series, options, _HORIZONS, _ONE_MODEL))[0]
-        watch = Watch(timedelta(minutes=5), has_daemon=True)
+        watch = Watch(timedelta(minutes=5), has_daemon)
         target = with_assessment(target, assessment if target.fault_source.whole else None, watch, now)
         if code or self.clone_problem:
             state = CodeState(code=code, problem=self.clone_problem)

@@ -224,12 +224,18 @@ class Spoiler(NamedTuple):
         )
         return self.evidence.with_history(issues=tuple(issues), has_details=False, issue_format=1)
 
-    def fixes_not_named(self) -> Evidence:
+    def fixes_named_less(self) -> Evidence:
+        return self.fixes_not_named(share=self.random.uniform(0.5, 0.9))
+
+    def fixes_not_named(self, share: float = 1) -> Evidence:
         if not (code := self.evidence.code):
             return self.evidence
         since = self.evidence.end - timedelta(2 * self._days())
         changes = (
-            replace(one, is_fix=False, origin=None) if one.landed_at > since else one for one in code.changes
+            replace(one, is_fix=False, origin=None)
+            if one.landed_at > since and self.random.random() < share
+            else one
+            for one in code.changes
         )
         return replace(self.evidence, code=replace(code, changes=tuple(changes)))
 

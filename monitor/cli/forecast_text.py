@@ -57,6 +57,8 @@ def in_focus(verdict: Verdict) -> SubjectEstimate | None:
         return estimates.slice_named(goals.slice)
     if asks_about_next(verdict.target):
         return None
+    if asks_about_next(verdict.target):
+        return None
     return estimates.line_in_focus if estimates and goals.release else estimates
 
 

@@ -18,11 +18,8 @@ Outcome = Literal["met", "not_met", "cannot_tell"]
 # A goal that is missed settles it, even where another is in doubt.
 WORST_FIRST: tuple[Outcome, ...] = ("not_met", "cannot_tell", "met")
 
+# The caveats of a code that never had a figure, which therefore is not missed.
 _NEVER_KNOWN = ("no_clone", "import", "short_history", "dormant", "few_fixes")
-_WAYS_OUT = {
-    "release": "Until a release has a figure, leave goals.release out and set goals.min_reliability.",
-    "window": "Until reports clearly dry up, set goals.release to latest, or use goals.min_reliability.",
-}
 _NO_ISSUES = "A clone has no issues, so {} are not known. Name its repository, or use goals.max_latent."
 _NO_CODE = ("Add code to this target's sources.", "A data file has none: give the folder of a git clone.")
 
@@ -87,14 +84,6 @@ def worst(checks: Sequence[Check]) -> Outcome:
     return min(outcomes, key=WORST_FIRST.index, default="cannot_tell")
 
 
-def believed(left: ResidualEstimate, caveats: Sequence[Caveat]) -> ResidualEstimate:
-    """The residual, not trusted if there is any of those caveats."""
-    if not (caveats and left.trusted):
-        return left
-    reason = "The counts are in doubt." if caveats[0].is_doubt else caveats[0].sentence
-    return left.model_copy(update={"trusted": False, "reason": reason})
-
-
 def at_most(most: float, left: ResidualEstimate, counts: str, subject: Subject) -> Check:
     """Met only where the whole interval is within the goal: a release should not rest on an even chance."""
     if not left.trusted or left.estimate is None or left.upper is None:
@@ -136,6 +125,17 @@ def _of_latest(target: Target, caveats: Sequence[Caveat]) -> tuple[Caveat, ...]:
     return tuple(one for one in caveats if is_asked and one.subject == Subject("release", LATEST))
 
 
+def _way_out(subject: Subject, caveats: Sequence[Caveat]) -> str:
+    """For a subject that its estimator has no figure for. A caveat or an unknown name brings its own."""
+    if subject == TARGET or barring(caveats, subject, Bars.GOOD_NEWS):
+        return ""
+    if subject.kind == "release":
+        return "Until it has a figure, leave goals.release out and set goals.min_reliability."
+    if any(one.bars is Bars.WINDOW for one in caveats):
+        return ""
+    return "Until reports clearly dry up, set goals.release to latest, or use goals.min_reliability."
+
+
 def _of_focus(
     target: Target, place: int, caveats: Sequence[Caveat], check: Callable[[Focus, Observations], Check]
 ) -> Check:
@@ -145,8 +145,7 @@ def _of_focus(
     focus, facts = target.estimates.focus[place], target.current.facts
     found = check(focus, facts)
     has_no_figure = found.outcome == "cannot_tell" and found.value is None
-    if has_no_figure and focus.subject != TARGET and not barring(caveats, focus.subject, Bars.GOOD_NEWS):
-        way_out = _WAYS_OUT["release" if focus.subject.kind == "release" else "window"]
+    if has_no_figure and (way_out := _way_out(focus.subject, caveats)):
         found = found._replace(explanation=f"{found.explanation} {way_out}")
     holds = (
         found.outcome != "met"
@@ -176,9 +175,10 @@ def _reliability(target: Target, least: float, caveats: Sequence[Caveat]) -> Che
 def _residual(target: Target, most: float, caveats: Sequence[Caveat]) -> Check:
     def check(focus: Focus, facts: Observations) -> Check:
         left, counts, versioning = focus.residual, focus.subject.words.to_come, facts.versioning
-        if focus.subject.kind != "release":
-            left = believed(left, [one for one in caveats if one.bars is Bars.WINDOW])
-        elif versioning and versioning.is_partial and versioning.recent_ratio:
+        if focus.subject.kind not in ("release", "target"):
+            why = next((one.sentence for one in caveats if one.bars is Bars.WINDOW), None)
+            left = left.model_copy(update={"trusted": False, "reason": why}) if why else left
+        elif versioning and versioning.is_partial and versioning.recent_ratio and left.trusted:
             counts += f" (of the {share(versioning.recent_ratio)} that name a version)"
         return at_most(most, left, counts, focus.subject)
 

@@ -43,6 +43,7 @@ STATES: dict[str, Level] = {
     "improving": "ok",
 }
 
+_TRIED_AGAIN = "It is tried again by itself, and the log says more."
 _SYNC_AGAIN = "Sync again with relmon run."
 
 _TRENDS = {
@@ -94,7 +95,9 @@ def status_of(target: Target) -> Status:
     if verdict.drop:
         return _alarmed(verdict.drop, facts, doubts)
     if target.assessment.fit_error:
-        return Status("fit failed", "The fit failed:", target.assessment.fit_error)
+        return Status(
+            "fit failed", "The fit failed:", f"{target.assessment.fit_error.rstrip('.')}. {_TRIED_AGAIN}"
+        )
     if estimates is None:
         if verdict.code and verdict.code.latent.trusted:
             detail = f"There is no forecast of reports. {facts.note or ''}"

@@ -1,6 +1,6 @@
 """What may be said of a target, decided once. The gate, pages, gauges, JSON and text only format it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -15,7 +15,7 @@ from monitor.assessment.results import (
     ResidualEstimate,
     SubjectEstimate,
 )
-from monitor.presentation.goals import Check, Outcome, advice_sentences, believed, checks_of, worst
+from monitor.presentation.goals import Check, Outcome, advice_sentences, checks_of, worst
 from monitor.presentation.readiness import asks_about_next, next_release_checks, patch_checks
 from monitor.series.caveats import Bars, Caveat, barring
 from monitor.series.observations import PatchReports
@@ -81,7 +81,7 @@ class Verdict:
         of_window = [one for one in self.caveats if one.bars is Bars.WINDOW]
         changes = {
             "trend": "cannot_tell" if self.doubts and is_good_news else estimates.trend,
-            "residual": believed(estimates.residual, [*self.doubts, *of_window]),
+            "residual": _residual_under(estimates.residual, [*self.doubts, *of_window]),
             "lines": tuple(map(self._believed_line, estimates.lines)),
             "slices": tuple(map(self._believed, estimates.slices)),
         }
@@ -149,7 +149,7 @@ class Verdict:
             return code
 
         def doubted(one: Part) -> Part:
-            return one.model_copy(update={"latent": believed(one.latent, barred)})
+            return one.model_copy(update={"latent": _residual_under(one.latent, barred)})
 
         unreleased = {
             "directories": (),
@@ -196,8 +196,16 @@ class Verdict:
             return line
         factor = line.rate_factor if line.is_worse else None
         return self._believed(line).model_copy(
-            update={"residual": believed(line.residual, caveats), "rate_factor": factor}
+            update={"residual": _residual_under(line.residual, caveats), "rate_factor": factor}
         )
+
+
+def _residual_under(left: ResidualEstimate, caveats: Sequence[Caveat]) -> ResidualEstimate:
+    """The residual, not trusted if there is any of those caveats."""
+    if not (caveats and left.trusted):
+        return left
+    reason = "The counts are in doubt." if caveats[0].is_doubt else caveats[0].sentence
+    return left.model_copy(update={"trusted": False, "reason": reason})
 
 
 def _caveats(target: Target) -> Iterator[Caveat]:

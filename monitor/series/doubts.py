@@ -178,5 +178,6 @@ def repository_doubts(history: History, options: TargetOptions) -> Iterator[Cave
         yield Caveat(
             code="clock",
             cause=f"Issue {newest.number} is dated {moment(newest.created_at)}, well after the last sync.",
-            remedy="Check this machine's clock. If the date is wrong, list it under bugs.ignore_days.",
+            remedy="Check this machine's clock. If the date is wrong, "
+            f"add {local_day(newest.created_at, options.timezone)} to bugs.ignore_days.",
         )

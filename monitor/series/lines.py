@@ -10,6 +10,7 @@ import pandas as pd
 from connectors.records import Release
 from connectors.versions.finder import Finding
 from connectors.versions.lines import TagFamily
+from connectors.versions.markdown import VERSION_NUMBER
 from connectors.versions.missed_releases import newer_than_latest, sightings
 from connectors.versions.reading import Report, Versions, read_versions
 from connectors.versions.tags import Number, parse_tag
@@ -87,9 +88,7 @@ def find_lines(
     unnamed = times[np.array([one.source is None for one in findings], bool)]
     recent = findings[-max(len(reports.recent(usual, _RECENT_DAYS)), _FEWEST_RECENT_FAULTS) :]
     ratio = sum(bool(one.line) for one in recent) / len(recent) if recent and family.lines else None
-    obstacle = _unmatched(recent, family)
-    if not family.lines:
-        obstacle = _no_lines(options.releases)._replace(code=obstacle.code if obstacle else "no_versions")
+    obstacle = _unmatched(recent, family) if family.lines else _no_lines(options.releases, usual)
     obstacle = obstacle or _too_few_versions(reports, usual, findings, ratio, facts, options.bugs)
     is_explained = any(one.subject == ANY_RELEASE for one in facts.caveats)
     newer = _newer_line(usual, findings, family, releases, reports.days)
@@ -188,13 +187,16 @@ def _no_versions(cause: str, remedy: str) -> Caveat:
     return Caveat("no_versions", cause, remedy, ANY_RELEASE)
 
 
-def _no_lines(options: Releases) -> Caveat:
+def _no_lines(options: Releases, faults: pd.DataFrame) -> Caveat:
+    """Where most reports state a version, there have been releases, and their tags are lost."""
+    excerpts = faults.excerpt.tolist()[-_FEWEST_RECENT_FAULTS:]
+    stated = sum(any(map(VERSION_NUMBER.search, one)) for one in excerpts)
+    code = "tags_unmatched" if stated > max(_FEWEST_UNMATCHED, len(excerpts) / 2) else "no_versions"
     if options.tags:
         cause = f"No release or tag with a version matches releases.tags ({options.tags!r})."
-        return _no_versions(cause, "Give a pattern that matches the product's tags.")
-    return _no_versions(
-        "There is no release or tag with a version.", "If there should be, name them with releases.tags."
-    )
+        return Caveat(code, cause, "Give a pattern that matches the product's tags.", ANY_RELEASE)
+    cause = "There is no release or tag with a version."
+    return Caveat(code, cause, "If there should be, name them with releases.tags.", ANY_RELEASE)
 
 
 def _too_few_versions(

@@ -124,8 +124,10 @@ class Shipping:
         if sum(bool(one.patch) for one in recent) < _LEAST_EXACT * len(recent):
             cause = "Reports name a release series, but hardly ever its patch."
             yield Caveat("no_versions", cause, _ASK_FOR_VERSION, ANY_PATCH)
-        if of_lines and any(findings[at].source and not findings[at].line for at in self._open(serious)):
-            yield of_lines[0]._replace(code="unmarked", subject=NEXT_RELEASE)
+        unplaced = [findings[at] for at in self._open(serious) if not findings[at].line]
+        for one in of_lines[:1]:
+            if any(finding.source or one.code == "tags_unmatched" for finding in unplaced):
+                yield one._replace(code="unmarked", subject=NEXT_RELEASE)
         blockers = [at for at in self._faults if self._column("has_blocker_label")[at]]
         exact = [at for at in named if findings[at].patch or findings[at].is_preview]
         both, whole = (NEXT_RELEASE, ANY_PATCH), bug_reports(self._reports)

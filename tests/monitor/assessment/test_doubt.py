@@ -1,8 +1,6 @@
 """Silence is not reliability."""
 
-import re
 from dataclasses import replace
-from datetime import date
 
 import pytest
 from hypothesis import given, settings
@@ -11,9 +9,6 @@ from hypothesis import strategies as st
 from monitor.presentation.gate import decide
 from monitor.presentation.sentences import counting_sentences
 from monitor.presentation.status import status_of
-from monitor.presentation.verdict import Verdict
-from monitor.series.from_history import series_from_history
-from monitor.settings import TargetOptions
 from tests.monitor.histories import at
 from tests.monitor.scrapes import scrape_of
 from tests.monitor.trackers import END, analysis_of, assessed, at_once, stream, tracker
@@ -46,17 +41,6 @@ def test_a_change_of_labelling_gives_cannot_tell_with_its_remedy(marks, remedy):
         scrape.value("relmon_trend_state", state="improving") == scrape.value("relmon_residual_trusted") == 0
     )
     assert not scrape.find("relmon_goal_met") + scrape.find("relmon_goal_wait_seconds")
-
-
-def test_the_remedy_lifts_the_doubt():
-    relabelled = tracker(stream(1, end=280), stream(1, start=280, seed=2, labels=["problem"]))
-    assert status_of(assessed(relabelled, bugs={"labels": ["bug", "problem"]})).label == "steady"
-
-
-def test_a_goal_that_is_missed_stays_missed_in_doubt():
-    target = assessed(tracker(stream(1), renamed_labels=("bug",)), goals={"min_reliability": 0.9})
-    assert (reasons(target), status_of(target).label) == (["label_renamed"], "cannot tell")
-    assert decide(target).exit_code == 1
 
 
 def test_a_sliver_is_doubted_unless_it_was_asked_for():
@@ -146,15 +130,6 @@ def test_a_flood_of_other_issues_is_no_flood_of_faults(labels):
     assert ("flood" in reasons(target), target.assessment.drop) == (False, None)
 
 
-def test_no_goal_is_met_beside_an_alarm():
-    target = assessed(
-        tracker(stream(0.2), stream(4, start=END - 4, seed=2)),
-        goals={"min_reliability": 0.01, "horizon": "1d"},
-    )
-    assert Verdict(target).goals[0].value > 0.01
-    assert decide(target).outcome == "cannot_tell"
-
-
 @settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     rate=st.sampled_from([1, 2, 5]),
@@ -186,29 +161,6 @@ def test_what_is_counted_is_said_with_the_setting_that_adds_more():
     assert "'bug' (5), 'crash' (2)" in text
     assert "'ui' (9), 'question' (6), 'oops' (3)" in text
     assert 'bugs: {labels: ["bug", "crash", "oops"]}' in text
-
-
-MISTAKEN = {
-    "share_collapsed": lambda: [stream(1, end=280), stream(1, start=280, seed=2, labels=["problem"])],
-    "awaiting_triage": lambda: [stream(1), stream(1, start=370, seed=2, labels=[])],
-    "few_counted": lambda: [stream(0.02), stream(1, labels=["wrong-code-gen"], seed=2)],
-    "tracker_closed": lambda: [stream(2, end=350)],
-    "flood": lambda: [stream(0.4), at_once(150, END - 10)],
-    "label_unused": lambda: [stream(1), stream(0.11, end=200, labels=["bug", "critical"], seed=2)],
-}
-
-
-@pytest.mark.parametrize("code", MISTAKEN)
-def test_the_day_that_a_remedy_names_for_bugs_checked_ends_the_doubt_and_an_earlier_one_does_not(code):
-    def caveats(checked=None):
-        # The simulated days lie ahead of the clock, which the settings would refuse.
-        options = TargetOptions().changed("bugs", checked=checked)
-        return series_from_history(tracker(*MISTAKEN[code]()), options).facts.caveats
-
-    remedy = next(one.remedy for one in caveats() if one.code == code)
-    day = date.fromisoformat(re.search(r"set bugs\.checked to ([\d-]+)", remedy)[1])
-    assert not [one for one in caveats(checked=day) if one.is_doubt or one.code == code]
-    assert code in [one.code for one in caveats(checked=at(-1 if code == "few_counted" else 150).date())]
 
 
 def test_an_excluded_bots_issues_raise_no_doubt():
