@@ -2,7 +2,7 @@
 
 from estimation.latent.backtesting import LatentScore, PastLatent, backtest_latent
 from estimation.latent.directories import Directories, DirectoryFaults
-from estimation.latent.doubts import Doubt, find_doubt
+from estimation.latent.doubts import Doubt, find_doubt, fix_shortfall
 from estimation.latent.model import CurvePoint, Estimate, LatentFaults, RiskyChange, latent_faults
 from estimation.latent.releases import NextRelease, ReleaseFaults, by_release, next_release, on_their_days
 
@@ -21,6 +21,7 @@ __all__ = [
     "backtest_latent",
     "by_release",
     "find_doubt",
+    "fix_shortfall",
     "latent_faults",
     "next_release",
     "on_their_days",

@@ -18,6 +18,8 @@ IMPORT_DAYS, DAYS_AFTER_IMPORT = 7, 2 * YEAR
 RECENT_DAYS, USUAL_DAYS = (30, 60, 90, 135, 180, 270, YEAR, 1.5 * YEAR), 2 * YEAR
 # Fixes have collapsed below this part of their usual share, given that much log-likelihood ratio.
 COLLAPSE, COLLAPSE_EVIDENCE = 0.35, 8.0
+# A lesser fall is no doubt, but a verdict should hold without it.
+SHORTFALL, SHORTFALL_EVIDENCE = 0.7, 3.0
 
 Code = Literal["import", "short_history", "dormant", "fixes_unrecognised", "few_fixes"]
 
@@ -51,18 +53,29 @@ def find_doubt(changes: Changes, checked_ago: float | None = None) -> Doubt | No
     ages, fix_ages = changes.work_ages, changes.ages[changes.fixes]
     if ages[-1] > DORMANT_DAYS:
         return Doubt("dormant", float(ages[-1]), DORMANT_DAYS)
-    usual_from = np.inf if checked_ago is None else _last_fall(ages, fix_ages, checked_ago)
-    return _collapse(ages[ages < usual_from], fix_ages[fix_ages < usual_from]) or _few_fixes(ages, fix_ages)
+    return _unchecked_fall(changes, checked_ago, COLLAPSE, COLLAPSE_EVIDENCE) or _few_fixes(ages, fix_ages)
 
 
-def _last_fall(ages: Floats, fix_ages: Floats, days_ago: float) -> float:
-    """How long ago the fixes last fell, of the falls that showed so many days ago."""
+def fix_shortfall(changes: Changes, checked_ago: float | None = None) -> float:
+    """How many times the latest fixes their usual share would give, or 1 where they have not fallen."""
+    fall = _unchecked_fall(changes, checked_ago, SHORTFALL, SHORTFALL_EVIDENCE)
+    return fall.needed / max(fall.found, 1) if fall else 1.0
+
+
+def _unchecked_fall(
+    changes: Changes, checked_ago: float | None, part: float, evidence: float
+) -> Doubt | None:
+    """The usual share begins where the fixes last fell before they were checked."""
+
+    def fall(ago: float, since: float) -> Doubt | None:
+        both = changes.work_ages, changes.ages[changes.fixes]
+        ages, fix_ages = (one[(one >= ago) & (one < since)] - ago for one in both)
+        return _collapse(ages, fix_ages, part, evidence) if len(ages) else None
+
     since = np.inf
-    while (
-        fall := _collapse(*(one[(one >= days_ago) & (one < since)] - days_ago for one in (ages, fix_ages)))
-    ) and fall.days:
-        since = days_ago + fall.days
-    return since
+    while checked_ago is not None and (known := fall(checked_ago, since)) and known.days:
+        since = checked_ago + known.days
+    return fall(0, since)
 
 
 def _days_since_import(changes: Changes) -> float | None:
@@ -81,10 +94,8 @@ def _few_fixes(ages: Floats, fix_ages: Floats) -> Doubt | None:
     return Doubt("few_fixes", fixes, needed, min(FIXES_DAYS, float(ages[0]))) if fixes < needed else None
 
 
-def _collapse(ages: Floats, fix_ages: Floats) -> Doubt | None:
+def _collapse(ages: Floats, fix_ages: Floats, part: float, evidence: float) -> Doubt | None:
     """Compares the share of fixes among the latest changes with their usual share."""
-    if not len(ages):
-        return None
     recent = np.array(RECENT_DAYS)
 
     def counts(of: Floats) -> tuple[Floats, Floats]:
@@ -95,8 +106,8 @@ def _collapse(ages: Floats, fix_ages: Floats) -> Doubt | None:
     # A rush of other changes thins the fixes out without hiding any, so it counts only up to twice the usual.
     changed = np.clip(2 * usually_changed * recent / np.clip(ages[0] - recent, 1, USUAL_DAYS), fixed, changed)
     expected = changed * usually_fixed / np.maximum(usually_changed, 1)
-    fall = -share_evidence(fixed, changed, usually_fixed, usually_changed) * (fixed < COLLAPSE * expected)
+    fall = -share_evidence(fixed, changed, usually_fixed, usually_changed) * (fixed < part * expected)
     worst = int(np.argmax(fall))
-    if fall[worst] < COLLAPSE_EVIDENCE:
+    if fall[worst] < evidence:
         return None
     return Doubt("fixes_unrecognised", int(fixed[worst]), float(expected[worst]), float(recent[worst]))

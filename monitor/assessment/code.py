@@ -34,6 +34,10 @@ _COUNTS_FIXES = "It counts the fixes to come within a year, and not users' repor
 _NAME_THE_FIXES = "Say so in the messages of fixes, or name their wording under code.fix_messages."
 
 
+_Span = tuple[float | None, float | None]
+"""The days between which the changes that a goal is about landed."""
+
+
 class Branch(NamedTuple):
     """Where a feature release left the default branch."""
 
@@ -65,7 +69,8 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: da
         is_clearly_above=upcoming.is_clearly_above,
     )
     releases, checked = latent.by_release(model)[::-1], options.code.checked
-    doubt = latent.find_doubt(model.changes, None if checked is None else max((now.date() - checked).days, 0))
+    checked_ago = None if checked is None else max((now.date() - checked).days, 0)
+    doubt = latent.find_doubt(model.changes, checked_ago)
     code = CodeAssessment(
         as_of=now,
         head=history.head,
@@ -89,9 +94,20 @@ def assess_code(history: CodeHistory, options: TargetOptions, name: str, now: da
     # The one that the goals name is kept, however old.
     asked = code.release_named(options.goals.release or "")
     kept = tuple(one for at, one in enumerate(code.releases) if at < MOST_RELEASES or one is asked)
-    span = next(
+    span: _Span | None = next(
         ((one.since, one.day) for one in releases if asked and by_day[one.day].tag == asked.tag), None
     )
+    span = span or (since if options.goals.release else None, None)
+    figure, limit = model.latent(*span).upper, options.goals.max_latent
+    if limit is None:
+        figure, limit = upcoming.unreleased.latent.lower, upcoming.highest
+    if (
+        not code.caveats
+        and limit
+        and figure <= limit < figure * latent.fix_shortfall(model.changes, checked_ago)
+    ):
+        cause = "Lately fewer changes look like fixes than usual, and the answer depends on that."
+        code = code.model_copy(update={"caveats": (Caveat("fewer_fixes", cause, _or_checked(now), CODE),)})
     return code.model_copy(update={"releases": kept, "freeze": _freeze(model, code, options, span)})
 
 
@@ -183,11 +199,10 @@ def _freeze(
     model: latent.LatentFaults,
     code: CodeAssessment,
     options: TargetOptions,
-    of_release: tuple[float | None, float] | None,
+    span: _Span,
 ) -> Freeze | None:
     goals, since = options.goals, model.changes.last_release
     if goals.max_latent is not None:
-        span = of_release or (since if goals.release else None, None)
         return Freeze(limit=goals.max_latent, days=model.freeze_days(goals.max_latent, *span))
     if code.next.is_clearly_above and (limit := code.next.highest) is not None:
         # It is clearly above for as long as the lower end of its range is.
@@ -204,6 +219,10 @@ def cut_history(history: CodeHistory) -> Caveat | None:
     else:
         return None
     return Caveat("cut_history", cause, f"{remedy} {in_actions}", CODE)
+
+
+def _or_checked(now: datetime) -> str:
+    return f"{_NAME_THE_FIXES} If there truly are fewer, set code.checked to {now.date()}."
 
 
 def _caveats(history: CodeHistory, doubt: latent.Doubt | None, now: datetime) -> Iterator[Caveat]:
@@ -225,7 +244,7 @@ def _caveats(history: CodeHistory, doubt: latent.Doubt | None, now: datetime) ->
             ),
             "fixes_unrecognised": (
                 f"Only {found} changes of the last {days} look like fixes, where {needed} would be usual.",
-                f"{_NAME_THE_FIXES} If there truly are fewer, set code.checked to {now.date()}.",
+                _or_checked(now),
             ),
             "few_fixes": (
                 f"Only {found} changes of the last {days} look like fixes, and {needed} are needed.",

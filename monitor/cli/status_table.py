@@ -63,7 +63,7 @@ def _remarks(target: Target) -> list[str]:
     remarks += [error for error in errors if error not in said.sentence]
     remarks += [one for one in progress_of_sources(target.sources) if one not in said.sentence]
     if (code := Verdict(target).of_the_code) and target.kind != "git":
-        is_untrusted = target.code and target.code.caveats
+        is_untrusted = (known := Verdict(target).code) and not known.latent.trusted
         remarks.append(" ".join([*[CANNOT_TELL] * bool(is_untrusted), *(one.sentence for one in code)]))
     if estimates and target.current:
         facts = target.current.facts

@@ -139,8 +139,8 @@ def _alarmed(drop: CurrentDrop, facts: Observations, doubts: str) -> Status:
 def _of_code(verdict: Verdict, code: CodeAssessment) -> Status:
     if missed := _missed(verdict):
         return missed
-    if why := " ".join(one.sentence for one in verdict.of_the_code):
-        return Status("cannot tell", CANNOT_TELL, why)
+    if verdict.target.error or not code.latent.trusted:
+        return Status("cannot tell", CANNOT_TELL, " ".join(one.sentence for one in verdict.of_the_code))
     return Status("code only", latent_sentence(code), COUNTS_FIXES)
 
 

@@ -52,6 +52,7 @@ RULES = {
     "alarm": Rule(Bars.MET, "A drop alarm is on"),
     "unlabelled": Rule(Bars.MET, "The latest bugs may go uncounted"),
     "unmarked": Rule(Bars.MET, "A blocker or a serious bug may go unrecognised"),
+    "fewer_fixes": Rule(Bars.MET, "The latest fixes may go unrecognised"),
     "tag_moved": Rule(Bars.MET, "A tag holds changes from after its release"),
     "too_young": Rule(Bars.MET, "The patch has only just come out"),
     "newer_line": Rule(Bars.MET, "Reports name a release newer than the latest"),

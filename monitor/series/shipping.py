@@ -72,7 +72,9 @@ class Shipping:
         line_of = {title: versions.line_of_milestone(title) for title in set(milestones)}
         planned = {at for at in self._faults if line_of[milestones[at]] == name}
         labelled = list(compress(range(len(milestones)), self._column("has_blocker_label")))
-        serious = (self._severe | self._regressions) & {*named, *planned}
+        serious = {
+            at for at in self._severe | self._regressions if at in planned or self._is_ahead(at, unreleased)
+        }
         blockers, still_open = self._open({*labelled, *serious}), self._open({*named, *planned})
         return NextRelease(
             name=name,
@@ -155,6 +157,12 @@ class Shipping:
         )
         lapse = slice_silence(counts, whole, checked) or share_collapse(counts, whole, checked)
         return lapse if lapse and len(whole) - lapse.since <= _LAPSE_REMEMBERED_DAYS else None
+
+    def _is_ahead(self, at: int, unreleased: set[str]) -> bool:
+        """One report is too few to show that a line is coming, but enough to block it."""
+        finding, family = self._findings[at], self._versions.family
+        is_above = family.latest and finding.line and finding.number[: family.width] > family.latest.number
+        return finding.line in unreleased or bool(is_above)
 
     def _before_they_came_out(self) -> tuple[Tally, ...]:
         """Each of the last lines' reports before its release, newest first."""

@@ -454,6 +454,13 @@ SITUATIONS = {
     "a moved tag": barred(
         moved_tag, NEXT | LATENT, "tag_moved", until("Move v1.3.0 back", coded), setting("code.checked")
     ),
+    "somewhat fewer fixes": barred(
+        lambda: fixes_until(385),
+        {"max_latent": 69},
+        "fewer_fixes",
+        until("code.fix_messages", coded),
+        setting("code.checked"),
+    ),
     "a patch of today": barred(
         lambda: steady(end=420.5), PATCH, "too_young", until("Ask again tomorrow", lambda: steady(end=421.5))
     ),

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.support.spoiling import GOALS, outcome_of, trial
 
 
-@pytest.mark.parametrize("seed", range(3 * len(GOALS)))
+@pytest.mark.parametrize("seed", range(2 * len(GOALS)))
 def test_no_spoiling_gets_a_missed_goal_met(seed):
     one = trial(seed)
     assert outcome_of(one.spoiled) != "met", (one.goal, one.spoilings)

@@ -53,6 +53,7 @@ def gate(history, release="next", **options):
         (report(380, "1.4.0-rc1", "critical"), True),
         (report(380, "nightly", "regression"), True),
         (report(380, "1.3.2", "regression", milestone="1.4"), True),
+        (report(295, "1.5.0-rc1", "critical"), True),
         (report(380, "1.4.0-rc1"), False),
         (report(150, "1.1.0", "critical"), False),
         (report(380, "1.3.2", "critical", milestone="Backlog"), False),
