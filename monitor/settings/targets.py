@@ -101,7 +101,7 @@ class Code(Section):
     fix_messages: Names = ()
     """Patterns of the commit messages that mark a fix, such as `BUG*`. They replace relmon's own guess."""
     checked: PastDay | None = None
-    """A day on which you found the fixes and tags right. No change in them before it is a doubt."""
+    """A day on which you found the fixes and tags right. relmon then doubts no earlier change in them."""
     max_size: Size = Field(default="2GB", validate_default=True)
     """The largest clone of a repository that the daemon keeps."""
 

@@ -50,5 +50,5 @@ def test_runbooks_become_links_once_they_have_an_address(monkeypatch):
 
 
 def test_every_reason_for_doubt_has_words_and_a_remedy():
-    remedied = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/runbooks.md").read_text(), re.MULTILINE)
+    remedied = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/concepts.md").read_text(), re.MULTILINE)
     assert DOUBTS.keys() <= set(remedied)
