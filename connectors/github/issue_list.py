@@ -28,10 +28,16 @@ class IssueList:
 
     def read_latest(self) -> Iterator[Batch]:
         """Reads the issues that were updated last, and walks to them if they don't reach what is known."""
+        if batch := self._take_latest():
+            yield batch
+            del batch
+            yield from self.walk()
+
+    def _take_latest(self) -> Batch | None:
         cursor, page = self._cursor, self._latest_page()
         self.as_of = page.as_of
         if page.data is None:
-            return
+            return None
         stored = self._context.stored.issues_numbered([item["number"] for item in page.data])
         issues, times = read_issues(self._context, page, self._settled(stored)), update_times(page)
         self._audit.check_first_list(issues, is_whole=not page.next)
@@ -44,8 +50,7 @@ class IssueList:
         self._audit.expect(start, END, [issue.number for issue in issues])
         # Issues and pull requests are numbered together, and the newest are among those updated last.
         highest = max((issue.number for issue in issues), default=None)
-        yield cursor.batch(self._audit.accept(issues, stored), expected=highest)
-        yield from self.walk()
+        return cursor.batch(self._audit.accept(issues, stored), expected=highest)
 
     def check(self, mark: Mark) -> Iterator[Batch]:
         """Reads the stretch of a mark, unless its page is known and unchanged."""
@@ -61,20 +66,25 @@ class IssueList:
         self._cursor.walk = walk = Walk(since=mark.since, to_the_end=False)
         if page and not mark.link:
             yield self._take(walk, page)
+        del page
         yield from self.walk()
 
     def walk(self) -> Iterator[Batch]:
         """An issue that is edited meanwhile moves to the end of the list, where the pass meets it."""
-        started_again_at = None
+        started_again_at: set[datetime] = set()
         while walk := self._cursor.walk:
-            page = linked_page(self._context, walk.link) if walk.link else None
-            if page is None and walk.link:
-                if started_again_at == walk.since:
-                    raise Unavailable("GitHub refuses its own links to the next page of issues.")
-                started_again_at = walk.since
-            if page is None:
-                walk.link, walk.seen, page = None, set(), page_from(self._context, walk.since)
-            yield self._take(walk, page)
+            # A whole fleet's passes may wait here for their next turn, so none keeps its page.
+            yield self._take(walk, self._next_page(walk, started_again_at))
+
+    def _next_page(self, walk: Walk, started_again_at: set[datetime]) -> Page:
+        if walk.link:
+            if page := linked_page(self._context, walk.link):
+                return page
+            if walk.since in started_again_at:
+                raise Unavailable("GitHub refuses its own links to the next page of issues.")
+            started_again_at.add(walk.since)
+        walk.link, walk.seen = None, set()
+        return page_from(self._context, walk.since)
 
     def _latest_page(self) -> Page:
         context = self._context

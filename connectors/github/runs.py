@@ -69,6 +69,8 @@ def sync(context: Context) -> Iterator[Batch]:
             return
         cursor.walk = RunWalk(started_at=page.as_of, goal=goal)
         yield _accept(context, cursor, cursor.walk, _begin_walk(context, cursor, cursor.walk, page))
+        # The pass may wait long for its next turn, and a page can be megabytes.
+        del page
     walk = cursor.walk
     while walk.link:
         yield _accept(context, cursor, walk, walk.read_on(context, walk.link))

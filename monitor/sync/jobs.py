@@ -158,6 +158,7 @@ class SyncJob:
             if shared.progress and so_far > PAGE_SIZE and so_far != records:
                 shared.progress(repository.name, source, so_far, state.health.expected)
             records = state.pending
+            del batch
             yield
 
     def _note_outcome(self, error: Unavailable | None, asked_at: float) -> None:

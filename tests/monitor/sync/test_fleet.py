@@ -1,11 +1,13 @@
 """Many repositories on one quota: each is watched once, and each gets its turn."""
 
+import gc
 import shutil
 import threading
 from collections import Counter
 
 import pytest
 
+from connectors.github.session import Page
 from monitor.errors import UserError
 from monitor.store import StoreError
 from monitor.sync import SyncService
@@ -217,3 +219,17 @@ def test_a_store_that_is_gone_fails_the_syncs(rig, repo):
     shutil.rmtree(rig.state_dir)
     rig.poll(minutes=15)
     assert "was deleted or replaced" in rig.health(repo).error
+
+
+def test_first_syncs_keep_no_pages_while_they_wait_for_their_turns(rig, github):
+    add_fleet(github, 10, issues=520)
+    is_late, held = nth(55, "/issues"), []
+
+    def pages_in_memory():
+        return sum(isinstance(one, Page) for one in gc.get_objects())
+
+    gc.collect()
+    before = pages_in_memory()
+    github.fault = lambda request: held.append(pages_in_memory() - before) if is_late(request) else None
+    rig.start({"org": "acme", **ISSUES_ONLY}).sync()
+    assert held[0] <= 8
