@@ -132,7 +132,9 @@ def _time_alarms(probe: Probe, repos: list[Repo], rich: bool, traces: int) -> Ro
         text = probe.scrape()
         traced = len(values(text, "relmon_latent_trusted"))
         for repo in repos:
-            if f'relmon_reliability_drop{{repo="{repo.name}"}} 1' in text:
+            # An alarm that was on by chance counts only once the burst is in it.
+            wanted = (("reliability_drop", 1), ("faults_observed", BUGS + _BURST))
+            if all(f'\nrelmon_{name}{{repo="{repo.name}"}} {value}.0' in text for name, value in wanted):
                 seen.setdefault(repo.name, (round(time.monotonic() - began), traces - traced))
     seconds, left = zip(*(seen[repo.name] for repo in repos), strict=True)
     return {"Alarms after, s": seconds, "Traces left at each": left}
