@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from connectors.label_words import plain_words
 from connectors.versions.markdown import VERSION_NUMBER, BodyLine, body_lines
+from connectors.versions.mentions import SAYS_DEVELOPMENT
 from connectors.versions.project_names import project_names
 from connectors.versions.scrubbing import scrubbed
 
@@ -141,16 +142,16 @@ def _rank_as_slice(line: BodyLine) -> int | None:
 
 def _answers_in_words(line: BodyLine) -> bool:
     """`master` is an answer too, and says that the numbers after it are not the reporter's version."""
-    if line.position == 0 and line.words <= 6 and _VERSION_WORDS.search(line.title):
-        return True
-    return line.words <= 6 and "version: " in line.text.casefold()
+    is_asked = line.position == 0 and _VERSION_WORDS.search(line.title)
+    return line.words <= 6 and bool(is_asked or "version: " in line.text.casefold())
 
 
 def _rank_without_name(line: BodyLine, is_expected: bool) -> int | None:
     text, words, has_number = line.text, line.words, VERSION_NUMBER.search(line.text)
     # Any field may be the one that `releases.version_heading` names.
     opens_field = line.title and line.position == 0 and words <= (12 if has_number else 2)
-    if opens_field or (_VERSION_WORDS.search(text) and (has_number or words <= 4)):
+    is_answer = has_number or words <= 4 or SAYS_DEVELOPMENT.search(text)
+    if opens_field or (is_answer and _VERSION_WORDS.search(text)):
         return 2
     if not has_number:
         return None

@@ -47,8 +47,7 @@ def tag_families(releases: Iterable[Release], repository: str, is_chosen: bool) 
         repository: `owner/name`.
         is_chosen: Whether a user chose these tags, so that no word after a version sets one apart.
     """
-    families = _families(releases, repository, is_chosen)
-    if not families:
+    if not (families := _families(releases, repository, is_chosen)):
         return
     end = max(one.finals[-1].at for one in families)
     ranked = sorted(families, key=lambda one: (-_weight(one, end), one.tags[0].release.tag))

@@ -18,8 +18,9 @@ from connectors.versions.tags import DATE, Number
 # A build's stamp may follow: 24.2.0.202410201725.
 _NUMBER = re.compile(r"(?:(?<=v\.)|(?<![\d.#]))(\d{1,8}(?:\.\d{1,8}){0,3})(?:\.\d{9,14})?(?!\d|\.\d)")
 _DATE_OR_NUMBER = re.compile(f"{DATE.pattern}|{_NUMBER.pattern}")
-_UNRELEASED = "dev(?:el\\w*)?|nightly|canary|snapshot|insiders?|master|main|head|trunk"
+_UNRELEASED = "dev(?:el\\w*)?|nightly|canary|snapshot|insiders?|master|main|head|trunk|tip"
 DEVELOPMENT = re.compile(rf"\b(?:{_UNRELEASED})\b")
+SAYS_DEVELOPMENT = re.compile(rf"(?<=version) (?=(?:{_UNRELEASED})\b)")
 _PREVIEW = re.compile(
     rf"(?:\.x)?[-._+~ ]?\(?(?:{_UNRELEASED}|alpha|beta|rc|pre(?:view|release)?|next|git)(?![a-z])"
     r"|[-._]?[abm]\d{1,2}(?![\da-f])|-\d+-g[\da-f]{7}"

@@ -11,7 +11,7 @@ from connectors.label_words import plain_words
 from connectors.patterns import matches_any
 from connectors.versions.excerpt import Field, excerpt_fields
 from connectors.versions.markdown import VERSION_NUMBER
-from connectors.versions.mentions import DEVELOPMENT, Mention, Spelling, mentions
+from connectors.versions.mentions import DEVELOPMENT, SAYS_DEVELOPMENT, Mention, Spelling, mentions
 from connectors.versions.subjects import (
     VERSION_WORDS,
     Subject,
@@ -137,7 +137,7 @@ def _in_field(field: Field, spelling: Spelling) -> Iterator[Statement]:
         for mention in said:
             if (grade := _grade(mention, asks, line, position)) is not None:
                 yield Statement(grade, mention)
-        key, _, value = line.casefold().partition(": ")
+        key, _, value = SAYS_DEVELOPMENT.sub(": ", line.casefold()).partition(": ")
         if not said and DEVELOPMENT.search(value) and _asks(key, spelling.names) is _Asks.OWN:
             yield Statement(Grade.NAMED, None, is_development=True)
 

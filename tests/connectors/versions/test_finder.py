@@ -370,3 +370,15 @@ def test_an_upgrade_of_something_else_names_no_line():
 
 def test_a_single_number_may_follow_a_word_and_an_underscore():
     assert line_of(form(("Version", "lts_20250512 x86_64")), "20250127.0 20250512.0") == "20250512"
+
+
+@pytest.mark.parametrize(
+    ("body", "line"),
+    [
+        ("engine version devel +514014c Thu Jun 18 15:54:35 2015 +0200 linux/amd64", "next"),
+        (form(("Version", "tip")), "next"),
+        ("rustc version nightly +514014c Thu Jun 18 15:54:35 2015", None),
+    ],
+)
+def test_a_tool_that_prints_a_development_version_without_a_number(body, line):
+    assert line_of(body) == line
