@@ -82,9 +82,10 @@ def recorded_days(folder: Path, most: int) -> Iterator[tuple[str, Evidence]]:
     for issues in sorted(folder.glob("*/issues.csv")):
         history, options = load_records(issues.parent)
         first, last = history.issues[0].created_at + timedelta(YEAR), history.coverage["issues"].until
+        settings = {**ANY_FORECAST, "sources": list(history.coverage)}
         for step in range(most if first < last else 0):
             then = history_until(replace(history, commits=()), last - (last - first) * step / most)
-            yield history.repository.name, Evidence(then, options).with_settings(ANY_FORECAST)
+            yield history.repository.name, Evidence(then, options).with_settings(settings)
 
 
 def undecided_rows(days: Iterable[tuple[str, Evidence]]) -> Iterator[Row]:
