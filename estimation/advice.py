@@ -173,4 +173,4 @@ def _explain(missing: list[str], trusted: bool) -> str | None:
     goals = f"the {' and '.join(missing)} goal{'s' if len(missing) > 1 else ''}"
     if trusted:
         return f"Not within reach: at this pace, {goals} would take over twice the window's length."
-    return f"Not within reach: no date can be given for {goals} until the estimate of faults left is trusted."
+    return f"Not within reach: no date can be given for {goals} until the reports to come can be estimated."

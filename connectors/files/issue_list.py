@@ -190,7 +190,7 @@ def _distinct_issues(grid: Grid, dated: int) -> Grid:
             grid.notes.append(f"skipped {counted(pulls, 'pull request')}")
         positions = issues
     if not positions:
-        raise ReadError("the file lists only pull requests, which never count as faults")
+        raise ReadError("the file lists only pull requests, which never count as bugs")
     return grid if len(positions) == len(grid) else grid.select(positions)
 
 

@@ -63,7 +63,8 @@ def describe(table: FaultTable, layout: str, rows: int, notes: list[str]) -> Fau
     period = (
         f"{table.start} to {table.start + timedelta(end - 1)}" if table.start else f"time 0 to {end:.10g}"
     )
-    faults = counted(int(table.faults.sum() + table.failure_at_end.sum()), "fault")
+    noun = "fault" if table.issues is None else "bug"
+    faults = counted(int(table.faults.sum() + table.failure_at_end.sum()), noun)
     covariates = f"covariates: {listed(table.covariates)}" if table.covariates else "no covariates"
     summary = f"{layout}: {counted(rows, 'row')}, {faults}, {period}"
     return replace(table, description="; ".join([summary, covariates, *notes]))

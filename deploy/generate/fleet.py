@@ -25,11 +25,15 @@ _FLEET = Scope('repo=~"$repo"')
 
 # Every state that is not good news has a tile, which takes the colour of its first state.
 _TILES = {
-    "Reliability dropped": ("faults arrive faster than chance explains", "reliability dropped", "bot flood"),
-    "Counts in doubt": ("relmon cannot tell, since faults may be missing from its counts", "cannot tell"),
+    "Reliability dropped": ("bugs arrive faster than chance explains", "reliability dropped", "bot flood"),
+    "Counts in doubt": ("relmon cannot tell, since bugs may be missing from its counts", "cannot tell"),
     "Goal not met": ("a goal in relmon's settings is missed", "goal not met"),
-    "Release worse": ("the latest release has more reports than earlier ones had", "release worse"),
-    "Worsening": ("faults arrive more and more quickly", "worsening"),
+    "Release worse": (
+        "the latest release has more reports than earlier ones had, or its newest patch is suspect",
+        "release worse",
+        "patch suspect",
+    ),
+    "Worsening": ("bugs arrive more and more quickly", "worsening"),
     "Data trouble": (
         "the data are stale, or reading or fitting them fails",
         "stale",
@@ -38,9 +42,10 @@ _TILES = {
         "no data",
     ),
     "Too little data": (
-        "the first sync is under way, or there are too few faults for a trend",
+        "the first sync is under way, there is only code, or there are too few bugs for a trend",
         "syncing",
         "no faults",
+        "code only",
         "too few faults",
     ),
 }
@@ -95,13 +100,13 @@ def _repositories() -> table.Panel:
         ),
         Column("Faults left, unreleased", _FLEET.latent("relmon_release_latent_faults", NEXT), COUNT),
         Column("Faults left", _FLEET.latent("relmon_latent_faults"), COUNT | unknown),
-        Column("Chance of no new fault", _FLEET.now("relmon_reliability_ratio", HORIZON), CHANCE),
+        Column("Chance of no new bug", _FLEET.now("relmon_reliability_ratio", HORIZON), CHANCE),
         Column(
-            "Chance of no severe fault",
+            "Chance of no severe bug",
             _FLEET.now("relmon_slice_reliability_ratio", f"{SEVERE}, {HORIZON}"),
             CHANCE,
         ),
-        Column("New faults expected", _FLEET.now("relmon_forecast_faults", HORIZON), {"decimals": 1}),
+        Column("New bugs expected", _FLEET.now("relmon_forecast_faults", HORIZON), {"decimals": 1}),
         Column("As many as", _FLEET.now("relmon_forecast_faults_upper", HORIZON), COUNT),
         Column(
             "Reports to come",
@@ -109,7 +114,7 @@ def _repositories() -> table.Panel:
             COUNT | unknown,
             {"line": "On release"},
         ),
-        Column("Open faults", _FLEET.now("relmon_faults_open"), COUNT),
+        Column("Open bugs", _FLEET.now("relmon_faults_open"), COUNT),
         Column("CI passing", _FLEET.now("relmon_ci_success_ratio", 'branch_kind="default"'), SHARE),
         Column(
             "CI failures in a row",
@@ -124,7 +129,7 @@ def _repositories() -> table.Panel:
     )
     description = (
         f"Click a name for its dashboard. State: {frame.STATE_HELP} Forecasts look $horizon ahead, and "
-        '"As many as" is the upper end of their 90% interval. CI is that of the default branch. '
+        '"As many as" is the upper end of their 90% range. CI is that of the default branch. '
         f"Next release: {frame.READY_HELP} Faults left: {frame.FAULTS_LEFT_HELP} "
         f"Reports to come: {frame.TO_COME_HELP}"
     )
@@ -200,8 +205,8 @@ def _history() -> dashboard.Row:
         dashboard.Row("History")
         .with_panel(
             panels.graph(
-                "Faults a day",
-                "The rate at which new faults were expected, summed over the repositories with estimates.",
+                "Bugs a day",
+                "The rate at which new bugs were expected, summed over the repositories with estimates.",
                 {"All repositories": f"sum({_FLEET.history('relmon_fault_intensity')})"},
                 frame.NO_ESTIMATE,
             )

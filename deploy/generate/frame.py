@@ -30,7 +30,7 @@ TO_COME_HELP = f"The reports that will name the latest release series in the com
 STATE_HELP = (
     "The most urgent thing that holds, as on relmon's own pages. Cannot tell: the counts are in doubt. "
     "Stale: the data are too old for estimates. "
-    "No faults: no issue counts as a fault, which usually means that bugs.labels needs setting."
+    "No faults: no issue counts as a bug, which usually means that bugs.labels needs setting."
 )
 STREAK_COLORS = colors("text", (1, "orange"), (CI_FAILURE_STREAK, "red"))
 AGE_COLORS = colors("text", (STALE_AFTER, "orange"))

@@ -35,10 +35,10 @@ groups:
       scope: repository
     annotations:
       summary: The reliability of {{ $labels.repo }} has dropped for {{ if eq $labels.kind "severity"
-        }}severe bugs{{ else }}component {{ $labels.slice }}{{ end }}.
+        }}severe bugs{{ else }}{{ $labels.kind }} {{ $labels.slice }}{{ end }}.
       description: In {{ $labels.repo }}, reports of {{ if eq $labels.kind "severity" }}severe bugs{{
-        else }}component {{ $labels.slice }}{{ end }} are arriving faster than chance explains. Its page
-        in relmon has the suspects and the reports.
+        else }}{{ $labels.kind }} {{ $labels.slice }}{{ end }} are arriving faster than chance explains.
+        Its page in relmon has the suspects and the reports.
       runbook: docs/runbooks.md#relmonslicedropped
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
         or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
@@ -106,16 +106,16 @@ groups:
       severity: warning
       scope: repository
     annotations:
-      summary: The fault counts of {{ $labels.repo }} are in doubt.
-      description: The fault counts of {{ $labels.repo }} cannot be taken at face value. {{ if eq $labels.reason
-        "share_collapsed" }}Far fewer issues count as faults than before. {{ end }}{{ if eq $labels.reason
+      summary: The bug counts of {{ $labels.repo }} are in doubt.
+      description: The bug counts of {{ $labels.repo }} cannot be taken at face value. {{ if eq $labels.reason
+        "share_collapsed" }}Far fewer issues count as bugs than before. {{ end }}{{ if eq $labels.reason
         "awaiting_triage" }}Far more issues await triage than usual. {{ end }}{{ if eq $labels.reason
-        "few_counted" }}Hardly any issues count as faults. {{ end }}{{ if eq $labels.reason "label_renamed"
-        }}A renamed label is only partly read. {{ end }}{{ if eq $labels.reason "flood" }}Many faults
-        came at once, as in an import. {{ end }}{{ if eq $labels.reason "tracker_closed" }}The tracker
-        is closed or deserted. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{ end
-        }}{{ if eq $labels.reason "clock" }}A date lies in the future. {{ end }}Until that is mended no
-        goal counts as met, and a drop may go unseen.
+        "few_counted" }}Hardly any issues count as bugs. {{ end }}{{ if eq $labels.reason "label_renamed"
+        }}A renamed label is only partly read. {{ end }}{{ if eq $labels.reason "flood" }}Many bugs came
+        at once, as in an import. {{ end }}{{ if eq $labels.reason "tracker_closed" }}The tracker is closed
+        or deserted. {{ end }}{{ if eq $labels.reason "old_data" }}The data are old. {{ end }}{{ if eq
+        $labels.reason "clock" }}A date lies in the future. {{ end }}Until that is mended no goal counts
+        as met, and a drop may go unseen.
       runbook: docs/runbooks.md#relmoncountsindoubt
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
         or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
@@ -133,11 +133,11 @@ groups:
       scope: repository
     annotations:
       summary: '{{ $labels.repo }} is below its reliability goal.'
-      description: The chance of no new fault in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
-        $labels.job $labels.repo | query }}{{ with first . }} (slice {{ .Labels.slice }}){{ end }}{{ else
-        }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,release!=""}` $labels.job $labels.repo
-        | query }}{{ with first . }} (on {{ if eq .Labels.release "latest" }}the latest release{{ else
-        }}release {{ .Labels.release }}{{ end }}){{ end }}{{ end }}{{ end }} within {{ $labels.horizon
+      description: The chance of no new bug in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
+        $labels.job $labels.repo | query }}{{ with first . }} (only those marked {{ .Labels.slice }}){{
+        end }}{{ else }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,release!=""}` $labels.job
+        $labels.repo | query }}{{ with first . }} (on {{ if eq .Labels.release "latest" }}the latest release{{
+        else }}release {{ .Labels.release }}{{ end }}){{ end }}{{ end }}{{ end }} within {{ $labels.horizon
         }} is {{ if lt $value 0.01 }}under 1%{{ else }}{{ humanizePercentage $value }}{{ end }}.{{ with
         printf `relmon_goal_min_reliability_ratio{job=%[1]q,repo=%[2]q}` $labels.job $labels.repo | query
         }}{{ with first . }} The goal is {{ humanizePercentage .Value }}.{{ end }}{{ end }}
@@ -162,8 +162,8 @@ groups:
         $labels.job $labels.repo | query }}{{ with first . }}reports are still to come on {{ if eq .Labels.release
         "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }} of {{ $labels.repo
         }}.{{ end }}{{ else }}reports are still to come in {{ $labels.repo }}{{ with printf `relmon_goal_info{job=%[1]q,repo=%[2]q,slice!=""}`
-        $labels.job $labels.repo | query }}{{ with first . }} (slice {{ .Labels.slice }}){{ end }}{{ else
-        }} (all bugs){{ end }}.{{ end }}{{ with printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}`
+        $labels.job $labels.repo | query }}{{ with first . }} (only those marked {{ .Labels.slice }}){{
+        end }}{{ else }} (all bugs){{ end }}.{{ end }}{{ with printf `relmon_goal_max_residual_faults{job=%[1]q,repo=%[2]q}`
         $labels.job $labels.repo | query }}{{ with first . }} The goal is at most {{ .Value }}.{{ end
         }}{{ end }}
       runbook: docs/runbooks.md#relmonresidualfaultsabovegoal
@@ -215,7 +215,7 @@ groups:
     annotations:
       summary: relmon{{ with $labels.instance }} at {{ . }}{{ end }} has stopped polling.
       description: relmon{{ with $labels.instance }} at {{ . }}{{ end }} answers scrapes, but its polls
-        hang or keep failing, so it sees no new faults. Its log names the poll.
+        hang or keep failing, so it sees no new bugs. Its log names the poll.
       runbook: docs/runbooks.md#relmonpollingstopped
   - alert: RelmonStoreGone
     expr: max without (pod) (relmon_store_up == 0)
@@ -251,8 +251,8 @@ groups:
       scope: daemon
     annotations:
       summary: The data of {{ $labels.repo }} are stale.
-      description: The faults of {{ $labels.repo }} were last read {{ humanizeDuration $value }} ago.
-        relmon retries by itself. Its estimates are withdrawn after two days.
+      description: The bugs of {{ $labels.repo }} were last read {{ humanizeDuration $value }} ago. relmon
+        retries by itself. Its estimates are withdrawn after two days.
       runbook: docs/runbooks.md#relmondatastale
       page_url: '{{ with printf `(relmon_page_info{job=%[1]q} and on (job, instance) relmon_target_info{job=%[1]q,repo=%[2]q})
         or on () label_replace(relmon_target_info{job=%[1]q,repo=%[2]q,instance!=""} and on (job, instance)
@@ -336,7 +336,7 @@ groups:
     annotations:
       summary: relmon's GitHub quota is low.
       description: Only {{ humanizePercentage $value }} of this hour's {{ $labels.resource }} quota is
-        left, so new faults may be seen late. relmon goes on after the refill.
+        left, so new bugs may be seen late. relmon goes on after the refill.
       runbook: docs/runbooks.md#relmonquotalow
   - alert: RelmonSettingsRefused
     expr: max without (instance, pod) (relmon_settings_reload_success == 0)

@@ -106,7 +106,7 @@ def _why_in_conflict(forecaster: Forecaster, left: CountDistribution, window: Fa
     counted = forecaster.timeline.counted_shares[-len(window) :] @ window.counts
     if counted < (1 - MOST_IN_FLOODS) * window.total:
         return (
-            "Many of the window's faults came in one flood, as when old issues are imported. "
+            "Many of the reports came in one flood, as when old issues are imported. "
             "The calm after it does not show that faults are running out."
         )
     soon = forecaster.over(CHECKED_SHARE * window.end)

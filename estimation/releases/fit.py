@@ -110,7 +110,7 @@ class PooledFit:
                 if len(ages):
                     effects[cells.line == place] = np.interp(cells.age[cells.line == place], ages, values)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
-            log.warning("The stored fit of the release lines is not used: %r", error)
+            log.warning("The stored fit of the release series is not used: %r", error)
             return None
         return shape, effects
 

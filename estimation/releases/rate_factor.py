@@ -130,8 +130,8 @@ def _rounded(count: float) -> str:
 
 def _counted(reports: int, plain: float, adjusted: float | None, peers: int) -> str:
     own = "1 report" if reports == 1 else f"{reports:,} reports"
-    theirs = "the line before had" if peers == 1 else f"the {peers} lines before averaged"
-    alike = "given the same time as the newest line and the same share of reports that name a version"
+    theirs = "the release before had" if peers == 1 else f"the {peers} releases before averaged"
+    alike = "given the same time as the newest release and the same share of reports that name a version"
     ending = "" if adjusted is None else f", or {_rounded(adjusted)} {alike}"
     return f"It has had {own} since its release, where {theirs} {_rounded(plain)} at that age{ending}. "
 

@@ -40,12 +40,12 @@ def judge(line: Line, pool: Pool, factor: RateFactor | None) -> tuple[bool, str]
         return False, doubt
     if not pool.fit.converged:
         return False, (
-            "The reports that name this project's lines follow no curve that could be fitted, "
+            "The reports that name this project's releases follow no curve that could be fitted, "
             "as happens when many are imported at once."
         )
-    others = "1 other line" if len(teachers) == 1 else f"{len(teachers)} other lines"
+    others = "1 other release" if len(teachers) == 1 else f"{len(teachers)} other releases"
     return True, (
-        f"The reports still to come are judged from this line's {line.count():,} since its release, "
+        f"The reports to come are judged from the {line.count():,} since it came out, "
         f"and from how those on {others} ({taught:,}) dried up as faults ran out and users moved on."
     )
 
@@ -54,11 +54,9 @@ def _nothing_to_learn_from(earlier_lines: int, reports: int) -> str | None:
     if reports >= FEWEST_REPORTS:
         return None
     if not earlier_lines:
-        return (
-            "No earlier release line shows how this project's reports dry up, so those to come are a guess."
-        )
+        return "No earlier release shows how this project's reports dry up, so those to come are a guess."
     return (
-        f"Too few reports name earlier release lines to show how they dry up: {reports}, "
+        f"Too few reports name earlier releases to show how they dry up: {reports}, "
         f"where {FEWEST_REPORTS} are needed. So the reports still to come are a guess."
     )
 
@@ -67,7 +65,7 @@ def _silence(factor: RateFactor | None) -> str | None:
     if factor is None or factor.reports or factor.expected < FEWEST_REPORTS:
         return None
     return (
-        f"No report has named this line since its release, where earlier lines had {factor.expected:,.0f} "
+        f"No report has named it since its release, where earlier releases had {factor.expected:,.0f} "
         "at its age. It may not be in use yet, or reports may have stopped naming their version."
     )
 
@@ -83,7 +81,7 @@ def _surge(line: Line, dispersion: float) -> str | None:
             continue
         if betainc(recent / dispersion, before / dispersion + 1, days / (days + span)) < SURGE_CHANCE:
             return (
-                f"Reports have surged: {recent:,} named this line in the last {days} days, after {before:,} "
+                f"Reports have surged: {recent:,} named it in the last {days} days, after {before:,} "
                 f"in the {span:.0f} days before. Until that settles, more may come than is estimated."
             )
     return None

@@ -49,7 +49,7 @@ def curve_residual(data: FaultData) -> tuple[Residual, CountMixture | None]:
     """The residual by the growth curves and, where it is trusted, the distribution behind it."""
     found = data.total
     if found < FEWEST_FAULTS:
-        too_few = f"An estimate needs {FEWEST_FAULTS} faults, and the window has {found}."
+        too_few = f"An estimate needs {FEWEST_FAULTS} reports, and the window has {found}."
         return Residual(None, None, None, False, too_few), None
     state = trend(data).state
     posterior = Posterior(data, rough=state != "improving")
@@ -67,19 +67,17 @@ def curve_residual(data: FaultData) -> tuple[Residual, CountMixture | None]:
         return Residual(estimate, lower, upper, False, reason), None
     if posterior.chance_of_no_end * upper / found > MOST_FLOOR_RISK:
         return Residual(estimate, lower, math.inf, False, _levelling_off(of_peak)), None
-    reason = f"{_slowed(of_peak)}, and the {found:,} faults so far follow a growth curve."
+    reason = f"{_slowed(of_peak)}, and the {found:,} so far follow a growth curve."
     return Residual(estimate, lower, upper, True, reason), left
 
 
 def _why_no_end_shows(data: FaultData, state: TrendState, posterior: Posterior, of_peak: float) -> str | None:
     if posterior.bins < FEWEST_BINS:
-        return (
-            f"The faults are counted in too few intervals to show a curve: at least {FEWEST_BINS} are needed."
-        )
+        return f"The data have too few intervals to show a curve: at least {FEWEST_BINS} are needed."
     if state == "worsening":
-        return f"Reports are speeding up after {data.total:,} faults, so no end is in sight."
+        return f"The {data.total:,} reports so far have been speeding up, so no end is in sight."
     if state != "improving":
-        return f"Reports have not clearly slowed after {data.total:,} faults, so no end is in sight."
+        return f"The {data.total:,} reports so far have not clearly slowed, so no end is in sight."
     if posterior.chance_of_no_end > MOST_CHANCE_OF_NO_END:
         return _levelling_off(of_peak)
     return None
@@ -107,7 +105,7 @@ def _why_too_early(found: int, upper: float, of_peak: float) -> str | None:
         )
     if found < FEWEST_TRUSTED_FAULTS:
         return (
-            f"{_slowed(of_peak)}, but with only {found} faults that may be a lull. "
+            f"{_slowed(of_peak)}, but with only {found} so far that may be a lull. "
             f"A trusted estimate needs {FEWEST_TRUSTED_FAULTS}."
         )
     return None

@@ -29,8 +29,8 @@ log = logging.getLogger(__name__)
 _USUAL_DAYS = 28
 _RISING = Caveat(
     "rising",
-    "Faults are arriving faster than before, which the growth curves do not allow for.",
-    "That ends with the drop alarm.",
+    "Bugs are arriving faster than before, so no end is in sight.",
+    "That ends with the alarm.",
 )
 
 

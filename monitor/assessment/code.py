@@ -31,7 +31,7 @@ _DAYS_PLOTTED = 3 * 365
 _LEAST_PAUSE_DAYS = 21
 
 _COUNTS_FIXES = "It counts the fixes to come within a year, and not users' reports."
-_NAME_THE_FIXES = "Say so in the messages of fixes, or name their wording under code.fix_messages."
+_NAME_THE_FIXES = "Mark fixes in their commit messages, or name your wording under code.fix_messages."
 
 
 _Span = tuple[float | None, float | None]
@@ -236,11 +236,11 @@ def _caveats(history: CodeHistory, doubt: latent.Doubt | None, now: datetime) ->
         )
         wait = f"That ends after {needed} days of history."
         cause, remedy = {
-            "import": (f"The history begins with an import of code, {found} days ago, of unknown age.", wait),
+            "import": (f"The history began {found} days ago with an import of code of unknown age.", wait),
             "short_history": (f"The history is only {found} days long.", wait),
             "dormant": (
                 f"The code has not changed for {found} days, so nobody may be fixing it.",
-                "That ends when work goes on. If it does elsewhere, use that branch or clone.",
+                "This ends with the next change. If work goes on elsewhere, use that branch or clone.",
             ),
             "fixes_unrecognised": (
                 f"Only {found} changes of the last {days} look like fixes, where {needed} would be usual.",

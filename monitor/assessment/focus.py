@@ -16,7 +16,7 @@ from monitor.series.caveats import Bars, barring
 from monitor.series.subjects import ALL, ANY_RELEASE, SEVERE, TARGET
 from monitor.settings.values import in_days
 
-NOTHING_SEVERE = "No fault is marked as severe. Name the labels that mark one under severe.labels."
+NOTHING_SEVERE = "No bug is marked as severe. Name the labels that mark one under severe.labels."
 
 
 def focus_of_goals(analysis: Analysis) -> tuple[Focus, ...]:
@@ -71,7 +71,7 @@ def _of_slice(analysis: Analysis, name: str) -> Focus:
     series, goals = analysis.series, analysis.options.goals
     if not (one := series.slice_named(name)):
         known = (one.subject.name for one in series.slices)
-        unknown = f"No fault is in a component named {name!r}.{suggestion(name, known)}"
+        unknown = f"No bug is in a component named {name!r}.{suggestion(name, known)}"
         unknown += " Correct goals.slice, or name its labels under components.labels."
         return _unknown(NOTHING_SEVERE if name.casefold() == SEVERE else unknown)
     is_asked = goals.max_residual is not None and not goals.release
@@ -97,7 +97,7 @@ def _of_line(analysis: Analysis, name: str) -> Focus:
             )
         if series.lines:
             return _unknown(
-                f"No release line {name!r} has come out. Name one that has, or set goals.release to latest."
+                f"No release series {name!r} has come out. Name one that has, or set goals.release to latest."
             )
         barred = barring(series.facts.caveats, ANY_RELEASE, Bars.FIGURES)
         return _unknown(

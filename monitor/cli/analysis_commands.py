@@ -99,8 +99,8 @@ def backtest(
     release: Annotated[
         str | None,
         Option(
-            metavar="all|LINE",
-            help="Score the release lines' reports still to come, in place of the forecast.",
+            metavar="all|NUMBER",
+            help="Score each release's reports to come, in place of the forecast.",
         ),
     ] = None,
     code: Annotated[
@@ -189,7 +189,7 @@ def gate(
     """Decide a release: exit 0 met, 1 not met, 3 cannot tell.
 
     With --release next or a patch's number it needs no goal. Goals that no flag gives come from the target's
-    settings. Nothing is met on old or doubted data, or while a drop alarm is on.
+    settings. Nothing is met on old or doubted data, or while the alarm is on.
     """
     from monitor.cli.gate_text import markdown, print_decision
     from monitor.cli.output import print_json, write

@@ -36,7 +36,7 @@ def relmon(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Tells a team how reliable its software is, from its bug reports. Start with `relmon demo`."""
+    """Tells a team how reliable its software is, from its bugs and its code. Try `relmon demo`."""
 
 
 for command in (

@@ -10,10 +10,10 @@ _ROWS_SHOWN = 12
 
 def print_backtest(result: Backtest, facts: Observations) -> None:
     ahead = counted(result.horizon, "interval")
-    say(f"{counted(len(result.rows), 'forecast')} of the next {ahead}, each from its own past alone.")
+    say(f"{counted(len(result.rows), 'forecast')} of the next {ahead}, each from earlier data alone.")
     say()
     print_table(
-        ("method", "relative loss", "90% range held"),
+        ("method", "relative error", "90% range covered"),
         (
             (
                 score.description,
@@ -24,7 +24,7 @@ def print_backtest(result: Backtest, facts: Observations) -> None:
         ),
     )
     say()
-    say("Lower loss is better, and the baseline's is 1. An honest 90% range holds about 90% of the time.")
+    say("A lower error is better, and the plain mean's is 1. A 90% range should cover 90% of outcomes.")
     say()
     print_table(
         ("latest forecasts, from", "expected", "90% range", "actual", ""),

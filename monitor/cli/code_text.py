@@ -42,9 +42,9 @@ def print_code(verdict: Verdict, said: str) -> None:
 def _print_unreleased(code: CodeAssessment, is_asked: bool) -> None:
     unreleased = code.next
     if is_asked:
-        _print_releases(code, unreleased.earlier, " on its day")
+        _print_releases(code, unreleased.earlier, " when cut")
     if unreleased.since or is_asked:
-        _print_directories(unreleased.directories, "unreleased: test first", "share of\neffort")
+        _print_directories(unreleased.directories, "where to test first", "share of\neffort")
     if unreleased.riskiest:
         say()
         rows = ((one.commit[:8], chance(one.chance), one.subject) for one in unreleased.riskiest)

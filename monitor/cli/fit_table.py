@@ -64,7 +64,7 @@ def print_comparison(comparison: Comparison) -> None:
     if shown[0].status != "failed":
         _print_best(shown[0])
     if any(one.status == "limit" for one in shown):
-        say("A limit has no best fit in its family: the named curve stands in, and may have no total.")
+        say("Where a limit is named, the model's best fit turns into that curve, which may have no total.")
     for remark in dict.fromkeys(remark for one in shown for remark in one.notes):
         say(f"Note: {remark}")
     for reason in dict.fromkeys(one.reason for one in shown if one.status == "failed"):

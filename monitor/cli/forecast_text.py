@@ -20,7 +20,7 @@ from monitor.presentation.verdict import Verdict
 from monitor.series.observations import Observations
 from monitor.targets.target import Target
 
-FORECAST_HEADERS = ("in the next", "new faults", "90% range", "chance of none")
+FORECAST_HEADERS = ("in the next", "new bugs", "90% range", "chance of none")
 
 _REPORTS_SHOWN = 5
 _CANNOT_TELL = "cannot tell"
@@ -30,9 +30,7 @@ def print_forecast(target: Target) -> None:
     verdict = Verdict(target)
     say(said := f"{target.name}: {status_of(target).sentence}", "bold")
     if assessment := target.assessment:
-        say(
-            f"{counted(assessment.facts.faults_observed, 'fault')} on record, {data_reach(assessment.facts)}."
-        )
+        say(f"{counted(assessment.facts.faults_observed, 'bug')} on record, {data_reach(assessment.facts)}.")
     elif target.code:
         say(f"The history was read {code_reach(target.code)}.")
     if verdict.facts and verdict.estimates:
@@ -47,7 +45,7 @@ def print_forecast(target: Target) -> None:
     for sentence in filter(None, (*verdict.advice_sentences, verdict.code and freeze_sentence(verdict.code))):
         say(f"Advice: {sentence}")
     if not verdict.goals and (goals := suitable_goals(verdict)):
-        say(f"To hold it to a goal, give relmon gate flags such as {as_flags(goals)}.")
+        say(f"To set a goal, give relmon gate flags such as {as_flags(goals)}.")
 
 
 def in_focus(verdict: Verdict) -> SubjectEstimate | None:
@@ -107,7 +105,7 @@ def _print_alarm(drop: CurrentDrop, facts: Observations) -> None:
 def _print_whole(verdict: Verdict, estimates: Estimates) -> None:
     _print_forecasts(verdict, estimates)
     say()
-    say(f"Window: {estimates.window.description}, with {counted(estimates.window.faults, 'fault')}.")
+    say(f"The window is {estimates.window.description}, with {counted(estimates.window.faults, 'bug')}.")
     say(sentences.residual_sentence(estimates))
     if verdict.forecast(estimates):
         views = (
@@ -122,8 +120,8 @@ def _print_line(verdict: Verdict, estimates: Estimates, name: str, facts: Observ
     say()
     line = estimates.line_in_focus
     if line is None:
-        why = verdict.obstacle() or ("" if facts.versioning else "Release lines need a list of issues.")
-        say(f"relmon cannot tell: it knows no release line {name!r}. {why}".strip())
+        why = verdict.obstacle() or ("" if facts.versioning else "That takes a list of issues.")
+        say(f"relmon cannot tell: it knows no release {name!r}. {why}".strip())
         return
     say(
         f"{sentences.line_sentence(line)} It came out on {when(line.released, facts)}, as {line.tag}.", "bold"
@@ -172,7 +170,7 @@ def _print_slice(verdict: Verdict, estimates: Estimates, name: str, facts: Obser
             say(f"relmon cannot tell how many are to come. {obstacle}")
         _print_forecasts(verdict, one)
     else:
-        say(f"relmon cannot tell: it knows no slice {name!r}.")
+        say(f"relmon cannot tell: it knows no component {name!r}.")
     for sentence in sentences.slicing_sentences(facts, estimates):
         say(sentence)
 
@@ -184,7 +182,7 @@ def _print_slices(verdict: Verdict, estimates: Estimates, facts: Observations) -
         return
     say()
     ahead = f"in the next {span(estimates.outlook.length, facts)}\n(90% range)"
-    headers = ("slice", "faults", "last\n28 days", ahead, "chance\nof none", "alarm")
+    headers = ("severe bugs\nand components", "in all", "last\n28 days", ahead, "chance\nof none", "alarm")
     print_table(headers, (_slice_row(verdict, one) for one in estimates.slices), text_columns=(0, 5))
     obstacles = dict.fromkeys(filter(None, (verdict.obstacle(one.subject) for one in estimates.slices)))
     say(" ".join([*sentences.slicing_sentences(facts, estimates), *obstacles]))

@@ -29,12 +29,12 @@ BugLabels = Annotated[
     Option(
         "--bug-label",
         metavar="LABEL",
-        help="A label that marks a fault, in place of the usual ones. Repeatable.",
+        help="A label that marks a bug, in place of the usual ones. Repeatable.",
     ),
 ]
 EveryIssue = Annotated[
     bool,
-    Option("--every-issue", help="Count every issue that is not dismissed: for trackers with no bug label."),
+    Option("--every-issue", help="Count every issue that is not ruled out, if there is no bug label."),
 ]
 File = Annotated[Path, Argument(metavar="FILE", help="Failure data, as CSV, TSV, xlsx or JSON.")]
 TargetName = Annotated[
@@ -72,7 +72,7 @@ class Reading:
         Option(
             "--bug-type",
             metavar="TYPE",
-            help="An issue type that marks a fault, in place of Bug. Repeatable.",
+            help="An issue type that marks a bug, in place of Bug. Repeatable.",
         ),
     ] = None
     every_issue: EveryIssue = False
@@ -87,10 +87,10 @@ class Question:
 
     min_reliability: Annotated[
         float | None,
-        Option(metavar="CHANCE", help="The least chance of no new fault within the horizon, such as 0.9."),
+        Option(metavar="CHANCE", help="The least chance of no new bug within the horizon, such as 0.9."),
     ] = None
     max_residual: Annotated[
-        float | None, Option(metavar="FAULTS", help="The most reports that may still be to come.")
+        float | None, Option(metavar="REPORTS", help="The most reports that may still be to come.")
     ] = None
     max_latent: Annotated[
         float | None, Option(metavar="FAULTS", help="The most faults that may be left in the code.")
@@ -105,7 +105,7 @@ class Question:
         ),
     ] = None
     slice: Annotated[
-        str | None, Option(metavar="NAME", help="Only this slice: severe, or a component's name.")
+        str | None, Option(metavar="NAME", help="Only the severe bugs (severe), or one component.")
     ] = None
     horizon: Annotated[
         list[str] | None,

@@ -19,13 +19,13 @@ def backtest_lines(series: TargetSeries, release: str) -> ReleaseBacktest:
     if not any(len(line.reports) for line in series.lines):
         barred = barring(series.facts.caveats, ANY_RELEASE, Bars.FIGURES)
         why = barred[0].sentence if barred else "That takes a list of issues with their versions."
-        raise UserError(f"No report names a release line. {why}")
+        raise UserError(f"No report names a release series. {why}")
     result = backtest_releases(**series.line_history)
     if release.casefold() == ALL:
         return result
     if not (chosen := series.line_named(release)):
         raise UserError(
-            f"--release: there is no line {release!r}. Give {ALL}, or one of "
+            f"--release: there is no release series {release!r}. Give {ALL}, or one of "
             f"{', '.join(one.name for one in series.lines[-8:])}."
         )
     return replace(result, rows=tuple(row for row in result.rows if row.line == chosen.name))
@@ -34,7 +34,7 @@ def backtest_lines(series: TargetSeries, release: str) -> ReleaseBacktest:
 def print_release_backtest(result: ReleaseBacktest) -> None:
     if not (summary := result.summary):
         say(
-            "There is nothing to score yet. That takes a line which is over a year old, and earlier "
+            "There is nothing to score yet. That takes a release which is over a year old, and earlier "
             "ones to learn from."
         )
         return
@@ -49,11 +49,11 @@ def print_release_backtest(result: ReleaseBacktest) -> None:
         )
         for row in result.rows
     )
-    print_table(("release", "at age", "to come in a year", "90% range", "came", "held"), rows)
+    print_table(("release", "at age", "to come in a year", "90% range", "came", "covered"), rows)
     say()
     say(
-        f"Of {counted(summary.estimates, 'estimate')}, the 90% range held in {share(summary.coverage)}, "
+        f"Of {counted(summary.estimates, 'estimate')}, the 90% range covered {share(summary.coverage)}, "
         f"and {share(summary.within_factor_2)} were within a factor of 2. "
-        f"The error was {summary.relative_loss:.2f} of that of going by the three lines before."
+        f"The error was {summary.relative_loss:.2f} times that of a guess from the three releases before."
     )
     say(REPORTS_END)

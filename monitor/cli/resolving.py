@@ -157,9 +157,9 @@ def _refuse_what_is_not_there(question: Question, series: TargetSeries, options:
     if name and name.casefold() != SEVERE and not series.slice_named(name):
         known = [one.subject.name for one in series.slices]
         hint = suggestion(name, known) or (
-            f" There are {', '.join(known)}." if known else " It has no slices."
+            f" There are {', '.join(known)}." if known else " It has no components."
         )
-        raise UserError(f"--slice: no fault is in a component named {name!r}.{hint}")
+        raise UserError(f"--slice: no bug is in a component named {name!r}.{hint}")
 
 
 def _refuse_unknown_release(release: str, series: TargetSeries, goals: Goals) -> None:
@@ -169,7 +169,7 @@ def _refuse_unknown_release(release: str, series: TargetSeries, goals: Goals) ->
     if not line:
         names = ", ".join(line.name for line in series.lines[: -_NAMES_SHOWN - 1 : -1])
         raise UserError(
-            f"--release: no line {release!r} has come out. Give {NEXT}, {LATEST}, or one of {names}."
+            f"--release: no release {release!r} has come out. Give {NEXT}, {LATEST}, or one of {names}."
         )
     is_a_patch = re.fullmatch(rf"v?{re.escape(line.name)}\.\d+", release.strip())
     if is_a_patch and not (goals.limits or any(one.is_asked for one in facts.patches)):

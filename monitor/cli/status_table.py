@@ -19,9 +19,9 @@ from monitor.targets.target import Target
 _HEADERS = (
     "target",
     "state",
-    "faults",
+    "bugs",
     "ahead",
-    "new faults\n(90% range)",
+    "new bugs\n(90% range)",
     "chance\nof none",
     "reports to come\n(90% range)",
 )

@@ -30,7 +30,7 @@ def series(
     config: Config = None,
     state_dir: StateDir = None,
 ) -> None:
-    """Print a target's daily faults and covariates as CSV."""
+    """Print a target's daily bugs and activity as CSV."""
     from monitor.cli.csv_output import print_runs, print_series
     from monitor.targets.catalog import Catalog
 

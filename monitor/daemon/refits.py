@@ -206,7 +206,7 @@ def _log_news(name: str, before: Assessment | None, after: Assessment) -> None:
     facts = after.facts
     if after.estimates is None:
         if not (after.fit_error or (before and before.facts.note == facts.note)):
-            log.warning("%s has no faults, so it gets no estimates from issues. %s", name, facts.note)
+            log.warning("%s has no bugs, so it gets no estimates from issues. %s", name, facts.note)
         return
     if not (before and before.digests == after.digests):
         log.debug("%s: fitted in %.2f s", name, after.estimates.fit_seconds)

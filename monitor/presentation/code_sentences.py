@@ -10,7 +10,7 @@ from monitor.formatting import amount, counted, listed, moment, residual_range, 
 CANNOT_TELL = "relmon cannot tell how many faults are left in the code."
 COUNTS_FIXES = "Faults left are the fixes that the code will need within a year, and not users' reports."
 FREEZE_ASSUMES = (
-    "That assumes that only fixes land, that they bring no new bugs, and that fixing keeps its pace."
+    "That assumes that only fixes land, that they bring no new faults, and that fixing keeps its pace."
 )
 
 _DIRECTORIES_NAMED = 3
@@ -24,7 +24,7 @@ _RULES = {
 }
 _GOES_BY = {
     "convention": "relmon goes by the convention, unless you set code.fix_messages.",
-    "words": "Finding no convention in use, relmon goes by the words, unless you set code.fix_messages.",
+    "words": "If your team marks fixes in another way, set code.fix_messages.",
 }
 
 

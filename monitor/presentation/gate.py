@@ -117,5 +117,5 @@ def _background(verdict: Verdict) -> list[str]:
         elif goals.max_residual is not None:
             found.append(f"The window is {estimates.window.description}.")
             if verdict.to_come and verdict.to_come.line:
-                found.append("The latest release line has an estimate of its own: try --release latest.")
+                found.append("The latest release series has an estimate of its own: try --release latest.")
     return [*found, *verdict.advice_sentences, " ".join(counting_sentences(facts))]

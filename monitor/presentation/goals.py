@@ -74,7 +74,8 @@ def confirmed(check: Check, caveats: Sequence[Caveat]) -> Check:
         is_optional = check.is_optional and not is_spoiled
         return check._replace(caveats=() if is_optional else found, is_optional=is_optional)
     value = None if barring(found, check.subject, Bars.FIGURES) else check.value
-    what = f"the {check.goal} goal" if check.goal else f"that {check.subject.words.title} is in order"
+    title = check.subject.words.title
+    what = f"the goal for {title}" if check.goal else f"that {title} is in order"
     explanation = f"Cannot confirm {what}. {found[0].sentence}"
     return check._replace(outcome="cannot_tell", explanation=explanation, value=value, caveats=found)
 
@@ -113,7 +114,7 @@ def advice_sentences(advice: Advice, is_residual_unsure: bool, facts: Observatio
         advice.reason,
         wait(
             advice.virtual_testing,
-            "Testing for {} without finding any fault would meet the reliability goal.",
+            "Testing for {} without finding any bug would meet the reliability goal.",
         ),
     )
     return [one for one in sentences if one]

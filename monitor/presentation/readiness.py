@@ -57,7 +57,7 @@ def patch_checks(target: Target, patch: PatchReports, caveats: Sequence[Caveat])
             "not_met", f"{patch.name} has {still_open} marked as a regression or as severe.", issues=named
         )
     else:
-        serious = Check("met", f"No regression or severe fault that names {patch.name} is open.")
+        serious = Check("met", f"No regression or severe bug that names {patch.name} is open.")
     # Its reports are known no better than those of its line.
     more = barring(caveats, Subject("release", patch.line), Bars.MET)
     if patch.age < _YOUNGEST_PATCH_DAYS:
@@ -81,9 +81,7 @@ def _usual_latent(target: Target, caveats: Sequence[Caveat]) -> Check:
         lost = tuple(one._replace(subject=CODE) for one in caveats if one.code == "tags_unmatched")
         return Check("cannot_tell", f"{figure}. {why}", subject=CODE, caveats=lost, is_optional=True)
     had = [one.latent.estimate or 0 for one in unreleased.earlier if one.latent.trusted]
-    earlier = (
-        f"the {amount(min(had))} to {amount(highest)} that the last {len(had)} releases had on their days"
-    )
+    earlier = f"the {amount(min(had))} to {amount(highest)} that the last {len(had)} releases had when cut"
     if unreleased.is_clearly_above:
         return Check("not_met", f"{figure}, which is clearly above {earlier}.", subject=CODE)
     return Check("met", f"{figure}, which is not clearly above {earlier}.", subject=CODE)

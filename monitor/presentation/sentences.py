@@ -21,7 +21,7 @@ METHODS = {
 }
 SOURCES = {"issues": "issues and pull requests", "runs": "CI runs"}
 
-_BLOCKING_KINDS = {"severe": "severe fault", "regression": "regression"}
+_BLOCKING_KINDS = {"severe": "severe bug", "regression": "regression"}
 _NAMES_SHOWN = 5
 
 
@@ -33,16 +33,16 @@ def drop_sentences(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
         figures += f" ({episode.observed:,} against {amount(episode.expected)} expected)"
     if bot := flooding_bot(drop):
         return (
-            f"A bot's flood: faults have been arriving at {figures}, "
+            f"A bot's flood: bugs have been arriving at {figures}, "
             f"and {bot.name} filed {bot.observed:,} of them.",
-            f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.',
+            f'If those are not bugs, leave them out with bugs: {{exclude_authors: ["{bot.name}"]}}.',
         )
     slices, suspects = (
         [one.subject for one in drop.slices],
         [one.subject for one in drop.suspects if one.kind != "bot"],
     )
     bot = next((one for one in drop.suspects if one.kind == "bot"), None)
-    opening = f"Reliability has dropped: faults have been arriving at {figures}."
+    opening = f"Reliability has dropped: bugs have been arriving at {figures}."
     if not drop.of_whole:
         first = slices.pop(0)
         opening = f"Reliability has dropped for {first.words.title}: reports have been arriving at {figures}."
@@ -51,7 +51,7 @@ def drop_sentences(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
     details = (
         bot and f"The bot {bot.name} filed {bot.observed:,}, but people's reports have risen too.",
         suspects
-        and f"Most of {'their' if bot else 'the'} excess {listed(one.words.place for one in suspects)}.",
+        and f"Most of {'their' if bot else 'the'} rise {listed(one.words.place for one in suspects)}.",
         others and f"The alarm is also on for {listed(others)}.",
         episode.after_release and f"Release {episode.after_release} came just before the alarm.",
     )
@@ -186,7 +186,7 @@ def counting_sentences(facts: Observations) -> list[str]:
             marks.append(f"their form, title or level ({without_label:,})")
         by = f", by {' and '.join(marks)}" if marks else ""
         dismissed = f" Dismissed or ruled out: {counting.dismissed:,}." if counting.dismissed else ""
-        count = "counts as a fault" if counting.faults == 1 else "count as faults"
+        count = "counts as a bug" if counting.faults == 1 else "count as bugs"
         sentences.append(
             f"{counting.faults:,} of {counted(counting.issues, 'issue')} {count}{by}.{dismissed}"
         )
@@ -225,7 +225,7 @@ def import_sentence(one: Import, facts: Observations) -> str:
     days = "on" if one.days == 1 else f"in the {one.days} days from"
     flood = f"A flood from the bot {one.bot}" if one.bot else "An import"
     return (
-        f"{flood} brought {counted(one.faults, 'fault')} {days} {when(one.since, facts)}. "
+        f"{flood} brought {counted(one.faults, 'bug')} {days} {when(one.since, facts)}. "
         "The estimates leave it out."
     )
 
@@ -241,7 +241,7 @@ def slicing_sentences(facts: Observations, estimates: Estimates) -> list[str]:
         else ""
     )
     sentences = [
-        f"Severe faults are recognised by {slicing.severe}." if estimates.severe else NOTHING_SEVERE,
+        f"Severe bugs are recognised by {slicing.severe}." if estimates.severe else NOTHING_SEVERE,
         slicing.unclear_scale,
         f"Components are recognised by {slicing.components}.{busiest}"
         if shown

@@ -47,10 +47,10 @@ _TRIED_AGAIN = "It is tried again by itself, and the log says more."
 _SYNC_AGAIN = "Sync again with relmon run."
 
 _TRENDS = {
-    "improving": "Faults are arriving more and more slowly",
-    "steady": "Faults are arriving at a steady rate",
-    "worsening": "Faults are arriving more and more quickly",
-    "too_few_faults": "There are too few faults to tell a trend",
+    "improving": "Bugs are arriving more and more slowly",
+    "steady": "Bugs are arriving at a steady rate",
+    "worsening": "Bugs are arriving more and more quickly",
+    "too_few_faults": "There are too few bugs to tell a trend",
 }
 
 
@@ -103,7 +103,7 @@ def status_of(target: Target) -> Status:
             detail = f"There is no forecast of reports. {facts.note or ''}"
             return _missed(verdict) or Status("no faults", latent_sentence(verdict.code), detail.strip())
         return _missed(verdict) or Status(
-            "no faults", "With no faults on record, relmon cannot tell.", facts.note or ""
+            "no faults", "With no bugs on record, relmon cannot tell.", facts.note or ""
         )
     failing = Status("sync failing", f"The figures are {data_reach(facts)}.", error) if error else None
     if failing and [one.code for one in verdict.doubts] == ["old_data"]:

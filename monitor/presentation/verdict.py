@@ -218,9 +218,7 @@ def _caveats(target: Target) -> Iterator[Caveat]:
         return
     counted, releases = current.facts.caveats, target.sources.get("releases")
     if target.error:
-        yield Caveat(
-            "sync_failed", "The last sync failed, so new faults may be missing.", target.error, TARGET
-        )
+        yield Caveat("sync_failed", "The last sync failed, so new bugs may be missing.", target.error, TARGET)
     if releases and releases.ok is False:
         cause = "The releases cannot be read, so a newer one may be missing."
         failed = Caveat("sync_failed", cause, releases.error or "", ANY_RELEASE)
@@ -238,7 +236,7 @@ def _caveats(target: Target) -> Iterator[Caveat]:
         and not drop.episode.handled
         and all(one.code != "label_renamed" for one in counted)
     ):
-        cause = "A drop alarm is on, and the forecast discounts a rise until it has lasted."
+        cause = "The alarm is on, so the forecast may be too low."
         days = ", ".join(map(str, drop.to_handle))
         remedy = (
             f"Once it is dealt with, add {days} to alarm.handled." if days else "It ends when the rise does."

@@ -27,11 +27,11 @@ class Rule(NamedTuple):
 
 RULES = {
     # The counts are in doubt. These are the released values of the label `reason`.
-    "share_collapsed": Rule(Bars.GOOD_NEWS, "Far fewer issues count as faults than before"),
+    "share_collapsed": Rule(Bars.GOOD_NEWS, "Far fewer issues count as bugs than before"),
     "awaiting_triage": Rule(Bars.GOOD_NEWS, "Far more issues await triage than usual"),
-    "few_counted": Rule(Bars.GOOD_NEWS, "Hardly any issues count as faults"),
+    "few_counted": Rule(Bars.GOOD_NEWS, "Hardly any issues count as bugs"),
     "label_renamed": Rule(Bars.GOOD_NEWS, "A renamed label is only partly read"),
-    "flood": Rule(Bars.GOOD_NEWS, "Many faults came at once, as in an import"),
+    "flood": Rule(Bars.GOOD_NEWS, "Many bugs came at once, as in an import"),
     "tracker_closed": Rule(Bars.GOOD_NEWS, "The tracker is closed or deserted"),
     "old_data": Rule(Bars.GOOD_NEWS, "The data are old"),
     "clock": Rule(Bars.GOOD_NEWS, "A date lies in the future"),
@@ -49,7 +49,7 @@ RULES = {
     "window": Rule(Bars.WINDOW, "The window cannot be applied"),
     "rising": Rule(Bars.WINDOW, "Growth curves do not allow for a rise"),
     # The figures stand, but a release must not rest on them.
-    "alarm": Rule(Bars.MET, "A drop alarm is on"),
+    "alarm": Rule(Bars.MET, "The alarm is on"),
     "unlabelled": Rule(Bars.MET, "The latest bugs may go uncounted"),
     "unmarked": Rule(Bars.MET, "A blocker or a serious bug may go unrecognised"),
     "fewer_fixes": Rule(Bars.MET, "The latest fixes may go unrecognised"),

@@ -73,7 +73,7 @@ def _worded(one: doubt.Doubt, reports: Reports, facts: Observations, bugs: Bugs)
         remedy = "Label them, and let the issue form apply the bug label."
     else:
         opening = "Issues keep coming, but only" if one.matching else "Issues keep coming, but"
-        cause = f"{opening} {part} since {since} count as faults{usually}."
+        cause = f"{opening} {part} since {since} count as bugs{usually}."
         remedy = _labelling_remedy(reports, one.since, bugs)
     return Caveat(one.reason, cause, f"{remedy} {or_checked(reports, facts)}")
 
@@ -110,10 +110,10 @@ def flood_doubts(
     for one in floods:
         if one.faults < FLOOD_DAY_ISSUES or one.is_import or one.end - 1 <= checked_day(facts, bugs):
             continue
-        days, faults = ", ".join(when(day, facts) for day in one.days), counted(one.faults, "fault")
+        days, faults = ", ".join(when(day, facts) for day in one.days), counted(one.faults, "bug")
         if bot := _bot_behind(one, reports):
             cause = f"A flood from the bot {bot} brought {faults} on {days}."
-            remedy = f'If those are no faults, leave them out with bugs: {{exclude_authors: ["{bot}"]}}.'
+            remedy = f'If those are not bugs, leave them out with bugs: {{exclude_authors: ["{bot}"]}}.'
         else:
             cause = f"{faults} came all at once on {days}, as in an import."
             remedy = f"If it was one, leave it out with bugs: {{ignore_days: [{days}]}}."
@@ -167,7 +167,7 @@ def repository_doubts(history: History, options: TargetOptions) -> Iterator[Cave
         state = "The repository is archived" if repository.is_archived else "Its issues are switched off"
         yield Caveat(
             code="tracker_closed",
-            cause=f"{state}, so nobody can report a fault here.",
+            cause=f"{state}, so nobody can report a bug here.",
             remedy="Watch the tracker that has taken over.",
         )
     ahead = takewhile(lambda issue: issue.created_at > until + _LONGEST_SYNC, reversed(history.issues))

@@ -121,7 +121,7 @@ def _why_no_faults(history: History, reports: Reports) -> str:
             if history.repository.has_issues
             else "Its issues are switched off."
         )
-    opening = f"None of its issues counts as a fault ({len(history.issues):,} read)"
+    opening = f"None of its issues counts as a bug ({len(history.issues):,} read)"
     every_issue = "If every issue is a bug report, give --every-issue."
     if not any(issue.labels for issue in history.issues):
         return (

@@ -171,7 +171,7 @@ def _unused_labels(
     placed = reports.daily(reports.faults, list(map(bool, of_faults)))
     if row.divides_all and (lapse := share_collapse(placed, reports.daily(reports.faults), checked)):
         cause = (
-            f"Since {when(lapse.since, facts)} only {share(lapse.recent)} of faults have a {row.kind}, "
+            f"Since {when(lapse.since, facts)} only {share(lapse.recent)} of bugs have a {row.kind}, "
             f"against {share(lapse.usual)} before."
         )
         yield Caveat(
@@ -182,7 +182,7 @@ def _unused_labels(
         if found := slice_silence(one.counts, whole, checked):
             yield Caveat(
                 "label_unused",
-                f"Since {when(found.since, facts)}, {found.matching:,} of {found.issues:,} faults "
+                f"Since {when(found.since, facts)}, {found.matching:,} of {found.issues:,} bugs "
                 f"{row.marked.format(one.subject.name)}, against {share(found.usual)} before.",
                 f"If a label was dropped or replaced, label them or set {row.setting}. {otherwise}",
                 one.subject,

@@ -21,14 +21,14 @@ class Words(NamedTuple):
 
 
 KINDS: dict[Kind, Words] = {
-    "target": Words("this target", "new fault", "Reports still to come"),
-    "all": Words("all faults", "new fault", "Reports still to come"),
+    "target": Words("this target", "new bug", "Reports still to come"),
+    "all": Words("all bugs", "new bug", "Reports still to come"),
     "release": Words(
         "release {}", "new report on {}", "Reports on {} still to come in a year", "names release {}"
     ),
-    "severity": Words("severe faults", "new severe fault", "Severe faults still to come", "is severe", True),
+    "severity": Words("severe bugs", "new severe bug", "Severe bugs still to come", "is severe", True),
     "component": Words(
-        "component {}", "new fault in {}", "Reports in {} still to come", "is in component {}", True
+        "component {}", "new bug in {}", "Reports in {} still to come", "is in component {}", True
     ),
     "bot": Words("bot {}", place="was filed by {}"),
     "next": Words("the next release"),

@@ -83,7 +83,7 @@ def _comparison(verdict: Verdict, estimates: Estimates, facts: Observations) -> 
     line = estimates.line_in_focus
     question = f"Is {line.line if line else 'it'} worse than earlier releases?"
     if (obstacle := verdict.obstacle()) or line is None:
-        return Answer(question, "unknown", "Cannot tell", [obstacle or "No release line has come out."])
+        return Answer(question, "unknown", "Cannot tell", [obstacle or "No release has come out."])
     anchor = "lines" if any(one.residual.estimate is not None for one in estimates.lines) else ""
     level, label = _comparison_level(line), comparison_label(line)
     if label != "cannot tell":
@@ -137,9 +137,9 @@ def _breakage(verdict: Verdict, estimates: Estimates, facts: Observations) -> An
     are_few = estimates.trend == "too_few_faults"
     has_components = any(one.outlooks for one in estimates.components)
     calm = (
-        "With so few faults, only a large rise would show."
+        "With so few bugs, only a large rise would show."
         if are_few
-        else f"Faults show no sudden rise{', overall or in a component' * has_components}."
+        else f"Bugs show no sudden rise{', overall or in a component' * has_components}."
     )
     if ci:
         return Answer(question, "warning", "CI is failing", [*ci, calm], "ci")
@@ -152,7 +152,7 @@ def _where_to_look(drop: CurrentDrop, facts: Observations) -> tuple[str, str]:
     if bot := flooding_bot(drop):
         return "A bot's flood", f"{bot.name} has filed {counted(bot.observed, 'report')} since {since}."
     rise = drop.suspects[0] if drop.of_whole and drop.suspects else episode
-    observed, expected, short = rise.observed, rise.expected, culprit(drop) or "faults are up"
+    observed, expected, short = rise.observed, rise.expected, culprit(drop) or "bugs are up"
     clue = " No one component or release stands out." if facts.counting and not culprit(drop) else ""
     figures = (
         f"{episode.rate_factor:.1f} times the usual rate since {since}."

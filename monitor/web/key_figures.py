@@ -54,11 +54,11 @@ def _of_reports(verdict: Verdict) -> list[Figure]:
     slices = {one.subject: one for one in (estimates.severe, in_focus) if one}
     return [
         Figure(
-            f"New faults in {ahead}",
+            f"New bugs in {ahead}",
             mean(outlook),
             f"likely {residual_range(outlook) if outlook.upper else 'none'}",
         ),
-        Figure("Chance of no new fault", chance(outlook.reliability), f"in the next {ahead}"),
+        Figure("Chance of no new bug", chance(outlook.reliability), f"in the next {ahead}"),
         *(_of_slice(one, ahead) for one in slices.values()),
         *_to_come(verdict, estimates),
         *_direction(estimates, facts, verdict.drop),
@@ -66,7 +66,7 @@ def _of_reports(verdict: Verdict) -> list[Figure]:
 
 
 def _of_slice(one: SliceEstimate, ahead: str) -> Figure:
-    name = "Chance of no severe fault" if one.kind == "severity" else f"Chance of none in {one.name}"
+    name = "Chance of no severe bug" if one.kind == "severity" else f"Chance of none in {one.name}"
     if not one.outlook:
         return Figure(name, _CANNOT_TELL, "Why not", "components")
     remark = f"in {ahead}; less if the rise lasts" if one.alarm else f"in the next {ahead}"
@@ -94,7 +94,7 @@ def _residual(left: ResidualEstimate, line: LineEstimate | None) -> Figure:
 def _direction(estimates: Estimates, facts: Observations, drop: CurrentDrop | None) -> list[Figure]:
     """The window's trend, unless something more recent says otherwise."""
     if drop:
-        name = "Rate of faults" if drop.of_whole else f"Rate of {drop.slices[0].subject.words.title}"
+        name = "Rate of bugs" if drop.of_whole else f"Rate of {drop.slices[0].subject.words.title}"
         return [
             Figure(
                 name, f"{times(drop.episode.rate_factor)} usual", f"since {when(drop.episode.since, facts)}"
@@ -104,4 +104,4 @@ def _direction(estimates: Estimates, facts: Observations, drop: CurrentDrop | No
     if line and line.is_worse and estimates.trend != "worsening":
         return []
     trend = _CANNOT_TELL if estimates.trend == "too_few_faults" else estimates.trend
-    return [Figure("Trend", trend, f"{counted(window.faults, 'fault')} in {span(window.length, facts)}")]
+    return [Figure("Trend", trend, f"{counted(window.faults, 'bug')} in {span(window.length, facts)}")]

@@ -102,11 +102,11 @@ def method_title(name: str) -> str:
 def bins_title(charts: Charts, facts: Observations) -> str:
     """The last bin is left aside: it may be a day that is not over."""
     if charts.bins_are_weeks:
-        return "Faults each week"
+        return "Bugs each week"
     first, *others = [right - left for left, right in pairwise(charts.bin_edges)]
     if not all(math.isclose(width, first, rel_tol=1e-3) for width in others[:-1]):
-        return "Faults in each interval"
-    return f"Faults every {span(first, facts).removeprefix('1 ')}"
+        return "Bugs in each interval"
+    return f"Bugs every {span(first, facts).removeprefix('1 ')}"
 
 
 def model_residual(residual: float | None) -> str:

@@ -69,7 +69,7 @@ def test_history_joins_backfill_and_pods_in_one_line_and_shows_real_gaps(tmp_pat
         'relmon_fault_intensity{repo="a/b",job="relmon",instance="new"}': scraped(44, 48, 4),
     }
     with loaded(tmp_path, history) as server:
-        (line,) = Viewer(server, "repository", step=HOUR).show("Faults a day", "timeseries", repo="a/b")
+        (line,) = Viewer(server, "repository", step=HOUR).show("Bugs a day", "timeseries", repo="a/b")
     shown = {(at - start) // HOUR: int(value) for at, value in line["values"]}
     spans = {1: range(-1, 23), 2: range(23, 36), 3: range(36, 40), 4: range(44, 48)}
     assert shown == {hour: value for value, hours in spans.items() for hour in hours}

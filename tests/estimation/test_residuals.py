@@ -36,7 +36,7 @@ def test_a_clear_decline_is_trusted_and_estimated_well():
     assert left.trusted
     assert left.lower < 50 < left.upper < 250
     assert left.estimate == pytest.approx(50, rel=0.5)
-    assert "950 faults" in left.reason
+    assert "950 so far" in left.reason
 
 
 def test_maturing_projects_are_covered_and_mostly_trusted():
@@ -74,13 +74,13 @@ DAYS = np.arange(280)
 @pytest.mark.parametrize(
     ("data", "words", "bounded"),
     [
-        (daily([2] * 280), "not clearly slowed after 560 faults", False),
+        (daily([2] * 280), "The 560 reports so far have not clearly slowed", False),
         (noiseless(DAYS / 100), "speeding up", False),
         (noiseless(3 + 12 * np.exp(-DAYS / 25)), "levelling off", False),
         (noiseless(30 * np.exp(-(((DAYS - 180) / 150) ** 2))), "still come at 7", False),
         (noiseless(6 * np.exp(-DAYS / 30) + 4 * np.exp(-(((DAYS - 170) / 25) ** 2))), "waves", False),
         (noiseless(2.1 * (DAYS + 1.0) ** -0.4 * np.exp(-DAYS / 600)), "too early to tell", True),
-        (exponential(60, 0.995), "only 60 faults", True),
+        (exponential(60, 0.995), "only 60 so far", True),
         (FaultData([1, 2, 3], [200, 40, 5]), "too few intervals", False),
     ],
 )

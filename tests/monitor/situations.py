@@ -371,7 +371,7 @@ SITUATIONS = {
     "dormant code": of_code(
         lambda: replace(steady(end=END + 240), code=code()),
         "dormant",
-        until("when work goes on", lambda: coded(END + 240)),
+        until("ends with the next change", lambda: coded(END + 240)),
     ),
     "hardly a fix": of_code(
         lambda: fixes_until(0),
@@ -397,7 +397,7 @@ SITUATIONS = {
         lambda: added(7, END - 4, END, evidence=fading()),
         {"max_residual": 5000},
         "rising",
-        until("ends with the drop alarm", fading),
+        until("ends with the alarm", fading),
         state="reliability dropped",
         withheld=("residual",),
     ),

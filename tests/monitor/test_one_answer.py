@@ -32,15 +32,15 @@ GOALS = {
 }
 # How people are told each figure, on a page and by the commands.
 ON_A_PAGE = {
-    "forecast": r"Chance of no new fault (under |over )?\d|Chance of none in \d|and the chance of none is",
-    "severe": r"Chance of no severe fault (under |over )?\d",
+    "forecast": r"Chance of no new bug (under |over )?\d|Chance of none in \d|and the chance of none is",
+    "severe": r"Chance of no severe bug (under |over )?\d",
     "residual": r"Reports to come in all \d|About [\d.,]+ reports? still to come",
     "release": r"more \([^)]*\) still to come in a year|Reports to come on [\d.]+ \d",
     "latent": r"Faults left in the code:? (about )?\d",
 }
 IN_A_ROW = {
     "forecast": r'"Chance of none">',
-    "severe": r'"No severe fault">(under |over )?\d',
+    "severe": r'"No severe bug">(under |over )?\d',
     "residual": r'(?s)"Reports to come">\d(?!.*>on <)',
     "release": r'(?s)"Reports to come">\d.*>on <',
     "latent": r'"Faults left">\d',

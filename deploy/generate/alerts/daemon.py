@@ -25,7 +25,7 @@ ABOUT_RELMON = (
         limits.HOLD_DAEMON,
         "relmon_polling_up == 0",
         f"{_RELMON} has stopped polling.",
-        f"{_RELMON} answers scrapes, but its polls hang or keep failing, so it sees no new faults. "
+        f"{_RELMON} answers scrapes, but its polls hang or keep failing, so it sees no new bugs. "
         "Its log names the poll.",
         about="instance",
     ),
@@ -55,7 +55,7 @@ ABOUT_RELMON = (
         f"time() - relmon_last_sync_timestamp_seconds{{{FAULT_SOURCES}}}"
         f" > ignoring (repo, source) group_left () relmon_poll_interval_seconds + {limits.STALE_AFTER}",
         f"The data of {REPO} are stale.",
-        f"The faults of {REPO} were last read {{{{ humanizeDuration $value }}}} ago. "
+        f"The bugs of {REPO} were last read {{{{ humanizeDuration $value }}}} ago. "
         f"{_RETRIES} Its estimates are withdrawn after two days.",
     ),
     Alert(
@@ -104,7 +104,7 @@ ABOUT_RELMON = (
         " and relmon_github_quota_reset_timestamp_seconds > time()",
         "relmon's GitHub quota is low.",
         "Only {{ humanizePercentage $value }} of this hour's {{ $labels.resource }} quota is left, "
-        "so new faults may be seen late. relmon goes on after the refill.",
+        "so new bugs may be seen late. relmon goes on after the refill.",
         about="job",
     ),
     Alert(

@@ -10,7 +10,7 @@ _UNLESS_RENAMED = 'unless on (job, repo) relmon_counts_in_doubt{reason="label_re
 _IS_LATEST = 'and ignoring (latest) relmon_release_info{latest="true"}'
 _GOAL_ON_SLICE = own("relmon_goal_info", 'slice!=""')
 _GOAL_ON_LINE = own("relmon_goal_info", 'release!=""')
-_IN_SLICE = " (slice {{ .Labels.slice }})"
+_IN_SLICE = " (only those marked {{ .Labels.slice }})"
 _LINE = (
     '{{ if eq .Labels.release "latest" }}the latest release{{ else }}release {{ .Labels.release }}{{ end }}'
 )
@@ -77,8 +77,8 @@ ABOUT_REPOSITORIES = (
         "warning",
         limits.HOLD_DOUBT,
         "relmon_counts_in_doubt == 1",
-        f"The fault counts of {REPO} are in doubt.",
-        f"The fault counts of {REPO} cannot be taken at face value. "
+        f"The bug counts of {REPO} are in doubt.",
+        f"The bug counts of {REPO} cannot be taken at face value. "
         + "".join(
             f'{{{{ if eq $labels.reason "{one}" }}}}{words}. {{{{ end }}}}' for one, words in DOUBTS.items()
         )
@@ -91,7 +91,7 @@ ABOUT_REPOSITORIES = (
         "relmon_goal_reliability_ratio"
         " < ignoring (horizon) group_left (horizon) relmon_goal_min_reliability_ratio",
         f"{REPO} is below its reliability goal.",
-        f"The chance of no new fault in {REPO}"
+        f"The chance of no new bug in {REPO}"
         # With both, the slice has the reliability goal and the line the other.
         + looked_up(_GOAL_ON_SLICE, _IN_SLICE, looked_up(_GOAL_ON_LINE, f" (on {_LINE})"))
         + " within {{ $labels.horizon }} is "

@@ -23,7 +23,7 @@ def history() -> Panels:
     of_the_whole = f" unless on () {REPO.select('relmon_goal_info')}"
     yield (
         graph(
-            "Chance of no new fault",
+            "Chance of no new bug",
             "Reliability as forecast at each moment, for each span ahead. The dashed line is the goal.",
             {
                 "in {{horizon}}": REPO.history("relmon_reliability_ratio", by="horizon"),
@@ -37,8 +37,8 @@ def history() -> Panels:
         .override_by_query("B", dashed("orange"))
     )
     forecast = graph(
-        "New faults in the next $horizon",
-        "The forecast as it stood at each moment, with its 90% band. relmon's own page plots the future.",
+        "New bugs in the next $horizon",
+        "The forecast as it stood at each moment, with its 90% range. relmon's own page plots the future.",
         {name: REPO.history(metric, HORIZON) for name, metric in band("relmon_forecast_faults").items()},
         NO_ESTIMATE,
     )
@@ -46,8 +46,8 @@ def history() -> Panels:
     estimate, trusted = REPO.history("relmon_residual_faults"), REPO.history("relmon_residual_trusted")
     lines = {"Expected": f"{estimate} and {trusted} == 1", "Not trusted": f"{estimate} and {trusted} == 0"}
     residual = graph(
-        "Reports to come on all bugs",
-        "By the growth models of the window, with a 90% band. Decide on them only where there is a "
+        "Reports to come in all",
+        "By the growth models of the window, with a 90% range. Decide on them only where there is a "
         "thick blue line: elsewhere the data did not support an estimate. The band has no top where they "
         "set no bound. A new window starts a new count.",
         {
@@ -65,19 +65,19 @@ def history() -> Panels:
     )
     yield _verdicts()
     yield graph(
-        "Faults a day",
-        "The rate at which new faults were expected.",
+        "Bugs a day",
+        "The rate at which new bugs were expected.",
         {"Expected": REPO.history("relmon_fault_intensity")},
         NO_ESTIMATE,
     )
     yield graph(
-        "Faults found",
-        "Faults in the window that the models are fitted to, and those still open from the whole history.",
+        "Bugs found",
+        "Bugs in the window that the models are fitted to, and those still open from the whole history.",
         {
             "In the window": REPO.history("relmon_window_faults"),
             "Still open": REPO.history("relmon_faults_open"),
         },
-        "No faults on record",
+        "No bugs on record",
     ).decimals(0)
 
 
@@ -87,14 +87,14 @@ def _verdicts() -> Builder[model.Panel]:
     in_state = {code: REPO.history("relmon_trend_state", f'state="{name}"') for code, name in trends.items()}
     trend = " or ".join(f"{code} * ({query} == 1)" for code, query in in_state.items())
     return panels.timeline(
-        "Alarm, trend and trust",
-        "Whether faults arrived faster than chance explains, whether they were slowing down or speeding up "
+        "Alarm and trend",
+        "Whether bugs arrived faster than chance explains, whether they were slowing down or speeding up "
         "over the window, and whether the data supported an estimate of the reports to come.",
         {
             "Alarm": REPO.history("relmon_reliability_drop"),
             # No trend is given while the counts are in doubt.
             "Trend": f"{trend} or 20 + {REPO.history('relmon_trend_state')}",
-            "Reports to come on all bugs": f"20 + {REPO.history('relmon_residual_trusted')}",
+            "Reports to come in all": f"20 + {REPO.history('relmon_residual_trusted')}",
         },
         NO_ESTIMATE,
         {

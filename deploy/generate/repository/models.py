@@ -22,7 +22,7 @@ def models() -> Panels:
         (
             Column("AIC", of_best("relmon_model_aic"), {"decimals": 1}),
             Column("Reliability", of_best("relmon_model_reliability_ratio", HORIZON), CHANCE),
-            Column("Reports to come on all bugs", of_best("relmon_model_residual_faults"), COUNT),
+            Column("Reports to come in all", of_best("relmon_model_residual_faults"), COUNT),
         ),
         NO_ESTIMATE,
         (24, 6),
@@ -31,8 +31,8 @@ def models() -> Panels:
     ends = {"Multiple": "", "As low as": "_lower", "As high as": "_upper"}
     yield panels.rows(
         "Effects of activity",
-        "The multiple of the fault rate that goes with one standard deviation more of an activity, with its "
-        "90% interval. Only effects that hold up against weekdays, clusters, drift and chance are shown. "
+        "The multiple of the bug rate that goes with one standard deviation more of an activity, with its "
+        "90% range. Only effects that hold up against weekdays, clusters, drift and chance are shown. "
         "None proves a cause.",
         {"covariate": "Activity", "lag": "When"},
         [

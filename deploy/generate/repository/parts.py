@@ -7,7 +7,7 @@ from deploy.generate.repository.common import LOWER, REPO, UPPER, Panels, band
 from deploy.generate.styles import CHANCE, COLORED_TEXT, COUNT, worded
 from monitor.presentation.sentences import REPORTS_END
 
-_NO_LINES = "No release lines"
+_NO_LINES = "No release series"
 _NO_ALARM = "No alarm is on"
 _NO_DAY = labelled("vector(1)", "day", "it began")
 _DAYS = {"unit": "suffix:days", "decimals": 0}
@@ -25,9 +25,9 @@ def releases() -> Panels:
     unknown = {"noValue": "cannot tell"}
     yield (
         panels.rows(
-            "Release lines",
-            f"Reports that name each line, and those still to come in a year, with their 90% interval. "
-            f"{REPORTS_END} The multiple compares those since it came out with earlier ones' at its age.",
+            "Release series",
+            f"Reports that name each release, and those to come in a year, with their 90% range. "
+            f"{REPORTS_END} The multiple compares each release with earlier ones at the same age.",
             {"line": "Release"},
             (
                 Column("Age", f"{of_line('relmon_release_age_seconds')} / 86400", _DAYS),
@@ -65,7 +65,7 @@ def releases() -> Panels:
     is_trusted = f"{REPO.history('relmon_release_residual_trusted', by='line')} == 1"
     latest = panels.graph(
         "Reports to come on the latest release",
-        "The estimate as it stood at each moment, with its 90% band. It jumps when a new line comes out, "
+        "The estimate as it stood at each moment, with its 90% range. It jumps at a new release, "
         "and has a gap where relmon could not tell.",
         {
             name: f"max({REPO.history(metric, by='line')} and {is_latest} and {is_trusted})"
@@ -80,7 +80,7 @@ def alarm_and_components() -> Panels:
     yield figures(
         "The rise",
         "While an alarm is on: the reports since the day on which the rise began, against those that the "
-        "usual rate would have brought. Of all bugs, or else of the slice with the clearest rise.",
+        "usual rate would have brought. Of all bugs, or else of the group that rose most.",
         {
             "Reports since {{day}}": f"{REPO.now('relmon_drop_faults_observed')} * on () group_left (day) "
             f"({as_day(REPO.now('relmon_drop_start_timestamp_seconds'))} or on () {_NO_DAY})",
@@ -100,7 +100,7 @@ def alarm_and_components() -> Panels:
     )
     yield figures(
         "Suspects",
-        "While an alarm is on: the component, release line or bot that holds most of the excess, where one "
+        "While an alarm is on: the component, release series or bot behind most of the rise, where one "
         "clearly does. relmon's own page lists the reports.",
         {"{{suspect}}": suspects},
         "None named",
@@ -113,22 +113,22 @@ def alarm_and_components() -> Panels:
     alarm = worded({1: ("Dropped", "red"), 0: ("Off", "text")})
     yield (
         panels.rows(
-            "Components and severe faults, next $horizon",
-            "The busiest components, and the severe faults of all. Forecasts look $horizon ahead, "
-            "with their 90% interval.",
+            "Components and severe bugs, next $horizon",
+            "The busiest components, and the severe bugs of all. Forecasts look $horizon ahead, "
+            "with their 90% range.",
             {"slice": "Name", "kind": "Kind"},
             (
                 Column("Alarm", of_slice("relmon_slice_drop"), {"mappings": alarm, **COLORED_TEXT}),
                 Column("Last 28 days", of_slice("relmon_slice_faults_recent"), COUNT),
                 Column("Open", of_slice("relmon_slice_faults_open"), COUNT),
                 Column(
-                    "New faults expected", of_slice("relmon_slice_forecast_faults", HORIZON), {"decimals": 1}
+                    "New bugs expected", of_slice("relmon_slice_forecast_faults", HORIZON), {"decimals": 1}
                 ),
                 Column(LOWER, of_slice("relmon_slice_forecast_faults_lower", HORIZON), COUNT),
                 Column(UPPER, of_slice("relmon_slice_forecast_faults_upper", HORIZON), COUNT),
-                Column("Chance of no new fault", of_slice("relmon_slice_reliability_ratio", HORIZON), CHANCE),
+                Column("Chance of no new bug", of_slice("relmon_slice_reliability_ratio", HORIZON), CHANCE),
             ),
-            "No components or severe faults were recognised",
+            "No components or severe bugs were recognised",
             (24, 9),
         )
         .min_width(100)

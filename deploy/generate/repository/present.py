@@ -26,7 +26,7 @@ def _key_figures() -> Panels:
     )
     yield figures(
         "Reports to come on the latest release",
-        f"{frame.TO_COME_HELP} The two ends are the 90% interval.",
+        f"{frame.TO_COME_HELP} The two ends are the 90% range.",
         {
             name.replace("Expected", "Expected on {{line}}"): REPO.on_latest_release(metric)
             for name, metric in band("relmon_release_residual_faults").items()
@@ -34,9 +34,9 @@ def _key_figures() -> Panels:
         "Cannot tell",
         width=8,
     ).decimals(0)
-    yield _chance_of_no("new fault", REPO.now("relmon_reliability_ratio", by="horizon"), NO_ESTIMATE)
+    yield _chance_of_no("new bug", REPO.now("relmon_reliability_ratio", by="horizon"), NO_ESTIMATE)
     severe = REPO.now("relmon_slice_reliability_ratio", SEVERE, by="horizon")
-    yield _chance_of_no("severe fault", severe, "No estimate, or none marked severe")
+    yield _chance_of_no("severe bug", severe, "No estimate, or none marked severe")
 
 
 def _chance_of_no(fault: str, query: str, absent: str) -> stat.Panel:
@@ -51,8 +51,8 @@ def _chance_of_no(fault: str, query: str, absent: str) -> stat.Panel:
 
 def _standing() -> Panels:
     yield figures(
-        "New faults in the next $horizon",
-        "How many faults to expect. Nine times in ten, the count should lie between the two ends.",
+        "New bugs in the next $horizon",
+        "How many bugs to expect. Nine times in ten, the count should lie between the two ends.",
         {name: REPO.now(metric, HORIZON) for name, metric in band("relmon_forecast_faults").items()},
         NO_ESTIMATE,
         width=6,
@@ -64,8 +64,8 @@ def _standing() -> Panels:
     in_doubt = (labelled(f"-group({REPO.select(metric)})", "goal", goal) for goal, metric in goals.items())
     yield figures(
         "Goals",
-        "Whether the goals in relmon's settings are met. The residual goal is met only where the whole "
-        "90% interval is within it.",
+        "Whether the goals in relmon's settings are met. A goal for a number is met only where the whole "
+        "90% range is within it.",
         {"{{goal}}": " or ".join((REPO.now("relmon_goal_met", by="goal"), *in_doubt))},
         "None set",
         width=5,
@@ -82,11 +82,11 @@ def _standing() -> Panels:
         .mappings(worded({0: ("Now", "text")}))
     )
     yield figures(
-        "Open faults", "Faults whose issue is still open.", {"": REPO.now("relmon_faults_open")}, "Unknown"
+        "Open bugs", "Bugs whose issue is still open.", {"": REPO.now("relmon_faults_open")}, "Unknown"
     )
     yield figures(
         "Repair time",
-        "Median time from a fault's issue being opened to its closing, for those closed in the last 90 days.",
+        "Median time from a bug's issue being opened to its closing, for those closed in the last 90 days.",
         {"": REPO.now("relmon_repair_time_seconds")},
         "None closed lately",
     ).unit("s")
@@ -116,18 +116,18 @@ def _counting() -> Panels:
     for title, meaning, metric in (
         (
             "Issues counted",
-            "The share of the last 91 days' issues that count as faults.",
+            "The share of the last 91 days' issues that count as bugs.",
             "relmon_counted_ratio",
         ),
         (
-            "Faults with a version",
-            "The share of recent faults that name a version. The figures of releases cover only those.",
+            "Bugs with a version",
+            "The share of recent bugs that name a version. The figures of releases cover only those.",
             "relmon_versioned_ratio",
         ),
     ):
         yield figures(title, meaning, {"": REPO.now(metric)}, "Unknown").unit("percentunit").decimals(0)
     yield (
-        figures("Data age", "Time since the faults were last read.", {"": REPO.data_age()}, "Never read")
+        figures("Data age", "Time since the bugs were last read.", {"": REPO.data_age()}, "Never read")
         .unit("s")
         .thresholds(frame.AGE_COLORS)
     )

@@ -33,7 +33,7 @@ def history(estimates: Estimates, facts: Observations, now: str) -> Plot:
     plot = Plot(
         time_axis(window.start, estimates.end + charts.fan.ahead[-1], facts),
         count_axis(0, max(top, min(fitted_top, _FITTED_HEADROOM * top))),
-        f"The total grew to {counted(window.faults, 'fault')} over {window.description}.",
+        f"The total grew to {counted(window.faults, 'bug')} over {window.description}.",
     )
     _draw_future(plot, estimates, facts, now)
     _mark_releases(plot, estimates, facts)
@@ -78,7 +78,7 @@ def arrivals(estimates: Estimates, facts: Observations) -> Plot:
     plot = Plot(
         time_axis(edges[0], edges[-1], facts),
         count_axis(0, max(counts)),
-        f"{counted(len(counts), 'bar')}, from {min(counts):,} to {counted(max(counts), 'fault')} each. "
+        f"{counted(len(counts), 'bar')}, from {min(counts):,} to {counted(max(counts), 'bug')} each. "
         f"The latest has {counts[-1]:,}.",
     )
     spells = [(alarm.since, edges[-1] if alarm.until is None else alarm.until) for alarm in estimates.alarms]
@@ -91,7 +91,7 @@ def arrivals(estimates: Estimates, facts: Observations) -> Plot:
         if faults:
             middle, half = (left + right) / 2, max((right - left) * (0.5 - _BAR_GAP), least_width)
             in_alarm = any(since <= middle <= until for since, until in spells)
-            hint = f"{counted(faults, 'fault')} in the {span(right - left, facts)} from {when(left, facts)}"
+            hint = f"{counted(faults, 'bug')} in the {span(right - left, facts)} from {when(left, facts)}"
             plot.box("bar alarmed" if in_alarm else "bar", middle - half, middle + half, faults, hint)
     return plot
 
@@ -103,7 +103,7 @@ def reliability(estimates: Estimates, facts: Observations, goals: Goals) -> Plot
     plot = Plot(
         ahead_axis(longest, facts),
         chance_axis(),
-        f"The chance of no new fault falls to {chance(curve.value[-1])} over {span(longest, facts)}.",
+        f"The chance of no new bug falls to {chance(curve.value[-1])} over {span(longest, facts)}.",
     )
     # The chance falls about exponentially, so its logarithm is what runs straight between points.
     times = np.linspace(0, longest, _SMOOTH_POINTS)
@@ -149,7 +149,7 @@ def _draw_future(plot: Plot, estimates: Estimates, facts: Observations, now: str
 def _draw_observed(plot: Plot, estimates: Estimates, points: Sequence[Point]) -> None:
     faults = estimates.window.faults
     plot.line("observed", points)
-    plot.dot("latest", estimates.end, faults, f"{counted(faults, 'fault')} so far")
+    plot.dot("latest", estimates.end, faults, f"{counted(faults, 'bug')} so far")
 
 
 def _mark_releases(plot: Plot, estimates: Estimates, facts: Observations) -> None:

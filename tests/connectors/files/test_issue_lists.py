@@ -36,7 +36,7 @@ def test_jira_counts_bugs_until_the_last_issue_of_any_type(read):
     table = read(JIRA)
     assert (table.start, table.faults.tolist()) == (date(2017, 11, 29), [2, 0, 0, 1, 0, 0])
     assert table.description == (
-        "Jira export, counted by day: 6 rows, 3 faults, 2017-11-29 to 2017-12-04; no covariates; "
+        "Jira export, counted by day: 6 rows, 3 bugs, 2017-11-29 to 2017-12-04; no covariates; "
         "3 issues not counted (1 Task, 1 Story, 1 duplicate or invalid)"
     )
 

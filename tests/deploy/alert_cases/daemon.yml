@@ -53,7 +53,7 @@ tests:
             exp_annotations:
               summary: relmon at a has stopped polling.
               description: >-
-                relmon at a answers scrapes, but its polls hang or keep failing, so it sees no new faults.
+                relmon at a answers scrapes, but its polls hang or keep failing, so it sees no new bugs.
                 Its log names the poll.
               runbook: docs/runbooks.md#relmonpollingstopped
 
@@ -112,7 +112,7 @@ tests:
           - exp_labels: {job: relmon, repo: a/stale, source: issues, severity: warning, scope: daemon}
             exp_annotations:
               summary: The data of a/stale are stale.
-              description: The faults of a/stale were last read 13h 5m 0s ago. relmon retries by itself. Its estimates are withdrawn after two days.
+              description: The bugs of a/stale were last read 13h 5m 0s ago. relmon retries by itself. Its estimates are withdrawn after two days.
               runbook: docs/runbooks.md#relmondatastale
               page_url: ""
 
@@ -213,7 +213,7 @@ tests:
           - exp_labels: {job: relmon, resource: core, severity: warning, scope: daemon}
             exp_annotations:
               summary: relmon's GitHub quota is low.
-              description: Only 10% of this hour's core quota is left, so new faults may be seen late. relmon goes on after the refill.
+              description: Only 10% of this hour's core quota is left, so new bugs may be seen late. relmon goes on after the refill.
               runbook: docs/runbooks.md#relmonquotalow
 
   - name: a refused reload that is mended at once, then one that is not

@@ -23,13 +23,13 @@ tests:
           - exp_labels: {job: relmon, repo: a/strict, horizon: 3d, severity: warning, scope: repository}
             exp_annotations:
               summary: a/strict is below its reliability goal.
-              description: The chance of no new fault in a/strict within 3d is 80%. The goal is 90%.
+              description: The chance of no new bug in a/strict within 3d is 80%. The goal is 90%.
               runbook: docs/runbooks.md#relmonreliabilitybelowgoal
               page_url: ""
           - exp_labels: {job: relmon, repo: a/busy, horizon: 7d, severity: warning, scope: repository}
             exp_annotations:
               summary: a/busy is below its reliability goal.
-              description: The chance of no new fault in a/busy (slice severe) within 7d is under 1%. The goal is 50%.
+              description: The chance of no new bug in a/busy (only those marked severe) within 7d is under 1%. The goal is 50%.
               runbook: docs/runbooks.md#relmonreliabilitybelowgoal
               page_url: ""
 
@@ -141,9 +141,9 @@ tests:
         exp_alerts:
           - exp_labels: {job: relmon, repo: a/b, reason: share_collapsed, severity: warning, scope: repository}
             exp_annotations:
-              summary: The fault counts of a/b are in doubt.
+              summary: The bug counts of a/b are in doubt.
               description: >-
-                The fault counts of a/b cannot be taken at face value. Far fewer issues count as faults than before.
+                The bug counts of a/b cannot be taken at face value. Far fewer issues count as bugs than before.
                 Until that is mended no goal counts as met, and a drop may go unseen.
               runbook: docs/runbooks.md#relmoncountsindoubt
               page_url: ""

@@ -127,7 +127,7 @@ def test_a_line_that_nobody_names_is_not_trusted_to_be_good(project):
 def test_one_earlier_line_is_enough_to_learn_from_and_none_is_not(project):
     first, second = release_residuals(*project, CADENCE + 30).values()
     assert (first.trusted, second.trusted) == (False, True)
-    assert "No earlier release line" in first.reason
+    assert "No earlier release" in first.reason
     assert first.lower <= first.estimate <= first.upper
 
 

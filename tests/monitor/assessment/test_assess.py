@@ -80,7 +80,7 @@ def test_stored_fits_warm_the_next_and_unusable_ones_are_passed_over():
 @pytest.mark.parametrize(
     "counts",
     [np.arange(60) // 4, [0] * 30 + [1] + [0] * 30, [0] * 30 + [40], [3]],
-    ids=["accelerating", "one fault", "all on one day", "one day old"],
+    ids=["accelerating", "one bug", "all on one day", "one day old"],
 )
 def test_data_with_no_end_in_sight_get_no_trusted_residual(counts):
     verdict = verdict_on(daily_series(counts), goals={"min_reliability": 0.9, "max_residual": 5})

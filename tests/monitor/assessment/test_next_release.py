@@ -133,7 +133,7 @@ def duplicates(count):
         ([report(END - 5, "1.3.2", "regression")], "met"),
         (duplicates(8), "not_met"),
     ],
-    ids=["calm", "a regression", "a severe fault", "a mended one", "another patch's", "duplicates"],
+    ids=["calm", "a regression", "a severe bug", "a mended one", "another patch's", "duplicates"],
 )
 def test_a_patch_fails_on_what_is_open_or_on_too_many_reports(more, outcome):
     history = project(*more, releases=LATEST_PATCH)

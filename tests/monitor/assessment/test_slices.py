@@ -226,4 +226,4 @@ def test_no_component_meets_a_goal_once_components_are_no_longer_labelled():
     one = tracker(*areas, stream(0.5, start=300, seed=9))
     (check,) = checks(one, slice="net", min_reliability=0.3)
     assert check.outcome == "cannot_tell"
-    assert "of faults have a component" in check.explanation
+    assert "of bugs have a component" in check.explanation

@@ -86,7 +86,7 @@ def test_backtest_has_an_origin_at_each_step_that_a_whole_horizon_follows(cli, d
         (o, counts[o : o + 10].sum()) for o in (30, 60, 90)
     ]
     assert list(rows[0]["quantiles"]) == ["0.05", "0.25", "0.5", "0.75", "0.95"]
-    assert "relative loss" in cli(*arguments).out
+    assert "relative error" in cli(*arguments).out
     assert (
         cli(*arguments[:2], "--horizon=10d", "--step=30d", "--min-train=30d", "--json").json["rows"] == rows
     )

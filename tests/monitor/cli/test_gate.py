@@ -46,7 +46,7 @@ def synced(tmp_path_factory):
         outcome = relmon(
             "run", "--once", "--github-url", github.url, "--repo", repo.name, "--interval=1m", cwd=folder
         )
-    assert f"{DAYS} of {DAYS} issues count as faults" in outcome.stderr
+    assert f"{DAYS} of {DAYS} issues count as bugs" in outcome.stderr
     return folder / "state"
 
 
@@ -191,4 +191,4 @@ def test_a_backtest_by_release_scores_the_users_own_lines(cli, tmp_path):
     assert {row["age"]: row["actual"] for row in scored["rows"]} == {
         age: int(((ages[4] > age) & (ages[4] <= age + 365)).sum()) for age in (14, 28, 56, 112, 224)
     }
-    assert "the 90% range held" in cli("backtest", "bugs.csv", "--releases=tags.csv").out
+    assert "the 90% range covered" in cli("backtest", "bugs.csv", "--releases=tags.csv").out

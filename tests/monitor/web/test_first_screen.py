@@ -45,7 +45,7 @@ def test_ready_means_that_every_goal_is_met(goals, answer):
 
 def test_after_a_failed_sync_nothing_is_ready_or_calm():
     text = first_screen(changed(simulated("engine"), sources={"issues": FAILING}))
-    assert "Is it ready? Cannot tell Cannot confirm the reliability goal. The last sync failed" in text
+    assert "Is it ready? Cannot tell Cannot confirm the goal for severe bugs. The last sync failed" in text
     assert "What broke? Cannot tell The last sync failed" in text
 
 
@@ -57,8 +57,7 @@ def test_a_regression_is_worse_and_names_what_broke():
     assert f"What broke? Component storage {suspect.observed} reports since" in text
     assert "The workflow “CI” keeps failing" in text
     assert (
-        "Is it ready? Cannot tell Cannot confirm that the next release is in order. A drop alarm is on"
-        in text
+        "Is it ready? Cannot tell Cannot confirm that the next release is in order. The alarm is on" in text
     )
 
 
@@ -117,7 +116,7 @@ def test_a_rise_from_a_label_that_is_partly_read_is_no_alarm():
 def test_the_key_figures_have_severe_faults_and_the_latest_line():
     estimates, text = simulated("engine").estimates, first_screen(simulated("engine"))
     assert not estimates.residual.trusted
-    assert f"Chance of no severe fault {chance(estimates.severe.outlook.reliability)}" in text
+    assert f"Chance of no severe bug {chance(estimates.severe.outlook.reliability)}" in text
     assert f"Reports to come on 5.1 {amount(estimates.latest_line.residual.estimate)} likely" in text
     assert "cannot tell" not in text.lower()
 
@@ -131,7 +130,7 @@ def test_the_slice_and_the_line_that_the_goals_name_are_key_figures():
 def test_a_slice_whose_silence_is_not_believed_gets_no_chance():
     caveats = [Caveat("label_unused", "Stopped.", "", Subject(kind)) for kind in ("severity", "component")]
     text = first_screen(with_facts(simulated("engine"), caveats=caveats))
-    assert "Chance of no severe fault cannot tell" in text
+    assert "Chance of no severe bug cannot tell" in text
     assert "in a component" not in text
 
 

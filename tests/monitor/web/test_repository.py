@@ -51,9 +51,9 @@ def test_a_report_refers_to_nothing_outside_itself():
         ("acme/failed-fit", "ran out of memory", False),
         ("simulated/unlabelled", "'broken'", False),
         ("acme/behind", "UTC. GitHub refused the token.", True),
-        ("simulated/brand-new", "Faults every day", True),
+        ("simulated/brand-new", "Bugs every day", True),
         ("simulated/regression", "near release v3.3.0", True),
-        ("simulated/busy", "Faults each week", True),
+        ("simulated/busy", "Bugs each week", True),
         ("bench.csv", "time units from the start", True),
     ],
 )
@@ -124,12 +124,12 @@ def test_what_is_counted_names_the_labels_left_out_the_setting_and_imports():
     floods = Import(since=0, days=2, faults=300), Import(since=9, days=1, faults=80, bot="fuzzer[bot]")
     target = with_facts(simulated("relabelled"), imports=floods)
     counting, text = target.assessment.facts.counting, section(target, "counting").text
-    assert f"{counting.faults} of {counting.issues} issues count as faults" in text
+    assert f"{counting.faults} of {counting.issues} issues count as bugs" in text
     assert f"By label bug {counting.faults} Labels left out" in text
     assert all(f"{one.name} {one.issues}" in text for one in counting.left_out)
     assert 'bugs: {labels: ["bug", "problem"]}' in text
-    assert f"An import brought 300 faults in the 2 days from {target.assessment.facts.start}" in text
-    assert "A flood from the bot fuzzer[bot] brought 80 faults on" in text
+    assert f"An import brought 300 bugs in the 2 days from {target.assessment.facts.start}" in text
+    assert "A flood from the bot fuzzer[bot] brought 80 bugs on" in text
 
 
 @pytest.mark.parametrize(

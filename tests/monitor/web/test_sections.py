@@ -91,7 +91,8 @@ def test_an_older_line_without_a_figure_says_why():
 def test_a_lines_figure_explains_why_the_whole_has_none():
     target = simulated("engine")
     assert (
-        f"as a whole, relmon cannot tell. {target.estimates.residual.reason}" in section(target, "left").text
+        f"relmon cannot tell how many reports are to come in all. {target.estimates.residual.reason}"
+        in section(target, "left").text
     )
 
 
@@ -130,7 +131,7 @@ def test_a_component_with_an_alarm_comes_first_and_quiet_ones_are_folded():
         with_estimates(target, slices=(*others, storage, target.estimates.severe)), "components"
     ).text
     order = (
-        "Alarm Severe faults",
+        "Alarm Severe bugs",
         "storage",
         "usual since",
         "part-13",
