@@ -42,7 +42,7 @@ from monitor.series.series import TargetSeries
 from monitor.settings import TargetOptions
 from monitor.targets.catalog import Catalog
 from tests.fake_github import FakeGitHub, Repo
-from tests.git_histories import simulated_project
+from tests.git_histories import git, simulated_project
 
 _MB = 10**6
 _BURST = 30
@@ -93,6 +93,7 @@ def scale(size: int, rich: bool, clones: list[Path]) -> Iterator[Row]:
         coded, simulated = repos[::10], simulated_project(Path(scratch, "code")).git_dir
         for repo, folder in zip(coded, chain(clones, repeat(simulated)), strict=False):
             repo.git_dir = folder.resolve()
+            repo.default_branch = git(folder, "symbolic-ref", "--short", "HEAD")
 
         def measured(phase: str, burst_in: list[Repo], traces: int = 0) -> Row:
             nonlocal faults

@@ -92,10 +92,11 @@ class Probe:
         self._process.send_signal(signal.SIGHUP)
 
     def memory(self) -> int:
-        total = 0
-        for process in self.processes():
+        """A child that has not started its own program yet shows the daemon's memory, and is left out."""
+        total, own = self._process.memory_info().rss, self._process.cmdline()
+        for child in self._process.children(recursive=True):
             with suppress(psutil.NoSuchProcess):
-                total += process.memory_info().rss
+                total += child.memory_info().rss if child.cmdline() != own else 0
         return total
 
     def cpu_seconds(self) -> float:
@@ -106,8 +107,9 @@ class Probe:
         text = self._running.get("/metrics").text
         self.scrape_seconds.append(time.perf_counter() - began)
         self.series = text.count("\nrelmon_")
-        if 0 in values(text, "relmon_fit_success"):
-            raise RuntimeError(self._running.log.read_text())
+        log = self._running.log.read_text()
+        if 0 in values(text, "relmon_fit_success") or "the code is not read" in log:
+            raise RuntimeError(log)
         return text
 
     def watch_memory(self, seconds: float) -> None:
