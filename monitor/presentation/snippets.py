@@ -3,7 +3,6 @@
 import math
 import os
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,19 +38,21 @@ def snippet(target: Target, settings_file: Path | None, **sections: dict[str, An
         del entry["name"]
     entry = (paths or {"repo": entry.pop("repo", target.name)}) | entry
     entry |= {name: entry.get(name, {}) | keys for name, keys in sections.items()}
-    # Each key gets one line, in the style of the manual.
-    flow = partial(
-        yaml.safe_dump, default_flow_style=True, allow_unicode=True, width=math.inf, sort_keys=False
-    )
-    text = "targets:\n  - " + "\n    ".join(
-        f"{key}: {flow([one]).strip()[1:-1]}" for key, one in entry.items()
-    )
+    text = "targets:\n  - " + "\n    ".join(f"{key}: {_on_one_line(one)}" for key, one in entry.items())
     if settings_file is None:
         return Snippet(
             "Save this as relmon.yaml:", text, "Then restart relmon run with --config relmon.yaml."
         )
     where = f"In {settings_file.name}, put this entry under targets, in place of any that names this one:"
     return Snippet(where, text, "Then send relmon SIGHUP, which is what systemctl reload relmon does.")
+
+
+def _on_one_line(value: object) -> str:
+    """In the style of the manual."""
+    listed = yaml.safe_dump(
+        [value], default_flow_style=True, allow_unicode=True, width=math.inf, sort_keys=False
+    )
+    return listed.strip()[1:-1]
 
 
 def _given(section: Section) -> dict[str, Any]:

@@ -54,4 +54,4 @@ def test_status_says_how_much_is_read_and_until_when_it_waits(rig, repo, github,
     (config := tmp_path / "relmon.yaml").write_text(f"targets: [{repo.name}]")
     status = CliRunner().invoke(app, ["status", "--config", str(config), "--state-dir", str(rig.state_dir)])
     said = " ".join(status.output.split())
-    assert "still being read: relmon has 20 of about 45, and waits for quota until 2026-06-01 13:00" in said
+    assert "20 of about 45 so far, and waiting for GitHub's quota until 2026-06-01 13:00" in said
