@@ -82,7 +82,7 @@ def release_advice(
     if max_residual is not None:
         until_residual = _until_few_left(posterior, left, max_residual, data.end) if posterior else None
         if until_residual is None:
-            missing.append("residual")
+            missing.append("reports to come")
     return Advice(until_reliability, until_residual, virtual_testing, _explain(missing, left.trusted))
 
 
@@ -170,7 +170,7 @@ def _until_few_left(posterior: Posterior, left: Residual, goal: float, length: f
 def _explain(missing: list[str], trusted: bool) -> str | None:
     if not missing:
         return None
-    goals = f"the {' and '.join(missing)} goal{'s' if len(missing) > 1 else ''}"
+    goals = f"the goal{'s' if len(missing) > 1 else ''} for {' and '.join(missing)}"
     if trusted:
         return f"Not within reach: at this pace, {goals} would take over twice the window's length."
-    return f"Not within reach: no date can be given for {goals} until the reports to come can be estimated."
+    return f"Not within reach: until reports clearly dry up, no date can be given for {goals}."

@@ -75,9 +75,9 @@ def _why_no_end_shows(data: FaultData, state: TrendState, posterior: Posterior, 
     if posterior.bins < FEWEST_BINS:
         return f"The data have too few intervals to show a curve: at least {FEWEST_BINS} are needed."
     if state == "worsening":
-        return f"The {data.total:,} reports so far have been speeding up, so no end is in sight."
+        return f"The window's {data.total:,} reports have been speeding up, so no end is in sight."
     if state != "improving":
-        return f"The {data.total:,} reports so far have not clearly slowed, so no end is in sight."
+        return f"The window's {data.total:,} reports have not clearly slowed, so no end is in sight."
     if posterior.chance_of_no_end > MOST_CHANCE_OF_NO_END:
         return _levelling_off(of_peak)
     return None

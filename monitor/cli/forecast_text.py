@@ -83,8 +83,9 @@ def _print_reports(verdict: Verdict, estimates: Estimates, facts: Observations) 
         _print_whole(verdict, estimates)
         _print_lines(verdict, estimates, facts)
         _print_slices(verdict, estimates, facts)
-    say()
-    for sentence in sentences.counting_sentences(facts):
+    if counting := sentences.counting_sentences(facts):
+        say()
+    for sentence in counting:
         say(sentence)
 
 

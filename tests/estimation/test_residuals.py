@@ -74,7 +74,7 @@ DAYS = np.arange(280)
 @pytest.mark.parametrize(
     ("data", "words", "bounded"),
     [
-        (daily([2] * 280), "The 560 reports so far have not clearly slowed", False),
+        (daily([2] * 280), "560 reports have not clearly slowed", False),
         (noiseless(DAYS / 100), "speeding up", False),
         (noiseless(3 + 12 * np.exp(-DAYS / 25)), "levelling off", False),
         (noiseless(30 * np.exp(-(((DAYS - 180) / 150) ** 2))), "still come at 7", False),
