@@ -90,13 +90,13 @@ def test_the_forecast_meets_the_goal_after_the_virtual_testing(maturing):
 def test_a_far_goal_is_not_within_reach(maturing):
     advice = maturing(min_reliability=1 - 1e-9)
     assert advice.until_reliability is None
-    assert "reliability goal would take over twice" in advice.reason
+    assert "goal for reliability would take over twice" in advice.reason
 
 
 def test_a_steady_stream_gets_no_date_and_a_constant_rates_virtual_testing():
     advice = adviser(STEADY)(min_reliability=0.5, max_residual=10)
     assert (advice.until_reliability, advice.until_residual) == (None, None)
-    assert advice.reason.startswith("Not within reach: no date can be given for the reliability and residual")
+    assert "no date can be given for the goals for reliability and reports to come" in advice.reason
     assert advice.virtual_testing == pytest.approx(60 * 7 / math.log(2) - 300, rel=0.02)
 
 
