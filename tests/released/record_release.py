@@ -17,10 +17,12 @@ from tests.fake_github import FakeGitHub
 
 DAYS = 330
 LINES = {f"1.{minor}": DAYS - 100 * minor for minor in range(4)}
+STORED = ["issues", "releases", "commits", "runs"]
 GOALS = {
     "lines": {"release": "latest", "max_residual": 900, "slice": "severe", "min_reliability": 0.3},
     "alarm": {"min_reliability": 0.9},
     "doubt": {"min_reliability": 0.01, "horizon": "1d"},
+    "next": {"release": "next", "max_blockers": 0},
     "converging": {"min_reliability": 0.9, "max_residual": 2},
 }
 
@@ -49,6 +51,18 @@ def add_project(github, name, has_lines=True):
     return repo
 
 
+def add_next_release(repo):
+    """A candidate with a blocker, and a patch with a regression."""
+    add_reports(repo, lambda day: 0.4, ["bug"], 9)
+    repo.add_release("v1.3.1", repo.clock.ago(days=6))
+    repo.add_release("v1.4.0-rc1", repo.clock.ago(days=4), prerelease=True)
+    for labels, version in ((["release-blocker"], "1.4.0-rc1"), ([], "1.4.0-rc1"), (["regression"], "1.3.1")):
+        extra = {"milestone": {"title": "1.4"}, "reactions": {"total_count": 4}}
+        repo.add_issue(
+            ["bug", *labels], repo.clock.ago(days=2), body=f"### Version\n\n{version}", extra=extra
+        )
+
+
 def add_projects(github):
     for repo in (add_project(github, "lines"), alarmed := add_project(github, "alarm")):
         add_reports(repo, lambda day: 0.5, ["bug", "area/core"], 1)
@@ -60,6 +74,7 @@ def add_projects(github):
         repo.add_run("success", github.clock.ago(days=2), 9, branch="topic")
     add_reports(alarmed, lambda day: 6, ["bug", "area/sync"], 5, since=7)
     alarmed.add_release("v1.3.1", github.clock.ago(days=8))
+    add_next_release(add_project(github, "next"))
     doubted = add_project(github, "doubt", has_lines=False)
     add_reports(doubted, lambda day: 0.6, ["bug"], 6, until=90, versions=False)
     add_reports(doubted, lambda day: 0.6, ["problem"], 7, since=90, versions=False)
@@ -79,11 +94,11 @@ def record(folder):
     with FakeGitHub() as github, TemporaryDirectory() as scratch:
         add_projects(github)
         targets = [{"repo": f"simulated/{name}", "goals": goals} for name, goals in GOALS.items()]
-        settings = {"github": {"url": github.url}, "targets": targets}
+        settings = {"github": {"url": github.url}, "defaults": {"sources": STORED}, "targets": targets}
         Path(scratch, "relmon.yaml").write_text(json.dumps(settings))
         relmon("run", "--once", "--config", "relmon.yaml", cwd=scratch).check_returncode()
         folder.mkdir()
-        shutil.copy(Path(scratch, "state/relmon.db"), folder)
+        shutil.copyfile(Path(scratch, "state/relmon.db"), folder / "relmon.db")
         with daemon(Path(scratch), "run", "--config", "relmon.yaml") as served:
             scrape = served.wait_until_ready().scrape().text.splitlines(keepends=True)
             documents = [served.get(f"/api/repos/{one['repo']}").text for one in targets]

@@ -24,6 +24,7 @@ from monitor.store import Store
 from monitor.targets.catalog import Catalog
 from monitor.targets.snapshot import Snapshot
 from tests.daemons import ROOT, relmon
+from tests.monitor.web.examples import with_code
 
 HERE = Path(__file__).parent
 NAMES = HERE / "names.txt"
@@ -62,6 +63,8 @@ def golden_snapshot(folder):
     """The targets of the first store and of the first rich one, with a daemon's own state."""
     first, rich = (assessed_afresh(store, folder) for store in GOLDEN_STORES)
     targets = (*first.targets, *(replace(one, name=f"rich/{one.name}") for one in rich.targets))
+    # A store holds no code, so the demo stands in for that.
+    targets += (with_code("blocked"), with_code("bad-patch"))
     quota = Quota(4990, 5000, datetime(2027, 1, 1, tzinfo=UTC))
     daemon = {
         "quotas": {"core": quota},

@@ -2,6 +2,9 @@
 
 import csv
 import json
+import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -9,6 +12,7 @@ from estimation.fitting import Fit
 from monitor.assessment.analysis import Analysis, WarmStart
 from monitor.assessment.assess import assess
 from monitor.presentation.json_views import target_document
+from monitor.store.schema import MIGRATIONS
 from monitor.targets.catalog import Catalog
 from monitor.web.api import encoded
 from tests.daemons import Scrape, relmon
@@ -84,6 +88,11 @@ def test_a_releases_json_fields_are_all_there_with_their_types(release):
         assert [one["outcome"] for one in now["estimates"]["goals"]] == [
             one["outcome"] for one in then["estimates"]["goals"]
         ]
+
+
+def test_the_newest_format_has_a_recorded_release(tmp_path):
+    with closing(sqlite3.connect(shutil.copy(RELEASES[-1] / "relmon.db", tmp_path))) as store:
+        assert store.execute("PRAGMA user_version").fetchone() == (len(MIGRATIONS),)
 
 
 @pytest.mark.parametrize("version", [1, 2])
