@@ -26,8 +26,8 @@ TRUNKS = ("refs/remotes/origin/HEAD", "refs/heads/main", "refs/heads/master")
 _VIEW_SETTINGS = {
     "core.commitGraph": "false",
     "core.bigFileThreshold": str(LARGEST_FILE),
-    "core.packedGitLimit": "128m",
-    "core.packedGitWindowSize": "16m",
+    "core.packedGitLimit": "32m",
+    "core.packedGitWindowSize": "4m",
 }
 _REMOTE = re.compile(
     r"(?:(?P<scheme>https?|ssh|git)://(?:[^/]*@)?(?P<host>[\w.-]+)(?P<port>:\d+)?/|[\w.-]+@(?P<ssh_host>[\w.-]+):/?)"
