@@ -11,7 +11,6 @@ from monitor.daemon.serving.server import Server, listen_on
 from monitor.daemon.serving.web_config_file import WebConfigFile
 from monitor.settings.values import Address
 from monitor.web import pages
-from tests.monitor.web.chromium import chromium
 from tests.monitor.web.examples import snapshot
 
 PREFIX = "/tools/relmon"
@@ -41,6 +40,9 @@ class Proxy(BaseHTTPRequestHandler):
 
 @pytest.fixture(scope="session")
 def browser():
+    # Selenium is not among the lowest versions, which run other tests of this folder.
+    from tests.monitor.web.chromium import chromium
+
     with chromium() as one:
         yield one
 
