@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP_INSTALL) -c constraints.txt
-PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
+# Many tests wait for a daemon, so even two cores have room for a third worker.
+PYTEST := -m pytest -n 3 --dist worksteal
 LOWEST := .venv/lowest
 
 .PHONY: run forecast test test-lowest lint generate clean
